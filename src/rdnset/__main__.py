@@ -1,0 +1,5 @@
+import sys
+
+from rdnset.cli import main
+
+sys.exit(main())

@@ -1,0 +1,88 @@
+"""Who publishes the data, on what terms, and the credit that each asks for."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Provider:
+    title: str
+    url: str
+    licence: str
+    licence_url: str
+    credit: str
+
+
+_CC_BY = "https://creativecommons.org/licenses/by/4.0/"
+
+PROVIDERS = {
+    "tge": Provider(
+        "TGE",
+        "https://tge.pl",
+        "Personal and informational use; TGE sells the right to redistribute",
+        "https://tge.pl",
+        "Prices and volumes: Towarowa Giełda Energii S.A.",
+    ),
+    "instrat": Provider(
+        "Instrat",
+        "https://energy.instrat.pl",
+        "CC BY-NC 4.0 for TGE's series, CC BY 4.0 for the others",
+        "https://creativecommons.org/licenses/by-nc/4.0/",
+        "Fundacja Instrat, energy.instrat.pl, from data of TGE, ARP, EEX and ENTSO-E.",
+    ),
+    "datahub": Provider(
+        "PGE DataHub",
+        "https://datahub.gkpge.pl",
+        "None stated; the prices are TGE's, and TGE's terms apply",
+        "https://tge.pl",
+        "TGE's prices as shown by PGE DataHub.",
+    ),
+    "pse": Provider(
+        "PSE",
+        "https://www.pse.pl",
+        "Free re-use, naming PSE, the date of retrieval, and that the data were processed",
+        "https://www.pse.pl",
+        "Source: Polskie Sieci Elektroenergetyczne S.A. The data were processed.",
+    ),
+    "entsoe": Provider(
+        "ENTSO-E",
+        "https://transparency.entsoe.eu",
+        "The Transparency Platform's terms of use",
+        "https://transparency.entsoe.eu",
+        "Generation: ENTSO-E Transparency Platform.",
+    ),
+    "energy-charts": Provider(
+        "Energy-Charts",
+        "https://www.energy-charts.info",
+        "CC BY 4.0",
+        _CC_BY,
+        "Energy-Charts.info (Fraunhofer ISE); prices from Bundesnetzagentur | SMARD.de.",
+    ),
+    "open-meteo": Provider(
+        "Open-Meteo",
+        "https://open-meteo.com",
+        "CC BY 4.0; the free service is for non-commercial use",
+        _CC_BY,
+        "Weather data by Open-Meteo.com.",
+    ),
+    "fred": Provider(
+        "FRED",
+        "https://fred.stlouisfed.org/series/DCOILBRENTEU",
+        "Public domain",
+        "https://www.eia.gov",
+        "Brent: U.S. Energy Information Administration, through FRED, Federal Reserve Bank of St. Louis.",
+    ),
+    "eia": Provider(
+        "EIA",
+        "https://www.eia.gov",
+        "Public domain",
+        "https://www.eia.gov",
+        "Brent: U.S. Energy Information Administration.",
+    ),
+    "nbp": Provider(
+        "NBP",
+        "https://nbp.pl",
+        "Public information; name the source",
+        "https://nbp.pl",
+        "Exchange rates: Narodowy Bank Polski, table A.",
+    ),
+}

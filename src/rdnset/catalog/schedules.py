@@ -1,0 +1,39 @@
+"""When a value becomes known. A bidder for day D knows what was public at the cut-off: 10:00 Warsaw time on D-1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rdnset import timegrid
+from rdnset.arrays import Ints
+
+CUT_OFF_HOUR = 10
+_THURSDAY = 3
+
+
+@dataclass(frozen=True)
+class Schedule:
+    published: str
+    newest: Callable[[Ints], Ints]  # for delivery days, the newest day of the series that is public at the cut-off
+    slack_days: int  # how far behind `newest` a series may lie before it counts as stale
+    is_forecast: bool = False
+
+
+def _brent(delivery: Ints) -> Ints:
+    thursday = delivery - 2 - (timegrid.weekday(delivery - 2) - _THURSDAY) % 7
+    return thursday - 3
+
+
+def _coal(delivery: Ints) -> Ints:
+    return timegrid.first_of_month(timegrid.month_number(delivery - 1 - 4) - 2)
+
+
+FIXING_I = Schedule("at about 10:30 the day before delivery", lambda day: day - 1, 0)
+FIXING_II = Schedule("at about 14:00 the day before delivery", lambda day: day - 1, 0)
+LOAD_FORECAST = Schedule("at about 09:00 the day before; a stored one may be a later reissue", lambda day: day, 1, True)
+MEASURED = Schedule("on the morning after the day", lambda day: day - 2, 1)
+WEATHER_FORECAST = Schedule("48 hours before the hour", lambda day: day, 1, True)
+GAS = Schedule("by the day that it is dated", lambda day: day - 1, 3)
+CO2 = Schedule("on the auction's day, after the cut-off", lambda day: day - 2, 50)  # auctions pause up to 46 days
+FX = Schedule("by 12:15 on the day that it is dated", lambda day: day - 2, 5)
+BRENT = Schedule("each Wednesday or Thursday, through that week's Monday", _brent, 10)
+COAL = Schedule("on the 5th of the second month after its own", _coal, 32)

@@ -1,0 +1,180 @@
+"""Instrat's API and downloads: hourly fixings, gas, CO2, coal and generation."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rdnset import limits, timegrid
+from rdnset.catalog.series import FIRST_DAY, QUARTER_SEAM, TARGETS
+from rdnset.errors import ReadError
+from rdnset.sources import instrat_mends
+from rdnset.sources.feed import Feed, Host
+from rdnset.sources.reading import (
+    HOUR,
+    WHOLE_DAY,
+    Hints,
+    Layout,
+    Reading,
+    Samples,
+    lengths_of,
+    load_json,
+    records,
+    table_of,
+)
+from rdnset.tabular.table import Table
+from rdnset.tabular.text import key_of, quoted
+
+_FIXINGS = ("fixing_i_price", "fixing_i_volume", "fixing_ii_price", "fixing_ii_volume")
+_INDICES = {"tgegasda": "gas_price", "t3pa": "co2_eur"}
+_COAL = "pscmi1plnpergj"
+_FUELS = {
+    "hardcoal": "hard_coal", "coalderived": "coal_derived", "lignite": "lignite", "gas": "gas", "oil": "oil",
+    "biomass": "biomass", "windonshore": "wind", "windoffshore": "wind_offshore", "solar": "solar",
+    "hydropumpedstorage": "hydro_pumped_storage", "hydrorunofriverandpoundage": "hydro_run_of_river",
+    "hydrowaterreservoir": "hydro_reservoir",
+}  # fmt: skip
+
+
+def _prices(table: Table, when: int, hints: Hints) -> Reading:
+    wall = table.wall_minutes(when)  # the API's Z is false
+    columns = {series: column for series in _FIXINGS if (column := table.find(key_of(series))) is not None}
+    values = {series: table.numbers(column) for series, column in columns.items()}
+    prices = {series: values[series] for series in TARGETS if series in values}
+    rows = instrat_mends.place(wall, prices, hints.instrat_labels, mends=hints.mends)
+    table.refuse(rows.keep & (rows.wall % HOUR != 0), when, "is not a whole hour")
+    if len(table) > 2 and not (wall % WHOLE_DAY).any():
+        raise ReadError("its labels have dates but no hours. Save it again with the time of day shown.")
+    start = timegrid.from_wall(rows.wall, rows.second_pass)[rows.keep]
+    samples = [
+        Samples(
+            series, "instrat", start, HOUR, values[series][rows.keep], table.rows[rows.keep], table.names[column],
+            how="the label is Warsaw time", marks=rows.marks[rows.keep],
+        )
+        for series, column in columns.items()
+    ]  # fmt: skip
+    lacking = [f"it has no column {series}" for series in _FIXINGS if series not in columns]
+    return Reading(samples, rows.notes, rows.warnings + lacking)
+
+
+def _indices(table: Table, when: int, hints: Hints) -> Reading:
+    """Gas, CO2 and the daily power index share one header."""
+    table.matching("volume")
+    index, price = table.need("indeks"), table.need("price")
+    reading, start, values = Reading(), table.days(when) * WHOLE_DAY, table.numbers(price)
+    for name, series in _INDICES.items():
+        if (rows := table.is_label(index, name) & ~np.isnan(values)).any():
+            auctions: dict[str, Any] = {
+                "part": table.rows[rows],
+                "combine": "mean",
+                "how": "the mean of the day's auctions",
+            }
+            reading.samples.append(
+                Samples(
+                    series, "instrat", start[rows], WHOLE_DAY, values[rows], table.rows[rows], table.names[price],
+                    **(auctions if series == "co2_eur" else {}),
+                )
+            )  # fmt: skip
+    if others := sorted(set(table.labels(index)[1]) - set(_INDICES)):
+        if not reading.samples:
+            raise ReadError(
+                f"it holds the index {quoted(others[0])}, not gas (tgegasda) or CO2 (t3pa). Download one of those."
+            )
+        reading.notes.append(f"other indices were left out: {', '.join(map(quoted, others[:5]))}")
+    return reading
+
+
+def _coal(table: Table, when: int, hints: Hints) -> Reading:
+    table.matching("pscmi1plnpert")
+    reading, days = Reading(), table.stamps(when, monthly=True)[0] // WHOLE_DAY
+    table.refuse(days != timegrid.first_of_month(timegrid.month_number(days)), when, "is not the 1st of a month")
+    reading.add("coal_price", "instrat", table, table.need(_COAL), days * WHOLE_DAY, WHOLE_DAY)
+    return reading
+
+
+def _generation(table: Table, when: int, hints: Hints) -> Reading:
+    table.matching("date")
+    reading, start = Reading(), table.utc_minutes(when)
+    minutes = lengths_of(start)
+    for pattern, series in _FUELS.items():
+        if (column := table.find(pattern)) is not None:
+            reading.add(series, "instrat", table, column, start, minutes)
+    for column in table.matching("other|otherrenewable|waste|energystorage"):
+        reading.add_minor("instrat", table, column, start, minutes)
+    return reading
+
+
+PRICES = Layout("Instrat's hourly prices", "date", ("fixingii?price",), _prices)
+INDICES = Layout("Instrat's gas or CO2 prices", "date", ("indeks", "price"), _indices)
+COAL = Layout("Instrat's coal index", "date", (_COAL,), _coal)
+LAYOUTS = (PRICES, INDICES, COAL, Layout("Instrat's generation", "dateutc", ("hardcoal|lignite",), _generation))
+
+_Rows = list[dict[str, Any]]
+
+
+def _price_rows(rows: _Rows, hints: Hints) -> Reading:
+    nested = [row for row in rows if "fixing_i" in row or "fixing_ii" in row]
+    flat = sum("price" in row and "fixing_i" not in row and "fixing_ii" not in row for row in rows)
+    if len(nested) + flat != len(rows):
+        raise ReadError("some records have neither fixing_i nor price. The format may have changed.")
+
+    def flattened(row: dict[str, Any]) -> dict[str, Any]:
+        fixings = records([row.get("fixing_i") or {}, row.get("fixing_ii") or {}], "a fixing")
+        return {"date": row.get("date")} | {
+            f"{name}_{what}": value
+            for name, fixing in zip(("fixing_i", "fixing_ii"), fixings, strict=True)
+            for what, value in (fixing or {"price": None, "volume": None}).items()
+        }
+
+    reading = PRICES.read_table(table_of([flattened(row) for row in nested], ("date", *_FIXINGS)), hints)
+    if flat:
+        reading.notes.append("records with a flat price were left out: that price is not Fixing I")
+    return reading
+
+
+def _index_rows(rows: _Rows, hints: Hints) -> Reading:
+    return INDICES.read_table(table_of(rows, ("date", "indeks", "price")), hints)
+
+
+def _coal_rows(rows: _Rows, hints: Hints) -> Reading:
+    """The field's spelling has changed once, and may differ within a reply."""
+    return COAL.read_table(table_of([{key_of(k): v for k, v in row.items()} for row in rows], ("date", _COAL)), hints)
+
+
+def read_saved(document: Any, hints: Hints) -> Reading | None:
+    if not (isinstance(document, list) and document and isinstance(document[0], dict) and "date" in document[0]):
+        return None
+    rows = records(document, "the reply")
+    keys = {key_of(name) for name in set().union(*rows)}
+    return (_price_rows if keys & {"fixingi", "fixingii"} else _coal_rows if _COAL in keys else _index_rows)(
+        rows, hints
+    )
+
+
+def _read_reply(read: Callable[[_Rows, Hints], Reading], pages: Sequence[bytes], hints: Hints) -> Reading:
+    return read(records(load_json(pages[0]), "the reply"), hints)
+
+
+def _feed(
+    name: str, path: str, series: tuple[str, ...], read: Callable[[_Rows, Hints], Reading], **details: Any
+) -> Feed:
+    def url(first: date, last: date, now: datetime) -> str:
+        days = f"date_from={first:%d-%m-%Y}T00:00:00Z&date_to={last + timegrid.DAY:%d-%m-%Y}T00:00:00Z"
+        return f"https://energy-api.instrat.pl/api/{path}?{days}"
+
+    usual = {"reach": lambda now: (limits.FIRST_DAY, timegrid.local_date(now)), "max_days": 5000, "seconds": 2}
+    host = Host("energy-api.instrat.pl", pause=1, timeout=60)
+    return Feed(name, "instrat", host, series, url=url, read=partial(_read_reply, read), **(usual | details))
+
+
+FEEDS = (
+    _feed(
+        "instrat-prices", "prices/energy_price_rdn_hourly", _FIXINGS[:3], _price_rows, max_days=366,
+        reach=lambda now: (FIRST_DAY, min(QUARTER_SEAM - timegrid.DAY, timegrid.last_published(now, 14) + timegrid.DAY)),
+    ),
+    _feed("instrat-gas", "prices/gas_price_rdn_daily", ("gas_price",), _index_rows, revised_days=7, max_gap=1),
+    _feed("instrat-co2", "prices/co2", ("co2_eur",), _index_rows, revised_days=14, max_gap=50, min_days=60),
+    _feed("instrat-coal", "coal/pscmi_1", ("coal_price",), _coal_rows, patience_days=130, max_gap=31),
+)  # fmt: skip

@@ -1,0 +1,190 @@
+"""The known defects of Instrat's hourly price history, and how each is found and mended.
+
+Instrat may repair them, and users bring part files, so a date alone never triggers a mend. A day is recognised by its
+fingerprint: a short checksum of the order of its prices, which no change of unit alters and which holds no price.
+"""
+
+import zlib
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Floats, Ints, Mask, next_true, previous_true, take
+from rdnset.errors import ReadError
+from rdnset.timegrid import MINUTES_A_DAY, day_number
+
+_FINGERPRINT_HOURS = np.arange(5, 22)  # clear of midnight and of the clock changes, shifted or not
+
+
+@dataclass(frozen=True)
+class Mend:
+    name: str
+    mark: int  # the bit that its values carry; stored in caches only
+    first: date  # as labelled
+    last: date
+    defect: str
+    remedy: str
+    reason: str
+    twins: tuple[tuple[date, date], ...] = ()  # the defect makes such days equal
+
+    def covers(self, days: Ints) -> Mask:
+        return (days >= day_number(self.first)) & (days <= day_number(self.last))
+
+
+EARLY = Mend(
+    "early-labels", 1, date(2016, 1, 1), date(2020, 5, 7), "Every label is one hour early",
+    "Add one hour on the clock; spring's 02:00 becomes 03:00",
+    "Only so does Fixing II agree with the coupled price published elsewhere",
+)  # fmt: skip
+COPIES = Mend(
+    "copied-days", 2, date(2020, 5, 8), date(2020, 5, 9), "Both days are copies of 2020-05-22", "Drop them",
+    "Three days with the same 24 prices and volumes cannot all be real",
+    twins=((date(2020, 5, 8), date(2020, 5, 22)), (date(2020, 5, 9), date(2020, 5, 22)), (date(2020, 5, 8), date(2020, 5, 9))),
+)  # fmt: skip
+DAY_EARLY = Mend(
+    "early-days", 4, date(2022, 11, 1), date(2022, 11, 14), "Each day holds the next day's values",
+    "Move the 1st to the 13th a day later, and drop the 14th",
+    "The 14th equals the 15th, and Fixing II agrees with the coupled price of the day after",
+    twins=((date(2022, 11, 14), date(2022, 11, 15)),),
+)  # fmt: skip
+AUTUMN_SECOND = Mend(
+    "autumn-second-hour", 8, date(2016, 10, 30), date(2021, 10, 31), "The 25-hour day has one 02:00 row",
+    "It is the second hour; the first is missing", "It matches the coupled price of that hour (2016 by analogy)",
+)  # fmt: skip
+AUTUMN_HALF_PAST = Mend(
+    "autumn-half-past", 16, date(2022, 10, 30), date(2023, 10, 29), "The 25-hour day has a row labelled 02:30",
+    "02:30 is the first hour and 02:00 the second", "They match the coupled prices in that order",
+)  # fmt: skip
+AUTUMN_FIRST = Mend(
+    "autumn-first-hour", 32, date(2024, 10, 27), date(2024, 10, 27), "The 25-hour day has one 02:00 row",
+    "It is the first hour; the second is missing", "It matches the coupled price of that hour",
+)  # fmt: skip
+MENDS = (EARLY, COPIES, DAY_EARLY, AUTUMN_SECOND, AUTUMN_HALF_PAST, AUTUMN_FIRST)
+ANY_MEND = sum(mend.mark for mend in MENDS)
+
+
+@dataclass
+class Placement:
+    """Where each row of a price table belongs."""
+
+    wall: Ints
+    keep: Mask
+    second_pass: Mask
+    marks: Ints
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def record(self, mend: Mend, rows: Mask) -> None:
+        if rows.any():
+            self.marks[rows] |= mend.mark
+            self.notes.append(f"mend {mend.name} on {rows.sum()} rows: {mend.defect}. {mend.remedy}")
+
+
+def place(wall: Ints, prices: dict[str, Floats], labels: str | None, *, mends: bool = True) -> Placement:
+    """Mend what is found in these rows. `labels` is the user's word on the early years, where they are not recognised."""
+    rows = Placement(wall.copy(), np.ones(len(wall), bool), np.zeros(len(wall), bool), np.zeros(len(wall), np.uint8))
+    placed = np.zeros(len(wall), bool)
+    if mends:
+        days = wall // MINUTES_A_DAY
+        early = _early_rows(wall, prices.get("fixing_i_price"), labels)
+        rows.wall += 60 * early
+        rows.wall += 60 * (early & timegrid.is_skipped(rows.wall))
+        rows.record(EARLY, early)
+
+        copies = COPIES.covers(days) & _is_found(COPIES, wall, prices)
+        moved = DAY_EARLY.covers(days) & _is_found(DAY_EARLY, wall, prices)
+        rows.wall += MINUTES_A_DAY * moved
+        rows.keep &= ~copies & ~(moved & (days == day_number(DAY_EARLY.last)))
+        rows.record(COPIES, copies)
+        rows.record(DAY_EARLY, moved)
+        placed = _place_autumn(rows)
+    unclear = (timegrid.is_repeated(rows.wall) & ~placed) | timegrid.is_skipped(rows.wall)
+    if unclear.any():
+        day = timegrid.to_date(rows.wall[unclear][0] // MINUTES_A_DAY)
+        rows.warnings.append(
+            f"{unclear.sum()} rows at 02:00 on days of clock change (first {day}) are no single hour and were left out"
+        )
+        rows.keep &= ~unclear
+    return rows
+
+
+def _place_autumn(rows: Placement) -> Mask:
+    repeated, days = timegrid.is_repeated(rows.wall), rows.wall // MINUTES_A_DAY
+    half_past = repeated & (rows.wall % 60 == 30)
+    paired = repeated & np.isin(days, days[half_past]) & AUTUMN_HALF_PAST.covers(days)
+    distinct, counts = np.unique(days[repeated], return_counts=True)
+    alone = repeated & ~half_past & np.isin(days, distinct[counts == 1])
+    second, first = alone & AUTUMN_SECOND.covers(days), alone & AUTUMN_FIRST.covers(days)
+    rows.wall -= 30 * (paired & half_past)
+    rows.second_pass = second | (paired & ~half_past)
+    for mend, found in ((AUTUMN_SECOND, second), (AUTUMN_HALF_PAST, paired), (AUTUMN_FIRST, first)):
+        rows.record(mend, found)
+    return paired | first | second
+
+
+def by_clock(wall: Ints, values: Floats, first: date, last: date) -> Floats:
+    """Values as labelled, days × 24."""
+    grid = np.full(((last - first).days + 1) * 24, np.nan)
+    cell = wall // 60 - day_number(first) * 24
+    inside = (cell >= 0) & (cell < len(grid)) & (wall % 60 == 0)
+    grid[cell[inside]] = values[inside]
+    return grid.reshape(-1, 24)
+
+
+def fingerprints(days: Floats, hours_early: int = 0) -> list[str]:
+    """One for each row of a days × 24 grid; empty where the day is not whole."""
+    prices = days[:, _FINGERPRINT_HOURS - hours_early]
+    orders, whole = np.argsort(prices, kind="stable").astype(np.uint8), ~np.isnan(prices).any(axis=1)
+    return [f"{zlib.crc32(order.tobytes()) >> 8:06x}" if ok else "" for order, ok in zip(orders, whole, strict=True)]
+
+
+@cache
+def known_fingerprints() -> dict[tuple[str, str], list[str]]:
+    """By mend and series, one a day, from the file that tools/instrat_fingerprints.py writes."""
+    known: dict[tuple[str, str], list[str]] = {}
+    for line in files("rdnset.sources").joinpath("instrat_fingerprints.txt").read_text("ascii").splitlines():
+        if not line.startswith("#"):
+            mend, series, *prints = line.split()
+            known.setdefault((mend, series), []).extend(prints)
+    return known
+
+
+def _matches(mend: Mend, series: str, grid: Floats, hours_early: int = 0) -> Mask:
+    return np.asarray(np.array(fingerprints(grid, hours_early)) == np.array(known_fingerprints()[mend.name, series]))
+
+
+def _is_found(mend: Mend, wall: Ints, prices: dict[str, Floats]) -> bool:
+    def equal(values: Floats, one: date, other: date) -> bool:
+        first, second = by_clock(wall, values, one, one), by_clock(wall, values, other, other)
+        return bool((first == second).all() and np.ptp(first) > 0)
+
+    return bool(mend.covers(wall // MINUTES_A_DAY).any()) and any(
+        _matches(mend, series, by_clock(wall, values, mend.first, mend.last)).any()
+        or any(equal(values, *twins) for twins in mend.twins)
+        for series, values in prices.items()
+    )
+
+
+def _early_rows(wall: Ints, price: Floats | None, labels: str | None) -> Mask:
+    """Each day is early or true by its own fingerprint. One that is not recognised follows the nearest that are."""
+    days = wall // MINUTES_A_DAY
+    inside = EARLY.covers(days)
+    if not inside.any():
+        return inside
+    grid = by_clock(wall, np.full(len(wall), np.nan) if price is None else price, EARLY.first, EARLY.last)
+    verdict = _matches(EARLY, "fixing_i_price", grid, 1).astype(int) - _matches(EARLY, "fixing_i_price", grid)
+    before, after = take(verdict, previous_true(verdict != 0), 0), take(verdict, next_true(verdict != 0), 0)
+    by_row = take(np.sign(before + after), days - day_number(EARLY.first), -1)
+    if labels:
+        by_row[by_row == 0] = 1 if labels == "early" else -1
+    if (by_row == 0).any():
+        raise ReadError(
+            f"Instrat labels its prices one hour early through {EARLY.last}, and the rows from "
+            f"{timegrid.to_date(days[by_row == 0].min())} match neither that history nor a repaired one. "
+            "Import a file with whole days of Fixing I, or settle it with --instrat-labels early or true."
+        )
+    return np.asarray(by_row > 0)

@@ -1,0 +1,77 @@
+"""The National Bank of Poland's table A: its API and its yearly files."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from rdnset import limits, timegrid
+from rdnset.errors import ReadError
+from rdnset.sources.feed import Feed, Host, Refusal
+from rdnset.sources.reading import WHOLE_DAY, Hints, Layout, Reading, load_json, records, table_of
+from rdnset.tabular.table import Table
+from rdnset.tabular.text import quoted
+
+_CODES = ("usd", "eur")
+
+
+def _yearly(table: Table, when: int, hints: Hints) -> Reading:
+    table.matching(r"\d+[a-z]{3}|nrtabeli|.*numertabeli")
+    reading, start = Reading(), table.days(when) * WHOLE_DAY
+    for code in _CODES:
+        if (column := table.find(f"1{code}")) is None:
+            reading.warnings.append(f"it has no column 1{code.upper()}")
+        else:
+            reading.add(f"pln_{code}", "nbp", table, column, start, WHOLE_DAY, usual_mark="comma")
+    return reading
+
+
+def _rates(rows_by_code: dict[str, list[dict[str, Any]]]) -> Reading:
+    reading = Reading(format="NBP's reply")
+    for code, rows in rows_by_code.items():
+        if rows:
+            table = table_of(rows, ("effectiveDate", "mid"))
+            reading.add(f"pln_{code}", "nbp", table, 1, table.days(0) * WHOLE_DAY, WHOLE_DAY)
+    return reading
+
+
+def _one_currency(document: Any, codes: Sequence[str]) -> Reading:
+    code = str(document.get("code")).lower() if isinstance(document, dict) else ""
+    if code not in codes:
+        raise ReadError(f"it does not hold the rates of {' or '.join(codes).upper()}: {quoted(document)}.")
+    return _rates({code: records(document.get("rates"), "rates")})
+
+
+def read_saved(document: Any, hints: Hints) -> Reading | None:
+    if isinstance(document, dict) and "rates" in document:
+        return _one_currency(document, _CODES)
+    if not (isinstance(document, list) and document and isinstance(document[0], dict) and "rates" in document[0]):
+        return None
+    rows = [
+        rate | {"effectiveDate": day.get("effectiveDate")}
+        for day in records(document, "the reply")
+        for rate in records(day.get("rates"), "rates")
+    ]
+    return _rates({code: [row for row in rows if row.get("code") == code.upper()] for code in _CODES})
+
+
+LAYOUTS = (Layout("NBP's yearly file", "data", ("1usd|1eur",), _yearly),)
+
+
+def _refusal(status: int, text: str) -> Refusal | None:
+    if status == 404:
+        return Refusal("empty" if "Brak danych" in text else "retry")
+    limit = re.search(r"limit (\d{1,3}) dni", text, re.IGNORECASE)
+    return Refusal("shorter", int(limit[1])) if status == 400 and limit else None
+
+
+def _feed(code: str) -> Feed:
+    return Feed(
+        f"nbp-{code}", "nbp", Host("api.nbp.pl", pause=0.5), (f"pln_{code}",),
+        reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
+        url=lambda first, last, now: f"https://api.nbp.pl/api/exchangerates/rates/a/{code}/{first}/{last}/?format=json",
+        read=lambda pages, hints: _one_currency(load_json(pages[0]), [code]),
+        max_days=367, max_gap=5, refusal=_refusal,
+    )  # fmt: skip
+
+
+FEEDS = tuple(map(_feed, _CODES))

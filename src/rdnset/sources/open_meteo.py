@@ -1,0 +1,204 @@
+"""Open-Meteo: measured weather and two-day-old forecasts for the four cities, as JSON or as the site's CSV."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
+from typing import Any
+
+import numpy as np
+
+from rdnset import limits, timegrid
+from rdnset.arrays import Ints
+from rdnset.catalog.series import CITIES, SERIES, in_group
+from rdnset.errors import ReadError
+from rdnset.sources.feed import Feed, Host, Refusal
+from rdnset.sources.reading import HOUR, Hints, Layout, Reading, Samples, load_json, records
+from rdnset.tabular.table import Table, from_values
+from rdnset.tabular.text import key_of, quoted
+
+PROVIDER = "open-meteo"
+_FORECAST = "_previous_day2"  # day1 is issued after the cut-off for most of the day's hours
+_NEAR_DEGREES = 0.3  # a reply gives the centre of its grid cell
+# variable: the series, and the factor and shift for each unit, by its key
+_VARIABLES: dict[str, tuple[str, dict[str, tuple[float, float]]]] = {
+    "temperature_2m": ("temp", {"c": (1, 0), "f": (5 / 9, -160 / 9)}),
+    "wind_speed_100m": ("wind_speed", {"ms": (1, 0), "kmh": (1 / 3.6, 0), "mph": (0.44704, 0), "kn": (1852 / 3600, 0)}),
+    "cloud_cover": ("cloud_cover", {"%": (0.08, 0)}),
+    "shortwave_radiation": ("solar_radiation", {"wm2": (1, 0), "wm": (1, 0)}),  # the ² is often lost in saving
+}
+_CITY_WORDS = {"waw": "waw|warsaw|warszawa", "ksz": "ksz|koszalin", "krk": "krk|krako?w|cracow", "bab": "bab|babimost"}
+
+
+def _samples(table: Table, start: Ints, city: str) -> list[Samples]:
+    found = []
+    for variable, (kind, units) in _VARIABLES.items():
+        for suffix, series in (("", f"{kind}_{city}"), (_FORECAST, f"{kind}_forecast_{city}")):
+            column = table.find(f"{key_of(variable + suffix)}(?!previous|low|mid|high|instant|m[ai][xn]|mean|sum).*")
+            if column is None:
+                continue
+            name = table.names[column]
+            unit = "%" if "%" in name else key_of(name).removeprefix(key_of(variable + suffix)).removeprefix("a")
+            if unit not in units:
+                raise ReadError(f"the column {quoted(name)} names no unit that is known. Keep Open-Meteo's own header.")
+            factor, shift = units[unit]
+            steps = [f"× {factor:g}" + (f" {shift:+g}" if shift else "") + f" to {SERIES[series].unit}"] * (factor != 1)
+            earlier = kind == "solar_radiation"
+            steps += ["radiation is labelled by the end of its hour"] * earlier
+            found.append(
+                Samples(series, PROVIDER, start - HOUR * earlier, HOUR, table.numbers(column), table.rows, name,
+                        factor, shift, "; ".join(steps))
+            )  # fmt: skip
+    return found
+
+
+def _number(value: object, what: str) -> float:
+    try:
+        number = float(str(value).replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not abs(number) <= 86_400:
+        raise ReadError(f"its {what} is {quoted(value)}, not a number. Download it again.")
+    return number
+
+
+def _city_at(place: dict[str, Any], hints: Hints, reading: Reading) -> str:
+    point = _number(place.get("latitude"), "latitude"), _number(place.get("longitude"), "longitude")
+    near = [code for code, city in CITIES.items() if math.dist(point, (city.latitude, city.longitude)) <= _NEAR_DEGREES]
+    where = f"{point[0]:.2f} N {point[1]:.2f} E"
+    if near and hints.city not in (None, near[0]):
+        raise ReadError(f"{where} is {CITIES[near[0]].name}, but --city says {hints.city}. Import it without --city.")
+    if near:
+        return near[0]
+    if not hints.city:
+        raise ReadError(
+            f"{where} is none of the four cities. To use it for one all the same, give --city {'|'.join(CITIES)}."
+        )
+    reading.warnings.append(f"{where} stands in for {CITIES[hints.city].name}, as --city says")
+    return hints.city
+
+
+def _city_named(hints: Hints) -> str:
+    words = [key_of(word) for word in re.split(r"[\W\d_]+", hints.name)]
+    named = [code for code, pattern in _CITY_WORDS.items() if any(re.fullmatch(pattern, word) for word in words)]
+    if hints.city and (not named or hints.city in named):
+        return hints.city
+    if hints.city:
+        raise ReadError(
+            f"its name says {CITIES[named[0]].name}, but --city says {hints.city}. Rename it or drop --city."
+        )
+    if len(named) != 1:
+        raise ReadError(
+            f"it has no coordinates, and its name does not tell one city. Settle it with --city {'|'.join(CITIES)}."
+        )
+    return named[0]
+
+
+def _read_place(table: Table, when: int, place: dict[str, Any], hints: Hints, reading: Reading) -> None:
+    """The offset is one number for the whole range, whatever the zone's clocks did."""
+    offset = int(_number(place.get("utcoffsetseconds"), "utc_offset_seconds")) // 60
+    is_unix = bool(re.fullmatch(r"\d{10}", str(table.columns[when][0]).strip()))
+    reading.samples += _samples(
+        table, table.utc_minutes(when, 0 if is_unix else offset), _city_at(place, hints, reading)
+    )
+
+
+def _places_above(table: Table) -> list[dict[str, str]]:
+    rows = [[cell.strip() for cell in row] for row in table.above if "".join(row).strip()]
+    for number, row in enumerate(rows):
+        if "latitude" in (keys := [key_of(cell) for cell in row]):
+            return [
+                dict(zip(keys, values, strict=False)) for values in rows[number + 1 :] if sum(map(bool, values)) > 2
+            ]
+    return []
+
+
+def _csv(table: Table, when: int, hints: Hints) -> Reading:
+    reading, places, location = Reading(), _places_above(table), table.find("locationid")
+    if location is not None:
+        known = np.zeros(len(table), bool)
+        for place in places:
+            known |= (rows := table.is_label(location, re.escape(place.get("locationid", ""))))
+            if rows.any():
+                _read_place(table.part(rows), when, place, hints, reading)
+        table.refuse(~known, location, "is not in the block of places above the table", "Keep that block.")
+    elif places:
+        _read_place(table, when, places[0], hints, reading)
+    else:
+        city, zone = _city_named(hints), hints.timezone or "UTC"
+        reading.notes.append(f"it has no first block: taken as {CITIES[city].name}, with labels in {zone}")
+        reading.samples += _samples(table, _starts_in(zone, table, when), city)
+    return reading
+
+
+def _starts_in(zone: str, table: Table, when: int) -> Ints:
+    if zone == "Europe/Warsaw":
+        raise ReadError("Open-Meteo applies one offset to a whole file, winter and summer. Give the one that held on "
+                        "the day of the download: --timezone +01:00 or --timezone +02:00.")  # fmt: skip
+    return table.utc_minutes(when, 0 if zone == "UTC" else int(zone[:3]) * HOUR)
+
+
+def _json(document: Any, hints: Hints) -> Reading:
+    reading = Reading(format="Open-Meteo's reply")
+    for place in records(document if isinstance(document, list) else [document], "the reply"):
+        hourly, units = records([place.get("hourly"), place.get("hourly_units")], "hourly or hourly_units")
+        table = from_values({k if k == "time" else f"{k} ({units.get(k)})": values for k, values in hourly.items()})
+        if len(table):
+            _read_place(table, table.need("time"), {key_of(k): v for k, v in place.items()}, hints, reading)
+        if unknown := table.unknown_columns() if len(table) else None:
+            reading.warnings.append(f"unknown variables were left out: {', '.join(map(quoted, unknown[:10]))}")
+    return reading
+
+
+def read_saved(document: Any, hints: Hints) -> Reading | None:
+    first = document[0] if isinstance(document, list) and document else document
+    return _json(document, hints) if isinstance(first, dict) and "hourly" in first else None
+
+
+LAYOUTS = (Layout("Open-Meteo's CSV", "time", (f"({'|'.join(map(key_of, _VARIABLES))}).*",), _csv),)
+
+
+def _refusal(status: int, text: str) -> Refusal | None:
+    if status != 429:
+        return None
+    return Refusal("exhausted") if "Hourly" in text or "Daily" in text else Refusal("retry", 61)
+
+
+def _feed(name: str, address: str, suffix: str, group: str, days_ahead: int) -> Feed:
+    series = in_group(group)
+
+    def url(first: date, last: date, now: datetime) -> str:
+        # Its dates are UTC: a Warsaw day starts on the date before. Never send `timezone`, which is one fixed offset.
+        end = min(last, now.astimezone(UTC).date() + 15 * days_ahead * timegrid.DAY)
+        latitudes, longitudes = zip(*((str(c.latitude), str(c.longitude)) for c in CITIES.values()), strict=True)
+        return (
+            f"https://{address}?latitude={','.join(latitudes)}&longitude={','.join(longitudes)}"
+            f"&start_date={first - timegrid.DAY}&end_date={end}&timeformat=unixtime&wind_speed_unit=ms"
+            f"&hourly={','.join(variable + suffix for variable in _VARIABLES)}"
+        )
+
+    def read(pages: Sequence[bytes], hints: Hints) -> Reading:
+        reading = _json(load_json(pages[0]), hints)
+        if lacking := sorted(set(series) - {samples.series for samples in reading.samples}):
+            raise ReadError(f"the reply lacks {lacking[0]}. The format may have changed.")
+        return reading
+
+    # Both addresses share one limit of 600 a minute, and a year of four cities weighs 42.
+    return Feed(
+        name, PROVIDER, Host("open-meteo.com", pause=5, timeout=60), series,
+        lambda now: (SERIES[series[0]].since or limits.FIRST_DAY, timegrid.local_date(now) + days_ahead * timegrid.DAY),
+        url, read, max_days=366, revised_days=8, seconds=2, refusal=_refusal,
+    )  # fmt: skip
+
+
+FEEDS = (
+    _feed("weather", "archive-api.open-meteo.com/v1/archive", "", "weather", days_ahead=0),
+    _feed(
+        "weather-forecast", "previous-runs-api.open-meteo.com/v1/forecast", _FORECAST, "weather forecast", days_ahead=1
+    ),
+)
+
+
+def with_key(url: str, key: str) -> tuple[str, dict[str, str]]:
+    """The paid address and its header. The key stays out of the address, which is logged and stored."""
+    return url.replace("https://", "https://customer-", 1), {"X-Api-Key": key}

@@ -1,0 +1,194 @@
+"""PSE's reports API, from 2024-06-14: JSON pages of quarter-hours."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Ints
+from rdnset.catalog.series import BORDERS, PSE_SEAM, in_group
+from rdnset.errors import ReadError
+from rdnset.sources import pse_common
+from rdnset.sources.feed import Feed, Host
+from rdnset.sources.reading import (
+    HOUR,
+    QUARTER,
+    Hints,
+    Layout,
+    Reading,
+    Samples,
+    load_json,
+    parts_of,
+    records,
+    table_of,
+)
+from rdnset.tabular.table import Table
+from rdnset.tabular.text import key_of, quoted
+
+_PAGE_ROWS = 100_000
+_END = "dtime_utc"  # the only time field without labels like 02a:15
+_FUELS = {
+    "b01": "biomass", "b02": "lignite", "b03": "coal_derived", "b04": "gas", "b05": "hard_coal", "b06": "oil",
+    "b10": "hydro_pumped_storage", "b11": "hydro_run_of_river", "b12": "hydro_reservoir", "b16": "solar",
+    "b18": "wind_offshore", "b19": "wind", "b15": "other_generation", "b17": "other_generation",
+    "b20": "other_generation",
+}  # fmt: skip
+
+
+def _column(table: Table, field: str) -> int:
+    return table.need(key_of(field))
+
+
+def _load(table: Table, start: Ints, reading: Reading) -> None:
+    reading.add("load", "pse", table, _column(table, "load_actual"), start, QUARTER)
+    reading.add("load_forecast", "pse", table, _column(table, "load_fcst"), start, QUARTER)
+
+
+def _price(table: Table, start: Ints, reading: Reading) -> None:
+    reading.add("fixing_ii_price", "pse", table, _column(table, "csdac_pln"), start, QUARTER)
+
+
+def _losses(table: Table, start: Ints, reading: Reading) -> None:
+    part = parts_of(table, table.find("resourcecode"))  # two units may have equal values
+    for series, field in (("power_loss", "non_us_cap"), ("network_loss", "grid_lim")):
+        reading.add(series, "pse", table, _column(table, field), start, QUARTER, part=part, how=pse_common.LOSS_HOW)
+
+
+def _flows(table: Table, start: Ints, reading: Reading) -> None:
+    code = _column(table, "section_code")
+    values, part, known = table.numbers(_column(table, "value")), parts_of(table, code), np.zeros(len(table), bool)
+    marks = pse_common.export_marks(values, table.is_label(code, "pl-.*"), reading)
+    for border in BORDERS:
+        into, out = table.is_label(code, f"{border}-pl"), table.is_label(code, f"pl-{border}")
+        second_line = table.is_label(code, f"{border}_dob-pl|pl-{border}_dob")  # Ukraine's, and not on all days
+        known |= into | out | second_line
+        rows = into | out | (second_line & ~np.isnan(values))
+        has_both = np.isin(start[rows], np.intersect1d(start[into], start[out]))
+        reading.samples.append(
+            Samples(
+                f"net_import_{border}", "pse", start[rows], QUARTER, np.where(has_both, values[rows], np.nan),
+                table.rows[rows], "value", how=pse_common.NET_HOW, part=part[rows], marks=marks[rows],
+            )
+        )  # fmt: skip
+    if not known.all():
+        reading.warnings.append(f"the unknown section {quoted(table.columns[code][known.argmin()])} was left out")
+
+
+def _generation(table: Table, start: Ints, reading: Reading) -> None:
+    code = _column(table, "alias_entsoe")
+    values = table.numbers(_column(table, "value"), "comma")
+    part = parts_of(table, code, table.find("aliassire"))
+    index, texts = table.labels(code)
+    for text in sorted(set(texts)):
+        if text not in _FUELS:
+            reading.warnings.append(f"the unknown fuel code {quoted(text)} was counted as other_generation")
+        series = _FUELS.get(text, "other_generation")
+        rows = np.array([other == text for other in texts])[index]
+        if series == "other_generation":
+            rows &= ~np.isnan(values)
+        reading.samples.append(
+            Samples(series, "pse", start[rows], QUARTER, values[rows], table.rows[rows], text.upper(), part=part[rows])
+        )
+
+
+@dataclass(frozen=True)
+class _Entity:
+    name: str
+    fields: tuple[str, ...]
+    take: Callable[[Table, Ints, Reading], None]
+    optional: tuple[str, ...] = ()
+
+    def read_table(self, table: Table, when: int, hints: Hints, may_be_cut: bool = False) -> Reading:
+        reading, start = Reading(format=f"PSE's {self.name}"), table.utc_minutes(when) - QUARTER
+        for end, edge in ((0, start.min()), (-1, start.max() + QUARTER)):
+            at_midnight = edge == timegrid.midnight(timegrid.day_of(edge // HOUR)) * HOUR
+            if (not at_midnight or (may_be_cut and end)) and (cut := pse_common.cut_interval(start, end)).any():
+                reading.notes.append("a quarter at its edge has too few rows and was left out")
+                table.keep(~cut)
+                start = start[~cut]
+        table.matching(".*")  # the API has many more fields than these
+        self.take(table, start, reading)
+        return reading
+
+    def read_pages(self, pages: Sequence[bytes], hints: Hints) -> Reading:
+        return self.read_documents([load_json(page) for page in pages], hints)
+
+    def read_documents(self, documents: list[Any], hints: Hints) -> Reading:
+        rows = [row for document in documents for row in _rows(document)]
+        if not rows:
+            return Reading()
+        table = table_of(rows, (_END, *self.fields), self.optional)
+        has_more = bool(documents[-1].get("nextLink"))
+        reading = self.read_table(table, 0, hints, may_be_cut=has_more or len(rows) % 100 == 0)
+        if has_more:
+            reading.warnings.append("it is one page of a longer reply; only its whole hours were taken")
+        return reading
+
+    def url(self, first: date, last: date, now: datetime) -> str:
+        days = quote(f"business_date ge '{first}' and business_date le '{last}'")
+        fields = ",".join((_END, *self.fields, *(name for name in self.optional if name != "alias_sire")))
+        return f"https://api.raporty.pse.pl/api/{self.name}?$filter={days}&$select={fields}&$orderby={_END}&$first={_PAGE_ROWS}"
+
+
+_LOAD = _Entity("kse-load", ("load_actual", "load_fcst"), _load)
+_FLOWS = _Entity("przeplywy-mocy", ("section_code", "value"), _flows)
+_LOSSES = _Entity("pdwkseub", ("non_us_cap", "grid_lim"), _losses, ("resource_code",))
+_GENERATION = _Entity("his-gen-pal", ("alias_entsoe", "value"), _generation, ("alias_sire",))
+_PRICE = _Entity("csdac-pln", ("csdac_pln",), _price)
+_ENTITIES = (_LOAD, _FLOWS, _LOSSES, _GENERATION, _PRICE)
+
+LAYOUTS = tuple(
+    Layout(f"rows of PSE's {entity.name}", key_of(_END), tuple(map(key_of, entity.fields)), entity.read_table)
+    for entity in _ENTITIES
+)
+
+
+def _rows(document: object) -> list[dict[str, Any]]:
+    return records(document.get("value", document) if isinstance(document, dict) else None, "the reply's value")
+
+
+def read_saved(document: Any, hints: Hints) -> Reading | None:
+    """One reply, or all pages of one as a list under `pages`."""
+    if not (isinstance(document, dict) and ("value" in document or document.get("pages"))):
+        return None
+    pages = records(document.get("pages") or [document], "pages")
+    fields = set().union(*_rows(pages[0]))
+    for entity in _ENTITIES:
+        if fields.issuperset(entity.fields) or not fields:
+            return entity.read_documents(pages, hints)
+    raise ReadError(f"it is none of these reports of PSE: {', '.join(e.name for e in _ENTITIES)}. Save one of them.")
+
+
+def _next_page(url: str, body: bytes) -> str | None:
+    if b'"nextLink"' not in body:
+        return None
+    document = load_json(body)
+    _rows(document)
+    return str(document["nextLink"]) if document.get("nextLink") else None
+
+
+def _feed(
+    name: str, entity: _Entity, series: tuple[str, ...], last: Callable[[datetime], date], **details: Any
+) -> Feed:
+    return Feed(
+        name, "pse", Host("api.raporty.pse.pl", pause=0.2, timeout=120), series, lambda now: (PSE_SEAM, last(now)),
+        entity.url, entity.read_pages, may_cut=True, next_page=_next_page,
+        **({"max_days": 62, "revised_days": 32} | details),
+    )  # fmt: skip
+
+
+FEEDS = (
+    _feed("pse-price", _PRICE, ("fixing_ii_price",), lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
+          max_days=366, revised_days=0, urgency=1),
+    _feed("pse-load", _LOAD, ("load", "load_forecast"), lambda now: timegrid.local_date(now) + timegrid.DAY,
+          max_days=366, revised_days=33),
+    _feed("pse-flows", _FLOWS, in_group("flows"), timegrid.local_date),
+    _feed("pse-generation", _GENERATION, in_group("generation"), timegrid.local_date),
+    # Last in the lane: it is the slow one, and no fallback is waiting to hear what it lacks.
+    _feed("pse-losses", _LOSSES, in_group("losses"), lambda now: timegrid.local_date(now) - timegrid.DAY,
+          max_days=32, seconds=12, urgency=-1),
+)  # fmt: skip

@@ -1,0 +1,104 @@
+"""PSE's old site: hourly CSV reports through 2024-06-13, and the load file that can only be saved by hand."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Ints
+from rdnset.catalog.series import FIRST_DAY, PSE_SEAM, in_group
+from rdnset.errors import GarbledError
+from rdnset.sources import pse_common
+from rdnset.sources.feed import Feed, Host, Refusal
+from rdnset.sources.reading import HOUR, Hints, Layout, Reading, parts_of
+from rdnset.tabular.table import Table
+
+_DAY, _HOUR = "data|date", "godzina|godz|hour"
+_LOAD = "(krajowezapotrzebowanienamoc|actualtotalload|rzeczywistezapotrzebowaniekse)(mw)?"
+_FORECAST = "(forecasteddayaheadtotalload|dobowaprognozazapotrzebowaniakse)(mw)?"
+_PLANT, _NETWORK = ".*ubytkuelektrownianego(mw)?", ".*ubytkusieciowego(mw)?"
+# Columns are named after the neighbouring operator. SVK is Sweden's, not Slovakia.
+_OPERATORS = {"cz": "ceps", "sk": "seps", "de": "50hzt", "se": "svk", "ua": "ua", "lt": "lit"}
+
+
+def _starts(table: Table, when: int) -> Ints:
+    """Rows can be absent, so each is placed by its label."""
+    days, column = table.days(when), table.need(_HOUR)
+    index, texts = table.labels(column)
+    found = [re.fullmatch(r"(\d\d?)(?:[.,]0+)? ?(a?)", text) for text in texts]
+    number = np.array([int(label[1]) if label else 0 for label in found])[index]
+    marked = np.array([bool(label and label[2]) for label in found])[index]
+    table.refuse((number < 1) | (number > 24), column, "is not an hour from 1 to 24, or 2A")
+    table.refuse(marked & ((number != 2) | (timegrid.hours_in(days) != 25)), column, "is no hour of that day")
+    return timegrid.from_hour_number(days, number, marked)
+
+
+def _load(table: Table, when: int, hints: Hints) -> Reading:
+    reading, start = Reading(), _starts(table, when)
+    table.matching("(sumaryczna)?generacja.*|krajowesaldo.*")
+    for series, pattern in (("load", _LOAD), ("load_forecast", _FORECAST)):
+        if (column := table.find(pattern)) is not None:
+            reading.add(series, "pse", table, column, start, HOUR, usual_mark="comma")
+    return reading
+
+
+def _flows(table: Table, when: int, hints: Hints) -> Reading:
+    reading = Reading()
+    patterns = {border: (f"{code}exp(mw)?", f"{code}imp(mw)?") for border, code in _OPERATORS.items()}
+    pse_common.add_flows(reading, table, _starts(table, when), HOUR, patterns, "comma")
+    return reading
+
+
+def _losses(table: Table, when: int, hints: Hints) -> Reading:
+    reading, start = Reading(), _starts(table, when)
+    ends_at_midnight = timegrid.day_of(start.max() // HOUR + 1) != timegrid.day_of(start.max() // HOUR)
+    if not ends_at_midnight and (cut := pse_common.cut_interval(start, -1)).any():
+        reading.warnings.append("its last hour lists too few units and was left out: it may be cut off")
+        table.keep(~cut)
+        start = start[~cut]
+    table.matching("dost.*pnezdolno.*|elektrownia")
+    unit = table.find("kodjw")
+    part = table.rows if unit is None else parts_of(table, unit, table.find("elektrownia"))
+    for series, pattern in (("power_loss", _PLANT), ("network_loss", _NETWORK)):
+        if (column := table.find(pattern)) is not None:
+            reading.add(
+                series, "pse", table, column, start, HOUR, usual_mark="comma", part=part, how=pse_common.LOSS_HOW
+            )
+    return reading
+
+
+LOAD = Layout("PSE's hourly load", _DAY, (_HOUR, f"{_LOAD}|{_FORECAST}"), _load)
+FLOWS = Layout("PSE's hourly flows", _DAY, (_HOUR, f"({'|'.join(_OPERATORS.values())})(exp|imp)(mw)?"), _flows)
+LOSSES = Layout("PSE's hourly losses", _DAY, (_HOUR, f"{_PLANT}|{_NETWORK}"), _losses)
+LAYOUTS = (LOAD, FLOWS, LOSSES)
+
+
+def _read_report(layout: Layout, pages: Sequence[bytes], hints: Hints) -> Reading:
+    reading = layout.read_reply(pages, hints)
+    if hints.last and not pages[0].endswith(b"\n"):
+        last_hour = timegrid.midnight(timegrid.day_number(hints.last) + 1) - 1
+        if not any((samples.start == last_hour * HOUR).any() for samples in reading.samples):
+            raise GarbledError("the reply breaks off in the middle of a row.")
+    return reading
+
+
+def _feed(name: str, code: str, layout: Layout, series: tuple[str, ...], urgency: int) -> Feed:
+    def url(first: date, last: date, _: object) -> str:
+        return f"https://www.pse.pl/getcsv/-/export/csv/{code}/data_od/{first:%Y%m%d}/data_do/{last:%Y%m%d}"
+
+    return Feed(
+        name, "pse", Host("www.pse.pl", pause=15, timeout=240, slow=True), series,
+        reach=lambda now: (FIRST_DAY, min(PSE_SEAM, timegrid.local_date(now)) - timegrid.DAY),
+        url=url, read=partial(_read_report, layout), max_days=31, min_days=2, seconds_a_day=2, urgency=urgency,
+        may_cut=True, refusal=lambda status, text: Refusal("empty") if status == 404 else None,
+    )  # fmt: skip
+
+
+FEEDS = (
+    _feed("pse-old-losses", "PL_WYK_UBYTKI", LOSSES, in_group("losses"), urgency=1),  # no other provider has them
+    _feed("pse-old-load", "PL_WYK_KSE", LOAD, ("load",), urgency=0),
+    _feed("pse-old-flows", "PL_WYK_WYM", FLOWS, in_group("flows"), urgency=0),
+)

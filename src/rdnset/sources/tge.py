@@ -1,0 +1,101 @@
+"""The results page of the exchange TGE: one delivery day a page, for about the last two months."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime
+
+import numpy as np
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from rdnset import timegrid
+from rdnset.arrays import Ints
+from rdnset.errors import GarbledError, ReadError
+from rdnset.sources.feed import Feed, Host
+from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading
+from rdnset.tabular.table import Table, from_values
+from rdnset.tabular.text import decode, key_of, plain, quoted
+
+_REACH_DAYS = 58
+_CELLS = {  # series: the cell, and the keys of the two headings above it
+    "fixing_i_price": (2, "fixingi", "kursplnmwh"),
+    "fixing_i_volume": (3, "fixingi", "wolumenmwh?"),
+    "fixing_ii_price": (7, "fixingii", "kursjednolityplnmwh"),
+    "fixing_ii_volume": (8, "fixingii", "wolumenmwh?"),
+}
+_WIDTH = 17
+
+
+def read_page(pages: Sequence[bytes], hints: Hints) -> Reading:
+    html = decode(pages[0])
+    results = LexborHTMLParser(html).css_first("table#rdn")
+    if results is None:
+        raise GarbledError("it is a web page without TGE's table of results. Save the provider's data, not its page.")
+    if "</table" not in html[html.lower().rfind("<td") :].lower():
+        raise GarbledError("the page breaks off inside its table. Save it again.")
+    _check_headings(results)
+    rows = [[plain(cell.text()).strip() for cell in row.css("td")] for row in results.css("tbody tr")]
+    if not rows:
+        return Reading()
+    if odd := [number for number, row in enumerate(rows, 1) if len(row) != _WIDTH]:
+        raise ReadError(f"row {odd[0]} of TGE's table has {len(rows[odd[0] - 1])} cells, not {_WIDTH}. Upgrade rdnset.")
+    cells = {"label": 0, "minutes": 1} | {series: cell for series, (cell, *_) in _CELLS.items()}
+    table = from_values({name: [row[cell] for row in rows] for name, cell in cells.items()})
+    reading, (start, minutes) = Reading(format="TGE's results page"), _intervals(table, hints)
+    for series in _CELLS:
+        reading.add(series, "tge", table, table.need(key_of(series)), start, minutes, usual_mark="comma")
+    return reading
+
+
+def _check_headings(results: LexborNode) -> None:
+    headings = []
+    for row in results.css("thead tr"):
+        spans = [(key_of(cell.text()), cell.attributes.get("colspan") or "1") for cell in row.css("th")]
+        headings.append(
+            [key for key, span in spans for _ in range(int(span) if re.fullmatch(r"[0-9]{1,2}", span) else 1)]
+        )
+    fits = [len(row) for row in headings] == [_WIDTH, _WIDTH] and all(
+        headings[0][cell] == upper and re.fullmatch(lower, headings[1][cell]) for cell, upper, lower in _CELLS.values()
+    )
+    if not fits:
+        raise ReadError("the headings of TGE's table have changed, so its cells cannot be trusted. Upgrade rdnset.")
+
+
+def _intervals(table: Table, hints: Hints) -> tuple[Ints, Ints]:
+    """Hours are placed by their position from midnight, each followed by its quarters."""
+    when, name = table.split(0, r"^(?P<day>\d{4}-\d\d-\d\d)_(?P<name>H\d\d[a-z]?|Q\d\d[a-z]?:\d\d)$", "is not a label")
+    days = table.days(when)
+    table.refuse(days != days[0], 0, "is of another day than the rows above", "Save the page again.")
+    shown = timegrid.to_date(days[0])
+    if hints.first and shown != hints.first:
+        raise ReadError(f"the page shows delivery on {shown}, not on {hints.first}. TGE keeps about two months.")
+    is_hour = table.is_label(name, "h.*")
+    table.refuse(is_hour != table.is_label(1, "60"), 1, "does not fit the row's label", "Save the page again.")
+    labels = [label for label in table.columns[name].to_pylist() if label.startswith("H")]
+    expected = int(timegrid.hours_in(days[0]))
+    if len(labels) != expected or labels != sorted(set(labels)) or not is_hour[0]:
+        raise ReadError(
+            f"the page has {len(labels)} hours, {quoted(' '.join(labels))}, but {shown} has {expected} in order. "
+            "Save it with all instruments shown."
+        )
+    hour = np.cumsum(is_hour) - 1
+    quarter = np.arange(len(table)) - np.flatnonzero(is_hour)[hour] - 1
+    ends = np.select([table.is_label(name, f"q.*:{end}") for end in ("15", "30", "45", "00")], [0, 1, 2, 3], 9)
+    table.refuse(~is_hour & (ends != quarter), 0, "is out of order", "Save the page again, unsorted.")
+    start = (timegrid.midnight(days[0]) + hour) * HOUR + np.maximum(quarter, 0) * QUARTER
+    return start, np.where(is_hour, HOUR, QUARTER)
+
+
+def _reach(now: datetime) -> tuple[date, date]:
+    return timegrid.local_date(now) - _REACH_DAYS * timegrid.DAY, timegrid.last_published(now, 10, 30) + timegrid.DAY
+
+
+def _url(first: date, last: date, now: datetime) -> str:
+    return f"https://tge.pl/energia-elektryczna-rdn?dateShow={first - timegrid.DAY:%d-%m-%Y}"  # the trading day
+
+
+FEEDS = (
+    Feed(
+        "tge", "tge", Host("tge.pl", pause=2), ("fixing_i_price", "fixing_i_volume", "fixing_ii_price"), _reach, _url,
+        read_page, max_days=1, patience_days=1,
+    ),
+)  # fmt: skip

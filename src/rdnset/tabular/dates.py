@@ -1,0 +1,112 @@
+"""Cells to dates and times, however they are spelt. The order of day and month is never guessed."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rdnset import timegrid
+from rdnset.arrays import Floats
+from rdnset.errors import ReadError
+from rdnset.tabular.text import key_of, quoted
+
+_TIME = re.compile(r"(\d{1,2}):(\d\d)(?::00(?:[.,]0+)?)? ?([ap]m)? ?(?:(z|utc)|([-+]\d\d):?(\d\d)?)?")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)(?:[.,]0+)?")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)(?: ?r\.?)?")
+_NAME_SECOND = re.compile(r"(\d{1,2})[-/. ]+([^\W\d]{3,})[-/., ]+(\d{4}|\d\d)(?: ?r\.?)?")
+_NAME_FIRST = re.compile(r"([^\W\d]{3,})[. ]+(\d{1,2})[, ]+(\d{4})")
+_GROUPED = re.compile(r"\d\d([,. ])\d{3}\1\d{3}")  # 20240131 after a spreadsheet has marked its thousands
+_SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+(e0)?)?")
+_UNIX = re.compile(r"[12]\d{9}")
+_SERIAL_OF_EPOCH = 25_569
+_MONTHS = {
+    name: number % 12 + 1
+    for number, name in enumerate(
+        "jan feb mar apr may jun jul aug sep oct nov dec sty lut mar kwi maj cze lip sie wrz paz lis gru".split()  # noqa: SIM905
+    )
+}
+
+
+@dataclass(frozen=True)
+class Stamps:
+    minutes: Floats  # as written, counted from 1970; NaN for a cell that is no date
+    offset: Floats  # minutes east of UTC; NaN where the cell does not say
+
+
+def stamps(cells: pa.Array, order: str | None, *, monthly: bool = False) -> Stamps:
+    """Each distinct day and each distinct time of day is read once, so the cost does not grow with the hours."""
+    parts = pc.extract_regex(pc.utf8_lower(cells), r"(?s)^(?P<day>.*?)(?:(?:t|,? +)(?P<time>\d{1,2}:\d\d.*))?$")
+    days, times = parts.field("day").dictionary_encode(), parts.field("time").dictionary_encode()
+    clock = np.array([_time(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)[times.indices.to_numpy()]
+    start = _days(days.dictionary.to_pylist(), order, monthly)[days.indices.to_numpy()]
+    return Stamps(start + clock[:, 0], clock[:, 1])
+
+
+def _time(text: str) -> tuple[float, float]:
+    if not text:
+        return 0, np.nan
+    found = _TIME.fullmatch(text)
+    if not found or int(found[1]) * 60 + int(found[2]) > timegrid.MINUTES_A_DAY or int(found[2]) > 59:
+        return np.nan, np.nan
+    hour = int(found[1]) % 12 + 12 * (found[3] == "pm") if found[3] else int(found[1])
+    offset = 0 if found[4] else np.nan
+    if found[5]:
+        offset = int(found[5]) * 60 + int(found[5][0] + (found[6] or "0"))
+    return hour * 60 + int(found[2]), offset
+
+
+def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
+    readings = np.array([_day(text, order) for text in texts]).reshape(-1, 2)
+    day_first, month_first = readings.T
+    open_ = np.flatnonzero(~np.isnan(readings).all(axis=1) & (day_first != month_first))
+    if order or not len(open_):
+        return month_first if order == "mdy" else day_first
+    possible = [reading for reading in (day_first, month_first) if not np.isnan(reading[open_]).any()]
+    if monthly and len(possible) == 2:
+        possible = [reading for reading in possible if _all_firsts(reading[open_])]
+    if len(possible) != 1:
+        raise ReadError(
+            f"dates like {quoted(texts[open_[0]])} do not show whether the day or the month comes first. "
+            "Settle it with --date-order dmy or --date-order mdy."
+        )
+    return possible[0]
+
+
+def _all_firsts(minutes: Floats) -> bool:
+    days = (minutes // timegrid.MINUTES_A_DAY).astype(np.int64)
+    return bool((timegrid.first_of_month(timegrid.month_number(days)) == days).all())
+
+
+def _day(text: str, order: str | None) -> tuple[float, float]:
+    """The day's first minute if the day comes before the month, and if it comes after."""
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"\D", "", text)
+    if found := _YEAR_FIRST.fullmatch(text):
+        minute = _minute(*(int(part) for part in found.groups() if part))
+    elif found := _YEAR_LAST.fullmatch(text):
+        first, second, year = int(found[1]), int(found[3]), int(found[4])
+        if order or (found[2] != "." and (found[2] == "/" or len(found[4]) == 4)):
+            return _minute(year, second, first), _minute(year, first, second)
+        # No convention puts the month first between dots. 19-06-12 could start with the year, so it is left unread.
+        minute = _minute(year, second, first) if found[2] == "." else np.nan
+    elif found := _NAME_SECOND.fullmatch(text):
+        minute = _minute(int(found[3]), _MONTHS.get(key_of(found[2])[:3], 0), int(found[1]))
+    elif found := _NAME_FIRST.fullmatch(text):
+        minute = _minute(int(found[3]), _MONTHS.get(key_of(found[1])[:3], 0), int(found[2]))
+    elif _SERIAL.fullmatch(text):
+        minute = round((float(text.replace(",", ".")) - _SERIAL_OF_EPOCH) * timegrid.MINUTES_A_DAY)
+    else:
+        minute = int(text) // 60 if _UNIX.fullmatch(text) else np.nan
+    return minute, minute
+
+
+def _minute(year: int, month: int, day: int) -> float:
+    if year < 100:
+        year += 2000 if year < 70 else 1900
+    try:
+        return timegrid.day_number(date(year, month, day)) * timegrid.MINUTES_A_DAY
+    except ValueError:
+        return np.nan

@@ -1,0 +1,65 @@
+"""Cells to numbers, whichever marks they use for decimals and thousands."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rdnset.arrays import Floats, Mask
+
+_MISSING = ["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none", "#n/a"]
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}]\d{{3}})+|[1-9]\d{{0,2}}([ ']\d{{3}})+)"
+    return rf"^[-+]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)(e[-+]?\d{{1,3}})?$"
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+@dataclass(frozen=True)
+class Spellings:
+    """Cells read both ways. Each is NaN under a decimal mark that it cannot have."""
+
+    point: Floats
+    comma: Floats
+    missing: Mask
+
+    @property
+    def unreadable(self) -> Mask:
+        return ~self.missing & ~np.isfinite(self.point) & ~np.isfinite(self.comma)
+
+    @property
+    def ambiguous(self) -> Mask:
+        """Cells like 1,234 that are a number either way."""
+        return np.asarray(np.isfinite(self.point) & np.isfinite(self.comma) & (self.point != self.comma))
+
+    @property
+    def marks(self) -> set[str]:
+        """The decimal marks that some cell proves."""
+        point, comma = np.isfinite(self.point), np.isfinite(self.comma)
+        return {mark for mark, proof in (("point", point & ~comma), ("comma", comma & ~point)) if proof.any()}
+
+    def values(self, mark: str) -> Floats:
+        first, second = (self.point, self.comma) if mark == "point" else (self.comma, self.point)
+        return np.where(np.isfinite(first), first, second)
+
+
+def spellings(cells: pa.Array) -> Spellings:
+    cells = pc.ascii_lower(cells)
+    missing = pc.is_in(cells, pa.array(_MISSING))
+    if pc.any(pc.or_(pc.ends_with(cells, ")"), pc.and_not(pc.ends_with(cells, "-"), missing))).as_py():
+        cells = pc.replace_substring_regex(cells, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")  # as accountants write them
+    return Spellings(_read(cells, "point"), _read(cells, "comma"), missing.to_numpy(zero_copy_only=False))
+
+
+def _read(cells: pa.Array, mark: str) -> Floats:
+    fits = pc.match_substring_regex(cells, _PATTERNS[mark])
+    digits = cells.filter(fits)
+    for sign in ("," if mark == "point" else ".", " ", "'"):
+        digits = pc.replace_substring(digits, sign, "")
+    values = np.full(len(cells), np.nan)
+    values[fits.to_numpy(zero_copy_only=False)] = pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy()
+    return values

@@ -1,0 +1,55 @@
+"""Bytes to text, and column names to keys that survive any letter case, spacing or broken accent."""
+
+import codecs
+import re
+import unicodedata
+
+from rdnset.errors import ReadError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
+
+
+def decode(content: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, else cp1250.
+
+    A wrong guess at the code page cannot change a value: digits are the same in all, and no key relies on an accent.
+    """
+    head = content[:200]
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if encoding is None and head.count(0) > len(head) // 3:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise ReadError(f"its {encoding} text breaks off at byte {error.start}. Save it again.") from None
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1250", errors="replace")
+    if "\0" in text:
+        raise ReadError("it holds binary data, not a table. Give a CSV file, a workbook, or a saved reply.")
+    return text.lstrip("\ufeff")
+
+
+def plain(text: str) -> str:
+    """Typographic spaces, dashes and digits as their plain forms."""
+    if text.isascii():
+        return text
+    for dash in _DASHES:
+        text = text.replace(dash, "-")
+    return unicodedata.normalize("NFKC", text)
+
+
+def key_of(name: str) -> str:
+    """`Słowacja Eksport [MW]` gives `slowacjaeksportmw`."""
+    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", name).lower().replace("ł", "l"))
+
+
+def quoted(text: object) -> str:
+    """Foreign text, short and with its control characters escaped, for a message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")

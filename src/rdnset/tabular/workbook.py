@@ -1,0 +1,83 @@
+"""Workbooks to rows of text, so that they take the same road as CSV files."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, timedelta
+
+from rdnset import limits
+from rdnset.errors import ReadError
+from rdnset.tabular.text import plain
+
+_XLS = b"\xd0\xcf\x11\xe0"
+_Sheets = Iterator[tuple[str, Iterable[Iterable[object]]]]
+
+
+def is_workbook(content: bytes) -> bool:
+    if not content.startswith(b"PK"):
+        return content.startswith(_XLS)
+    try:
+        return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return False
+
+
+def read_sheets(content: bytes) -> dict[str, list[list[str]]]:
+    sheets: dict[str, list[list[str]]] = {}
+    cells = 0
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            for name, rows in _xls(content) if content.startswith(_XLS) else _xlsx(content):
+                sheets[name] = []
+                for row in rows:
+                    sheets[name].append([_text(cell) for cell in row])
+                    cells += len(sheets[name][-1]) + 10
+                    if cells > limits.CELLS:
+                        raise ReadError(f"the workbook has over {limits.CELLS:,} cells. Save the table alone, as CSV.")
+    except ReadError:
+        raise
+    except Exception as error:  # a damaged workbook makes both libraries raise nearly anything
+        raise ReadError(
+            f"the workbook is damaged or locked ({type(error).__name__}). Save it again, or as CSV."
+        ) from None
+    return sheets
+
+
+def _xlsx(content: bytes) -> _Sheets:
+    import openpyxl
+
+    if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist()) > 2 * limits.FILE_BYTES:
+        raise ReadError(f"the workbook unpacks to over {2 * limits.FILE_BYTES // limits.MEGABYTE} MB. Split it.")
+    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        # Some programs state too small a size, and openpyxl would stop there in silence.
+        sheet.reset_dimensions()  # type: ignore[union-attr]
+        yield sheet.title, sheet.iter_rows(values_only=True)
+
+
+def _xls(content: bytes) -> _Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    for sheet in book.sheets():
+        yield sheet.name, (map(value, row) for row in sheet.get_rows())
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, datetime):
+        return f"{cell + timedelta(seconds=30):%Y-%m-%d %H:%M}"  # fractions of a day come back a hair short
+    if isinstance(cell, date):
+        return cell.isoformat()
+    if isinstance(cell, float):
+        if cell.is_integer():
+            return str(int(cell))
+        return repr(cell) if "e" in repr(cell) else f"{cell!r}e0"  # 1.234e0 cannot be taken for a thousand
+    return "" if cell is None else plain(str(cell))
