@@ -1,0 +1,76 @@
+"""The raw store: each body gzipped, under the SHA-256 of what it unpacks to."""
+
+import gzip
+import hashlib
+import json
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from rdnset.errors import RdnsetError
+from rdnset.files import write_whole
+
+
+class DamagedError(RdnsetError):
+    """A raw file is gone, or no longer has the hash in its name."""
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+class RawStore:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def path(self, digest: str) -> Path:
+        return self.folder / digest[:2] / f"{digest}.gz"
+
+    def put(self, content: bytes) -> str:
+        """Keep a body. One that is already there takes no new space; a damaged copy of it is replaced."""
+        digest = digest_of(content)
+        if not self.is_whole(digest):
+            write_whole(self.path(digest), gzip.compress(content, compresslevel=4, mtime=0))
+        return digest
+
+    def get(self, digest: str) -> bytes:
+        try:
+            content = gzip.decompress(self.path(digest).read_bytes())
+        except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error):
+            content = None
+        if content is None or digest_of(content) != digest:
+            raise DamagedError(f"{self.path(digest)} is damaged or gone")
+        return content
+
+    def is_whole(self, digest: str) -> bool:
+        try:
+            self.get(digest)
+        except DamagedError:
+            return False
+        return True
+
+    def digests(self) -> set[str]:
+        return {path.stem for path in self.folder.glob("??/[0-9a-f]*.gz")}
+
+    def damaged(self, digests: Iterable[str], memo: Path) -> set[str]:
+        """Which of them are damaged. A file is hashed again only if its size or time differs from that in `memo`."""
+        try:
+            before = dict(json.loads(memo.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            before = {}
+        whole, damaged = {}, set()
+        for digest in digests:
+            try:
+                stat = self.path(digest).stat()
+            except FileNotFoundError:
+                damaged.add(digest)
+                continue
+            if before.get(digest) == [stat.st_size, stat.st_mtime_ns] or self.is_whole(digest):
+                whole[digest] = [stat.st_size, stat.st_mtime_ns]
+            else:
+                damaged.add(digest)
+        if whole != before:
+            with suppress(OSError):  # only a memo
+                write_whole(memo, json.dumps(whole).encode(), durable=False)
+        return damaged

@@ -1,0 +1,157 @@
+"""The archive as a whole: raw files, their index, the caches made from them, and the lock."""
+
+import json
+import shutil
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from rdnset import timegrid
+from rdnset.archive import parsing
+from rdnset.archive.history import History
+from rdnset.archive.index import Entry, Index
+from rdnset.archive.lock import locked
+from rdnset.archive.raw import DamagedError, RawStore
+from rdnset.errors import RdnsetError, ReadError
+from rdnset.files import SCRATCH_PREFIX, write_whole
+from rdnset.sources import PARSER_VERSION
+from rdnset.sources.tracks import Parsed, to_tracks
+
+ARCHIVE_VERSION = 1
+_NOTHING = Parsed("", {}, [], [])
+_HOLDS_DATA = ("import", "reply", "unreadable")
+
+
+class Archive:
+    """Any number of readers may work beside the one writer, which may use many threads."""
+
+    def __init__(self, data_dir: Path) -> None:
+        self.folder = data_dir / "archive"
+        self.cache_folder = data_dir / "cache" / f"parser-{PARSER_VERSION}"
+        self.raw = RawStore(self.folder / "raw")
+        self.parsed = parsing.ParseCache(self.cache_folder / "parsed")
+        self._mutex, self._history = threading.RLock(), History()
+        self._open()
+
+    def _open(self) -> None:
+        stamp = self.folder / "format.json"
+        try:
+            version = json.loads(stamp.read_bytes())["archive"]
+        except (FileNotFoundError, ValueError, TypeError, KeyError):
+            version = ARCHIVE_VERSION  # the next writer stamps it
+        if version != ARCHIVE_VERSION:
+            raise RdnsetError(f"{stamp} says format {version}; this rdnset reads {ARCHIVE_VERSION}. Upgrade rdnset.")
+        self.index = Index(self.folder / "index.sqlite", self.folder / "raw" / "receipts.txt")
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self.index.entries
+
+    @property
+    def is_synthetic(self) -> bool:
+        return (self.folder / "SYNTHETIC").exists()
+
+    def mark_synthetic(self) -> None:
+        write_whole(self.folder / "SYNTHETIC", b"This archive holds the made-up sample. It takes no real data.\n")
+
+    def require_index(self) -> None:
+        """Refuse to go on as if nothing were missing when both copies of the index have lost entries."""
+        never_written = not (self.index.receipts.exists() and self.index.receipts.stat().st_size == 0)
+        if self.index.lost or (not self.entries and never_written and self.raw.digests()):
+            raise RdnsetError(
+                f"Both {self.index.database} and {self.index.receipts} have lost entries. "
+                "Restore either from a backup, or run `rdnset repair`."
+            )
+
+    @contextmanager
+    def writing(self, job: str) -> Iterator[None]:
+        with locked(self.folder / "writer.lock", job):
+            self._open()
+            if job != "repair":
+                self.require_index()
+            for scratch in list(self.folder.rglob(f"{SCRATCH_PREFIX}*")):
+                scratch.unlink()
+            stamp = json.dumps({"archive": ARCHIVE_VERSION}).encode()
+            if not (path := self.folder / "format.json").exists() or path.read_bytes() != stamp:
+                write_whole(path, stamp)
+            self.index.heal()
+            for old in self.cache_folder.parent.glob("parser-*"):
+                if old != self.cache_folder:
+                    shutil.rmtree(old, ignore_errors=True)
+            yield
+
+    def add(self, *entries: Entry) -> list[Entry]:
+        """Number, date and record entries whose raw files are stored already."""
+        with self._mutex:
+            last, now = self.entries[-1].id if self.entries else 0, timegrid.now()
+            numbered = [replace(entry, id=last + n, time=now) for n, entry in enumerate(entries, 1)]
+            if numbered:
+                self.index.append(numbered)
+            return numbered
+
+    def withdraw(self, *entries: Entry) -> None:
+        """Stop using entries from now on. Their files stay, so earlier releases can still be made again."""
+        self.add(*(Entry(0, e.time, "withdrawal", e.provider, e.origin, withdraws=e.id) for e in entries))
+
+    def standing(self, as_of: datetime | None = None) -> list[Entry]:
+        """The entries in force at that time, oldest first."""
+        held = [entry for entry in self.entries if as_of is None or entry.time <= as_of]
+        withdrawn = {entry.withdraws for entry in held}
+        kept = (entry for entry in held if entry.id not in withdrawn and entry.kind != "withdrawal")
+        return sorted(kept, key=lambda entry: entry.time)
+
+    def pages(self, entry: Entry) -> list[bytes]:
+        try:
+            return [self.raw.get(digest) for digest in entry.parts]
+        except DamagedError as error:
+            raise DamagedError(f"{error}. It held {entry.origin}. {way_back(entry)}") from None
+
+    def damaged(self) -> list[Entry]:
+        entries = [entry for entry in self.standing() if entry.kind in ("import", "reply")]
+        bad = self.raw.damaged({part for entry in entries for part in entry.parts}, self.cache_folder / "hashed.json")
+        return [entry for entry in entries if not bad.isdisjoint(entry.parts)]
+
+    def complaints(self) -> list[str]:
+        """Damage that does not stop a reader, to be shown."""
+        return [
+            *(f"{path} is damaged; its twin was used. Run `rdnset repair`." for path in self.index.damaged),
+            *(f"The raw file of {entry.origin} is damaged or gone. {way_back(entry)}" for entry in self.damaged()),
+        ]
+
+    def history(self, as_of: datetime | None = None, *, mends: bool = True, without: Sequence[Entry] = ()) -> History:
+        """Every version of every value that the archive held at that time."""
+        with self._mutex:
+            self.require_index()
+            left_out = {entry.id for entry in without}
+            entries = [e for e in self.standing(as_of) if e.kind in _HOLDS_DATA and e.id not in left_out]
+            if not mends:
+                return History().extended((entry, self.observations(entry, mends=False)) for entry in entries)
+            known = self._history
+            if not known.entries or known.entries != entries[: len(known.entries)]:
+                known = History.load(self.cache_folder / "history", entries)
+            if additions := entries[len(known.entries) :]:
+                known = known.extended((entry, self.observations(entry)) for entry in additions)
+                if as_of is None and not without:
+                    known.save(self.cache_folder / "history")
+            self._history = known
+            return known
+
+    def observations(self, entry: Entry, *, mends: bool = True) -> Parsed:
+        try:
+            if not mends and "instrat" in entry.provider:
+                return to_tracks(parsing.read(entry, self.pages(entry), mends=False))
+            return self.parsed.get_or_parse(entry, lambda: self.pages(entry))
+        except (ReadError, DamagedError) as error:
+            if entry.kind == "unreadable":  # kept in case a later parser can read it
+                return _NOTHING
+            if isinstance(error, DamagedError):
+                raise
+            raise RdnsetError(f"The archived {entry.origin} can no longer be read: {error}") from None
+
+
+def way_back(entry: Entry) -> str:
+    again = "Run `rdnset fetch` to get it again" if entry.feed else "Import that file again"
+    return f"{again}, or give it up with `rdnset repair --write-off`."

@@ -1,0 +1,79 @@
+"""Checks of what is there: holes, values of lesser standing, and coverage lost since an earlier release."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Ints, Mask
+from rdnset.catalog.columns import Flag
+from rdnset.catalog.series import AUCTION_PRICE_FROM, PSE_SEAM, SERIES, Series
+from rdnset.checks.findings import Finding
+from rdnset.checks.subject import Subject
+
+
+def way_to_fill(series: Series, start: date, end: date) -> str:
+    sources = f"{series.source} fx" if series.name in ("co2_eur", "brent_usd", "fixing_ii_price") else series.source
+    command = f"Run `rdnset fetch {sources} --start {start} --end {end}`"
+    if series.name.startswith("fixing_i_"):
+        return f"{command}. If no provider has it, `rdnset import` a file, or build with `--target fixing_ii_price`."
+    if series.name == "load_forecast" and start < PSE_SEAM:
+        return f"Before {PSE_SEAM} it comes by `rdnset import` of PSE's load file alone; from then, `rdnset fetch pse`."
+    return f"{command}."
+
+
+def holes(subject: Subject) -> Iterator[Finding]:
+    """Nulls in the tables for modelling, other than those that are not published yet or never were."""
+    modelled = {
+        name for table in ("full", "ex_ante") if table in subject.tables for name in subject.tables[table].cells
+    }
+    for name, column in subject.columns.items():
+        series = SERIES[column.inputs[0]]
+        if name not in modelled:
+            continue
+        missing = subject.cells(name).flag == Flag.MISSING
+        if not series.daily:
+            due = (
+                subject.newest_auction
+                if series.group == "prices"
+                else series.schedule.newest(np.array(subject.newest_auction))
+            )
+            missing &= subject.grid.day <= due
+        if series.since and series.schedule.is_forecast:
+            missing &= subject.grid.day >= timegrid.day_number(series.since) + 14  # the first days are patchy
+        for period in subject.periods(subject.days_with(missing), join=31):
+            count = np.count_nonzero(missing[subject.hours_of(period)])
+            advice = way_to_fill(series, *subject.dates(period))
+            yield subject.finding(
+                "hole", name, period, f"{count:,} {'hour is' if count == 1 else 'hours are'} null", advice
+            )
+
+
+def approximate_target(subject: Subject) -> Iterator[Finding]:
+    for span in subject.spans[subject.target]:
+        start, end = date.fromisoformat(span["start"]), date.fromisoformat(span["end"])
+        if span["provider"] == "energy-charts" and start < AUCTION_PRICE_FROM:
+            yield Finding(
+                "approximate", subject.target, start, min(end, AUCTION_PRICE_FROM - timegrid.DAY), ("energy-charts",),
+                "this provider's price only roughly follows Fixing II in these years",
+                f"Import Instrat's prices, or build with `--start {AUCTION_PRICE_FROM}`.",
+            )  # fmt: skip
+
+
+def lost(subject: Subject, hours: Ints, flags: dict[str, Ints], version: str) -> Iterator[Finding]:
+    """Cells that the earlier release `version` had from a provider, and this one has not."""
+    rows = hours - subject.grid.start
+    inside = (rows >= 0) & (rows < len(subject.grid))
+    advice = "Restore what left the archive, or accept the finding in rdnset.toml."
+    for name, earlier in flags.items():
+        if name not in subject.columns:
+            continue
+        now = subject.cells(name).flag.take(rows, mode="clip")
+        gone: Mask = (earlier <= Flag.CORRECTED) & ((now > Flag.CORRECTED) | (now < 0) | ~inside)
+        if gone.any():
+            start, end = (timegrid.to_date(day) for day in timegrid.day_of(hours[gone][[0, -1]]))
+            providers = subject.providers(subject.columns[name].inputs[0], start, end)
+            yield Finding(
+                "coverage", name, start, end, providers, f"{gone.sum():,} hours that {version} had are gone", advice
+            )

@@ -1,0 +1,69 @@
+"""What a check reports, and whether it fails a release."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from typing import Any
+
+from rdnset.errors import UsageError
+from rdnset.settings import Acceptance
+
+ERRORS = ("range", "scale", "sign", "balance", "shift", "copy", "coverage", "stale")
+WARNINGS = ("hole", "frozen", "disagreement", "approximate")
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    column: str
+    start: date
+    end: date
+    providers: tuple[str, ...]
+    message: str
+    advice: str = ""
+    accepted: str = ""  # the reason given in rdnset.toml
+
+    @property
+    def severity(self) -> str:
+        return "error" if self.check in ERRORS else "warning"
+
+    @property
+    def period(self) -> str:
+        return str(self.start) if self.start == self.end else f"{self.start} to {self.end}"
+
+    def saying(self, message: str) -> "Finding":
+        return replace(self, message=message)
+
+    def fails(self, strict: bool) -> bool:
+        return not self.accepted and (strict or self.severity == "error")
+
+    def to_json(self) -> dict[str, Any]:
+        days = {"start": str(self.start), "end": str(self.end), "providers": list(self.providers)}
+        return asdict(self) | days | {"severity": self.severity}
+
+    @classmethod
+    def from_json(cls, values: dict[str, Any]) -> "Finding":
+        days = (date.fromisoformat(values[key]) for key in ("start", "end"))
+        return cls(values["check"], values["column"], next(days), next(days), tuple(values["providers"]),
+                   values["message"], values["advice"], values["accepted"])  # fmt: skip
+
+
+def with_acceptances(findings: Iterable[Finding], acceptances: Sequence[Acceptance]) -> list[Finding]:
+    """An acceptance covers a finding only if it covers its whole period, so one that grows is reported again."""
+    for acceptance in acceptances:
+        if acceptance.check not in ERRORS + WARNINGS:
+            raise UsageError(
+                f"rdnset.toml accepts {acceptance.check!r}, which is no check. Use: {', '.join(ERRORS + WARNINGS)}."
+            )
+
+    def reason(finding: Finding) -> str:
+        covering = (
+            a.reason
+            for a in acceptances
+            if a.check == finding.check
+            and a.column in (finding.column, "*")
+            and a.start <= finding.start <= finding.end <= a.end
+        )
+        return next(covering, "")
+
+    return [replace(finding, accepted=reason(finding)) for finding in findings]

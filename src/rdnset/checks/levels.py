@@ -1,0 +1,114 @@
+"""Checks of unit and sign: the possible range, steps of scale, and the balance of supply and load."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rdnset.arrays import Floats
+from rdnset.catalog.columns import Column
+from rdnset.catalog.series import CITIES, SERIES, TARGETS, in_group
+from rdnset.checks.findings import Finding
+from rdnset.checks.subject import Subject
+
+_LOOK = "Trace a cell with `rdnset explain`, then import a right file, withdraw the wrong one, or fetch with --refetch."
+_PLN_A_UNIT = (3.0, 6.0)  # narrower than the rates' own range, so that a converted price has a useful one
+# column: days to compare on either side, and the least factor between their medians that is no real move
+_STEPS = {
+    **dict.fromkeys(TARGETS, (7, 3.3)),
+    "fixing_i_volume": (7, 3.3),
+    "load": (7, 1.6),
+    "load_forecast": (7, 1.6),
+    **dict.fromkeys(("hard_coal", "lignite", "power_loss"), (7, 3.3)),
+    **dict.fromkeys(("gas", "wind"), (7, 30.0)),
+    **{f"wind_speed_{city}": (21, 2.9) for city in CITIES},
+    **{f"cloud_cover_{city}": (28, 6.0) for city in CITIES},
+    **dict.fromkeys(("gas_price", "co2_price", "brent_price"), (7, 3.3)),
+    "coal_price": (7, 2.0),
+    **dict.fromkeys(("pln_usd", "pln_eur"), (3, 1.25)),
+}
+_FIXINGS_APART = 3.0
+_LEAST_PRICE = 30  # ratios of prices near zero say nothing
+_BALANCE = (0.87, 1.10)  # generation is net of plants' own use, and PSE's load is not
+
+
+def _valid(column: Column) -> tuple[float, float]:
+    low, high = SERIES[column.inputs[0]].valid
+    return (low * _PLN_A_UNIT[0], high * _PLN_A_UNIT[1]) if column.rule == "in_pln" else (low, high)
+
+
+def out_of_range(subject: Subject) -> Iterator[Finding]:
+    candidates = [(column, subject.published(name)) for name, column in subject.columns.items()]
+    if table := subject.tables.get("ex_ante"):  # it may hold an earlier version of a value than `full` does
+        copies = [c for c in table.columns if c.name not in subject.columns and c.rule in ("lag", "series", "in_pln")]
+        candidates += [
+            (c, subject.on_grid(table, c.name).value) for c in copies if c.rule != "lag" or len(c.inputs) == 1
+        ]
+    reported = set()
+    for column, values in candidates:
+        low, high = _valid(column)
+        if column.inputs in reported or not (bad := (values < low) | (values > high)).any():
+            continue
+        reported.add(column.inputs)
+        for period in subject.periods(subject.days_with(bad), join=7):
+            found = values[subject.hours_of(period)][bad[subject.hours_of(period)]]
+            message = f"{len(found)} hours lie outside {low:g} to {high:g} {column.unit}, such as {found[0]:g}"
+            yield subject.finding("range", column.name, period, message, _LOOK, column.inputs[0])
+
+
+def _rolling_median(by_day: Floats, days: int) -> Floats:
+    """Of each run of `days`, starting at each day; NaN where under half of them are known."""
+    windows = np.sort(sliding_window_view(by_day, days), axis=1)
+    known = np.count_nonzero(~np.isnan(windows), axis=1)
+    return np.where(2 * known > days, windows[np.arange(len(windows)), (known - 1) // 2], np.nan)
+
+
+def steps_of_scale(subject: Subject) -> Iterator[Finding]:
+    for name, (days, factor) in _STEPS.items():
+        if name not in subject.columns:
+            continue
+        level = subject.daily_mean(np.abs(subject.published(name)))
+        known = np.flatnonzero(level > 0)  # a short hole must not hide the step across it
+        if len(known) < 2 * days:
+            continue
+        median = _rolling_median(level[known], days)
+        before, after = median[:-days], median[days:]
+        adjacent = known[2 * days - 1 :] - known[: len(before)] <= 2 * days + 31
+        ratio = np.full(len(level), np.nan)
+        ratio[known[days : days + len(before)]] = np.where(adjacent, after / before, np.nan)
+        for period in subject.periods((ratio > factor) | (ratio < 1 / factor), join=days):
+            worst = ratio[period][np.nanargmax(np.abs(np.log(ratio[period])))]
+            yield subject.finding(
+                "scale", name, period, f"its level steps by a factor of {worst:.3g}, like a change of unit", _LOOK
+            )
+
+
+def implausible_prices(subject: Subject) -> Iterator[Finding]:
+    """A whole week below zero is a wrong sign. The two auctions of one day do not differ threefold."""
+    means = {name: subject.daily_mean(subject.published(name)) for name in TARGETS}
+    for name, by_day in means.items():
+        negative = by_day < -_LEAST_PRICE
+        for period in subject.periods(negative):
+            if period.stop - period.start >= 4 or by_day[period].min() < -5 * _LEAST_PRICE:
+                yield subject.finding(
+                    "sign", name, period, f"whole days average {by_day[period].mean():.0f} PLN/MWh", _LOOK
+                )
+    low, high = np.minimum(*map(np.abs, means.values())), np.maximum(*map(np.abs, means.values()))
+    for period in subject.periods((high > _FIXINGS_APART * low) & (high > 5 * _LEAST_PRICE), join=7):
+        first, second = (np.nanmean(by_day[period]) for by_day in means.values())
+        message = f"Fixing I averages {first:.0f} and Fixing II {second:.0f} PLN/MWh"
+        yield subject.finding("scale", subject.target, period, message, _LOOK)
+
+
+def generation(subject: Subject) -> Floats:
+    return subject.total(in_group("generation", optional=True))
+
+
+def imbalance(subject: Subject) -> Iterator[Finding]:
+    supply = subject.daily_mean(generation(subject) + subject.total(in_group("flows")))
+    load = subject.daily_mean(subject.published("load"))
+    ratio = supply / np.where(load > 0, load, np.nan)
+    for period in subject.periods((ratio < _BALANCE[0]) | (ratio > _BALANCE[1]), join=7):
+        worst = ratio[period][np.nanargmax(np.abs(ratio[period] - 1))]
+        message = f"generation plus net import comes to {worst:.0%} of load: one of the three has a wrong unit or sign"
+        yield subject.finding("balance", "load", period, message, _LOOK, "load", "hard_coal", "net_import_de")

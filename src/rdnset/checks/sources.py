@@ -1,0 +1,109 @@
+"""Checks that need the archive: where files or providers disagree, and what a parser found suspect."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.archive.history import History, Versions
+from rdnset.arrays import Ints, joined_runs
+from rdnset.catalog.series import SERIES, in_group
+from rdnset.checks.findings import Finding
+from rdnset.dataset.inputs import Inputs
+from rdnset.dataset.merge import days_of, layers, slots_of
+from rdnset.dataset.provenance import within_release
+from rdnset.sources.reading import POSITIVE_EXPORT
+
+_ROUNDING = 0.0011  # the same number, saved with fewer decimals
+
+Pair = tuple[Versions, Versions]
+
+
+def _between_providers(name: str, ranked: dict[int, Versions]) -> Iterator[tuple[tuple[str, str], Pair]]:
+    """For each two providers, better first: their newest values where they lie too far apart."""
+    series = SERIES[name]
+    for (best, better), (worse, other) in combinations(ranked.items(), 2):
+        better, other = better.newest(), other.newest()
+        at = better.slot.searchsorted(other.slot).clip(max=len(better.slot) - 1)
+        apart = np.flatnonzero(
+            (better.slot[at] == other.slot) & (np.abs(better.value[at] - other.value) > series.tolerance)
+        )
+        if len(apart):
+            yield (series.providers[best], series.providers[worse]), (better[at[apart]], other[apart])
+
+
+def _between_files(history: History, rows: Versions) -> Pair:
+    """Where a value replaced another, newer first, unless both were fetched: providers do revise."""
+    at = np.flatnonzero((rows.slot[1:] == rows.slot[:-1]) & (np.abs(np.diff(rows.value)) > _ROUNDING))
+    if len(at):
+        is_import = np.array([entry.kind == "import" for entry in history.entries])
+        at = at[is_import[rows.entry[at + 1]]]
+    return rows[at + 1], rows[at]
+
+
+def _pairs(history: History, name: str, ranked: dict[int, Versions]) -> Iterator[tuple[tuple[str, ...], Pair]]:
+    yield from _between_providers(name, ranked)
+    for rank, rows in ranked.items():
+        if len((pair := _between_files(history, rows))[0].slot):
+            yield (SERIES[name].providers[rank],), pair
+
+
+def _when(name: str, slot: int) -> str:
+    return str(timegrid.to_date(slot)) if SERIES[name].daily else timegrid.show_minute(slot * 60)
+
+
+def clashes_with_earlier(history: History, known_through: int) -> list[dict[str, Any]]:
+    """Each two files that disagree about a series, where one of them came after the entry `known_through`."""
+    clashes = []
+    for name in SERIES:
+        for _, (winner, loser) in _pairs(history, name, layers(history, name)):
+            pairs, first, counts = np.unique(
+                np.stack([winner.entry, loser.entry]), axis=1, return_index=True, return_counts=True
+            )
+            for pair, at, count in zip(pairs.T, first, counts, strict=True):
+                used, other = (history.entries[n] for n in pair)
+                if max(used.id, other.id) > known_through:
+                    clashes.append({
+                        "series": name, "used": used.origin, "other": other.origin, "count": int(count),
+                        "first": _when(name, int(winner.slot[at])), "used_value": float(winner.value[at]),
+                        "other_value": float(loser.value[at]),
+                    })  # fmt: skip
+    return clashes
+
+
+def _findings(
+    check: str, name: str, slots: Ints, providers: tuple[str, ...], advice: str
+) -> Iterator[tuple[Finding, Ints]]:
+    days = days_of(name, slots)
+    for start, end in joined_runs(np.bincount(days - days[0]) > 0, 31):
+        period = timegrid.to_date(days[0] + start), timegrid.to_date(days[0] + end - 1)
+        yield (
+            Finding(check, name, *period, providers, "", advice),
+            np.flatnonzero((days >= days[0] + start) & (days < days[0] + end)),
+        )
+
+
+def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
+    advice = "See `rdnset explain`. `rdnset import --withdraw FILE` takes a wrong file back."
+    for name in names:
+        start, count = slots_of(name, inputs.days)
+        inside = {rank: rows.between(start, start + count) for rank, rows in layers(inputs.history, name).items()}
+        ranked = {rank: rows for rank, rows in inside.items() if len(rows.slot)}
+        for providers, (winner, loser) in _pairs(inputs.history, name, ranked):
+            for finding, rows in _findings("disagreement", name, winner.slot, providers, advice):
+                worst = rows[np.abs(winner.value[rows] - loser.value[rows]).argmax()]
+                yield finding.saying(
+                    f"{' and '.join(providers) if len(providers) > 1 else 'two files'} differ at {len(rows)} times, most at "
+                    f"{_when(name, int(winner.slot[worst]))}: {winner.value[worst]:g} was preferred to {loser.value[worst]:g}"
+                )
+
+
+def positive_exports(inputs: Inputs) -> Iterator[Finding]:
+    advice = "Download the file again, unedited. `rdnset explain` names it."
+    for name in in_group("flows"):
+        merged = within_release(inputs, name)
+        if len(slots := np.flatnonzero(merged.marks & POSITIVE_EXPORT) + merged.start):
+            for finding, rows in _findings("sign", name, slots, ("pse",), advice):
+                yield finding.saying(f"exports are positive in {len(rows)} hours, so the net import there is wrong")

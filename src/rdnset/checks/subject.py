@@ -1,0 +1,93 @@
+"""A release as the checks see it, whether it is being built or was read back from its files."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import reduce
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Floats, Mask, joined_runs
+from rdnset.catalog.columns import Column, Flag
+from rdnset.catalog.series import SERIES
+from rdnset.checks.findings import Finding
+from rdnset.dataset.cells import Cells
+from rdnset.dataset.provenance import Spans
+from rdnset.dataset.tables import Table
+from rdnset.timegrid import Grid
+
+_ABSENT = -1  # the flag of a row that its table does not have
+
+
+@dataclass
+class Subject:
+    target: str
+    tables: dict[str, Table]
+    spans: Spans
+    grid: Grid
+    newest_auction: int  # the last delivery day with a price, which says how far other series can be expected
+    columns: dict[str, Column] = field(init=False)  # those that show one provider's series
+    _cells: dict[str, Cells] = field(init=False, default_factory=dict)
+    _published: dict[str, Floats] = field(init=False, default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.columns = {}
+        for name in ("full", "ex_ante", "extras"):
+            for column in self.tables[name].columns if name in self.tables else ():
+                is_plain = column.rule in ("unfilled", "series", "in_pln") and not column.name.endswith("_last")
+                if is_plain and column.name not in self.columns:
+                    self.columns[column.name] = column
+                    self._cells[column.name] = self.on_grid(self.tables[name], column.name)
+
+    def on_grid(self, table: Table, name: str) -> Cells:
+        if len(table.hours) == len(self.grid):
+            return table.cells[name]
+        cells = Cells(np.full(len(self.grid), np.nan), np.full(len(self.grid), _ABSENT, np.int8))
+        rows = table.hours - self.grid.start
+        cells.value[rows], cells.flag[rows] = table.cells[name].value, table.cells[name].flag
+        return cells
+
+    def cells(self, name: str) -> Cells:
+        return self._cells[name]
+
+    def published(self, name: str) -> Floats:
+        """Hour by hour, with NaN in place of what rdnset filled in. A daily series keeps its closed days."""
+        if name not in self._published:
+            cells, keeps_filled = self._cells[name], SERIES[self.columns[name].inputs[0]].daily
+            filled = (cells.flag > Flag.CORRECTED) & (cells.flag != Flag.MISSING)
+            self._published[name] = (
+                cells.value if keeps_filled or not filled.any() else np.where(filled, np.nan, cells.value)
+            )
+        return self._published[name]
+
+    def daily_mean(self, values: Floats) -> Floats:
+        """NaN for a day that is not whole."""
+        return np.asarray(np.add.reduceat(values, self.grid.day_starts) / timegrid.hours_in(self.grid.days))
+
+    def days_with(self, hours: Mask) -> Mask:
+        return np.logical_or.reduceat(hours, self.grid.day_starts)
+
+    def periods(self, days: Mask, join: int = 0) -> list[slice]:
+        return [slice(start, end) for start, end in joined_runs(days, join)]
+
+    def hours_of(self, period: slice) -> slice:
+        return self.grid.rows_of(Grid(self.grid.first + period.start, self.grid.first + period.stop - 1))
+
+    def total(self, names: tuple[str, ...]) -> Floats:
+        """The hourly sum of some columns. An optional one counts as nothing where it is missing."""
+        terms = (np.nan_to_num(self._cells[n].value) if SERIES[n].optional else self._cells[n].value for n in names)
+        return reduce(np.add, terms)
+
+    def dates(self, period: slice) -> tuple[date, date]:
+        return timegrid.to_date(self.grid.first + period.start), timegrid.to_date(self.grid.first + period.stop - 1)
+
+    def finding(self, check: str, column: str, period: slice, message: str, advice: str, *series: str) -> Finding:
+        """It names the providers of `series`, by default the column's own."""
+        start, end = self.dates(period)
+        providers = [p for name in series or self.columns[column].inputs[:1] for p in self.providers(name, start, end)]
+        return Finding(check, column, start, end, tuple(dict.fromkeys(providers)), message, advice)
+
+    def providers(self, series: str, start: date, end: date) -> tuple[str, ...]:
+        """Those that supplied the period; where none did, those that could."""
+        spans = [span for span in self.spans.get(series, []) if span["start"] <= str(end) and span["end"] >= str(start)]
+        return tuple(dict.fromkeys(span["provider"] for span in spans)) or SERIES[series].providers

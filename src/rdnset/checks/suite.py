@@ -1,0 +1,17 @@
+"""The checks that need nothing but a release's own content."""
+
+import numpy as np
+
+from rdnset.checks import coverage, levels, timing
+from rdnset.checks.findings import Finding
+from rdnset.checks.subject import Subject
+
+_CHECKS = (
+    levels.out_of_range, levels.steps_of_scale, levels.implausible_prices, levels.imbalance, timing.shifts,
+    timing.copied_days, timing.frozen, coverage.holes, coverage.approximate_target,
+)  # fmt: skip
+
+
+def run(subject: Subject) -> list[Finding]:
+    with np.errstate(all="ignore"):  # absurd values are what the checks are for
+        return [finding for check in _CHECKS for finding in check(subject)]

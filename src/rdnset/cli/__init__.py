@@ -1,0 +1,78 @@
+"""The command line. Commands are thin, and import what is heavy only when they run."""
+
+import errno
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from rdnset.about import __version__
+from rdnset.cli import build, intake, releases, study
+from rdnset.cli.common import example, say
+from rdnset.errors import Exit, RdnsetError
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False,
+                  context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})  # fmt: skip
+for group in (intake, build, releases, study):
+    app.add_typer(group.app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"rdnset {__version__}")
+        raise typer.Exit
+
+
+@app.callback(epilog=example("rdnset fetch --quick", "rdnset build --reduced"))
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Build an hourly dataset for forecasting prices on Poland's day-ahead electricity market."""
+
+
+def _shared_options_last(arguments: list[str]) -> list[str]:
+    """--data-dir and --json belong to each command, but people also write them before it."""
+    count = 0
+    while count < len(arguments) and arguments[count].partition("=")[0] in ("--json", "--data-dir"):
+        count += 2 if arguments[count] == "--data-dir" else 1
+    return arguments[count : count + 1] + arguments[:count] + arguments[count + 1 :]
+
+
+def _explain(error: OSError) -> str:
+    step = "Free some space" if error.errno in (errno.ENOSPC, errno.EFBIG) else "Check the path and its permissions"
+    return (
+        f"{error.filename or 'Writing failed'}: {error.strerror or error}. Nothing is lost. {step}, then run it again."
+    )
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # °C and Kraków must not crash an ASCII locale
+    given = _shared_options_last(list(sys.argv[1:] if arguments is None else arguments))
+    try:
+        app(given, prog_name="rdnset")
+    except SystemExit as stop:
+        if stop.code != Exit.WRONG_CALL:
+            return int(stop.code or 0)
+        status, message = Exit.WRONG_CALL, "The call is wrong. See stderr, or the command's --help."
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.FAILED
+    except (RdnsetError, OSError, MemoryError) as error:
+        status = error.status if isinstance(error, RdnsetError) else Exit.FAILED
+        message = _explain(error) if isinstance(error, OSError) else str(error)
+        if isinstance(error, MemoryError):
+            message = "Out of memory. Nothing is lost. Give it fewer days or smaller files."
+        say(f"error: {message}")
+    else:
+        return Exit.DONE
+    if "--json" in given:
+        print(json.dumps({"error": message, "status": int(status)}))
+    return int(status)

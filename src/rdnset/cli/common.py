@@ -1,0 +1,100 @@
+"""The options and the output that all commands share. Nothing heavy is imported here, so that --help is quick."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, is_dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rdnset.errors import Exit, UsageError
+
+if TYPE_CHECKING:
+    from rdnset.release.opened import Release
+
+DataDir = Annotated[
+    Path | None,
+    typer.Option("--data-dir", metavar="FOLDER", help="The data folder. Default: RDNSET_DATA_DIR, else ./rdnset-data."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
+Start = Annotated[str | None, typer.Option(metavar="DAY", help="The first delivery day, like 2024-01-01.")]
+End = Annotated[str | None, typer.Option(metavar="DAY", help="The last delivery day, included.")]
+ReleaseName = Annotated[
+    str, typer.Option("--release", "--version", metavar="RELEASE", help="A version, a release's folder, or latest.")
+]
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def example(*lines: str) -> str:
+    """A command's epilog. The \\b keeps the lines from being wrapped."""
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def day(text: str | None, option: str) -> date | None:
+    try:
+        return None if text is None else date.fromisoformat(text)
+    except ValueError:
+        raise UsageError(f"{option}: {text!r} is not a day. Write it like 2024-12-31.") from None
+
+
+def one_of(value: str | None, choices: Sequence[str], option: str) -> str | None:
+    """The choice that `value` is, in any letter case."""
+    chosen = next((choice for choice in choices if value is not None and choice.lower() == value.lower()), None)
+    if value is not None and chosen is None:
+        raise UsageError(f"{option}: {value!r} is not known. Use one of: {', '.join(choices)}.")
+    return chosen
+
+
+def open_release(data_dir: Path | None, name: str) -> "Release":
+    from rdnset.release.shelf import Shelf
+    from rdnset.settings import load_settings
+
+    return Shelf(load_settings(data_dir).data_dir).open(name)
+
+
+def _printable(text: str) -> str:
+    """Names and messages come from files and providers, and must not be able to steer the terminal."""
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def say(text: str) -> None:
+    """Progress, warnings and errors."""
+    sys.stderr.write(_printable(text) + "\n")
+    sys.stderr.flush()
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "to_json"):
+        return value.to_json()
+    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else str(value)
+
+
+def finish(as_json: bool, result: dict[str, Any], text: str | Iterable[str], status: Exit = Exit.DONE) -> None:
+    """Print a command's result in the form asked for, and end with its status."""
+    shown = text if isinstance(text, str) else "\n".join(text)
+    if as_json:
+        print(json.dumps(result, default=_plain, allow_nan=False))
+    elif shown:
+        print(_printable(shown))
+    if status:
+        raise typer.Exit(int(status))
+
+
+def grid(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table in plain text. Columns of numbers are set to the right."""
+    body = [["" if cell is None else str(cell) for cell in row] for row in rows]
+    columns = list(zip(header, *body, strict=True))
+    numeric = [all(re.fullmatch(r"([-+]?[\d.,]+( ?%| s)?|-)?", cell) for cell in column[1:]) for column in columns]
+    widths = [max(map(len, column)) for column in columns]
+    lines = (
+        "  ".join(
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, numeric, strict=True)
+        )
+        for row in (header, *body)
+    )
+    return "\n".join(line.rstrip() for line in lines)

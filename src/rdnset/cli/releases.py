@@ -1,0 +1,5 @@
+"""The commands that work with releases."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The commands that test what a release is worth: analyze and evaluate."""
+
+import typer
+
+app = typer.Typer()

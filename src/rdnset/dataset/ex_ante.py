@@ -1,0 +1,53 @@
+"""The inputs of `ex_ante`. They see the data through a Lookup alone, so a new one cannot leak."""
+
+import numpy as np
+
+from rdnset.catalog.columns import Column
+from rdnset.catalog.series import SERIES
+from rdnset.dataset.calendar import calendar_column, peak_hour
+from rdnset.dataset.cells import Cells, derived
+from rdnset.dataset.features import in_pln, total
+from rdnset.dataset.lookup import Lookup
+from rdnset.timegrid import Grid
+
+
+def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
+    def seen(name: str, days_before: int = 0) -> Cells:
+        if SERIES[name].daily:
+            return lookup.last_published(name, grid.days)[grid.day - grid.first]
+        return lookup.hourly(name, grid.days_before(days_before) if days_before else grid.hours, grid.day)
+
+    match column.rule:
+        case "calendar":
+            return calendar_column(column.name, grid)
+        case "series":
+            return seen(column.inputs[0])
+        case "in_pln":
+            return in_pln(*map(seen, column.inputs))
+        case "peak":
+            return peak_hour(seen(column.inputs[0]), grid)
+        case "lag":
+            terms = [seen(name, column.span) for name in column.inputs]
+            return derived(total([term.value for term in terms]), *(term.flag for term in terms))
+        case "change":
+            now, then = seen(column.inputs[0]), seen(column.inputs[0], column.span)
+            return derived(now.value - then.value, now.flag, then.flag)
+        case "day_mean" | "day_min" | "day_max" | "day_last":
+            return _of_day_before(column, lookup, grid)
+    raise ValueError(f"{column.name} has no rule without hindsight")
+
+
+def _of_day_before(column: Column, lookup: Lookup, grid: Grid) -> Cells:
+    before = Grid(grid.first - 1, grid.last - 1)
+    cells = lookup.hourly(column.inputs[0], before.hours, before.day + 1)
+    starts, ends = before.day_starts, np.append(before.day_starts[1:], len(before))
+    if column.rule == "day_last":
+        by_day = derived(cells.value[ends - 1], cells.flag[ends - 1])
+    else:
+        value = {"day_mean": np.add, "day_min": np.minimum, "day_max": np.maximum}[column.rule].reduceat(
+            cells.value, starts
+        )
+        by_day = derived(
+            value / (ends - starts) if column.rule == "day_mean" else value, np.maximum.reduceat(cells.flag, starts)
+        )
+    return by_day[grid.day - grid.first]

@@ -1,0 +1,69 @@
+"""The columns of `full`, `reduced` and `extras`, each by the rule that the catalogue names. They use hindsight."""
+
+from functools import reduce
+
+import numpy as np
+
+from rdnset.arrays import Floats, take
+from rdnset.catalog.columns import Column, Flag
+from rdnset.catalog.series import SERIES
+from rdnset.dataset.calendar import calendar_column, peak_hour
+from rdnset.dataset.cells import Cells, derived, flagged
+from rdnset.dataset.inputs import Inputs
+
+_NON_EMISSIVE = ("wind", "wind_offshore", "solar", "hydro_run_of_river", "hydro_reservoir")
+
+
+def compute(column: Column, inputs: Inputs) -> Cells:
+    return _on_wide_grid(column, inputs)[inputs.grid.rows_of(inputs.days)]
+
+
+def _on_wide_grid(column: Column, inputs: Inputs) -> Cells:
+    grid = inputs.grid
+    if column.rule == "unfilled":
+        return inputs.merged(column.inputs[0]).cells()
+    terms = [inputs.filled(name) for name in column.inputs]
+    match column.rule:
+        case "series":
+            return terms[0]
+        case "calendar":
+            return calendar_column(column.name, grid)
+        case "average":
+            return derived(total([term.value for term in terms]) / len(terms), *(term.flag for term in terms))
+        case "in_pln":
+            return in_pln(*terms)
+        case "clean_share":
+            return _clean_share(dict(zip(column.inputs, terms, strict=True)))
+        case "peak":
+            return peak_hour(terms[0], grid)
+        case "lag":
+            rows = grid.days_before(column.span) - grid.start
+            return derived(take(terms[0].value, rows, np.nan), terms[0].flag.take(rows, mode="clip"))
+        case "trailing_mean":
+            return _trailing_mean(terms[0], column.span)
+    raise ValueError(f"{column.name} has no rule with hindsight")
+
+
+def total(terms: list[Floats]) -> Floats:
+    """Added one by one, so that the last bit is the same on every processor."""
+    return reduce(np.add, terms)
+
+
+def in_pln(price: Cells, rate: Cells) -> Cells:
+    """A filled price keeps its own flag."""
+    product = derived(price.value * rate.value, price.flag, rate.flag)
+    return flagged(product.value, np.where(price.flag > Flag.CORRECTED, price.flag, product.flag))
+
+
+def _clean_share(fuels: dict[str, Cells]) -> Cells:
+    """The minor sources count as nothing where they are not reported. A missing main fuel leaves a gap."""
+    output = {name: np.nan_to_num(c.value) if SERIES[name].optional else c.value for name, c in fuels.items()}
+    everything = total(list(output.values()))
+    share = 100 * total([output[name] for name in _NON_EMISSIVE]) / np.where(everything > 0, everything, np.nan)
+    return derived(share, *(cells.flag * (cells.flag != Flag.MISSING) for cells in fuels.values()))
+
+
+def _trailing_mean(price: Cells, hours: int) -> Cells:
+    value, flag = np.pad(price.value, (hours, 0), constant_values=np.nan), np.pad(price.flag, (hours, 0))
+    windows = [slice(n, n - hours) for n in range(hours)]
+    return derived(total([value[window] for window in windows]) / hours, *(flag[window] for window in windows))

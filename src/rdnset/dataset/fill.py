@@ -1,0 +1,66 @@
+"""Filling gaps with hindsight, for `full` and `reduced`. Every filled cell gets the flag of its rule."""
+
+import numpy as np
+
+from rdnset.arrays import Floats, Ints, next_true, previous_true, runs, take
+from rdnset.catalog.columns import Flag
+from rdnset.dataset.cells import Cells
+from rdnset.timegrid import Grid
+
+LINEAR_HOURS = 6
+SIMILAR_DAY_HOURS = 72
+NEIGHBOUR_DAYS = 7  # the furthest that a similar day may lie
+CARRY_DAYS = 14
+INTERPOLATE_DAYS = 100
+
+
+def _linear(at: Ints, before: Ints, after: Ints, left: Floats, right: Floats) -> Floats:
+    return np.asarray(left + (right - left) * (at - before) / (after - before))
+
+
+def fill_hourly(cells: Cells, grid: Grid) -> Cells:
+    known = ~np.isnan(cells.value)
+    starts, ends = runs(~known)
+    fillable = (starts > 0) & (ends < len(known)) & (ends - starts <= SIMILAR_DAY_HOURS)
+    if not fillable.any():
+        return cells
+    starts, ends = starts[fillable], ends[fillable]
+    before, after = np.repeat(starts - 1, ends - starts), np.repeat(ends, ends - starts)
+    rows = np.concatenate([np.arange(start, end) for start, end in zip(starts, ends, strict=True)])
+    short = after - before - 1 <= LINEAR_HOURS
+
+    filled = cells.copy()
+    linear = _linear(rows, before, after, cells.value[before], cells.value[after])
+    filled.put(rows[short], linear[short], Flag.INTERPOLATED)
+    filled.put(rows[~short], _from_similar_days(cells.value, rows[~short], grid), Flag.SIMILAR_DAY)
+    return filled
+
+
+def _from_similar_days(values: Floats, rows: Ints, grid: Grid) -> Floats:
+    """Linear between the same clock hour on the nearest days, either side, that have it."""
+    day, clock, distances = grid.day[rows] - grid.first, grid.clock[rows], np.arange(1, NEIGHBOUR_DAYS + 1)
+
+    def nearest(direction: int) -> tuple[Ints, Floats]:
+        cell = (day[:, None] + direction * distances) * 24 + clock[:, None]
+        candidates = take(values, take(grid.by_clock.ravel(), cell, -1), np.nan)
+        first = np.isnan(candidates).argmin(axis=1)
+        return day + direction * distances[first], candidates[np.arange(len(rows)), first]
+
+    (before, left), (after, right) = nearest(-1), nearest(1)
+    return _linear(day, before, after, left, right)
+
+
+def fill_daily(cells: Cells, rule: str) -> Cells:
+    """Carry the last value over closed days, or for `interpolate` draw a line to the next where that is near enough."""
+    known = ~np.isnan(cells.value)
+    days = np.flatnonzero(~known)
+    before, after = previous_true(known)[days], next_true(known)[days]
+    left, right = take(cells.value, before, np.nan), take(cells.value, after, np.nan)
+
+    filled = cells.copy()
+    near = days - before <= (CARRY_DAYS if rule == "carry" else INTERPOLATE_DAYS)
+    filled.put(days[near], left[near], Flag.CARRIED)
+    if rule == "interpolate":
+        bridged = after - before <= INTERPOLATE_DAYS
+        filled.put(days[bridged], _linear(days, before, after, left, right)[bridged], Flag.INTERPOLATED)
+    return filled

@@ -1,0 +1,50 @@
+"""The merged and filled series that `full`, `reduced` and `extras` are made from."""
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.archive.history import History
+from rdnset.catalog.columns import Flag
+from rdnset.catalog.series import SERIES, SOLAR_FROM
+from rdnset.dataset import fill
+from rdnset.dataset.cells import Cells
+from rdnset.dataset.merge import Merged, merge
+from rdnset.timegrid import Grid
+
+# Margins wide enough that no value depends on where a release starts or ends.
+_HOURLY_MARGIN = 7 + fill.NEIGHBOUR_DAYS + 4
+_DAILY_MARGIN = 2 * fill.INTERPOLATE_DAYS
+
+
+class Inputs:
+    """Each series is worked out when first asked for, on `grid`: the release's own days with a margin."""
+
+    def __init__(self, history: History, days: Grid) -> None:
+        self.history, self.days = history, days
+        self.grid = days.widened(_HOURLY_MARGIN, _HOURLY_MARGIN)
+        self._daily_grid = days.widened(_DAILY_MARGIN, _DAILY_MARGIN)
+        self._merged: dict[str, Merged] = {}
+        self._filled: dict[str, Cells] = {}
+
+    def merged(self, name: str) -> Merged:
+        if name not in self._merged:
+            self._merged[name] = merge(self.history, name, self._daily_grid if SERIES[name].daily else self.grid)
+        return self._merged[name]
+
+    def filled(self, name: str) -> Cells:
+        """Hour by hour. A daily series has its day's value in each hour."""
+        if name not in self._filled:
+            self._filled[name] = self._fill(name)
+        return self._filled[name]
+
+    def _fill(self, name: str) -> Cells:
+        cells = self.merged(name).cells()
+        if SERIES[name].daily:
+            return fill.fill_daily(cells, SERIES[name].fill)[self.grid.day - self._daily_grid.first]
+        cells = fill.fill_hourly(cells, self.grid)
+        if name == "solar":
+            others_known = ~np.isnan(self.filled("hard_coal").value)
+            unreported = np.isnan(cells.value) & others_known & (self.grid.day < timegrid.day_number(SOLAR_FROM))
+            cells = cells.copy()
+            cells.put(np.flatnonzero(unreported), 0.0, Flag.NOT_REPORTED)
+        return cells

@@ -1,0 +1,90 @@
+"""What a release says of its own making: who supplied which days, when they were retrieved, mends, and coverage."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Ints, joined_runs
+from rdnset.catalog.columns import Flag
+from rdnset.catalog.providers import PROVIDERS
+from rdnset.catalog.series import SERIES
+from rdnset.dataset.inputs import Inputs
+from rdnset.dataset.merge import Merged, slots_of
+from rdnset.dataset.tables import Dataset
+from rdnset.sources.instrat_mends import MENDS
+
+Spans = dict[str, list[dict[str, str]]]  # by series: provider, start and end of each stretch that it supplied
+_ONE_STRETCH_DAYS = 50  # closed days and short gaps do not break a provider's stretch
+
+
+@dataclass(frozen=True)
+class Provenance:
+    spans: Spans
+    retrieved: dict[str, tuple[str, str]]  # by provider: the first and last day of retrieval
+    mends: dict[str, int]  # hours of the target that each one moved
+
+
+def series_used(dataset: Dataset) -> list[str]:
+    used = {name for table in dataset.tables.values() for column in table.columns for name in column.inputs}
+    return [name for name in SERIES if name in used]
+
+
+def within_release(inputs: Inputs, name: str, days_before: int = 0) -> Merged:
+    merged, (start, count) = inputs.merged(name), slots_of(name, inputs.days.widened(days_before, 0))
+    rows = slice(start - merged.start, start - merged.start + count)
+    return Merged(start, merged.value[rows], merged.marks[rows], merged.rank[rows], merged.entry[rows])
+
+
+def provenance(dataset: Dataset) -> Provenance:
+    inputs, spans = dataset.inputs, {}
+    supplied = {provider: np.zeros(len(inputs.history.entries), bool) for provider in PROVIDERS}
+    for name in series_used(dataset):
+        series = SERIES[name]
+        before = _ONE_STRETCH_DAYS if series.daily else 0  # an earlier value may be carried in
+        merged, first, stretches = within_release(inputs, name, before), inputs.days.first - before, []
+        for rank, provider in enumerate(series.providers):
+            if (slots := merged.rank == rank).any():
+                supplied[provider][merged.entry[slots]] = True
+                days = slots if series.daily else np.logical_or.reduceat(slots, inputs.days.day_starts)
+                stretches += [
+                    {"provider": provider, "start": _iso(first + start), "end": _iso(first + end - 1)}
+                    for start, end in joined_runs(days, _ONE_STRETCH_DAYS if series.daily else 7)
+                ]
+        spans[name] = stretches
+    retrieved = {
+        provider: (_retrieval_day(inputs, entries[0]), _retrieval_day(inputs, entries[-1]))
+        for provider, mask in supplied.items()
+        if len(entries := np.flatnonzero(mask))
+    }
+    marks = within_release(inputs, dataset.target).marks
+    return Provenance(spans, retrieved, {mend.name: int(np.count_nonzero(marks & mend.mark)) for mend in MENDS})
+
+
+def _iso(day: int) -> str:
+    return str(timegrid.to_date(day))
+
+
+def _retrieval_day(inputs: Inputs, entry: int) -> str:
+    return str(timegrid.local_date(inputs.history.entries[entry].time))
+
+
+def coverage(dataset: Dataset) -> list[dict[str, Any]]:
+    """For each group of columns, how many cells were published, filled and missing."""
+    groups: dict[str, dict[str, Ints]] = {}
+    for table in (dataset.tables[name] for name in ("full", "ex_ante") if name in dataset.tables):
+        known = set(groups)
+        for column in table.columns:
+            if column.group not in known:
+                groups.setdefault(column.group, {})[column.name] = table.cells[column.name].flag
+    rows = []
+    for group, flags in groups.items():
+        cells = sum(len(flag) for flag in flags.values())
+        published = sum(int(np.count_nonzero(flag <= Flag.CORRECTED)) for flag in flags.values())
+        missing = sum(int(np.count_nonzero(flag == Flag.MISSING)) for flag in flags.values())
+        filled = cells - published - missing
+        rows.append(
+            {"group": group, "columns": len(flags), "published": published, "filled": filled, "missing": missing}
+        )
+    return rows

@@ -1,0 +1,177 @@
+"""`build`: from the archive to a checked release."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from rdnset import timegrid
+from rdnset.archive.history import History
+from rdnset.archive.store import Archive
+from rdnset.catalog.series import FIRST_DAY, TARGETS
+from rdnset.checks import coverage, sources, suite
+from rdnset.checks.findings import Finding, with_acceptances
+from rdnset.checks.subject import Subject
+from rdnset.dataset import tables
+from rdnset.dataset.merge import extent
+from rdnset.dataset.provenance import provenance, series_used
+from rdnset.dataset.readiness import Readiness, readiness
+from rdnset.dataset.tables import Dataset
+from rdnset.errors import RdnsetError, UsageError
+from rdnset.release import descriptor, parquet
+from rdnset.release.opened import DamagedReleaseError, Release
+from rdnset.release.shelf import Build, Shelf
+from rdnset.release.write import write_release
+from rdnset.settings import Settings
+from rdnset.timegrid import Grid
+
+
+@dataclass(frozen=True)
+class Options:
+    """What shapes a release's tables."""
+
+    reduced: bool = False
+    ex_ante: bool = False
+    start: date | None = None
+    end: date | None = None
+    target: str = TARGETS[0]
+    drop_incomplete: bool = False
+    mends: bool = True
+
+    def __post_init__(self) -> None:
+        if self.target not in TARGETS:
+            raise UsageError(f"--target: {self.target!r} is no target. Use {' or '.join(TARGETS)}.")
+        if given := [day for day in (self.start, self.end) if day]:
+            timegrid.check_range(given[0], given[-1])
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: str(value) if isinstance(value, date) else value for key, value in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class BuildResult:
+    """A release that was written. If `passed` is false it is there to be looked at, and `latest` did not move."""
+
+    version: str
+    path: Path
+    passed: bool
+    findings: list[Finding]
+    is_new: bool
+    is_latest: bool
+    facts: dict[str, Any]
+    warnings: list[str]
+    next_day: Readiness | None  # of `ex_ante`, where that reaches past the last price
+
+
+def build(
+    settings: Settings,
+    options: Options,
+    *,
+    as_of: datetime | None = None,
+    strict: bool = False,
+    also_check: Callable[[History, list[str]], Iterable[Finding]] = lambda history, series: (),
+) -> BuildResult:
+    archive, shelf = Archive(settings.data_dir), Shelf(settings.data_dir)
+    with_acceptances([], settings.accepted)  # a misspelt setting is refused before any work
+    moment = as_of or timegrid.now()
+    history = archive.history(as_of, mends=options.mends)
+    days, ex_ante_last, newest_auction = _range(history, options, moment, as_of)
+    whole = tables.assemble(history, days, options.target, reduced=options.reduced, ex_ante_last=ex_ante_last)
+    origin = provenance(whole)
+    subject = Subject(options.target, whole.tables, origin.spans, whole.inputs.days, newest_auction)
+    own = [*suite.run(subject), *sources.positive_exports(whole.inputs)]
+    dataset = _complete_rows(whole) if options.drop_incomplete else whole
+    facts = descriptor.facts_of(dataset, origin, own, newest_auction, archive.is_synthetic)
+    path = shelf.folder / descriptor.version_of(dataset, facts)
+    warnings = archive.complaints()
+    outside = [*sources.disagreements(whole.inputs, series_used(whole)), *also_check(history, series_used(whole))]
+
+    with shelf.changing("build"):
+        if as_of is None:
+            outside += _coverage_lost(shelf, subject, options, path.name, warnings)
+        if is_new := not _is_whole(path):
+            if path.exists():
+                warnings.append(f"{path} was damaged and has been written again.")
+            write_release(path, dataset, facts, origin)
+        findings = with_acceptances([*own, *outside], settings.accepted)
+        passed = not any(finding.fails(strict) for finding in findings)
+        # A look into the past, or at the prices with their defects, is not what consumers of `latest` expect.
+        is_current = options.mends and (as_of is None or shelf.latest() is None)
+        recorded = options.to_json() | {"as_of": as_of is not None}
+        shelf.record(Build(path.name, moment.isoformat(), recorded, passed, [f.to_json() for f in outside]))
+        if passed and is_current:
+            shelf.set_latest(path.name)
+        is_latest = shelf.latest() == path.name
+    forecasts = ex_ante_last is not None and ex_ante_last > newest_auction
+    next_day = readiness(whole.tables["ex_ante"], ex_ante_last) if ex_ante_last and forecasts else None
+    return BuildResult(path.name, path, passed, findings, is_new, is_latest, facts, warnings, next_day)
+
+
+def _range(
+    history: History, options: Options, moment: datetime, as_of: datetime | None
+) -> tuple[Grid, int | None, int]:
+    """The release's days, the last day of `ex_ante`, and the last day with a price as far as it matters here."""
+    known = extent(history, options.target)
+    if known is None and not (options.start and options.end and history.entries):
+        when = f" at {as_of:%Y-%m-%d %H:%M} UTC" if as_of else ""
+        other = " Or build with `--target fixing_ii_price`." if extent(history, TARGETS[1]) else ""
+        raise RdnsetError(f"The archive holds no {options.target}{when}. Run `rdnset fetch` or `rdnset import`.{other}")
+    first, newest = (timegrid.to_date(day) for day in known) if known else (date.min, options.end or date.max)
+    if 0 < (FIRST_DAY - first).days <= 31 and newest >= FIRST_DAY:
+        first = FIRST_DAY  # the days before it are only a fetch's lead-in for the lags
+    start, end = options.start or first, options.end or newest
+    tomorrow = timegrid.local_date(moment) + timegrid.DAY
+    if options.ex_ante and not options.end:
+        # Once no price lag reaches tomorrow, rows up to it would be empty, and would change the version every day.
+        ex_ante_end = max(newest, tomorrow if (tomorrow - newest).days <= 7 else newest + timegrid.DAY)
+        end = max(end, min(start, ex_ante_end))
+    else:
+        ex_ante_end = end
+    if start > end:
+        raise UsageError(
+            f"{options.target} runs from {first} to {newest}, so no day lies in the range. Check --start and --end."
+        )
+    timegrid.check_range(start, ex_ante_end)
+    newest_auction = min(newest, end + 2 * timegrid.DAY)
+    return (
+        Grid.between(start, end),
+        timegrid.day_number(ex_ante_end) if options.ex_ante else None,
+        timegrid.day_number(newest_auction),
+    )
+
+
+def _complete_rows(whole: Dataset) -> Dataset:
+    dataset = tables.without_incomplete(whole)
+    if not any(len(dataset.tables[name].hours) for name in dataset.tables):
+        worst = min(whole.tables["full"].cells.items(), key=lambda item: (item[1].value == item[1].value).sum())[0]
+        raise RdnsetError(
+            f"--drop-incomplete would leave no row: each has a null, most of all in {worst}. "
+            "Build without it to see the holes and how to fill them."
+        )
+    return dataset
+
+
+def _is_whole(path: Path) -> bool:
+    try:
+        return not Release.open(path).problems()
+    except DamagedReleaseError:
+        return False
+
+
+def _coverage_lost(
+    shelf: Shelf, subject: Subject, options: Options, version: str, warnings: list[str]
+) -> list[Finding]:
+    wanted, kept = options.to_json() | {"as_of": False}, set(shelf.versions())
+    earlier = next(
+        (b.version for b in shelf.builds() if b.passed and b.options == wanted and b.version in kept), version
+    )
+    if earlier == version:
+        return []
+    try:
+        flags = shelf.open(earlier).arrow("flags")
+    except DamagedReleaseError as error:
+        warnings.append(f"Coverage was not compared with the last release: {error}")
+        return []
+    columns = {name: parquet.flags_of(flags, name) for name in flags.column_names if name in subject.columns}
+    return list(coverage.lost(subject, parquet.hours_of(flags), columns, earlier))

@@ -1,0 +1,28 @@
+"""`demo`: the whole flow on the bundled synthetic sample."""
+
+from pathlib import Path
+
+import rdnset
+from rdnset.archive.store import Archive
+from rdnset.errors import RdnsetError
+from rdnset.jobs.building import BuildResult, Options, build
+from rdnset.jobs.importing import import_files
+from rdnset.settings import Settings
+
+
+def sample_folder() -> Path:
+    """Inside the package when installed from a wheel, and at the top of a checkout otherwise."""
+    package = Path(rdnset.__file__).parent
+    return package / "sample_data" if (package / "sample_data").is_dir() else package.parent.parent / "sample_data"
+
+
+def demo(data_dir: str | None) -> BuildResult:
+    """RDNSET_DATA_DIR and rdnset.toml are for real data, and are not read."""
+    folder = Path(data_dir or "rdnset-demo").expanduser().absolute()
+    while (archive := Archive(folder)).entries and not archive.is_synthetic:
+        folder /= "demo"
+    settings = Settings(folder)
+    for file in import_files(settings, [sample_folder()], {}).files:
+        if file.error:
+            raise RdnsetError(f"The sample file {file.file} cannot be used: {file.error} Install rdnset again.")
+    return build(settings, Options(reduced=True, ex_ante=True))

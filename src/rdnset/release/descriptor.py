@@ -1,0 +1,145 @@
+"""datapackage.json: a Frictionless data package, with what is rdnset's own under the key `rdnset`."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.catalog.columns import FLAG_NAMES, SCHEMA_VERSION, Column
+from rdnset.catalog.providers import PROVIDERS
+from rdnset.catalog.series import SEAMS
+from rdnset.checks.findings import Finding
+from rdnset.dataset.provenance import Provenance, coverage
+from rdnset.dataset.tables import Dataset, Table
+
+RELEASE_VERSION = 1
+FILE_NAME = "datapackage.json"
+_KEY_FIELDS = [
+    {"name": "timestamp", "type": "datetime", "description": "The start of the delivery hour, UTC"},
+    {"name": "delivery_date", "type": "date", "description": "The delivery day in Warsaw"},
+]
+
+
+def facts_of(
+    dataset: Dataset, origin: Provenance, findings: Sequence[Finding], newest_auction: int, synthetic: bool
+) -> dict[str, Any]:
+    """All that the release says about itself. It holds no time of building or retrieval, so it can enter the version."""
+    first, last = timegrid.to_date(dataset.days.first), timegrid.to_date(dataset.days.last)
+    facts: dict[str, Any] = {
+        "release_format": RELEASE_VERSION,
+        "schema_version": SCHEMA_VERSION,
+        "synthetic": synthetic,
+        "target": dataset.target,
+        "start": str(first),
+        "end": str(last),
+        "newest_auction": str(timegrid.to_date(newest_auction)),
+        "rows": {name: len(table.hours) for name, table in (dataset.tables | dataset.flagged).items()},
+        "coverage": coverage(dataset),
+        "providers": origin.spans,
+        "mends": origin.mends,
+        "seams": {str(day): text for day, text in SEAMS.items() if first < day <= last},
+        "findings": [finding.to_json() for finding in findings],
+    }
+    if "ex_ante" in dataset.tables:
+        facts["ex_ante"] = {
+            "end": str(timegrid.to_date(dataset.inputs.days.last)),
+            "point_in_time_from": str(timegrid.to_date(dataset.some_in_time[0])) if len(dataset.some_in_time) else None,
+            "days_wholly_point_in_time": len(dataset.all_in_time),
+        }
+    return facts
+
+
+def version_of(dataset: Dataset, facts: dict[str, Any]) -> str:
+    """From the values themselves, not from Parquet's bytes, which change with pyarrow's version."""
+
+    def digest(array: Any) -> bytes:
+        canonical = np.where(np.isnan(array), np.nan, array) if array.dtype.kind == "f" else array  # NaN has many forms
+        return hashlib.sha256(np.ascontiguousarray(canonical, canonical.dtype.newbyteorder("<"))).digest()
+
+    arrays = {}
+    for name, table in dataset.tables.items():
+        arrays[name, ""] = table.hours.astype(np.int64)
+        arrays |= {(name, column): cells.value for column, cells in table.cells.items()}
+    for name, table in dataset.flagged.items():
+        arrays |= {(name, column): cells.flag for column, cells in table.cells.items()}
+    distinct = {id(array): array for array in arrays.values()}
+    with ThreadPoolExecutor(2) as pool:
+        digests = dict(zip(distinct, pool.map(digest, distinct.values()), strict=True))
+    whole = json.dumps([facts, list(arrays)]).encode() + b"".join(digests[id(array)] for array in arrays.values())
+    return f"{facts['end']}-{hashlib.sha256(whole).hexdigest()[:8]}"
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return f"sha256:{hashlib.file_digest(file, 'sha256').hexdigest()}"
+
+
+def _field(column: Column, facts: dict[str, Any]) -> dict[str, Any]:
+    providers = [span["provider"] for name in column.inputs for span in facts["providers"][name]]
+    return {
+        "name": column.name,
+        "type": "integer" if column.whole else "number",
+        "description": column.meaning,
+        "unit": column.unit,
+        "group": column.group,
+        "known": column.known,
+        "known_too_late": column.too_late,
+        "restricted": column.restricted,
+        "providers": list(dict.fromkeys(providers)),
+    }
+
+
+def _resource(path: Path, name: str, **details: Any) -> dict[str, Any]:
+    return {"name": name, "path": path.name, "bytes": path.stat().st_size, "hash": file_hash(path)} | details
+
+
+def _table_resource(folder: Path, name: str, fields: list[dict[str, Any]]) -> dict[str, Any]:
+    schema = {"fields": _KEY_FIELDS + fields, "primaryKey": ["timestamp"]}
+    details = {"type": "table", "format": "parquet", "mediatype": "application/vnd.apache.parquet", "schema": schema}
+    return _resource(folder / f"{name}.parquet", name, **details)
+
+
+def _flag_fields(table: Table) -> list[dict[str, Any]]:
+    return [{"name": name, "type": "string", "constraints": {"enum": list(FLAG_NAMES)}} for name in table.cells]
+
+
+def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any], origin: Provenance) -> dict[str, Any]:
+    """The package for the Parquet files in `folder`."""
+    providers = {name: PROVIDERS[name] for name in origin.retrieved}
+    title = "Hourly data for forecasting prices on Poland's day-ahead market"
+    return {
+        "name": "rdnset",
+        "title": f"SYNTHETIC sample: {title}" if facts["synthetic"] else title,
+        "version": version,
+        "licenses": [{"path": p.licence_url, "title": f"{p.title}: {p.licence}"} for p in providers.values()],
+        "sources": [
+            {"title": p.title, "path": p.url, "provider": name, "licence": p.licence, "credit": p.credit}
+            | dict(zip(("retrieved_first", "retrieved_last"), origin.retrieved[name], strict=True))
+            for name, p in providers.items()
+        ],
+        "resources": [
+            *(
+                _table_resource(folder, name, [_field(c, facts) for c in t.columns])
+                for name, t in dataset.tables.items()
+            ),
+            *(_table_resource(folder, name, _flag_fields(table)) for name, table in dataset.flagged.items()),
+        ],
+        "rdnset": facts,
+    }
+
+
+def sealed(package: dict[str, Any], card: Path) -> bytes:
+    """The final file. It lists the data card too, and carries a hash of its own content, so an edited unit shows."""
+    card_resource = _resource(card, "readme", format="md", mediatype="text/markdown", encoding="utf-8")
+    package = package | {"resources": [*package["resources"], card_resource]}
+    return json.dumps(package | {"seal": seal_of(package)}, indent=1).encode() + b"\n"
+
+
+def seal_of(package: dict[str, Any]) -> str:
+    content = json.dumps({key: value for key, value in package.items() if key != "seal"}, sort_keys=True)
+    return f"sha256:{hashlib.sha256(content.encode()).hexdigest()}"

@@ -1,0 +1,99 @@
+"""Tables to Parquet and back. Arrays go through their buffers, which spares a build the import of pandas."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from rdnset import timegrid
+from rdnset.arrays import Floats, Ints, Mask
+from rdnset.catalog.columns import FLAG_NAMES, KEYS, SCHEMA_VERSION, Flag
+from rdnset.dataset.tables import Table
+
+_MICROSECONDS_AN_HOUR = 3_600_000_000  # Spark refuses nanoseconds
+_FLAG_TYPE = pa.dictionary(pa.int8(), pa.string())
+
+
+def _array(kind: pa.DataType, values: NDArray[Any], null: Mask | None = None) -> pa.Array:
+    validity = pa.py_buffer(np.packbits(~null, bitorder="little")) if null is not None and null.any() else None
+    return pa.Array.from_buffers(kind, len(values), [validity, pa.py_buffer(np.ascontiguousarray(values))])
+
+
+def _keys(table: Table) -> list[tuple[pa.Field, pa.Array]]:
+    arrays = (
+        _array(pa.timestamp("us", "UTC"), table.hours.astype(np.int64) * _MICROSECONDS_AN_HOUR),
+        _array(pa.date32(), timegrid.day_of(table.hours).astype(np.int32)),
+    )
+    return [(pa.field(name, array.type, nullable=False), array) for name, array in zip(KEYS, arrays, strict=True)]
+
+
+def _assembled(columns: list[tuple[pa.Field, pa.Array]], footer: dict[str, Any]) -> pa.Table:
+    metadata = {
+        f"rdnset.{key}": value if isinstance(value, str) else json.dumps(value) for key, value in footer.items()
+    }
+    schema = pa.schema([field for field, _ in columns], metadata | {"rdnset.schema_version": str(SCHEMA_VERSION)})
+    return pa.Table.from_arrays([array for _, array in columns], schema=schema)
+
+
+def values_table(table: Table, footer: dict[str, Any]) -> pa.Table:
+    columns = _keys(table)
+    for column in table.columns:
+        value = table.cells[column.name].value
+        null = np.isnan(value)
+        if column.whole:
+            array = _array(pa.int32(), np.where(null, 0, value).astype(np.int32), null)
+        else:
+            array = _array(pa.float64(), value, null)
+        columns.append((pa.field(column.name, array.type, metadata={"unit": column.unit}), array))
+    units = {column.name: column.unit for column in table.columns}
+    late = [column.name for column in table.columns if column.too_late]
+    return _assembled(columns, footer | {"units": units, "known_too_late": late})
+
+
+def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
+    offsets = np.cumsum([0, *map(len, FLAG_NAMES)]).astype(np.int32)
+    names = pa.StringArray.from_buffers(
+        len(FLAG_NAMES), pa.py_buffer(offsets), pa.py_buffer("".join(FLAG_NAMES).encode())
+    )
+    columns = [
+        (
+            pa.field(name, _FLAG_TYPE, nullable=False),
+            pa.DictionaryArray.from_arrays(_array(pa.int8(), cells.flag), names),
+        )
+        for name, cells in table.cells.items()
+    ]
+    return _assembled(_keys(table) + columns, footer | {"units": dict.fromkeys(table.cells, "flag")})
+
+
+def write(table: pa.Table, path: Path) -> None:
+    with path.open("wb") as file:
+        pq.write_table(table, file, compression="zstd")
+
+
+def read(path: Path, columns: list[str] | None = None) -> pa.Table:
+    with path.open("rb") as file:
+        return pq.ParquetFile(file).read(columns)
+
+
+def _numpy(array: pa.Array, dtype: type) -> NDArray[Any]:
+    return np.frombuffer(array.buffers()[1] or b"", dtype, array.offset + len(array))[array.offset :]
+
+
+def hours_of(table: pa.Table) -> Ints:
+    return _numpy(table["timestamp"].combine_chunks(), np.int64) // _MICROSECONDS_AN_HOUR
+
+
+def values_of(table: pa.Table, name: str) -> Floats:
+    return np.asarray(table[name].to_numpy(), np.float64)
+
+
+def flags_of(table: pa.Table, name: str) -> Ints:
+    pieces = [
+        np.array([Flag[word.upper()] for word in chunk.dictionary.to_pylist()], np.int8)[_numpy(chunk.indices, np.int8)]
+        for chunk in table[name].chunks
+    ]
+    return np.concatenate([np.zeros(0, np.int8), *pieces])
