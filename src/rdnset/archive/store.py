@@ -21,7 +21,6 @@ from rdnset.sources import PARSER_VERSION
 from rdnset.sources.tracks import Parsed, to_tracks
 
 ARCHIVE_VERSION = 1
-_NOTHING = Parsed("", {}, [], [])
 _HOLDS_DATA = ("import", "reply", "unreadable")
 
 
@@ -96,6 +95,13 @@ class Archive:
         """Stop using entries from now on. Their files stay, so earlier releases can still be made again."""
         self.add(*(Entry(0, e.time, "withdrawal", e.provider, e.origin, withdraws=e.id) for e in entries))
 
+    def write_off_lost_entries(self) -> None:
+        """Note in the index that these numbers are known to be lost, so that the rest can be used again."""
+        lost = set(range(1, self.entries[-1].id)) - {entry.id for entry in self.entries}
+        self.index.append([Entry(number, timegrid.now(), "withdrawal", "", "lost") for number in sorted(lost)])
+        self._open()
+        self.index.heal()
+
     def standing(self, as_of: datetime | None = None) -> list[Entry]:
         """The entries in force at that time, oldest first."""
         held = [entry for entry in self.entries if as_of is None or entry.time <= as_of]
@@ -146,7 +152,7 @@ class Archive:
             return self.parsed.get_or_parse(entry, lambda: self.pages(entry))
         except (ReadError, DamagedError) as error:
             if entry.kind == "unreadable":  # kept in case a later parser can read it
-                return _NOTHING
+                return Parsed()
             if isinstance(error, DamagedError):
                 raise
             raise RdnsetError(f"The archived {entry.origin} can no longer be read: {error}") from None

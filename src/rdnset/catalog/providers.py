@@ -10,6 +10,7 @@ class Provider:
     licence: str
     licence_url: str
     credit: str
+    by_hand: bool = False  # it is imported, never fetched
 
 
 _CC_BY = "https://creativecommons.org/licenses/by/4.0/"
@@ -49,6 +50,7 @@ PROVIDERS = {
         "The Transparency Platform's terms of use",
         "https://transparency.entsoe.eu",
         "Generation: ENTSO-E Transparency Platform.",
+        by_hand=True,
     ),
     "energy-charts": Provider(
         "Energy-Charts",
@@ -77,6 +79,7 @@ PROVIDERS = {
         "Public domain",
         "https://www.eia.gov",
         "Brent: U.S. Energy Information Administration.",
+        by_hand=True,
     ),
     "nbp": Provider(
         "NBP",

@@ -8,6 +8,7 @@ from rdnset.catalog import schedules
 from rdnset.catalog.schedules import Schedule
 
 FIRST_DAY = date(2016, 1, 1)
+LEAD_IN_FROM = date(2015, 12, 1)  # the days from here to FIRST_DAY are fetched only to feed the first lags
 PSE_SEAM = date(2024, 6, 14)
 QUARTER_SEAM = date(2025, 10, 1)
 SOLAR_FROM = date(2020, 4, 10)

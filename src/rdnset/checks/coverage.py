@@ -13,14 +13,16 @@ from rdnset.checks.findings import Finding
 from rdnset.checks.subject import Subject
 
 
-def way_to_fill(series: Series, start: date, end: date) -> str:
+def way_to_fill(series: Series, start: date, end: date, *, fetched: bool = False) -> str:
+    """`fetched` says that the providers have just been asked."""
     sources = f"{series.source} fx" if series.name in ("co2_eur", "brent_usd", "fixing_ii_price") else series.source
     command = f"Run `rdnset fetch {sources} --start {start} --end {end}`"
     if series.name.startswith("fixing_i_"):
-        return f"{command}. If no provider has it, `rdnset import` a file, or build with `--target fixing_ii_price`."
+        ways_out = "`rdnset import` a file, or build with `--target fixing_ii_price`."
+        return f"No provider gave it: {ways_out}" if fetched else f"{command}. If no provider has it, {ways_out}"
     if series.name == "load_forecast" and start < PSE_SEAM:
         return f"Before {PSE_SEAM} it comes by `rdnset import` of PSE's load file alone; from then, `rdnset fetch pse`."
-    return f"{command}."
+    return "No provider gave it. Fetch again later, or `rdnset import` a file." if fetched else f"{command}."
 
 
 def holes(subject: Subject) -> Iterator[Finding]:

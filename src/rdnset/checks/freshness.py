@@ -7,6 +7,7 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History
+from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.schedules import CUT_OFF_HOUR
 from rdnset.catalog.series import SERIES, Series
 from rdnset.checks.findings import Finding
@@ -26,13 +27,22 @@ def due_through(series: Series, now: datetime) -> date:
     return timegrid.to_date(int(series.schedule.newest(np.array([delivery]))[0]) - series.schedule.slack_days)
 
 
-def stale(history: History, names: Collection[str], now: datetime, providers_off: Collection[str]) -> Iterator[Finding]:
+def stale(
+    history: History,
+    names: Collection[str],
+    now: datetime,
+    providers_off: Collection[str],
+    end: date,
+    *,
+    unseen_too: bool,
+) -> Iterator[Finding]:
+    """Series that are behind, as far as days through `end` go. One whose providers are all switched off is not judged."""
     for series in (SERIES[name] for name in names):
-        providers = tuple(provider for provider in series.providers if provider not in providers_off)
+        providers = tuple(p for p in series.providers if p not in providers_off and not PROVIDERS[p].by_hand)
         last, due = last_whole_day(history, series), due_through(series, now)
-        if series.optional or not set(providers) - {"eia", "entsoe"} or due < (series.since or date.min):
+        if series.optional or not providers or not (series.since or date.min) <= due <= end:
             continue
-        if last is None or last < due:
+        if last < due if last else unseen_too:
             message = f"its last day is {last}, but {due} is due" if last else f"it has no value, but {due} is due"
             start = last + timegrid.DAY if last else due
             yield Finding("stale", series.name, start, due, providers, message, "Run `rdnset doctor`.")

@@ -1,6 +1,6 @@
 """`build`: from the archive to a checked release."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
-from rdnset.catalog.series import FIRST_DAY, TARGETS
+from rdnset.catalog.series import FIRST_DAY, LEAD_IN_FROM, SERIES, TARGETS
 from rdnset.checks import coverage, sources, suite
 from rdnset.checks.findings import Finding, with_acceptances
 from rdnset.checks.subject import Subject
@@ -70,7 +70,7 @@ def build(
     *,
     as_of: datetime | None = None,
     strict: bool = False,
-    also_check: Callable[[History, list[str]], Iterable[Finding]] = lambda history, series: (),
+    also_check: Callable[[History], Iterable[Finding]] = lambda history: (),
 ) -> BuildResult:
     archive, shelf = Archive(settings.data_dir), Shelf(settings.data_dir)
     with_acceptances([], settings.accepted)  # a misspelt setting is refused before any work
@@ -84,8 +84,8 @@ def build(
     dataset = _complete_rows(whole) if options.drop_incomplete else whole
     facts = descriptor.facts_of(dataset, origin, own, newest_auction, archive.is_synthetic)
     path = shelf.folder / descriptor.version_of(dataset, facts)
-    warnings = archive.complaints()
-    outside = [*sources.disagreements(whole.inputs, series_used(whole)), *also_check(history, series_used(whole))]
+    warnings = [*archive.complaints(), *_days_left_out(history, options, days)]
+    outside = [*sources.disagreements(whole.inputs, series_used(whole)), *also_check(history)]
 
     with shelf.changing("build"):
         if as_of is None:
@@ -118,8 +118,8 @@ def _range(
         other = " Or build with `--target fixing_ii_price`." if extent(history, TARGETS[1]) else ""
         raise RdnsetError(f"The archive holds no {options.target}{when}. Run `rdnset fetch` or `rdnset import`.{other}")
     first, newest = (timegrid.to_date(day) for day in known) if known else (date.min, options.end or date.max)
-    if 0 < (FIRST_DAY - first).days <= 31 and newest >= FIRST_DAY:
-        first = FIRST_DAY  # the days before it are only a fetch's lead-in for the lags
+    if LEAD_IN_FROM <= first < FIRST_DAY <= newest:
+        first = FIRST_DAY
     start, end = options.start or first, options.end or newest
     tomorrow = timegrid.local_date(moment) + timegrid.DAY
     if options.ex_ante and not options.end:
@@ -139,6 +139,18 @@ def _range(
         timegrid.day_number(ex_ante_end) if options.ex_ante else None,
         timegrid.day_number(newest_auction),
     )
+
+
+def _days_left_out(history: History, options: Options, days: Grid) -> Iterator[str]:
+    """A hole at either end of Fixing I shortens the default range, and would otherwise pass unseen."""
+    if options.target != TARGETS[0] or (coupled := extent(history, TARGETS[1])) is None:
+        return
+    before = (max(coupled[0], timegrid.day_number(FIRST_DAY)), days.first - 1, options.start)
+    for first, last, chosen in (before, (days.last + 1, coupled[1], options.end)):
+        if first <= last and not chosen:
+            start, end = timegrid.to_date(first), timegrid.to_date(last)
+            advice = coverage.way_to_fill(SERIES[options.target], start, end)
+            yield f"{options.target} has a hole from {start} to {end}, so the release leaves those days out. {advice}"
 
 
 def _complete_rows(whole: Dataset) -> Dataset:

@@ -10,7 +10,7 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.arrays import Ints
-from rdnset.catalog.series import AUCTION_PRICE_FROM, FIRST_DAY, in_group
+from rdnset.catalog.series import AUCTION_PRICE_FROM, LEAD_IN_FROM, in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.reading import HOUR, Hints, Reading, lengths_of, load_json, records
@@ -126,7 +126,7 @@ def _feed(
 
     return Feed(
         name, PROVIDER, Host("api.energy-charts.info", pause=30, timeout=90, paced_by_feed=True), series,
-        reach=lambda now: (FIRST_DAY - 31 * timegrid.DAY, last(now)),
+        reach=lambda now: (LEAD_IN_FROM, last(now)),
         url=lambda first, last, now: f"https://api.energy-charts.info/{query}&start={first}&end={last}",
         read=read, max_days=366, seconds=3,
         refusal=lambda status, text: Refusal("doubtful") if status == 404 else None,  # it says so in outages too

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rdnset import limits, timegrid
-from rdnset.catalog.series import FIRST_DAY, QUARTER_SEAM, TARGETS
+from rdnset.catalog.series import LEAD_IN_FROM, QUARTER_SEAM, TARGETS
 from rdnset.errors import ReadError
 from rdnset.sources import instrat_mends
 from rdnset.sources.feed import Feed, Host
@@ -169,12 +169,19 @@ def _feed(
     return Feed(name, "instrat", host, series, url=url, read=partial(_read_reply, read), **(usual | details))
 
 
+def _price_reach(now: datetime) -> tuple[date, date]:
+    """From QUARTER_SEAM on it has flat records alone."""
+    return LEAD_IN_FROM, min(QUARTER_SEAM - timegrid.DAY, timegrid.last_published(now, 14) + timegrid.DAY)
+
+
+def _coal_reach(now: datetime) -> tuple[date, date]:
+    """A month's index comes about two months after its 1st, so there is no use in asking much sooner."""
+    return limits.FIRST_DAY, (timegrid.local_date(now) - 55 * timegrid.DAY).replace(day=1)
+
+
 FEEDS = (
-    _feed(
-        "instrat-prices", "prices/energy_price_rdn_hourly", _FIXINGS[:3], _price_rows, max_days=366,
-        reach=lambda now: (FIRST_DAY, min(QUARTER_SEAM - timegrid.DAY, timegrid.last_published(now, 14) + timegrid.DAY)),
-    ),
+    _feed("instrat-prices", "prices/energy_price_rdn_hourly", _FIXINGS[:3], _price_rows, reach=_price_reach, max_days=366),
     _feed("instrat-gas", "prices/gas_price_rdn_daily", ("gas_price",), _index_rows, revised_days=7, max_gap=1),
-    _feed("instrat-co2", "prices/co2", ("co2_eur",), _index_rows, revised_days=14, max_gap=50, min_days=60),
-    _feed("instrat-coal", "coal/pscmi_1", ("coal_price",), _coal_rows, patience_days=130, max_gap=31),
+    _feed("instrat-co2", "prices/co2", ("co2_eur",), _index_rows, revised_days=14, max_gap=50),
+    _feed("instrat-coal", "coal/pscmi_1", ("coal_price",), _coal_rows, reach=_coal_reach, patience_days=130, max_gap=31),
 )  # fmt: skip

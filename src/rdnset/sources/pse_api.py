@@ -185,7 +185,7 @@ FEEDS = (
     _feed("pse-price", _PRICE, ("fixing_ii_price",), lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
           max_days=366, revised_days=0, urgency=1),
     _feed("pse-load", _LOAD, ("load", "load_forecast"), lambda now: timegrid.local_date(now) + timegrid.DAY,
-          max_days=366, revised_days=33),
+          max_days=366),
     _feed("pse-flows", _FLOWS, in_group("flows"), timegrid.local_date),
     _feed("pse-generation", _GENERATION, in_group("generation"), timegrid.local_date),
     # Last in the lane: it is the slow one, and no fallback is waiting to hear what it lacks.

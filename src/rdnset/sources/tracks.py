@@ -1,7 +1,7 @@
 """From a parser's samples to one value an hour (or a day) for each series. Every format goes through here."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,10 +23,10 @@ class Track:
 
 @dataclass(frozen=True)
 class Parsed:
-    format: str
-    tracks: dict[Key, Track]
-    notes: list[str]
-    warnings: list[str]
+    format: str = ""
+    tracks: dict[Key, Track] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def same_values(self, other: "Parsed") -> bool:
         return self.tracks.keys() == other.tracks.keys() and all(

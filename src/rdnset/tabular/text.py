@@ -49,7 +49,7 @@ def key_of(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", name).lower().replace("ł", "l"))
 
 
-def quoted(text: object) -> str:
+def quoted(text: object, most: int = 60) -> str:
     """Foreign text, short and with its control characters escaped, for a message."""
     shown = str(text)
-    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+    return repr(shown if len(shown) <= most else shown[: most - 3] + "...")

@@ -1,0 +1,45 @@
+"""`repair`: trust nothing but the raw files' hashes, and make all else again."""
+
+import shutil
+from dataclasses import dataclass, field
+
+from rdnset.archive.store import Archive, way_back
+from rdnset.errors import RdnsetError
+from rdnset.settings import Settings
+
+
+@dataclass
+class RepairResult:
+    actions: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def repair(settings: Settings, *, write_off: bool) -> RepairResult:
+    archive, result = Archive(settings.data_dir), RepairResult()
+    if not archive.folder.exists():
+        raise RdnsetError(f"{settings.data_dir} has no archive. Check --data-dir.")
+    result.actions += [f"Restored {path} from its twin." for path in archive.index.damaged]
+    with archive.writing("repair"):
+        if archive.index.lost:
+            result.problems.append(f"{archive.index.lost} entries were lost from both copies of the index.")
+            archive.write_off_lost_entries()
+        if orphans := archive.raw.digests() - {part for entry in archive.entries for part in entry.parts}:
+            result.actions.append(
+                f"{len(orphans)} raw files have no entry, such as {archive.raw.path(min(orphans))}. "
+                "They are not used, but `rdnset import` can take them in."
+            )
+        (archive.cache_folder / "hashed.json").unlink(missing_ok=True)
+        damaged = archive.damaged()
+        if write_off:
+            archive.withdraw(*damaged)
+            result.actions += [f"Gave up {entry.origin}." for entry in damaged]
+        else:
+            result.problems += [
+                f"The raw file of {entry.origin} is damaged or gone. {way_back(entry)}" for entry in damaged
+            ]
+        if damaged and not write_off:
+            result.actions.append("Kept the caches, which may hold the last copy of those values.")
+        else:
+            shutil.rmtree(archive.cache_folder, ignore_errors=True)
+            result.actions.append(f"Hashed and parsed all {len(archive.history().entries)} files and replies again.")
+    return result
