@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 from hypothesis import settings
-
 from support import DOWNLOADS, GUARD, SHARED, rdnset
 
 runpy.run_path(str(GUARD / "sitecustomize.py"))

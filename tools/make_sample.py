@@ -62,7 +62,7 @@ def market():
     expected = 20_300 - 1_200 * season + 1_000 * shape - 2_700 * off + 250 * drift(200)
     h["load_forecast"], h["load"] = expected.round(-1), expected + 220 * drift(20)
     h["solar"] = 11 * np.mean([h[f"solar_radiation_{city}"] for city in CITIES], axis=0)
-    h["wind"] = np.minimum(11 * np.mean([h[f"wind_speed_{city}"] for city in CITIES], axis=0) ** 3, 6_500)
+    h["wind"] = 6_500 * np.tanh(np.mean([h[f"wind_speed_{city}"] for city in CITIES], axis=0) ** 3 / 600)
     rest = h["load"] - h["solar"] - h["wind"]
     for border, (level, share) in zip(
         BORDERS, ((-300, 3), (-350, 2), (700, 7), (350, 2), (-80, 1), (50, 2)), strict=True
@@ -99,7 +99,7 @@ def _csv(columns, **options):
 
 
 def _instrat(hourly, daily):
-    prices = hourly.filter(like="fixing_").tz_convert(WARSAW)
+    prices = hourly.filter(like="fixing_")[:-24].tz_convert(WARSAW)  # the last day is the one to forecast
     prices = prices[~prices.index.tz_localize(None).duplicated()]  # like the real file, it has one 02:00 in autumn 2024
     yield "instrat-prices", _csv({"date": prices.index.strftime("%d.%m.%Y %H:%M"), **prices})
     for name, column, index in (("gas", "gas_price", "tgegasda"), ("co2", "co2_eur", "t3pa")):

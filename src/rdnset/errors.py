@@ -1,6 +1,7 @@
 """Failures that a user can act on. Each message names the place, the cause and the next step."""
 
 from enum import IntEnum
+from typing import Any
 
 
 class Exit(IntEnum):
@@ -21,6 +22,24 @@ class UsageError(RdnsetError):
     """An option or a setting is wrong."""
 
     status = Exit.WRONG_CALL
+
+
+class _ErrorWithResult(RdnsetError):
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class FetchFailedError(_ErrorWithResult):
+    """A provider failed, and the rest was kept."""
+
+    status = Exit.PARTIAL
+
+
+class ChecksFailedError(_ErrorWithResult):
+    """A release failed its checks. It is there to be looked at, but is not the latest."""
+
+    status = Exit.CHECK_FAILED
 
 
 class ReadError(RdnsetError):

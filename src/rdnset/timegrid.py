@@ -134,7 +134,7 @@ def first_of_month(months: Ints) -> Ints:
 
 
 def at_clock(days: Ints, clock: Ints | int) -> Ints:
-    """The hour that starts at that clock hour. Where it did not exist, the one before; where it came twice, the first."""
+    """The hour at that time on the clock. Where it did not exist, the one before; where it came twice, the first."""
     length = hours_in(days)
     later = (length == 25) & (clock > _CHANGING_HOUR)
     earlier = (length == 23) & (clock >= _CHANGING_HOUR)
@@ -162,7 +162,7 @@ def from_wall(wall: Ints, second_pass: Mask | bool = False) -> Ints:
 
 
 def from_hour_number(days: Ints, number: Ints, marked: Mask) -> Ints:
-    """True minutes for PSE's hours 1 to 24. Spring's second hour is called 2 or 3. Autumn runs 1, 2, 2A (`marked`), 3."""
+    """True minutes for PSE's hours 1 to 24. Spring's second is called 2 or 3. Autumn runs 1, 2, 2A (`marked`), 3."""
     second_pass = (hours_in(days) == 25) & (number == _CHANGING_HOUR + 1)
     return np.asarray((at_clock(days, number - 1) + (marked | second_pass)) * 60)
 

@@ -29,8 +29,8 @@ class Entry:
     id: int
     time: datetime
     kind: Kind
-    provider: str
-    origin: str  # the URL, or the file's name
+    provider: str = ""
+    origin: str = ""  # the URL, or the file's name
     parts: tuple[str, ...] = ()
     feed: str = ""
     first: date | None = None  # the days that the reply settles
@@ -50,7 +50,7 @@ def _from_receipts(receipts: Iterable[bytes]) -> list[Entry]:
         values["time"], values["parts"] = datetime.fromisoformat(values["time"]), tuple(values.get("parts", ()))
         if "first" in values:
             values["first"], values["last"] = date.fromisoformat(values["first"]), date.fromisoformat(values["last"])
-    return [Entry(**{"provider": "", "origin": ""} | values) for values in records]
+    return [Entry(**values) for values in records]
 
 
 def _is_sound(receipt: object) -> bool:

@@ -120,6 +120,10 @@ class Archive:
         bad = self.raw.damaged({part for entry in entries for part in entry.parts}, self.cache_folder / "hashed.json")
         return [entry for entry in entries if not bad.isdisjoint(entry.parts)]
 
+    def unusable(self) -> list[Entry]:
+        """Damaged entries whose values are not in the parse cache either."""
+        return [entry for entry in self.damaged() if self.parsed.get(entry) is None]
+
     def complaints(self) -> list[str]:
         """Damage that does not stop a reader, to be shown."""
         return [

@@ -22,7 +22,7 @@ def way_to_fill(series: Series, start: date, end: date, *, fetched: bool = False
         return f"No provider gave it: {ways_out}" if fetched else f"{command}. If no provider has it, {ways_out}"
     if series.name == "load_forecast" and start < PSE_SEAM:
         return f"Before {PSE_SEAM} it comes by `rdnset import` of PSE's load file alone; from then, `rdnset fetch pse`."
-    return "No provider gave it. Fetch again later, or `rdnset import` a file." if fetched else f"{command}."
+    return "No provider gave it. Try later with --refetch, or `rdnset import` a file." if fetched else f"{command}."
 
 
 def holes(subject: Subject) -> Iterator[Finding]:

@@ -36,7 +36,7 @@ def stale(
     *,
     unseen_too: bool,
 ) -> Iterator[Finding]:
-    """Series that are behind, as far as days through `end` go. One whose providers are all switched off is not judged."""
+    """Series that are behind on days through `end`. One whose providers are all switched off is not judged."""
     for series in (SERIES[name] for name in names):
         providers = tuple(p for p in series.providers if p not in providers_off and not PROVIDERS[p].by_hand)
         last, due = last_whole_day(history, series), due_through(series, now)

@@ -20,16 +20,23 @@ _STEPS = {
     "load": (7, 1.6),
     "load_forecast": (7, 1.6),
     **dict.fromkeys(("hard_coal", "lignite", "power_loss"), (7, 3.3)),
-    **dict.fromkeys(("gas", "wind"), (7, 30.0)),
-    **{f"wind_speed_{city}": (21, 2.9) for city in CITIES},
+    **dict.fromkeys(("gas", "wind", "net_import_de", "net_import_cz"), (7, 30.0)),
+    **{f"wind_speed_{city}": (28, 3.0) for city in CITIES},
     **{f"cloud_cover_{city}": (28, 6.0) for city in CITIES},
-    **dict.fromkeys(("gas_price", "co2_price", "brent_price"), (7, 3.3)),
+    **dict.fromkeys(("gas_price", "co2_price", "brent_price"), (7, 3.0)),
     "coal_price": (7, 2.0),
     **dict.fromkeys(("pln_usd", "pln_eur"), (3, 1.25)),
 }
 _FIXINGS_APART = 3.0
-_LEAST_PRICE = 30  # ratios of prices near zero say nothing
-_BALANCE = (0.87, 1.10)  # generation is net of plants' own use, and PSE's load is not
+_NEAR_ZERO_PRICE, _USUAL_PRICE = 30, 150
+# column: days to judge together, and the least that their median day's mean size can be
+_LEAST_LEVEL = {
+    **dict.fromkeys(TARGETS, (28, 70.0)),
+    **dict.fromkeys(("fixing_i_volume", "hard_coal", "lignite", "power_loss"), (28, 200.0)),
+    **dict.fromkeys(("gas", "wind", "net_import_de", "net_import_cz"), (28, 10.0)),
+    **{f"cloud_cover_{city}": (120, 0.8) for city in CITIES},
+}
+_BALANCE = (0.86, 1.12)  # generation is net of plants' own use, and PSE's load is not
 
 
 def _valid(column: Column) -> tuple[float, float]:
@@ -83,21 +90,36 @@ def steps_of_scale(subject: Subject) -> Iterator[Finding]:
             )
 
 
+def unusual_levels(subject: Subject) -> Iterator[Finding]:
+    """A column that is in the wrong unit from end to end has no step to give it away."""
+    for name, (span, least) in _LEAST_LEVEL.items():
+        level = subject.daily_mean(np.abs(subject.published(name))) if name in subject.columns else np.zeros(0)
+        if len(level) < span:
+            continue
+        median = _rolling_median(level, span)
+        for windows in subject.periods(median < least, join=span):
+            days = np.flatnonzero(level[windows.start : windows.stop + span - 1] < least) + windows.start
+            lowest, unit = np.nanmin(median[windows]), subject.columns[name].unit
+            message = f"for weeks its level is about {lowest:.3g} {unit}, far too low"
+            yield subject.finding("scale", name, slice(int(days[0]), int(days[-1]) + 1), message, _LOOK)
+
+
 def implausible_prices(subject: Subject) -> Iterator[Finding]:
-    """A whole week below zero is a wrong sign. The two auctions of one day do not differ threefold."""
-    means = {name: subject.daily_mean(subject.published(name)) for name in TARGETS}
-    for name, by_day in means.items():
-        negative = by_day < -_LEAST_PRICE
-        for period in subject.periods(negative):
-            if period.stop - period.start >= 4 or by_day[period].min() < -5 * _LEAST_PRICE:
+    """A sunny holiday may be negative, but not days on end. Nor do one day's two auctions lie far apart."""
+    means = [subject.daily_mean(subject.published(name)) for name in TARGETS]
+    for name, own, other in zip(TARGETS, means, means[::-1], strict=True):
+        for period in subject.periods(own < -_NEAR_ZERO_PRICE):
+            days = period.stop - period.start
+            if days >= 4 or own[period].min() < -2 * _USUAL_PRICE or other[period].min() > _USUAL_PRICE:
                 yield subject.finding(
-                    "sign", name, period, f"whole days average {by_day[period].mean():.0f} PLN/MWh", _LOOK
+                    "sign", name, period, f"whole days average {own[period].mean():.0f} PLN/MWh", _LOOK
                 )
-    low, high = np.minimum(*map(np.abs, means.values())), np.maximum(*map(np.abs, means.values()))
-    for period in subject.periods((high > _FIXINGS_APART * low) & (high > 5 * _LEAST_PRICE), join=7):
-        first, second = (np.nanmean(by_day[period]) for by_day in means.values())
+    sizes = [subject.daily_mean(np.abs(subject.published(name))) for name in TARGETS]
+    low, high = np.minimum(*sizes), np.maximum(*sizes)
+    for period in subject.periods((high > _FIXINGS_APART * low) & (high > _USUAL_PRICE), join=7):
+        first, second = (np.nanmean(by_day[period]) for by_day in means)
         message = f"Fixing I averages {first:.0f} and Fixing II {second:.0f} PLN/MWh"
-        yield subject.finding("scale", subject.target, period, message, _LOOK)
+        yield subject.finding("scale", subject.target, period, message, _LOOK, *TARGETS)
 
 
 def generation(subject: Subject) -> Floats:

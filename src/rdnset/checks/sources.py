@@ -12,7 +12,7 @@ from rdnset.arrays import Ints, joined_runs
 from rdnset.catalog.series import SERIES, in_group
 from rdnset.checks.findings import Finding
 from rdnset.dataset.inputs import Inputs
-from rdnset.dataset.merge import days_of, layers, slots_of
+from rdnset.dataset.merge import days_of, layers, show_slot, slots_of
 from rdnset.dataset.provenance import within_release
 from rdnset.sources.reading import POSITIVE_EXPORT
 
@@ -50,10 +50,6 @@ def _pairs(history: History, name: str, ranked: dict[int, Versions]) -> Iterator
             yield (SERIES[name].providers[rank],), pair
 
 
-def _when(name: str, slot: int) -> str:
-    return str(timegrid.to_date(slot)) if SERIES[name].daily else timegrid.show_minute(slot * 60)
-
-
 def clashes_with_earlier(history: History, known_through: int) -> list[dict[str, Any]]:
     """Each two files that disagree about a series, where one of them came after the entry `known_through`."""
     clashes = []
@@ -67,7 +63,7 @@ def clashes_with_earlier(history: History, known_through: int) -> list[dict[str,
                 if max(used.id, other.id) > known_through:
                     clashes.append({
                         "series": name, "used": used.origin, "other": other.origin, "count": int(count),
-                        "first": _when(name, int(winner.slot[at])), "used_value": float(winner.value[at]),
+                        "first": show_slot(name, winner.slot[at]), "used_value": float(winner.value[at]),
                         "other_value": float(loser.value[at]),
                     })  # fmt: skip
     return clashes
@@ -94,9 +90,10 @@ def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
         for providers, (winner, loser) in _pairs(inputs.history, name, ranked):
             for finding, rows in _findings("disagreement", name, winner.slot, providers, advice):
                 worst = rows[np.abs(winner.value[rows] - loser.value[rows]).argmax()]
+                who = " and ".join(providers) if len(providers) > 1 else "two files"
                 yield finding.saying(
-                    f"{' and '.join(providers) if len(providers) > 1 else 'two files'} differ at {len(rows)} times, most at "
-                    f"{_when(name, int(winner.slot[worst]))}: {winner.value[worst]:g} was preferred to {loser.value[worst]:g}"
+                    f"{who} differ at {len(rows)} times, most at {show_slot(name, winner.slot[worst])}: "
+                    f"{winner.value[worst]:g} was preferred to {loser.value[worst]:g}"
                 )
 
 

@@ -7,9 +7,17 @@ from rdnset.checks.findings import Finding
 from rdnset.checks.subject import Subject
 
 _CHECKS = (
-    levels.out_of_range, levels.steps_of_scale, levels.implausible_prices, levels.imbalance, timing.shifts,
-    timing.copied_days, timing.frozen, coverage.holes, coverage.approximate_target,
-)  # fmt: skip
+    levels.out_of_range,
+    levels.steps_of_scale,
+    levels.unusual_levels,
+    levels.implausible_prices,
+    levels.imbalance,
+    timing.shifts,
+    timing.copied_days,
+    timing.frozen,
+    coverage.holes,
+    coverage.approximate_target,
+)
 
 
 def run(subject: Subject) -> list[Finding]:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rdnset import timegrid
-from rdnset.arrays import Floats, Ints, runs, starts_of_groups
+from rdnset.arrays import Floats, Ints, Mask, runs, starts_of_groups
 from rdnset.catalog.series import CITIES, TARGETS, in_group
 from rdnset.checks.findings import Finding
 from rdnset.checks.levels import generation
@@ -52,16 +53,16 @@ def _pairs(subject: Subject) -> Iterator[_Pair]:
     residual = load - np.nan_to_num(seen("solar")) - np.nan_to_num(seen("wind"))
     yield _Pair(subject.target, seen(subject.target), "load", residual, 28, 0.08)
     yield _Pair("fixing_ii_price", seen("fixing_ii_price"), "fixing_i_price", seen("fixing_i_price"), 7, 0.2)
-    yield _Pair("load", load, "load_forecast", seen("load_forecast"), 3, 0.1)
+    yield _Pair("load", load, "load_forecast", seen("load_forecast"), 7, 0.05)
     yield _Pair("hard_coal", output + np.nan_to_num(flows), "load", load, 7, 0.08)
     yield _Pair("net_import_de", flows, "load less generation", load - output, 7, 0.2)
-    yield _Pair("solar", seen("solar"), "the sun", _sun(hours, *_CENTRE_OF_POLAND), 28, 0.08)
+    yield _Pair("solar", seen("solar"), "the sun", _sun(hours, *_CENTRE_OF_POLAND), 28, 0.13)
     for code, city in CITIES.items():
         name = f"solar_radiation_{code}"
         yield _Pair(name, seen(name), "the sun", _sun(hours, city.latitude, city.longitude), 14, 0.05)
 
 
-def _changes(values: Floats, subject: Subject) -> tuple[Floats, Floats]:
+def _changes(values: Floats, subject: Subject) -> tuple[NDArray[np.float32], Mask]:
     """Hourly changes, scaled to length 1 within each day so that a spike counts no more than a calm day."""
     change = np.diff(values, prepend=np.nan).astype(np.float32)
     known = ~np.isnan(change)
@@ -96,7 +97,8 @@ def shifts(subject: Subject) -> Iterator[Finding]:
             lag = int(_LAGS[fit[:, windows].sum(axis=1)[1:].argmax() + 1])
             days = np.flatnonzero(has_values[windows.start : windows.stop + pair.days - 1]) + windows.start
             what = {"hard_coal": "generation", "net_import_de": "net import"}.get(pair.column, "it")
-            message = f"{what} runs {abs(lag)} h {'late' if lag > 0 else 'early'} against {pair.against}, or the other way round"
+            how = f"{abs(lag)} h {'late' if lag > 0 else 'early'}"
+            message = f"{what} runs {how} against {pair.against}; one of the two is shifted"
             series = [pair.column, *([pair.against] if pair.against in subject.columns else [])]
             yield subject.finding(
                 "shift", pair.column, slice(int(days[0]), int(days[-1]) + 1), message, advice, *series

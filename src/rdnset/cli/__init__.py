@@ -11,13 +11,13 @@ from typing import Annotated
 import typer
 
 from rdnset.about import __version__
-from rdnset.cli import build, intake, releases, study
+from rdnset.cli import build, deliver, inspect, intake, study
 from rdnset.cli.common import example, say
 from rdnset.errors import Exit, RdnsetError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False,
                   context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})  # fmt: skip
-for group in (intake, build, releases, study):
+for group in (intake, build, inspect, deliver, study):
     app.add_typer(group.app)
 
 

@@ -24,8 +24,8 @@ Strict = Annotated[bool, typer.Option("--strict", help="Let warnings fail the re
 
 def readiness_line(state: "Readiness") -> str:
     fetch = f" Run `rdnset fetch {' '.join(state.sources)}`." if state.sources else ""
-    filled = f" Filled from earlier values: {', '.join(state.filled)}." if state.filled else ""
-    missing = "" if state.ready else f" Missing: {', '.join(state.missing)}."
+    filled = f" Filled from earlier values: {findings.some(state.filled, 12)}." if state.filled else ""
+    missing = "" if state.ready else f" Missing: {findings.some(state.missing, 12)}."
     return f"{state.day} is {'ready' if state.ready else 'not ready'} to forecast.{missing}{filled}{fetch}"
 
 

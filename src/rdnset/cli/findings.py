@@ -10,8 +10,10 @@ if TYPE_CHECKING:
 _MOST_WARNINGS = 12
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 3 else f"{', '.join(names[:2])} and {len(names) - 2} more"
+def some(names: Sequence[str], most: int = 3) -> str:
+    return (
+        ", ".join(names) if len(names) <= most else f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
+    )
 
 
 def lines(findings: Sequence["Finding"], strict: bool) -> Iterator[str]:
@@ -21,8 +23,9 @@ def lines(findings: Sequence["Finding"], strict: bool) -> Iterator[str]:
         groups[f.check, f.period, f.providers, f.message, f.advice, f.accepted].append(f)
     for f, *others in groups.values():
         word = "error" if f.fails(strict) else "accepted" if f.accepted else "warning"
-        columns = _some([finding.column for finding in (f, *others)])
-        yield f"{word}: {f.check}: {columns}, {f.period} ({', '.join(f.providers)}): {f.message}. {f.accepted or f.advice}"
+        columns = some([finding.column for finding in (f, *others)])
+        place = f"{columns}, {f.period} ({', '.join(f.providers)})"
+        yield f"{word}: {f.check}: {place}: {f.message}. {f.accepted or f.advice}"
 
 
 def brief(findings: Sequence["Finding"], strict: bool) -> Iterator[str]:
@@ -41,7 +44,7 @@ def brief(findings: Sequence["Finding"], strict: bool) -> Iterator[str]:
         periods = sorted({finding.period for finding in group})
         series = SERIES[series_of.get(group[0].column, group[0].column)]
         advice = way_to_fill(series, min(f.start for f in group), max(f.end for f in group))
-        yield f"warning: hole: {_some(list(dict.fromkeys(f.column for f in group)))}: nulls on {_some(periods)}. {advice}"
+        yield f"warning: hole: {some(list(dict.fromkeys(f.column for f in group)))}: nulls on {some(periods)}. {advice}"
     others = list(lines([f for f in mild if f.check != "hole"], strict))
     yield from others[:_MOST_WARNINGS]
     if len(others) > _MOST_WARNINGS:

@@ -150,7 +150,7 @@ def fetch(
 @app.command(epilog=example("rdnset doctor"))
 def doctor(data_dir: DataDir = None, as_json: Json = False) -> None:
     """Send each provider one small live request, to see that it answers and still parses."""
-    from rdnset.fetch.doctor import examine
+    from rdnset.fetcher.doctor import examine
     from rdnset.settings import load_settings
 
     probes = examine(load_settings(data_dir))

@@ -16,7 +16,7 @@ _PEAK_LOAD_WORKING, _PEAK_LOAD_OFF = 23_000, 18_000
 
 @cache
 def _holidays(first_year: int, last_year: int) -> Ints:
-    return np.array([timegrid.day_number(day) for day in Poland(years=range(first_year, last_year + 1))])
+    return np.array([timegrid.day_number(day) for day in Poland(years=range(first_year, last_year + 1))])  # type: ignore[no-untyped-call]
 
 
 def is_holiday(days: Ints) -> Mask:

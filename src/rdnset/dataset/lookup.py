@@ -1,5 +1,6 @@
 """The one door to the data for `ex_ante`: a value as a bidder for a given day could have seen it, or nothing."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -24,8 +25,9 @@ def cut_off(delivery: Ints) -> Ints:
 
 
 class Lookup:
-    def __init__(self, inputs: Inputs) -> None:
-        self._inputs = inputs
+    def __init__(self, inputs: Inputs, on_read: Callable[[str, Ints, Ints], None] | None = None) -> None:
+        """`on_read` is told the series, slots and entries of the values that each reading found."""
+        self._inputs, self._on_read = inputs, on_read
         self._in_time: list[Ints] = []
         self._afterwards: list[Ints] = []
 
@@ -73,11 +75,16 @@ class Lookup:
         at = np.where(public, slots - merged.start, -1)
         cells = flagged(take(merged.value, at, np.nan), flags_of(merged.marks.take(at, mode="clip")))
         watched = np.flatnonzero((delivery >= self._first_watched_day) & ~np.isnan(cells.value))
+        entry = merged.entry.take(at, mode="clip")
         if len(watched):
-            self._prefer_versions_of_the_time(name, cells, watched, slots[watched], delivery[watched])
+            self._prefer_versions_of_the_time(name, cells, entry, watched, slots[watched], delivery[watched])
+        if self._on_read:
+            self._on_read(name, slots[~np.isnan(cells.value)], entry[~np.isnan(cells.value)])
         return cells
 
-    def _prefer_versions_of_the_time(self, name: str, cells: Cells, rows: Ints, slots: Ints, delivery: Ints) -> None:
+    def _prefer_versions_of_the_time(
+        self, name: str, cells: Cells, entry: Ints, rows: Ints, slots: Ints, delivery: Ints
+    ) -> None:
         """The newest version archived by the cut-off; else the first archived later that day; else the newest stays.
 
         The second rule keeps a row stable for those whose morning run ends a few minutes after 10:00.
@@ -93,6 +100,7 @@ class Lookup:
                     versions.value[at[hit]],
                     flags_of(versions.marks[at[hit]]),
                 )
+                entry[rows[hit]] = versions.entry[at[hit]]
                 found |= hit
             if step:
                 self._in_time.append(np.unique(delivery[found]))

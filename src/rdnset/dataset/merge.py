@@ -83,6 +83,10 @@ def days_of(name: str, slots: Ints) -> Ints:
     return slots if SERIES[name].daily else timegrid.day_of(slots)
 
 
+def show_slot(name: str, slot: int) -> str:
+    return str(timegrid.to_date(slot)) if SERIES[name].daily else timegrid.show_minute(int(slot) * 60)
+
+
 def extent(history: History, name: str) -> tuple[int, int] | None:
     """The first and last day on which any provider has a value."""
     ends = np.array([rows.slot[end] for rows in layers(history, name).values() for end in (0, -1)])

@@ -22,6 +22,9 @@ class Readiness:
     def ready(self) -> bool:
         return not self.missing
 
+    def to_json(self) -> dict[str, object]:
+        return vars(self) | {"ready": self.ready}
+
 
 def readiness(table: Table, day: int) -> Readiness:
     rows, missing, filled, sources = timegrid.day_of(table.hours) == day, [], [], []

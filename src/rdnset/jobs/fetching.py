@@ -15,9 +15,9 @@ from rdnset.checks.coverage import way_to_fill
 from rdnset.checks.freshness import due_through
 from rdnset.dataset.merge import merge
 from rdnset.errors import RdnsetError, UsageError
-from rdnset.fetch.http import Client
-from rdnset.fetch.lanes import FetchResult, Run, Watcher, run_lanes
-from rdnset.fetch.plan import Planner, Wish, lane_seconds
+from rdnset.fetcher.http import Client
+from rdnset.fetcher.lanes import FetchResult, Run, Watcher, run_lanes
+from rdnset.fetcher.plan import Planner, Wish, lane_seconds
 from rdnset.settings import Settings
 from rdnset.timegrid import Grid
 

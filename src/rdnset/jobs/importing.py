@@ -59,7 +59,7 @@ def import_files(
             on_file(results[-1])
         if not results:
             raise UsageError(f"There are no files in {', '.join(map(str, paths))}. Name the files or their folder.")
-        history = archive.history(without=archive.damaged())
+        history = archive.history(without=archive.unusable())
     return ImportResult(results, clashes_with_earlier(history, known_through))
 
 

@@ -9,7 +9,7 @@ from rdnset.catalog.columns import columns_of
 from rdnset.checks import freshness
 from rdnset.checks.findings import Finding
 from rdnset.errors import Exit, RdnsetError
-from rdnset.fetch.lanes import FetchResult
+from rdnset.fetcher.lanes import FetchResult
 from rdnset.jobs import building, fetching
 from rdnset.release import publish
 from rdnset.release.opened import Release

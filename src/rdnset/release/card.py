@@ -59,7 +59,7 @@ def data_card(package: dict[str, Any]) -> str:
         "## Findings of the checks",
         _findings([Finding.from_json(finding) for finding in facts["findings"]]),
         "## Mends",
-        "Instrat's price history has known defects. Each is mended only where it is found. Dropped hours are not counted.",
+        "Instrat's price history has known defects. Each is mended only where it is found.",
         table(
             ("As labelled", "Defect", "Mend", "Hours of the target moved"),
             [(f"{m.first} to {m.last}", m.defect, m.remedy, facts["mends"][m.name]) for m in MENDS],
@@ -94,7 +94,7 @@ def _terms(package: dict[str, Any]) -> list[str]:
         for s in package["sources"]
     ]
     return [
-        "The data were processed: put on one clock, converted, mended and filled. The terms are summarised second-hand.",
+        "The data were processed: put on one clock, converted, mended and filled. The terms are a summary.",
         table(("Provider", "Credit", "Terms", "Retrieved"), rows),
         "**These columns may not be passed outside your organisation** without a licence from TGE, whose prices and "
         f"volumes they hold or are computed from: {', '.join(restricted)}.",

@@ -28,7 +28,7 @@ _KEY_FIELDS = [
 def facts_of(
     dataset: Dataset, origin: Provenance, findings: Sequence[Finding], newest_auction: int, synthetic: bool
 ) -> dict[str, Any]:
-    """All that the release says about itself. It holds no time of building or retrieval, so it can enter the version."""
+    """What the release says of itself. It holds no time of building or retrieval, so it can enter the version."""
     first, last = timegrid.to_date(dataset.days.first), timegrid.to_date(dataset.days.last)
     facts: dict[str, Any] = {
         "release_format": RELEASE_VERSION,
@@ -59,9 +59,9 @@ def version_of(dataset: Dataset, facts: dict[str, Any]) -> str:
 
     def digest(array: Any) -> bytes:
         canonical = np.where(np.isnan(array), np.nan, array) if array.dtype.kind == "f" else array  # NaN has many forms
-        return hashlib.sha256(np.ascontiguousarray(canonical, canonical.dtype.newbyteorder("<"))).digest()
+        return hashlib.sha256(np.ascontiguousarray(canonical, canonical.dtype.newbyteorder("<")).data).digest()
 
-    arrays = {}
+    arrays: dict[tuple[str, str], Any] = {}
     for name, table in dataset.tables.items():
         arrays[name, ""] = table.hours.astype(np.int64)
         arrays |= {(name, column): cells.value for column, cells in table.cells.items()}
@@ -95,7 +95,8 @@ def _field(column: Column, facts: dict[str, Any]) -> dict[str, Any]:
 
 
 def _resource(path: Path, name: str, **details: Any) -> dict[str, Any]:
-    return {"name": name, "path": path.name, "bytes": path.stat().st_size, "hash": file_hash(path)} | details
+    """The size is not under `bytes`, since Frictionless's validator cannot count them in Parquet and would object."""
+    return {"name": name, "path": path.name, "size": path.stat().st_size, "hash": file_hash(path)} | details
 
 
 def _table_resource(folder: Path, name: str, fields: list[dict[str, Any]]) -> dict[str, Any]:

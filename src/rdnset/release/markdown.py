@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from rdnset.catalog.columns import FLAG_MEANINGS, Column, columns_of
 
 HINDSIGHT = (
-    "**`full` and `reduced` use hindsight.** They describe what happened. The columns marked **too late** are not known "
-    "when bids are due, at 10:00 Warsaw time on the day before delivery, and any filled cell may draw on later values. "
-    "A model trained on them looks better than it is and cannot be run for tomorrow. Forecast from `ex_ante`."
+    "**`full` and `reduced` use hindsight.** They describe what happened. The columns marked **too late** are not "
+    "known when bids are due, at 10:00 Warsaw time on the day before delivery, and any filled cell may draw on "
+    "later values. A model trained on them looks better than it is and cannot be run for tomorrow. "
+    "Forecast from `ex_ante`."
 )
 _PURPOSES = {
     "full": "The target and the 54 regressors.",

@@ -1,6 +1,7 @@
 """A release on disk, ours or a received copy. Nothing is read from it that does not match its hash."""
 
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,11 @@ class DamagedReleaseError(RdnsetError):
     """A file of a release is not what was written."""
 
 
+def refuse_inside_release(output: Path) -> None:
+    if all((output.absolute().parent / name).exists() for name in (descriptor.FILE_NAME, "full.parquet")):
+        raise UsageError(f"{output} lies inside a release, which is never changed. Write it elsewhere.")
+
+
 @dataclass(frozen=True)
 class Release:
     path: Path
@@ -45,7 +51,8 @@ class Release:
             )
         if package.get("seal") != descriptor.seal_of(package):
             raise DamagedReleaseError(f"{file} was changed after it was written. {_AGAIN}")
-        if any(Path(resource["path"]).name != resource["path"] for resource in package["resources"]):
+        names = [package["version"], *(resource["path"] for resource in package["resources"])]
+        if not all(re.fullmatch(r"\w[\w.-]*", name) for name in names):
             raise DamagedReleaseError(f"{file} names a file outside its folder. {_AGAIN}")
         return cls(path, package)
 
@@ -88,8 +95,8 @@ class Release:
         file = self.path / resource["path"]
         if not file.is_file():
             return f"{file} is missing."
-        if file.stat().st_size != resource["bytes"]:
-            return f"{file} has {file.stat().st_size:,} bytes, not {resource['bytes']:,}."
+        if file.stat().st_size != resource["size"]:
+            return f"{file} has {file.stat().st_size:,} bytes, not {resource['size']:,}."
         return None if descriptor.file_hash(file) == resource["hash"] else f"{file} does not match its hash."
 
     def problems(self) -> list[str]:

@@ -73,10 +73,15 @@ class Shelf:
         write_whole(self.folder / POINTER, f"{version}\n".encode())
         _remove(old)
 
-    def remove(self, version: str) -> None:
-        scratch = scratch_beside(self.folder / version)
-        (self.folder / version).rename(scratch)  # never half a release under its own name
-        _remove(scratch)
+    def prune(self, keep: int, *, dry_run: bool) -> list[str]:
+        """Remove all but the `keep` newest releases and the latest. The log stays, so each can be built again."""
+        with self.changing("prune"):
+            old = [version for version in self.versions()[:-keep] if version != self.latest()]
+            for version in [] if dry_run else old:
+                scratch = scratch_beside(self.folder / version)
+                (self.folder / version).rename(scratch)  # never half a release under its own name
+                _remove(scratch)
+        return old
 
     def find(self, name: str | os.PathLike[str] | None) -> Path:
         """The folder for `latest`, a version, the hash at a version's end, or a path."""

@@ -72,9 +72,9 @@ def _flows(table: Table, start: Ints, reading: Reading) -> None:
     for key, border in _COUNTRIES.items():
         if (column := table.find(key)) is not None:
             reading.add(f"net_import_{border}", PROVIDER, table, column, start, minutes, factor=1000, how="GW × 1000")
-    if foreign := table.unknown_columns():
-        if len(reading.samples) < len(foreign) or "poland" in map(key_of, foreign):
-            raise ReadError(f"{quoted(foreign[0])} is no neighbour of Poland. Ask with country=pl.")
+    foreign = table.unknown_columns()
+    if len(reading.samples) < len(foreign) or "poland" in map(key_of, foreign):
+        raise ReadError(f"{quoted(foreign[0])} is no neighbour of Poland. Ask with country=pl.")
 
 
 _SHAPES: dict[str, Callable[[Table, Ints, Reading], None]] = {

@@ -164,7 +164,11 @@ def _feed(
         days = f"date_from={first:%d-%m-%Y}T00:00:00Z&date_to={last + timegrid.DAY:%d-%m-%Y}T00:00:00Z"
         return f"https://energy-api.instrat.pl/api/{path}?{days}"
 
-    usual = {"reach": lambda now: (limits.FIRST_DAY, timegrid.local_date(now)), "max_days": 5000, "seconds": 2}
+    usual: dict[str, Any] = {
+        "reach": lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
+        "max_days": 5000,
+        "seconds": 2,
+    }
     host = Host("energy-api.instrat.pl", pause=1, timeout=60)
     return Feed(name, "instrat", host, series, url=url, read=partial(_read_reply, read), **(usual | details))
 
@@ -180,8 +184,12 @@ def _coal_reach(now: datetime) -> tuple[date, date]:
 
 
 FEEDS = (
-    _feed("instrat-prices", "prices/energy_price_rdn_hourly", _FIXINGS[:3], _price_rows, reach=_price_reach, max_days=366),
+    _feed(
+        "instrat-prices", "prices/energy_price_rdn_hourly", _FIXINGS[:3], _price_rows, reach=_price_reach, max_days=366
+    ),
     _feed("instrat-gas", "prices/gas_price_rdn_daily", ("gas_price",), _index_rows, revised_days=7, max_gap=1),
     _feed("instrat-co2", "prices/co2", ("co2_eur",), _index_rows, revised_days=14, max_gap=50),
-    _feed("instrat-coal", "coal/pscmi_1", ("coal_price",), _coal_rows, reach=_coal_reach, patience_days=130, max_gap=31),
-)  # fmt: skip
+    _feed(
+        "instrat-coal", "coal/pscmi_1", ("coal_price",), _coal_rows, reach=_coal_reach, patience_days=130, max_gap=31
+    ),
+)

@@ -43,7 +43,7 @@ EARLY = Mend(
 COPIES = Mend(
     "copied-days", 2, date(2020, 5, 8), date(2020, 5, 9), "Both days are copies of 2020-05-22", "Drop them",
     "Three days with the same 24 prices and volumes cannot all be real",
-    twins=((date(2020, 5, 8), date(2020, 5, 22)), (date(2020, 5, 9), date(2020, 5, 22)), (date(2020, 5, 8), date(2020, 5, 9))),
+    twins=tuple((date(2020, 5, one), date(2020, 5, other)) for one, other in ((8, 9), (8, 22), (9, 22))),
 )  # fmt: skip
 DAY_EARLY = Mend(
     "early-days", 4, date(2022, 11, 1), date(2022, 11, 14), "Each day holds the next day's values",
@@ -85,7 +85,7 @@ class Placement:
 
 
 def place(wall: Ints, prices: dict[str, Floats], labels: str | None, *, mends: bool = True) -> Placement:
-    """Mend what is found in these rows. `labels` is the user's word on the early years, where they are not recognised."""
+    """Mend what is found in these rows. `labels` is the user's word on early days that are not recognised."""
     rows = Placement(wall.copy(), np.ones(len(wall), bool), np.zeros(len(wall), bool), np.zeros(len(wall), np.uint8))
     placed = np.zeros(len(wall), bool)
     if mends:
@@ -138,7 +138,7 @@ def by_clock(wall: Ints, values: Floats, first: date, last: date) -> Floats:
 def fingerprints(days: Floats, hours_early: int = 0) -> list[str]:
     """One for each row of a days × 24 grid; empty where the day is not whole."""
     prices = days[:, _FINGERPRINT_HOURS - hours_early]
-    orders, whole = np.argsort(prices, kind="stable").astype(np.uint8), ~np.isnan(prices).any(axis=1)
+    orders, whole = np.argsort(prices, kind="stable").astype(np.uint8), np.isnan(prices).sum(axis=1) == 0
     return [f"{zlib.crc32(order.tobytes()) >> 8:06x}" if ok else "" for order, ok in zip(orders, whole, strict=True)]
 
 

@@ -174,10 +174,11 @@ def _next_page(url: str, body: bytes) -> str | None:
 def _feed(
     name: str, entity: _Entity, series: tuple[str, ...], last: Callable[[datetime], date], **details: Any
 ) -> Feed:
+    usual: dict[str, Any] = {"max_days": 62, "revised_days": 32}
     return Feed(
         name, "pse", Host("api.raporty.pse.pl", pause=0.2, timeout=120), series, lambda now: (PSE_SEAM, last(now)),
         entity.url, entity.read_pages, may_cut=True, next_page=_next_page,
-        **({"max_days": 62, "revised_days": 32} | details),
+        **(usual | details),
     )  # fmt: skip
 
 

@@ -89,6 +89,6 @@ def read_reply(feed: Feed, pages: Sequence[bytes], hints: Hints) -> Reading:
     days = start // WHOLE_DAY if SERIES[given[0].series].daily else timegrid.day_of(start // HOUR)
     if days.max() < timegrid.day_number(hints.first) - 1 or days.min() > timegrid.day_number(hints.last) + 1:
         raise ReadError(
-            f"the reply is for {timegrid.to_date(days.min())} to {timegrid.to_date(days.max())}, not the days asked for."
+            f"the reply is for other days, {timegrid.to_date(days.min())} to {timegrid.to_date(days.max())}."
         )
     return reading

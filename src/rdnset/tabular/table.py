@@ -1,9 +1,9 @@
-"""A table with a known header: its columns by name, read as labels, numbers or times, with errors that name the cell."""
+"""A table: its columns by name, read as labels, numbers or times, with errors that name the cell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NoReturn
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -81,13 +81,13 @@ class Table:
     def refuse(self, bad: Mask, column: int, cause: str, step: str = _MEND) -> None:
         """Stop at the first bad row, if there is one."""
         if bad.any():
-            self._stop(bad, column, cause, step)
+            raise self._error(bad, column, cause, step)
 
-    def _stop(self, bad: Mask, column: int, cause: str, step: str) -> NoReturn:
+    def _error(self, bad: Mask, column: int, cause: str, step: str) -> ReadError:
         row, count = int(bad.argmax()), int(bad.sum())
         others = f" ({count - 1} more like it)" if count > 1 else ""
         cell = quoted(self.columns[column][row].as_py())
-        raise ReadError(f"row {self.rows[row]}, column {quoted(self.names[column])}: {cell} {cause}{others}. {step}")
+        return ReadError(f"row {self.rows[row]}, column {quoted(self.names[column])}: {cell} {cause}{others}. {step}")
 
     def _distinct(self, column: int) -> tuple[Ints, pa.Array]:
         encoded = self.columns[column].cast(pa.string()).fill_null("").dictionary_encode()
@@ -137,7 +137,7 @@ class Table:
         if not proven and (np.abs(as_usual) < np.abs(otherwise))[cells.ambiguous].all():
             return usual  # the only mark in the file is the provider's own decimal mark
         step = "Settle it with --decimal point or --decimal comma."
-        self._stop(cells.ambiguous[index], column, "may have a decimal mark or a thousands mark", step)
+        raise self._error(cells.ambiguous[index], column, "may have a decimal mark or a thousands mark", step)
 
     def drop_annotations(self, column: int) -> None:
         """Drop empty rows, and rows above and below the data that have no date in `column`: units, totals, credits."""
@@ -188,7 +188,7 @@ class Table:
         return self.wall_minutes(column) // timegrid.MINUTES_A_DAY
 
 
-def from_values(columns: dict[str, Sequence[object]]) -> Table:
+def from_values(columns: Mapping[str, Any]) -> Table:
     """A table from JSON's lists. Rows are counted from 1."""
     arrays = []
     for name, values in columns.items():

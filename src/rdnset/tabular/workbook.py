@@ -51,7 +51,7 @@ def _xlsx(content: bytes) -> _Sheets:
         raise ReadError(f"the workbook unpacks to over {2 * limits.FILE_BYTES // limits.MEGABYTE} MB. Split it.")
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         # Some programs state too small a size, and openpyxl would stop there in silence.
-        sheet.reset_dimensions()  # type: ignore[union-attr]
+        sheet.reset_dimensions()
         yield sheet.title, sheet.iter_rows(values_only=True)
 
 

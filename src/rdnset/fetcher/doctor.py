@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 
 from rdnset import timegrid
 from rdnset.errors import RdnsetError
-from rdnset.fetch.asking import Asker
-from rdnset.fetch.http import Client, PassingError
-from rdnset.fetch.plan import Request, padded
+from rdnset.fetcher.asking import Asker
+from rdnset.fetcher.http import Client, PassingError
+from rdnset.fetcher.plan import Request, padded
 from rdnset.settings import Settings
 from rdnset.sources.registry import FEEDS
 from rdnset.timegrid import DAY

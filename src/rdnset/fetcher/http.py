@@ -2,7 +2,6 @@
 
 import math
 import os
-import ssl
 import time
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime

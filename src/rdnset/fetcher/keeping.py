@@ -6,8 +6,8 @@ from datetime import date, datetime
 from rdnset import timegrid
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
-from rdnset.fetch.asking import Reply
-from rdnset.fetch.plan import Request
+from rdnset.fetcher.asking import Reply
+from rdnset.fetcher.plan import Request
 from rdnset.timegrid import DAY
 
 

@@ -11,8 +11,8 @@ import tenacity
 
 from rdnset import limits
 from rdnset.errors import GarbledError, ReadError
-from rdnset.fetch.http import Answer, Client, FetchError, HostError, PassingError, check_size, same_host
-from rdnset.fetch.plan import Request
+from rdnset.fetcher.http import Answer, Client, FetchError, HostError, PassingError, check_size, same_host
+from rdnset.fetcher.plan import Request
 from rdnset.sources.reading import Hints
 from rdnset.sources.registry import read_reply
 from rdnset.sources.tracks import Parsed, to_tracks
@@ -55,9 +55,9 @@ class Asker:
     def ask(self, request: Request, attempts: int) -> Reply:
         reply = Reply(request.feed.url(request.first, request.last, self._now))
         link: str | None = reply.url
-        visited = set()
+        visited: set[str] = set()
         while link:
-            if link in visited or reply.pages[-1:] and reply.pages[-1] in reply.pages[:-1]:
+            if link in visited or (reply.pages[-1:] and reply.pages[-1] in reply.pages[:-1]):
                 raise FetchError("its pages lead in a circle.")
             if len(visited) == limits.PAGES:
                 raise FetchError(f"it has over {limits.PAGES} pages, far more than any real reply.")

@@ -8,10 +8,10 @@ from datetime import datetime
 
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
-from rdnset.fetch.asking import Asker, Stopped
-from rdnset.fetch.http import Client, FetchError, HostError, PassingError
-from rdnset.fetch.keeping import cut_after, keep
-from rdnset.fetch.plan import Planner, Request, Wish, lane_seconds, padded
+from rdnset.fetcher.asking import Asker, Stopped
+from rdnset.fetcher.http import Client, FetchError, HostError, PassingError
+from rdnset.fetcher.keeping import cut_after, keep
+from rdnset.fetcher.plan import Planner, Request, Wish, lane_seconds, padded
 from rdnset.sources.feed import Feed
 from rdnset.timegrid import DAY
 

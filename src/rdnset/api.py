@@ -1,0 +1,101 @@
+"""The public Python API. Everything else in the package may change from one version to the next."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rdnset.errors import ChecksFailedError, FetchFailedError, UsageError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Folder = str | os.PathLike[str] | None
+Day = date | str | None
+
+
+@dataclass(frozen=True)
+class Fetched:
+    requests: int
+    failures: list[str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Built:
+    version: str
+    path: Path
+    findings: list[dict[str, Any]]  # with the keys of `rdnset check --json`
+    warnings: list[str]
+
+
+def load(table: str = "full", *, version: str | os.PathLike[str] = "latest", data_dir: Folder = None) -> "pd.DataFrame":
+    """One table of a release, once it has matched its hash.
+
+    `version` is `latest`, a version, or a release's folder. The frame's `attrs` hold `version`, `target`, `synthetic`
+    and `units`. pandas shows a null as NaN.
+    """
+    from rdnset.release.shelf import Shelf
+    from rdnset.settings import load_settings
+
+    return Shelf(load_settings(data_dir).data_dir).open(version).frame(table)
+
+
+def fetch(
+    sources: str | Sequence[str] = (),
+    *,
+    start: Day = None,
+    end: Day = None,
+    quick: bool = False,
+    refetch: bool = False,
+    data_dir: Folder = None,
+) -> Fetched:
+    """As `rdnset fetch`. If a provider fails, the rest is kept and FetchFailedError is raised, with the `result`."""
+    from rdnset.jobs import fetching
+    from rdnset.settings import load_settings
+
+    settings, names = load_settings(data_dir), [sources] if isinstance(sources, str) else sources
+    done = fetching.fetch(
+        settings, fetching.wish(settings, names, _day(start), _day(end), quick=quick, refetch=refetch)
+    )
+    result = Fetched(done.requests, done.failures, done.warnings + done.holes)
+    if result.failures:
+        raise FetchFailedError("\n".join(result.failures), result)
+    return result
+
+
+def build(
+    *,
+    reduced: bool = False,
+    ex_ante: bool = False,
+    start: Day = None,
+    end: Day = None,
+    target: str = "fixing_i_price",
+    as_of: datetime | str | None = None,
+    drop_incomplete: bool = False,
+    strict: bool = False,
+    data_dir: Folder = None,
+) -> Built:
+    """As `rdnset build`. A release that fails a check is written, and ChecksFailedError raised with the `result`."""
+    from rdnset import timegrid
+    from rdnset.jobs import building
+    from rdnset.settings import load_settings
+
+    options = building.Options(reduced, ex_ante, _day(start), _day(end), target, drop_incomplete)
+    moment = None if as_of is None else timegrid.parse_moment(str(as_of), "as_of")
+    done = building.build(load_settings(data_dir), options, as_of=moment, strict=strict)
+    result = Built(done.version, done.path, [finding.to_json() for finding in done.findings], done.warnings)
+    if failing := [f"{f.column}, {f.period}: {f.message}" for f in done.findings if f.fails(strict)]:
+        raise ChecksFailedError(
+            "\n".join([f"{done.path} failed its checks, so latest did not move.", *failing]), result
+        )
+    return result
+
+
+def _day(value: Day) -> date | None:
+    try:
+        return None if value is None else date.fromisoformat(str(value).removesuffix(" 00:00:00"))
+    except ValueError:
+        raise UsageError(f"{value!r} is not a delivery day. Give a date, or text like 2024-12-31.") from None

@@ -1,0 +1,130 @@
+"""The commands that hand a release on, or tidy up: export, report, publish and prune."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rdnset.cli import findings
+from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, one_of, open_release, say
+from rdnset.errors import ChecksFailedError, UsageError
+
+if TYPE_CHECKING:
+    from rdnset.release.opened import Release
+
+app = typer.Typer()
+
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: a name in this folder.")]
+
+
+def _output(given: Path | None, release: "Release", what: str) -> Path:
+    name = f"rdnset-{'synthetic-' * release.facts['synthetic']}{release.version}-{what}"
+    return (given / name if given.is_dir() else given) if given else Path(name)
+
+
+@app.command(epilog=example("rdnset export --table reduced --format csv-pl", "rdnset export --prepared --period calm"))
+def export(
+    table: Annotated[str, typer.Option(metavar="NAME", help="full, reduced, ex_ante, extras or flags.")] = "full",
+    form: Annotated[
+        str | None, typer.Option("--format", metavar="FORMAT", help="csv, xlsx, or csv-pl for a Polish spreadsheet.")
+    ] = None,
+    output: Output = None,
+    prepared: Annotated[
+        bool, typer.Option("--prepared", help="Write encoded, standardised train and test files.")
+    ] = False,
+    period: Annotated[str | None, typer.Option(metavar="NAME", help="With --prepared: calm or turbulent.")] = None,
+    train: Annotated[str | None, typer.Option(metavar="RANGE", help="With --prepared: like 2017:2018.")] = None,
+    test: Annotated[str | None, typer.Option(metavar="RANGE", help="With --prepared: like 2019.")] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="With --prepared: load in place of the price.")
+    ] = None,
+    release: ReleaseName = "latest",
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Write a table as CSV or XLSX, with Warsaw time beside UTC."""
+    from rdnset.release import export as job
+
+    by_name = output.suffix.lower().lstrip(".") if output and output.suffix.lower() in (".csv", ".xlsx") else None
+    form = one_of(form, job.FORMATS, "--format") or by_name or "csv"
+    if by_name and not form.startswith(by_name):
+        raise UsageError(f"--format is {form}, but --output ends in .{by_name}. Change one of them.")
+    if not prepared and (period or train or test or target):
+        raise UsageError("--period, --train, --test and --target go with --prepared. Add it.")
+    opened = open_release(data_dir, release)
+    path = _output(output, opened, f"{table}.{form.removesuffix('-pl')}")
+    if prepared:
+        from rdnset.study.prepare import prepared_frames
+
+        *parts, messages = prepared_frames(opened, table, target=target, train=train, test=test, period=period)
+        frames = {
+            path.with_stem(f"{path.stem}-{word}"): part for word, part in zip(("train", "test"), parts, strict=True)
+        }
+    else:
+        frames, messages = {path: opened.frame(table)}, []
+    for message in messages:
+        say(f"note: {message}")
+    for file, frame in frames.items():
+        job.export(opened, frame, table, file, form, prepared=prepared)
+    files = [file.absolute() for file in frames]
+    finish(as_json, {"version": opened.version, "path": files[0], "files": files, "notes": messages}, map(str, files))
+
+
+@app.command(epilog=example("rdnset report --output report.html"))
+def report(
+    output: Output = None, release: ReleaseName = "latest", data_dir: DataDir = None, as_json: Json = False
+) -> None:
+    """Write one HTML page of charts and findings, which works offline."""
+    from rdnset.jobs.checking import recorded_findings
+    from rdnset.release.report import write_report
+    from rdnset.settings import load_settings
+
+    opened = open_release(data_dir, release)
+    path = _output(output, opened, "report.html").absolute()
+    write_report(opened, recorded_findings(load_settings(data_dir), opened), path)
+    finish(as_json, {"version": opened.version, "path": path}, str(path))
+
+
+@app.command(epilog=example("rdnset publish outbox", "rdnset publish s3://bucket/rdn"))
+def publish(
+    destination: Annotated[str, typer.Argument(metavar="DEST", help="A folder, or a URL that fsspec knows.")],
+    release: ReleaseName = "latest",
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Copy a release to a folder or to S3, and then point latest.txt at it."""
+    from rdnset.jobs.checking import recorded_findings
+    from rdnset.release import publish as job
+    from rdnset.settings import load_settings
+
+    opened = open_release(data_dir, release)
+    if failing := [finding for finding in recorded_findings(load_settings(data_dir), opened) if finding.fails(False)]:
+        for line in findings.lines(failing, False):
+            say(line)
+        raise ChecksFailedError(
+            f"{opened.version} failed its checks and was not published. Mend or accept the findings."
+        )
+    done = job.publish(opened, destination)
+    say(f"note: {len(done.restricted)} columns may not leave your organisation. The release's README lists them.")
+    finish(as_json, vars(done), done.location)
+
+
+@app.command(epilog=example("rdnset prune --keep 30"))
+def prune(
+    keep: Annotated[int, typer.Option(min=1, metavar="N", help="How many of the newest releases to keep.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")] = False,
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Remove old releases, but never latest and never the archive."""
+    from rdnset.release.shelf import Shelf
+    from rdnset.settings import load_settings
+
+    shelf = Shelf(load_settings(data_dir).data_dir)
+    removed = shelf.prune(keep, dry_run=dry_run)
+    kept = [version for version in shelf.versions() if version not in removed]
+    lines = [
+        *(f"{'would remove' if dry_run else 'removed'} {version}" for version in removed),
+        f"{len(kept)} releases kept",
+    ]
+    finish(as_json, {"removed": removed, "kept": kept}, lines)

@@ -1,5 +1,0 @@
-"""The commands that work with releases."""
-
-import typer
-
-app = typer.Typer()
