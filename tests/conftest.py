@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from hypothesis import settings
+import make_sample
 from support import DOWNLOADS, GUARD, SHARED, rdnset
 
 runpy.run_path(str(GUARD / "sitecustomize.py"))
@@ -51,3 +52,19 @@ def real_archive(tmp_path_factory):
 def real(real_archive):
     """The run that builds every table from the real files, 2016 to 2024."""
     return rdnset("build", "--reduced", "--ex-ante", "--end", "2024-12-31", "--data-dir", real_archive, "--json")
+
+
+@pytest.fixture(scope="session")
+def _market():
+    return make_sample.market()
+
+
+@pytest.fixture
+def market(_market):
+    """The values behind the sample, free to change: hourly by Warsaw time, and daily."""
+    return _market[0].tz_convert("Europe/Warsaw").copy(), _market[1].copy()
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    return lambda moment: monkeypatch.setenv("RDNSET_NOW", moment)

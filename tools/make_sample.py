@@ -208,7 +208,7 @@ def _others(hourly, daily):
 
 def render(hourly, daily):
     """File names and their bytes, before packing."""
-    hourly = hourly.copy()
+    hourly = hourly.tz_convert("UTC").copy()
     for column, first, hours in GAPS:
         hourly.loc[pd.date_range(first, periods=hours, freq="h", tz=WARSAW).tz_convert("UTC"), column] = np.nan
     files = (*_instrat(hourly, daily), *_pse_old(hourly), *_pse_portal(hourly), *_others(hourly, daily))

@@ -147,13 +147,14 @@ class Table:
         ]
         if dated.all():
             return
-        undated = [pc.utf8_trim_whitespace(cells.filter(pa.array(~dated))) for cells in self.columns]
+        columns = [cells.cast(pa.string()).fill_null("") for cells in self.columns]
+        undated = [pc.utf8_trim_whitespace(cells.filter(pa.array(~dated))) for cells in columns]
         filled = np.zeros(len(self), bool)
         filled[~dated] = np.logical_or.reduce([pc.binary_length(cells).to_numpy() > 0 for cells in undated])
         first, last = (dated.argmax(), len(dated) - dated[::-1].argmax()) if dated.any() else (0, 0)
         harmless = np.zeros(len(self), bool)
         for row in np.flatnonzero(filled)[:20]:
-            texts_of_row = [cells[row].as_py().strip() for cells in self.columns]
+            texts_of_row = [cells[row].as_py().strip() for cells in columns]
             has_number = any(re.fullmatch(r"[-+]?\d[\d., ]*(e0)?", text) for text in texts_of_row)
             harmless[row] = not first <= row < last and (is_footer(texts_of_row) or not has_number)
             harmless[row] |= texts_of_row == self.names  # files joined end to end

@@ -1,0 +1,104 @@
+"""Whatever is done to a file, the only outcomes are observations or a named error."""
+
+import json
+import os
+import random
+from datetime import date
+
+import numpy as np
+import pytest
+
+import formats as f
+from rdnset.errors import ReadError
+from rdnset.sources.reading import Hints
+from rdnset.sources.registry import FEEDS, read_file, read_reply
+from rdnset.sources.tracks import to_tracks
+from test_parsers import EXPECTED, prices_of
+from test_table_reader import each, rows_of, typed, workbook
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "120"))
+DAY = f.hours("2025-02-13", "2025-02-13")
+WEATHER = {
+    "latitude": 52.2, "longitude": 21.0, "utc_offset_seconds": 0, "hourly_units": {"time": "unixtime", "cloud_cover": "%"},
+    "hourly": {"time": [1739404800, 1739408400], "cloud_cover": [10, None]},
+}  # fmt: skip
+SEEDS = {name: (f.FIXTURES / name).read_bytes() for name in EXPECTED} | {
+    "tge": f.tge_page("2025-02-13", quarters=True),
+    "datahub": f.datahub_reply(DAY[:3], [1, 2, 3]),
+    "weather": json.dumps([WEATHER]).encode(),
+    "price": prices_of(50).encode(),
+    "nbp": b'{"code": "USD", "rates": [{"effectiveDate": "2025-02-13", "mid": 4.01}]}',
+    "workbook": workbook(each(rows_of("nbp-footer.csv"), typed)),
+}
+TOKENS = [
+    b"",
+    b"\n",
+    b";",
+    b",",
+    b'"',
+    b"-",
+    b"\0",
+    b"\xff",
+    b"1e999",
+    b"9" * 25,
+    b"0001",
+    b"a",
+    b":",
+    b"\r",
+    b"24:00",
+    b"<",
+    "²".encode(),
+]
+ODDITIES = [None, True, [], {}, "", "x", -1, 1e300, 10**30, float("nan"), [None], {"a": 1}, "\ud800", "9999-12-31"]
+
+
+def mutated_bytes(content, dice):
+    for _ in range(dice.randint(1, 3)):
+        at, lines = dice.randrange(len(content) + 1), content.split(b"\n")
+        content = dice.choice([
+            content[:at] + dice.choice(TOKENS) + content[at + dice.randint(0, 6) :],
+            content[:at] + str(dice.randrange(10)).encode() + content[at + 1 :],
+            content[:at],
+            b"\n".join(dice.choices(lines, k=len(lines))),
+        ])  # fmt: skip
+    return content
+
+
+def mutated_json(value, dice):
+    if not (value and isinstance(value, dict | list)) or dice.random() < 0.15:
+        return dice.choice(ODDITIES)
+    copy, key = value.copy(), dice.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    if dice.random() < 0.2:
+        del copy[key]
+    else:
+        copy[key] = mutated_json(value[key], dice)
+    return copy
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", SEEDS)
+def test_observations_or_a_named_error(name):
+    dice, seed, outcomes = random.Random(name), SEEDS[name], set()
+    asked = Hints(first=date(2025, 2, 13), last=date(2025, 2, 13))
+    readers = [lambda body: read_file(body, Hints(area="PL"))]
+    readers += [
+        lambda body, feed=feed: feed.next_page("page=1", body) or read_reply(feed, [body], asked)
+        for feed in FEEDS.values()
+    ]
+    for _ in range(ROUNDS):
+        by_structure = seed[:1] in b"[{" and dice.random() < 0.6
+        content = (
+            json.dumps(mutated_json(json.loads(seed), dice)).encode() if by_structure else mutated_bytes(seed, dice)
+        )
+        for read in readers:
+            try:
+                result = read(content)
+                tracks = {} if isinstance(result, str) else to_tracks(result).tracks
+            except ReadError:
+                outcomes.add("refused")
+                continue
+            outcomes.add("read")
+            for track in tracks.values():
+                assert np.isfinite(track.value).all(), content
+                assert (np.diff(track.slot) > 0).all(), content
+    assert outcomes == {"read", "refused"}

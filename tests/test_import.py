@@ -1,0 +1,149 @@
+import gzip
+import io
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import formats as f
+from rdnset import limits
+from support import ROOT, in_a_process, rdnset
+
+BRENT = "DATE,DCOILBRENTEU\n2021-02-15,{}\n"
+
+
+def snapshot(folder="rdnset-data/archive"):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def statuses(run):
+    return {Path(file["file"]).name: file["status"] for file in run.json["files"]}
+
+
+def zipped(members):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, content in members.items():
+            packed.writestr(name, content)
+    return out.getvalue()
+
+
+def brent():
+    return rdnset("explain", "brent_price", "2021-02-15T12:00", "--json").json["terms"][0]["value"]
+
+
+def test_a_second_import_changes_nothing_under_any_name():
+    Path("a.csv").write_text(BRENT.format(60))
+    Path("b.txt.gz").write_bytes(gzip.compress(BRENT.format(60).encode()))
+    rdnset("import", "a.csv")
+    before = snapshot()
+    assert statuses(rdnset("import", "a.csv", "b.txt.gz", "--json")) == {"a.csv": "unchanged", "b.txt.gz": "unchanged"}
+    assert snapshot() == before
+    assert [gzip.decompress(content) for path, content in before.items() if path.suffix == ".gz"] == [
+        Path("a.csv").read_bytes()
+    ]
+
+
+def test_a_bad_file_is_named_and_the_others_are_kept():
+    Path("in").mkdir()
+    files = {
+        "good.csv": BRENT.format(60),
+        "bad.csv": BRENT.format("sixty"),
+        "empty.csv": "",
+        "bare.csv": "DATE,DCOILBRENTEU\n",
+        ".DS_Store": "x",
+    }
+    for name, text in files.items():
+        Path("in", name).write_text(text)
+    Path("in/cut.gz").write_bytes(gzip.compress(b"x" * 1000)[:20])
+    run = rdnset("import", "in", "absent.csv", "--json", status=3)
+    failed = dict.fromkeys(["bad.csv", "empty.csv", "bare.csv", "cut.gz", "absent.csv"], "failed")
+    assert statuses(run) == failed | {"good.csv": "imported", ".DS_Store": "skipped"}
+    assert "bad.csv: row 2, column 'DCOILBRENTEU': 'sixty' is not a number" in run.err
+    assert brent() == 60
+
+
+def test_nested_packing():
+    inner = zipped({"deep/b.gz": gzip.compress(BRENT.format(61).encode())})
+    Path("all.zip").write_bytes(
+        zipped({"inner.zip": inner, "__MACOSX/._x": "x", "../nbp.csv": (f.FIXTURES / "nbp-footer.csv").read_bytes()})
+    )
+    assert statuses(rdnset("import", "all.zip", "--json")) == {
+        "b.gz": "imported",
+        "._x": "skipped",
+        "nbp.csv": "imported",
+    }
+    assert brent() == 61
+
+
+def test_the_data_folder_is_not_imported_into_itself():
+    Path("a.csv").write_text(BRENT.format(60))
+    rdnset("import", ".")
+    assert statuses(rdnset("import", ".", "--json")) == {"a.csv": "unchanged"}
+
+
+def test_files_that_disagree_are_reported_and_one_can_be_withdrawn():
+    for name, price in (("a.csv", 60), ("b.csv", 65)):
+        Path(name).write_text(BRENT.format(price))
+    run = rdnset("import", "a.csv", "b.csv")
+    assert "b.csv and a.csv disagree about brent_usd at 1 times, first at 2021-02-15: 65 is used, not 60" in run.err
+    assert brent() == 65
+    Path("b.csv").unlink()
+    rdnset("import", "--withdraw", "b.csv")
+    assert brent() == 60
+    rdnset("import", "--withdraw", "b.csv", status=3)
+
+
+def test_the_better_provider_wins_whatever_the_order():
+    Path("fred.csv").write_text(BRENT.format(60))
+    Path("eia.csv").write_text("Date,Europe Brent Spot Price FOB (Dollars per Barrel)\n2021-02-15,70\n")
+    assert "fred.csv and eia.csv disagree" in rdnset("import", "fred.csv", "eia.csv").err
+    assert brent() == 60
+
+
+def test_an_option_corrects_an_earlier_reading_of_the_same_file():
+    Path("w.csv").write_text("time,temperature_2m (°C)\n2021-02-03T12:00,1.5\n", "utf-8")
+    rdnset("import", "w.csv", "--city", "waw")
+    rdnset("import", "w.csv", "--city", "KRK")
+    shutil.rmtree("rdnset-data/cache")
+    held = {series["name"] for series in rdnset("status", "--json").json["series"] if series["values"]}
+    assert held == {"temp_krk"}
+
+
+def test_made_up_and_real_data_never_meet(demo_copy):
+    Path("a.csv").write_text(BRENT.format(60))
+    assert "made-up and real" in rdnset("import", "a.csv", status=3).err
+    rdnset("import", "a.csv", "--data-dir", "real")
+    assert "made-up and real" in rdnset("import", ROOT / "sample_data", "--data-dir", "real", status=3).err
+    before = snapshot("real/archive")
+    assert rdnset("demo", "--data-dir", "real", "--json").path.is_relative_to(Path("real/demo").absolute())
+    assert snapshot("real/archive") == before
+
+
+def too_large(name):
+    if name == "plain":
+        with Path("big").open("wb") as file:
+            file.truncate(8 * limits.FILE_BYTES)
+        return "holds over"
+    if name == "gz":
+        Path("big").write_bytes(gzip.compress(bytes(limits.MEGABYTE)) * 4096)
+        return "holds over"
+    if name == "members":
+        Path("big").write_bytes(zipped({str(n): "" for n in range(limits.PACKED_FILES + 1)}))
+        return "unpacks to over"
+    if name == "cells":
+        Path("big").write_bytes(b"DATE,DCOILBRENTEU\n" + b"\n" * limits.CELLS)
+        return "cells"
+    content = BRENT.format(60).encode()
+    for _ in range(limits.NESTING + 1):
+        content = gzip.compress(content)
+    Path("big").write_bytes(content)
+    return "deep"
+
+
+@pytest.mark.parametrize("name", ["plain", "gz", "members", "cells", "nesting"])
+def test_past_a_limit_comes_a_refusal_even_with_little_memory(name):
+    resource, words = pytest.importorskip("resource"), too_large(name)
+    run = in_a_process("import", "big", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (2 * 2**30,) * 2))
+    assert (run.status, words in run.err, "Traceback" in run.err) == (3, True, False), run.err

@@ -1,0 +1,220 @@
+"""Each provider's traps, on small files named after them."""
+
+import json
+
+import numpy as np
+import pytest
+
+import formats as f
+from rdnset.errors import ReadError
+
+EXPECTED = {
+    "pse-old-rows-absent.csv": {
+        "load": {"2021-02-02T23": 15001.5, "2021-02-03T02": 15004.25, "2021-02-03T23": 16001.125}
+    },
+    "pse-old-svk-is-sweden.csv": {
+        "net_import_cz": {"2021-02-02T23": -99.5},
+        "net_import_sk": {"2021-02-02T23": -198, "2021-02-03T00": -198},
+        "net_import_de": {"2021-02-02T23": 1297, "2021-02-03T00": 1297},
+        "net_import_se": {"2021-02-02T23": 396, "2021-02-03T00": 396},
+        "net_import_ua": {"2021-02-02T23": 50},
+        "net_import_lt": {"2021-02-02T23": 54, "2021-02-03T00": 54},
+    },
+    "pse-old-equal-units.csv": {
+        "power_loss": {"2021-02-02T23": 400},
+        "network_loss": {"2021-02-02T23": 15.5, "2021-02-03T00": 0},
+    },
+    "pse-portal-three-quarters.csv": {"load": {"2025-02-13T22": 16300}, "load_forecast": {"2025-02-13T22": 16100}},
+    "pse-api-decimal-comma.json": {"solar": {"2025-02-13T00": 3}, "other_generation": {"2025-02-13T00": 15.25}},
+    "pse-api-second-ukrainian-line.json": {"net_import_ua": {"2025-02-13T00": 75.5}},  # Germany lacks a direction
+    "entsoe-consumption-is-not-generation.csv": {
+        "hard_coal": {"2021-02-03T00": 8000},
+        "hydro_pumped_storage": {"2021-02-03T00": 10, "2021-02-03T01": 20},
+        "other_generation": {"2021-02-03T00": 12, "2021-02-03T01": 7},
+    },
+    "open-meteo-fixed-offset-kmh.csv": {
+        "temp_krk": {"2021-02-03T10": 10},
+        "wind_speed_krk": {"2021-02-03T10": 10, "2021-02-03T11": 5},
+        "cloud_cover_krk": {"2021-02-03T10": 4, "2021-02-03T11": 8},
+        "solar_radiation_krk": {"2021-02-03T09": 111, "2021-02-03T10": 222},
+    },
+    "instrat-two-auctions.csv": {"co2_eur": {"2021-02-03": 30.5, "2021-02-05": 32.5}},
+    "instrat-repeated-label.csv": {
+        "fixing_i_price": {"2021-03-28T00": 101, "2021-03-28T02": 104},
+        "fixing_ii_price": {"2021-03-28T00": 111, "2021-03-28T02": 114},
+        "fixing_i_volume": dict.fromkeys(["2021-03-28T00", "2021-03-28T01", "2021-03-28T02"], 2000),
+        "fixing_ii_volume": dict.fromkeys(["2021-03-28T00", "2021-03-28T01", "2021-03-28T02"], 500),
+    },
+    "instrat-flat-price.json": {
+        "fixing_i_price": {"2025-09-30T21": 401.5},
+        "fixing_i_volume": {"2025-09-30T21": 3000},
+        "fixing_ii_price": {"2025-09-30T21": 402.5},
+    },
+    "instrat-coal-respelt.json": {"coal_price": {"2025-01-01": 18.5, "2025-02-01": 17.25}},
+    "instrat-generation-local-labels.csv": {
+        "hard_coal": {"2025-02-13T00": 8000.5, "2025-02-13T01": 8100.5},
+        "lignite": {"2025-02-13T00": 4000, "2025-02-13T01": 4100},
+        "wind": {"2025-02-13T00": 1000, "2025-02-13T01": 1100},
+        "other_generation": {"2025-02-13T00": 340, "2025-02-13T01": 300},
+    },
+    "nbp-footer.csv": {
+        "pln_usd": {"2021-02-03": 3.7001, "2021-02-04": 3.7002},
+        "pln_eur": {"2021-02-03": 4.5001, "2021-02-04": 4.5002},
+    },
+    "fred-dot-for-missing.csv": {"brent_usd": {"2021-02-15": 61.25, "2021-02-18": 62.75}},
+    "energy-charts-mixed-steps-gw.json": {
+        "net_import_de": {"2025-02-13T00": 1500, "2025-02-13T01": 1200},
+        "net_import_se": {"2025-02-13T00": -250},
+    },
+}
+
+
+def fixture(name):
+    return (f.FIXTURES / name).read_bytes()
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_values(name):
+    assert f.values(f.parse(fixture(name))) == EXPECTED[name]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("pse-old-svk-is-sweden.csv", "unknown columns were left out: 'BY_EXP'"),
+        ("instrat-repeated-label.csv", "rows 3 and 4 give different values of fixing_i_price"),
+        ("instrat-flat-price.json", "not Fixing I"),
+        ("instrat-two-auctions.csv", "'t2pa'"),
+        ("pse-portal-three-quarters.csv", "fewer than four quarters"),
+        ("energy-charts-mixed-steps-gw.json", "deprecated"),
+    ],
+)
+def test_nothing_is_left_out_in_silence(name, words):
+    parsed = f.parse(fixture(name))
+    assert words in " ".join(parsed.notes + parsed.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "words"),
+    [
+        ("entsoe-consumption-is-not-generation.csv", b"BZN|PL", b"BZN|DE-LU", "is not Poland"),
+        ("entsoe-consumption-is-not-generation.csv", b" (CET/CEST)", b"", "--timezone"),
+        ("entsoe-consumption-is-not-generation.csv", b"CET/CEST", b"EET/EEST", "neither CET/CEST nor UTC"),
+        ("open-meteo-fixed-offset-kmh.csv", b"50.05,19.96", b"52.52,13.41", "none of the four cities"),
+        ("open-meteo-fixed-offset-kmh.csv", b" (km/h)", b"", "names no unit"),
+        ("instrat-two-auctions.csv", b"t3pa", b"tgebase", "not gas"),
+        ("instrat-coal-respelt.json", b"2025-02-01", b"2025-02-02", "1st of a month"),
+        ("pse-api-decimal-comma.json", b"alias_entsoe", b"fuel", "none of these reports"),
+        ("pse-api-decimal-comma.json", b"00:45", b"00:40", "not the start of an hour or a quarter"),
+        ("energy-charts-mixed-steps-gw.json", b"Sweden", b"Poland", "no neighbour of Poland"),
+    ],
+)
+def test_refusals(name, old, new, words):
+    with pytest.raises(ReadError, match=words):
+        f.parse(fixture(name).replace(old, new))
+
+
+def test_entsoe_without_a_zone_takes_the_users_word():
+    content = fixture("entsoe-consumption-is-not-generation.csv").replace(b" (CET/CEST)", b"")
+    assert f.values(f.parse(content, timezone="UTC"))["hard_coal"] == {"2021-02-03T01": 8000}
+
+
+def entsoe(*rows):
+    lines = [f"PL,31.10.2021 {hour:02}:00 - 31.10.2021 {hour + 1:02}:00 (CET/CEST),{value}" for hour, value in rows]
+    return f.parse("\n".join(["Area,MTU,Solar - Actual Aggregated [MW]", *lines]))
+
+
+def test_entsoe_autumn_follows_the_files_order_of_time():
+    rows = [(1, 10), (2, 20), (2, 21), (3, 30), (4, 40)]
+    assert list(f.values(entsoe(*rows[::-1]))["solar"].values()) == [10, 20, 21, 30, 40]
+    shuffled = entsoe(rows[3], rows[0], rows[2], rows[1], rows[4])
+    assert list(f.values(shuffled)["solar"].values()) == [10, 30, 40]
+    assert "repeated hour" in shuffled.warnings[0]
+
+
+WEATHER = "time,temperature_2m (°C)\n2021-02-03T12:00,1.5\n"
+
+
+@pytest.mark.parametrize(
+    ("hints", "series", "hour"),
+    [
+        ({"name": "Kraków 2021.csv"}, "temp_krk", "12"),
+        ({"name": "x.csv", "city": "bab", "timezone": "+02:00"}, "temp_bab", "10"),
+    ],
+)
+def test_weather_without_its_first_block(hints, series, hour):
+    parsed = f.parse(WEATHER, **hints)
+    assert f.values(parsed) == {series: {f"2021-02-03T{hour}": 1.5}}
+    assert "no first block" in parsed.notes[0]
+
+
+@pytest.mark.parametrize(
+    "hints",
+    [{"name": "pogoda.csv"}, {"name": "waw-krk.csv"}, {"name": "babcia.csv"}, {"name": "waw.csv", "city": "krk"}],
+)
+def test_weather_of_no_clear_city_is_refused(hints):
+    with pytest.raises(ReadError, match="--city"):
+        f.parse(WEATHER, **hints)
+
+
+def test_weather_for_several_places_and_forecasts():
+    parsed = f.parse(
+        "location_id,latitude,longitude,utc_offset_seconds\n0,54.2,16.2,0\n1,52.2,21.0,0\n\n"
+        "location_id,time,temperature_2m_previous_day1 (°C),temperature_2m_previous_day2 (°C)\n"
+        "0,2025-02-03T12:00,9,1\n1,2025-02-03T12:00,9,2\n"
+    )
+    assert f.values(parsed) == {"temp_forecast_ksz": {"2025-02-03T12": 1}, "temp_forecast_waw": {"2025-02-03T12": 2}}
+
+
+def prices_of(level, day="2018-05-14"):
+    index = f.hours(day, day)
+    return json.dumps({"unix_seconds": index.as_unit("s").asi8.tolist(), "price": [level] * 24, "unit": "EUR / MWh"})
+
+
+@pytest.mark.parametrize(
+    ("level", "day", "series"),
+    [
+        (50, "2018-05-14", "fixing_ii_price_eur"),
+        (210, "2018-05-14", "fixing_ii_price"),
+        (210, "2022-05-14", "fixing_ii_price_eur"),
+    ],
+)
+def test_energy_charts_level_tells_pln_from_euros(level, day, series):
+    assert list(f.values(f.parse(prices_of(level, day), area="PL"))) == [series]
+
+
+def test_energy_charts_refuses_an_unclear_level_or_country():
+    with pytest.raises(ReadError, match="EUR or PLN"):
+        f.parse(prices_of(100), area="PL")
+    with pytest.raises(ReadError, match="--area PL"):
+        f.parse(prices_of(50), name="prices.json")
+
+
+def test_tge_volume_in_quarters_is_their_mean_and_comments_are_not_read():
+    got = f.values(f.parse(f.tge_page("2026-10-13", quarters=True)))
+    assert set(got["fixing_i_volume"].values()) == {2150}
+    assert set(got["fixing_ii_price"].values()) == {7.5}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda page: page.replace(b"Fixing II<", b"Fixing I<"), "headings"),
+        (lambda page: page.replace(b"jednolity [PLN", b"jednolity [EUR"), "headings"),
+        (lambda page: page.replace(b"2026-10-13", b"2026-10-25"), "has 25 in order"),
+        (lambda page: page.replace(b"13_H05", b"14_H05"), "another day"),
+        (lambda page: page.replace(b"_Q00:15", b"_Q00:30"), "out of order"),
+        (lambda page: page[: len(page) // 2], "breaks off"),
+    ],
+)
+def test_tge_refusals(change, words):
+    with pytest.raises(ReadError, match=words):
+        f.parse(change(f.tge_page("2026-10-13")))
+
+
+def test_a_sum_over_units_that_is_cut_off_is_not_used():
+    quarters = f.hours("2025-02-13", "2025-02-13", "15min")[:8].repeat(2)
+    rows = f.pse_api_rows(quarters, resource_code=np.tile(["A", "B"], 8), non_us_cap=100.0, grid_lim=0.0)
+    assert list(f.values(f.parse(json.dumps({"value": rows})))["power_loss"].values()) == [200, 200]
+    assert list(f.values(f.parse(json.dumps({"value": rows[:-1]})))["power_loss"].values()) == [200]
+    assert f.parse(json.dumps({"value": rows[9:]})).tracks == {}

@@ -1,0 +1,59 @@
+import sys
+from pathlib import Path
+
+import pytest
+
+from rdnset.release import publish
+from support import rdnset
+
+
+def test_to_a_folder(demo, demo_copy):
+    first = rdnset("publish", "out", "--json").json
+    assert first["copied"][-2:] == [f"{demo.json['version']}/datapackage.json", "latest.txt"]
+    assert rdnset("verify", "out", "--json").json["version"] == demo.json["version"]
+    assert rdnset("publish", "out", "--json").json["copied"] == []
+
+
+def test_the_pointer_stays_if_the_copy_breaks_off(demo, demo_copy, monkeypatch):
+    rdnset("publish", "out")
+    rdnset("build", "--end", "2024-07-01")
+    write = publish.write_whole
+    monkeypatch.setattr(
+        publish, "write_whole", lambda path, content: write(path, content[:9] if "flags" in path.name else content)
+    )
+    assert "reads back differently" in rdnset("publish", "out", status=1).err
+    assert Path("out/latest.txt").read_text().strip() == demo.json["version"]
+
+
+def test_without_the_extra_it_says_how_to_install_it(demo_copy, monkeypatch):
+    monkeypatch.setitem(sys.modules, "fsspec", None)
+    assert '".[cloud]"' in rdnset("publish", "s3://bucket/rdn", status=1).err
+
+
+@pytest.fixture
+def s3(monkeypatch):
+    import boto3
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    variables = {
+        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}", "AWS_ACCESS_KEY_ID": "test",
+        "AWS_SECRET_ACCESS_KEY": "test", "AWS_DEFAULT_REGION": "us-east-1", "AWS_EC2_METADATA_DISABLED": "true",
+    }  # fmt: skip
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    yield boto3.client("s3")
+    server.stop()
+
+
+def test_to_s3(demo, demo_copy, s3):
+    s3.create_bucket(Bucket="team")
+    rdnset("publish", "s3://team/rdn/")
+    stored = {
+        item["Key"]: s3.get_object(Bucket="team", Key=item["Key"])["Body"].read()
+        for item in s3.list_objects_v2(Bucket="team")["Contents"]
+    }
+    expected = {f"rdn/{demo.json['version']}/{path.name}": path.read_bytes() for path in demo.path.iterdir()}
+    assert stored == expected | {"rdn/latest.txt": f"{demo.json['version']}\n".encode()}
+    assert "Publishing to s3://misspelt/rdn failed" in rdnset("publish", "s3://misspelt/rdn", status=1).err

@@ -1,0 +1,194 @@
+"""The same data give the same result however they were saved, or a message that names what is unclear."""
+
+import csv
+import io
+import re
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+import formats as f
+from rdnset.errors import ReadError
+from test_parsers import EXPECTED
+
+TABLES = [name for name in EXPECTED if name.endswith(".csv")]
+NUMBER = re.compile(r"-?\d+[.,]\d+")
+DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)(?=T|$)|(\d\d)\.(\d\d)\.(\d{4})")
+
+
+def rows_of(name):
+    content = (f.FIXTURES / name).read_bytes()
+    text = content.decode("cp1250" if name.startswith(("pse-old", "nbp")) else "utf-8")
+    return list(csv.reader(io.StringIO(text), delimiter=";" if ";" in text else ","))
+
+
+def saved(rows, encoding="utf-8", **options):
+    out = io.StringIO()
+    csv.writer(out, **{"delimiter": ";", "lineterminator": "\n"} | options).writerows(rows)
+    return out.getvalue().encode(encoding, "replace")
+
+
+def each(rows, change):
+    return [[change(cell) for cell in row] for row in rows]
+
+
+def numbers(rows, decimal, thousands=""):
+    def respelt(cell):
+        plain = f"{float(cell.replace(',', '.')):,.4f}" if NUMBER.fullmatch(cell) else ""
+        return plain.translate({ord(","): thousands, ord("."): decimal}) or cell
+
+    return each(rows, respelt)
+
+
+def dates(rows, form):
+    def respelt(found):
+        return datetime(*map(int, found.group(1, 2, 3) if found[1] else found.group(6, 5, 4))).strftime(form)
+
+    return each(rows, lambda cell: DATE.sub(respelt, cell) if re.match(r"20\d\d-?[01]|\d\d\.\d\d\.", cell) else cell)
+
+
+def typed(cell):
+    if NUMBER.fullmatch(cell) or cell.isdigit():
+        return float(cell.replace(",", "."))
+    for form in ("%d.%m.%Y %H:%M", "%d.%m.%Y", "%Y-%m-%d", "%Y-%m-%dT%H:%M"):
+        try:
+            return datetime.strptime(cell, form)
+        except ValueError:
+            pass
+    return cell or None
+
+
+def workbook(rows):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Notes on this file"])
+    sheet = book.create_sheet("Dane")
+    for row in rows:
+        sheet.append(row)
+    book.save(out)
+    return out.getvalue()
+
+
+def padded(rows):
+    return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
+
+
+WAYS = {
+    "byte-order mark": lambda rows: saved(rows, "utf-8-sig"),
+    "utf-16 with tabs": lambda rows: saved(rows, "utf-16", delimiter="\t"),
+    "utf-16 without a mark": lambda rows: saved(rows, "utf-16-be"),
+    "cp1250": lambda rows: saved(rows, "cp1250"),
+    "cp1252": lambda rows: saved(rows, "cp1252"),
+    "windows line ends": lambda rows: saved(rows, lineterminator="\r\n"),
+    "mac line ends": lambda rows: saved(rows, lineterminator="\r"),
+    "commas, all quoted": lambda rows: saved(rows, delimiter=",", quoting=csv.QUOTE_ALL),
+    "spaces around cells": lambda rows: saved(each(rows, lambda cell: f" {cell} ")),
+    "decimal comma, no-break thousands": lambda rows: saved(numbers(rows, ",", "\xa0")),
+    "decimal comma, points": lambda rows: saved(numbers(rows, ",", ".")),
+    "decimal point, commas": lambda rows: saved(numbers(rows, ".", ",")),
+    "typographic minus": lambda rows: saved(
+        each(rows, lambda cell: cell.replace("-", "−") if NUMBER.fullmatch(cell) else cell)
+    ),
+    "upper case": lambda rows: saved(each(rows, str.upper)),
+    "iso dates": lambda rows: saved(dates(rows, "%Y-%m-%d")),
+    "dotted dates": lambda rows: saved(dates(rows, "%d.%m.%y")),
+    "month names": lambda rows: saved(dates(rows, "%d %b %Y")),
+    "title and empty rows": lambda rows: saved(
+        [["Report 2021"], [], *(line for row in rows for line in (row, [])), ["", ""]]
+    ),
+    "columns reversed": lambda rows: saved([row[::-1] for row in padded(rows)]),
+    "workbook of text": workbook,
+    "workbook of numbers and dates": lambda rows: workbook(each(rows, typed)),
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("name", TABLES)
+def test_the_same_result(name, way):
+    assert f.values(f.parse(WAYS[way](rows_of(name)))) == EXPECTED[name]
+
+
+def brent(*rows, **hints):
+    return f.values(f.parse("\n".join(["DATE;DCOILBRENTEU", *rows]), **hints))["brent_usd"]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "2021/2/15",
+        "15/02/2021",
+        "2/15/21",
+        "15-02-2021",
+        "Feb 15, 2021",
+        "15 lutego 2021",
+        "44242",
+        "20,210,215",
+        "2021-02-15 12:00 AM",
+    ],
+)
+def test_date_spellings(spelling):
+    assert brent(f"{spelling};61.5") == {"2021-02-15": 61.5}
+
+
+def test_day_and_month_are_never_guessed():
+    with pytest.raises(ReadError, match=r"'03/02/2021'.*--date-order"):
+        brent("03/02/2021;1", "04/02/2021;2")
+    assert list(brent("03/02/2021;1", date_order="mdy")) == ["2021-03-02"]
+    assert list(brent("03/02/2021;1", "13/02/2021;2")) == ["2021-02-03", "2021-02-13"]
+
+
+def test_monthly_dates_settle_their_own_order():
+    assert list(f.values(f.parse("date,pscmi1_pln_per_gj\n2/1/2021,11\n3/1/2021,12"))["coal_price"]) == [
+        "2021-02-01",
+        "2021-03-01",
+    ]
+
+
+def test_a_mark_that_may_be_either_is_never_guessed():
+    with pytest.raises(ReadError, match=r"row 2.*'61,250'.*--decimal"):
+        brent("2021-02-15;61,250")
+    assert brent("2021-02-15;61,250", decimal="comma") == {"2021-02-15": 61.25}
+    assert brent("2021-02-15;61,250", "2021-02-16;1,5")["2021-02-15"] == 61.25
+    assert brent("2021-02-15;61,250", "2021-02-16;1.5")["2021-02-15"] == 61250
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"), [("(1.5)", -1.5), ("1.5-", -1.5), ("6.15E1", 61.5), ("６１", 61), ("+,5", 0.5)]
+)
+def test_number_spellings(cell, value):
+    assert brent(f"2021-02-15;{cell}") == {"2021-02-15": value}
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("2021-02-16;about 61", "row 3, column 'DCOILBRENTEU': 'about 61' is not a number"),
+        ("2021-02-16;#DIV/0!", "row 3.*not a number"),
+        ("2021-02-16;inf", "row 3.*not a number"),
+        ("2021-02-16;6 1", "row 3.*not a number"),
+        ("2021-02-30;61", "row 3.*not a date"),
+        (";61", "row 3.*not a date"),
+        ("2021-02-16", "row 3 has 1 cells"),
+        ("2021-02-16;61;25", "row 3 has 3 cells"),
+        ('2021-02-16;"61', "broken"),
+    ],
+)
+def test_a_bad_row_is_named(row, words):
+    with pytest.raises(ReadError, match=words):
+        brent("2021-02-15;60", row, "2021-02-17;62")
+
+
+def test_a_row_of_totals_is_left_out_with_a_note():
+    parsed = f.parse("DATE,DCOILBRENTEU\n,USD\n2021-02-15,60\nTotal,60\n")
+    assert f.values(parsed) == {"brent_usd": {"2021-02-15": 60}}
+    assert parsed.notes == ["left out as headings or footers: rows 2, 4"]
+
+
+def test_every_sheet_of_a_workbook_is_read():
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for year in (2021, 2022):
+        sheet = book.create_sheet(str(year))
+        sheet.append(["Date", "Europe Brent Spot Price FOB (Dollars per Barrel)"])
+        sheet.append([datetime(year, 2, 15), 61.125])
+    book.save(out)
+    assert f.values(f.parse(out.getvalue())) == {"brent_usd": {"2021-02-15": 61.125, "2022-02-15": 61.125}}
