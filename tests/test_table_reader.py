@@ -152,6 +152,17 @@ def test_a_mark_that_may_be_either_is_never_guessed():
     assert brent("2021-02-15;61,250", "2021-02-16;1.5")["2021-02-15"] == 61250
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_whole_numbers_with_thousands_marks_are_not_read_as_fractions(mark):
+    with pytest.raises(ReadError, match="--decimal"):
+        brent("2021-02-15;306", f"2021-02-16;1{mark}079")
+    assert list(brent("2021-02-15;306", f"2021-02-16;1{mark}079", f"2021-02-17;1{mark}070").values()) == [
+        306,
+        1079,
+        1070,
+    ]
+
+
 @pytest.mark.parametrize(
     ("cell", "value"), [("(1.5)", -1.5), ("1.5-", -1.5), ("6.15E1", 61.5), ("６１", 61), ("+,5", 0.5)]
 )

@@ -13,7 +13,7 @@ from rdnset.catalog.series import SERIES, in_group
 from rdnset.checks.findings import Finding
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import days_of, layers, show_slot, slots_of
-from rdnset.dataset.provenance import within_release
+from rdnset.dataset.provenance import marks_of
 from rdnset.sources.reading import POSITIVE_EXPORT
 
 _ROUNDING = 0.0011  # the same number, saved with fewer decimals
@@ -100,7 +100,6 @@ def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
 def positive_exports(inputs: Inputs) -> Iterator[Finding]:
     advice = "Download the file again, unedited. `rdnset explain` names it."
     for name in in_group("flows"):
-        merged = within_release(inputs, name)
-        if len(slots := np.flatnonzero(merged.marks & POSITIVE_EXPORT) + merged.start):
+        if len(slots := np.flatnonzero(marks_of(inputs, name) & POSITIVE_EXPORT) + inputs.days.start):
             for finding, rows in _findings("sign", name, slots, ("pse",), advice):
                 yield finding.saying(f"exports are positive in {len(rows)} hours, so the net import there is wrong")

@@ -54,7 +54,7 @@ def status(target: Target = "fixing_i_price", data_dir: DataDir = None, as_json:
     finish(as_json, vars(state), _status_lines(state))
 
 
-@app.command(epilog=example("rdnset check --strict"))
+@app.command(epilog=example("rdnset check latest"))
 def check(
     release: Annotated[
         str | None, typer.Argument(help="A version, a folder, or latest. Default: the last one built.")

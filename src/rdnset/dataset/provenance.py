@@ -11,7 +11,7 @@ from rdnset.catalog.columns import Flag
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.inputs import Inputs
-from rdnset.dataset.merge import Merged, slots_of
+from rdnset.dataset.merge import slots_of
 from rdnset.dataset.tables import Dataset
 from rdnset.sources.instrat_mends import MENDS
 
@@ -31,34 +31,49 @@ def series_used(dataset: Dataset) -> list[str]:
     return [name for name in SERIES if name in used]
 
 
-def within_release(inputs: Inputs, name: str, days_before: int = 0) -> Merged:
-    merged, (start, count) = inputs.merged(name), slots_of(name, inputs.days.widened(days_before, 0))
-    rows = slice(start - merged.start, start - merged.start + count)
-    return Merged(start, merged.value[rows], merged.marks[rows], merged.rank[rows], merged.entry[rows])
+def _release_rows(inputs: Inputs, name: str) -> slice:
+    start, count = slots_of(name, inputs.days)
+    return slice(start - inputs.merged(name).start, start - inputs.merged(name).start + count)
+
+
+def marks_of(inputs: Inputs, name: str) -> Ints:
+    """Over the release's own days."""
+    return inputs.merged(name).marks[_release_rows(inputs, name)]
+
+
+def _suppliers(inputs: Inputs, name: str) -> tuple[Ints, Ints]:
+    """Rank and entry over the release's days. A gap at its start goes to the last value before, which is carried in."""
+    merged, rows = inputs.merged(name), _release_rows(inputs, name)
+    rank, entry = merged.rank[rows].copy(), merged.entry[rows].copy()
+    if len(known := np.flatnonzero(merged.rank[: rows.start + 1] >= 0)):
+        rank[0], entry[0] = merged.rank[known[-1]], merged.entry[known[-1]]
+    return rank, entry
 
 
 def provenance(dataset: Dataset) -> Provenance:
     inputs, spans = dataset.inputs, {}
     supplied = {provider: np.zeros(len(inputs.history.entries), bool) for provider in PROVIDERS}
     for name in series_used(dataset):
-        series = SERIES[name]
-        before = _ONE_STRETCH_DAYS if series.daily else 0  # an earlier value may be carried in
-        merged, first, stretches = within_release(inputs, name, before), inputs.days.first - before, []
+        series, (ranks, entries), stretches = SERIES[name], _suppliers(inputs, name), []
         for rank, provider in enumerate(series.providers):
-            if (slots := merged.rank == rank).any():
-                supplied[provider][merged.entry[slots]] = True
+            if (slots := ranks == rank).any():
+                supplied[provider][entries[slots]] = True
                 days = slots if series.daily else np.logical_or.reduceat(slots, inputs.days.day_starts)
                 stretches += [
-                    {"provider": provider, "start": _iso(first + start), "end": _iso(first + end - 1)}
+                    {
+                        "provider": provider,
+                        "start": _iso(inputs.days.first + start),
+                        "end": _iso(inputs.days.first + end - 1),
+                    }
                     for start, end in joined_runs(days, _ONE_STRETCH_DAYS if series.daily else 7)
                 ]
         spans[name] = stretches
     retrieved = {
-        provider: (_retrieval_day(inputs, entries[0]), _retrieval_day(inputs, entries[-1]))
+        provider: (_retrieval_day(inputs, used[0]), _retrieval_day(inputs, used[-1]))
         for provider, mask in supplied.items()
-        if len(entries := np.flatnonzero(mask))
+        if len(used := np.flatnonzero(mask))
     }
-    marks = within_release(inputs, dataset.target).marks
+    marks = marks_of(inputs, dataset.target)
     return Provenance(spans, retrieved, {mend.name: int(np.count_nonzero(marks & mend.mark)) for mend in MENDS})
 
 

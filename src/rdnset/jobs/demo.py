@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import rdnset
 from rdnset.archive.store import Archive
 from rdnset.errors import RdnsetError
 from rdnset.jobs.building import BuildResult, Options, build
@@ -12,7 +11,7 @@ from rdnset.settings import Settings
 
 def sample_folder() -> Path:
     """Inside the package when installed from a wheel, and at the top of a checkout otherwise."""
-    package = Path(rdnset.__file__).parent
+    package = Path(__file__).parent.parent
     return package / "sample_data" if (package / "sample_data").is_dir() else package.parent.parent / "sample_data"
 
 

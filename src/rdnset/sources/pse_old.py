@@ -24,11 +24,15 @@ _PLANT, _NETWORK = ".*ubytkuelektrownianego(mw)?", ".*ubytkusieciowego(mw)?"
 _OPERATORS = {"cz": "ceps", "sk": "seps", "de": "50hzt", "se": "svk", "ua": "ua", "lt": "lit"}
 
 
+def _without_exponent(text: str) -> str:
+    return f"{float(text.replace(',', '.')):g}" if re.fullmatch(r"\d([.,]\d+)?e\+?0?[01]", text) else text
+
+
 def _starts(table: Table, when: int) -> Ints:
     """Rows can be absent, so each is placed by its label."""
     days, column = table.days(when), table.need(_HOUR)
     index, texts = table.labels(column)
-    found = [re.fullmatch(r"(\d\d?)(?:[.,]0+)? ?(a?)", text) for text in texts]
+    found = [re.fullmatch(r"(\d\d?)(?:[.,]0+)? ?(a?)", _without_exponent(text)) for text in texts]
     number = np.array([int(label[1]) if label else 0 for label in found])[index]
     marked = np.array([bool(label and label[2]) for label in found])[index]
     table.refuse((number < 1) | (number > 24), column, "is not an hour from 1 to 24, or 2A")

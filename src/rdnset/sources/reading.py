@@ -4,7 +4,7 @@ import json
 import re
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
@@ -130,7 +130,7 @@ class Layout:
         if found is None:
             kind = ReadError if "\n" in text else GarbledError
             raise kind(f"the reply is not {self.name}: it starts with {quoted(text)}.")
-        return self.read_table(found[1], hints)
+        return self.read_table(replace(found[1], as_sent=True), hints)
 
 
 def reply_text(body: bytes) -> str:

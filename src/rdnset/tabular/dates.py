@@ -19,6 +19,7 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)(?: ?r\.
 _NAME_SECOND = re.compile(r"(\d{1,2})[-/. ]+([^\W\d]{3,})[-/., ]+(\d{4}|\d\d)(?: ?r\.?)?")
 _NAME_FIRST = re.compile(r"([^\W\d]{3,})[. ]+(\d{1,2})[, ]+(\d{4})")
 _GROUPED = re.compile(r"\d\d([,. ])\d{3}\1\d{3}")  # 20240131 after a spreadsheet has marked its thousands
+_EXPONENT = re.compile(r"\d[.,]\d{7}0*e\+?0?7")  # the same in scientific form, if no digit was lost
 _SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+(e0)?)?")
 _UNIX = re.compile(r"[12]\d{9}")
 _SERIAL_OF_EPOCH = 25_569
@@ -84,6 +85,8 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
     """The day's first minute if the day comes before the month, and if it comes after."""
     if _GROUPED.fullmatch(text):
         text = re.sub(r"\D", "", text)
+    elif _EXPONENT.fullmatch(text):
+        text = re.sub(r"\D", "", text)[:8]
     if found := _YEAR_FIRST.fullmatch(text):
         minute = _minute(*(int(part) for part in found.groups() if part))
     elif found := _YEAR_LAST.fullmatch(text):

@@ -13,7 +13,8 @@ _MISSING = ["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none", "#n/a"]
 
 def _pattern(decimal: str, thousands: str) -> str:
     whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}]\d{{3}})+|[1-9]\d{{0,2}}([ ']\d{{3}})+)"
-    return rf"^[-+]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)(e[-+]?\d{{1,3}})?$"
+    scientific = rf"\d+([{decimal}]\d*)?e[-+]?\d{{1,3}}"
+    return rf"^[-+]?({whole}([{decimal}]\d*)?|[{decimal}]\d+|{scientific})$"
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
@@ -40,7 +41,12 @@ class Spellings:
     def marks(self) -> set[str]:
         """The decimal marks that some cell proves."""
         point, comma = np.isfinite(self.point), np.isfinite(self.comma)
-        return {mark for mark, proof in (("point", point & ~comma), ("comma", comma & ~point)) if proof.any()}
+        marks = {mark for mark, proof in (("point", point & ~comma), ("comma", comma & ~point)) if proof.any()}
+        as_point, as_comma = np.abs(self.point[self.ambiguous]), np.abs(self.comma[self.ambiguous])
+        if not marks and (self.point == self.comma).any() and (np.maximum(as_point, as_comma) % 10 == 0).any():
+            # Whatever writes 306 without decimals would not write 1.070 with a needless zero: those are thousands.
+            return set(np.where(as_point > as_comma, "point", "comma").tolist())
+        return marks
 
     def values(self, mark: str) -> Floats:
         first, second = (self.point, self.comma) if mark == "point" else (self.comma, self.point)

@@ -39,8 +39,10 @@ class Table:
     rows: Ints  # each row's number in the file
     above: list[list[str]] = field(default_factory=list)
     spelling: Spelling = field(default_factory=Spelling)
+    as_sent: bool = False  # no spreadsheet has been at it, so the provider's own decimal mark holds
     notes: list[str] = field(default_factory=list)
     _used: set[int] = field(default_factory=set)
+    _not_numbers: set[int] = field(default_factory=set)  # a date like 20240131.0 says nothing of the decimal mark
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -96,6 +98,7 @@ class Table:
     def labels(self, column: int) -> tuple[Ints, list[str]]:
         """For a column with few distinct texts: each row's index into them, and the texts in lower case."""
         index, texts = self._distinct(column)
+        self._not_numbers.add(column)
         return index, pc.utf8_lower(texts).to_pylist()
 
     def is_label(self, column: int, pattern: str) -> Mask:
@@ -128,14 +131,12 @@ class Table:
     def _decimal_mark(self, column: int, cells: Spellings, index: Ints, usual: str) -> str:
         if self.spelling.decimal:
             return self.spelling.decimal
-        proven = cells.marks or set().union(
-            *(spellings(self._distinct(n)[1]).marks for n in range(len(self.columns)) if n != column)
-        )
+        others = (n for n in range(len(self.columns)) if n != column and n not in self._not_numbers)
+        proven = cells.marks or set().union(*(spellings(self._distinct(n)[1]).marks for n in others))
         if len(proven) == 1:
             return proven.pop()
-        as_usual, otherwise = cells.values(usual), cells.values("comma" if usual == "point" else "point")
-        if not proven and (np.abs(as_usual) < np.abs(otherwise))[cells.ambiguous].all():
-            return usual  # the only mark in the file is the provider's own decimal mark
+        if self.as_sent:
+            return usual
         step = "Settle it with --decimal point or --decimal comma."
         raise self._error(cells.ambiguous[index], column, "may have a decimal mark or a thousands mark", step)
 
@@ -166,14 +167,18 @@ class Table:
     def stamps(self, column: int, *, monthly: bool = False) -> tuple[Ints, Floats]:
         """Minutes as written, and the offset from UTC where a cell gives one."""
         index, texts = self._distinct(column)
+        self._not_numbers.add(column)
         read = dates.stamps(texts, self.spelling.date_order, monthly=monthly)
         self.refuse(np.isnan(read.minutes)[index], column, "is not a date", "Write dates like 2024-01-31 23:00.")
         return read.minutes.astype(np.int64)[index], read.offset[index]
 
     def wall_minutes(self, column: int) -> Ints:
-        """Times as written, whatever offset they claim, all within the calendar."""
-        minutes = self.stamps(column)[0]
+        """Warsaw times as written. Providers put a false Z on these, but any other offset must be Warsaw's."""
+        minutes, offset = self.stamps(column)
         self._refuse_far(minutes, column)
+        if (claims := np.nan_to_num(offset) != 0).any():
+            fits = np.logical_or(*(timegrid.from_wall(minutes, second) == minutes - offset for second in (False, True)))
+            self.refuse(claims & ~fits, column, "is not in Warsaw time", "Use the provider's own labels.")
         return minutes
 
     def utc_minutes(self, column: int, assumed_offset: Ints | int = 0) -> Ints:
@@ -197,7 +202,7 @@ def from_values(columns: Mapping[str, Any]) -> Table:
             raise ReadError(f"the field {quoted(name)} is not a list as long as the others. Ask for it again.")
         arrays.append(_array(values))
     names = [name.encode("utf-8", "replace").decode() for name in columns]
-    return Table(names, arrays, np.arange(len(arrays[0]) if arrays else 0) + 1)
+    return Table(names, arrays, np.arange(len(arrays[0]) if arrays else 0) + 1, as_sent=True)
 
 
 def _array(values: list[object]) -> pa.Array:
