@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from hypothesis import settings
+
 import make_sample
 from support import DOWNLOADS, GUARD, SHARED, rdnset
 

@@ -81,7 +81,7 @@ def pse_old_load(index, load, spring="3"):
 
 def pse_api_rows(quarters, **fields):
     ends = iso((quarters + pd.Timedelta(minutes=15)).tz_localize(None)).str.replace("T", " ") + ":00"
-    return pd.DataFrame({"dtime_utc": ends, **fields}).to_dict("records")
+    return json.loads(pd.DataFrame({"dtime_utc": ends, **fields}).to_json(orient="records"))
 
 
 def instrat_prices(labels, prices):
@@ -130,7 +130,8 @@ def tge_page(day, hourly=True, quarters=False):
             rows.append(
                 row(f"Q{end[0]:02}{mark}:{end[1]:02}", 15, *((price, f"2 {q}00,00") if quarters else ("-", "-")))
             )
-    upper = '<th></th><th></th><th colspan="2">Fixing I</th><th colspan="2">x</th><th colspan="5">Fixing II</th><th colspan="6">x</th>'
+    spans = ((2, ""), (2, "Fixing I"), (2, ""), (5, "Fixing II"), (6, ""))
+    upper = "".join(f'<th colspan="{span}">{text}</th>' for span, text in spans)
     lower = [
         "",
         "",

@@ -12,9 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 from rdnset.cli import main
+from standin import SHARED
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
 DOWNLOADS = SHARED / "data" / "downloads"
 CAPTURES = SHARED / "data" / "captures"
 GUARD = ROOT / "tests" / "guard"

@@ -108,13 +108,17 @@ def test_lags_across_the_repeated_hour(demo):
 @pytest.mark.parametrize(
     ("column", "time", "flag"),
     [
-        ("load", "2024-07-09 11:00", "interpolated"), ("power_loss", "2024-09-03 12:00", "similar_day"),
-        ("pln_usd", "2024-07-06 12:00", "carried"), ("co2_price", "2024-07-06 12:00", "interpolated"),
-        ("coal_price", "2024-10-06 12:00", "carried"), ("fixing_i_price", "2024-10-27 02:00+02:00", "corrected"),
-        ("fixing_i_price", "2024-10-27 02:00+01:00", "missing"), ("fixing_i_price_lag24", "2024-05-20 12:00", "missing"),
+        ("load", "2024-07-09 11:00", "interpolated"),
+        ("power_loss", "2024-09-03 12:00", "similar_day"),
+        ("pln_usd", "2024-07-06 12:00", "carried"),
+        ("co2_price", "2024-07-06 12:00", "interpolated"),
+        ("coal_price", "2024-10-06 12:00", "carried"),
+        ("fixing_i_price", "2024-10-27 02:00+02:00", "corrected"),
+        ("fixing_i_price", "2024-10-27 02:00+01:00", "missing"),
+        ("fixing_i_price_lag24", "2024-05-20 12:00", "missing"),
         ("fixing_i_price_mean24", "2024-10-27 12:00", "derived_from_filled"),
     ],
-)  # fmt: skip
+)
 def test_flags(demo, column, time, flag):
     assert demo.table("flags").loc[pd.Timestamp(time, tz=f.WARSAW), column] == flag
 
@@ -218,8 +222,16 @@ def test_latest_needs_no_symlink(demo_copy, monkeypatch):
 
 @pytest.mark.parametrize(
     "options",
-    [("--start", "2024-13-01"), ("--start", "2024-07-02", "--end", "2024-07-01"), ("--end", "9999-01-01"), ("--start", "2030-01-01"),
-     ("--start", "2005-01-01", "--end", "2059-01-01"), ("--target", "load"), ("--as-of", "noon"), ("--unknown",)],
-)  # fmt: skip
+    [
+        ("--start", "2024-13-01"),
+        ("--start", "2024-07-02", "--end", "2024-07-01"),
+        ("--end", "9999-01-01"),
+        ("--start", "2030-01-01"),
+        ("--start", "2005-01-01", "--end", "2059-01-01"),
+        ("--target", "load"),
+        ("--as-of", "noon"),
+        ("--unknown",),
+    ],
+)
 def test_a_wrong_call(demo_copy, options):
     assert rdnset("build", *options, "--json", status=2).json["status"] == 2

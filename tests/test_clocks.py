@@ -126,9 +126,13 @@ def test_tge_positions_on_every_change_day(quarters):
 
 @pytest.mark.parametrize(
     "row",
-    ["Data;Godzina;Actual Total Load\n20210203;2A;1", "Data;Godzina;Actual Total Load\n20211031;25;1",
-     "Doba;OREB;Ubytki sieciowe\n2025-02-13;02a:15 - 02a:30;1", "Doba;OREB;Ubytki sieciowe\n2025-03-30;02:15 - 02:30;1"],
-)  # fmt: skip
+    [
+        "Data;Godzina;Actual Total Load\n20210203;2A;1",
+        "Data;Godzina;Actual Total Load\n20211031;25;1",
+        "Doba;OREB;Ubytki sieciowe\n2025-02-13;02a:15 - 02a:30;1",
+        "Doba;OREB;Ubytki sieciowe\n2025-03-30;02:15 - 02:30;1",
+    ],
+)
 def test_a_label_that_its_day_lacks_is_refused(row):
     with pytest.raises(ReadError, match="row 2"):
         f.parse(row)

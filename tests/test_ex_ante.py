@@ -93,18 +93,29 @@ def test_the_inputs_are_as_new_as_the_rules_allow(demo, market):
     row, before = table.loc["2024-08-16 17:00"], hourly.loc["2024-08-15", "fixing_i_price"]
     at = {days: hourly.loc[f"2024-08-{16 - days:02} 17:00"] for days in (0, 1, 2, 7)}
     expected = {
-        "fixing_i_price_lag24": at[1]["fixing_i_price"], "fixing_i_price_lag168": at[7]["fixing_i_price"],
-        "fixing_i_price_prev_day_mean": before.mean(), "fixing_i_price_prev_day_min": before.min(),
-        "fixing_i_price_prev_day_max": before.max(), "fixing_i_price_prev_day_last": before.iloc[-1],
-        "fixing_ii_price_lag24": at[1]["fixing_ii_price"], "fixing_i_volume_lag24": at[1]["fixing_i_volume"],
-        "load_forecast": at[0]["load_forecast"], "load_forecast_change_week": at[0]["load_forecast"] - at[7]["load_forecast"],
-        "load_lag48": at[2]["load"], "net_import_lag168": at[7].filter(like="net_import").sum(), "temp_krk_lag48": at[2]["temp_krk"],
-        "gas_price_last": daily.loc["2024-08-15", "gas_price"], "pln_usd_last": daily.loc["2024-08-14", "pln_usd"],
+        "fixing_i_price_lag24": at[1]["fixing_i_price"],
+        "fixing_i_price_lag168": at[7]["fixing_i_price"],
+        "fixing_i_price_prev_day_mean": before.mean(),
+        "fixing_i_price_prev_day_min": before.min(),
+        "fixing_i_price_prev_day_max": before.max(),
+        "fixing_i_price_prev_day_last": before.iloc[-1],
+        "fixing_ii_price_lag24": at[1]["fixing_ii_price"],
+        "fixing_i_volume_lag24": at[1]["fixing_i_volume"],
+        "load_forecast": at[0]["load_forecast"],
+        "load_forecast_change_week": at[0]["load_forecast"] - at[7]["load_forecast"],
+        "load_lag48": at[2]["load"],
+        "net_import_lag168": at[7].filter(like="net_import").sum(),
+        "temp_krk_lag48": at[2]["temp_krk"],
+        "gas_price_last": daily.loc["2024-08-15", "gas_price"],
+        "pln_usd_last": daily.loc["2024-08-14", "pln_usd"],
         "coal_price_last": daily.loc["2024-06-01", "coal_price"],
         "co2_price_last": daily.loc["2024-08-13", "co2_eur"] * daily.loc["2024-08-14", "pln_eur"],
         "brent_price_last": daily.loc["2024-08-05", "brent_usd"] * daily.loc["2024-08-14", "pln_usd"],
-        "is_bridge_day": 1, "is_day_after_holiday": 1, "is_day_before_holiday": 0, "day_of_year": 229,
-    }  # fmt: skip
+        "is_bridge_day": 1,
+        "is_day_after_holiday": 1,
+        "is_day_before_holiday": 0,
+        "day_of_year": 229,
+    }
     assert row[list(expected)].to_dict() == pytest.approx(expected)
     assert len(table.columns) - 3 >= 40
 

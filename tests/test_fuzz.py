@@ -19,9 +19,12 @@ from test_table_reader import each, rows_of, typed, workbook
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "120"))
 DAY = f.hours("2025-02-13", "2025-02-13")
 WEATHER = {
-    "latitude": 52.2, "longitude": 21.0, "utc_offset_seconds": 0, "hourly_units": {"time": "unixtime", "cloud_cover": "%"},
+    "latitude": 52.2,
+    "longitude": 21.0,
+    "utc_offset_seconds": 0,
+    "hourly_units": {"time": "unixtime", "cloud_cover": "%"},
     "hourly": {"time": [1739404800, 1739408400], "cloud_cover": [10, None]},
-}  # fmt: skip
+}
 SEEDS = {name: (f.FIXTURES / name).read_bytes() for name in EXPECTED} | {
     "tge": f.tge_page("2025-02-13", quarters=True),
     "datahub": f.datahub_reply(DAY[:3], [1, 2, 3]),

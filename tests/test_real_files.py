@@ -62,10 +62,19 @@ def test_peak_hours(full):
 
 def test_one_hour(full):
     expected = {
-        "fixing_i_price": 295.64, "fixing_i_price_lag24": 260.00, "fixing_i_price_mean24": 269.05, "load": 22508.788,
-        "temp_waw": 28.7, "solar_radiation_waw": 319, "cloud_cover_waw": 5.68, "power_loss": 7087.95, "coal_price": 11.94,
-        "co2_price": 106.71, "brent_price": 232.03, "non_emissive_sources_percentage": 8.92,
-    }  # fmt: skip
+        "fixing_i_price": 295.64,
+        "fixing_i_price_lag24": 260.00,
+        "fixing_i_price_mean24": 269.05,
+        "load": 22508.788,
+        "temp_waw": 28.7,
+        "solar_radiation_waw": 319,
+        "cloud_cover_waw": 5.68,
+        "power_loss": 7087.95,
+        "coal_price": 11.94,
+        "co2_price": 106.71,
+        "brent_price": 232.03,
+        "non_emissive_sources_percentage": 8.92,
+    }
     assert full.loc[pd.Timestamp("2019-06-12 15:00Z"), list(expected)].to_dict() == pytest.approx(expected, abs=0.005)
 
 

@@ -1,0 +1,212 @@
+"""Whole runs against the stand-in, which plays every provider on loopback."""
+
+import errno
+import shutil
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import formats as f
+from rdnset.archive.raw import RawStore
+from standin import SHARED, serving
+from support import command, rdnset
+
+pytestmark = pytest.mark.shared
+NOW = "2026-12-20T10:00+01:00"
+SEAM = ("--start", "2024-06-01", "--end", "2024-06-30")
+
+
+@contextmanager
+def providers(now=NOW, *options, pace=0):
+    with serving(now, *options, pace=pace) as server, pytest.MonkeyPatch.context() as patch:
+        for name, value in server.environment.items():
+            patch.setenv(name, value)
+        yield server
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("whole")
+    with providers():
+        rdnset("fetch", "--data-dir", folder)
+        return rdnset("build", "--reduced", "--ex-ante", "--data-dir", folder, "--json")
+
+
+@pytest.fixture
+def whole_copy(whole):
+    return shutil.copytree(whole.path.parent.parent, "rdnset-data", symlinks=True)
+
+
+@pytest.fixture(scope="module")
+def seam_version(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("seam")
+    with providers():
+        rdnset("fetch", *SEAM, "--data-dir", folder)
+        return rdnset("build", *SEAM, "--data-dir", folder, "--json").json["version"]
+
+
+def expected_values(index):
+    table = pd.read_csv(SHARED / "standin/hours.csv.gz", index_col="unix")
+
+    def at(hours):
+        unix = f.hour_numbers(hours) * 3600
+        years_past = np.maximum(-((table.index[-1] - unix) // (364 * 86400)), 0)
+        return table.loc[unix - years_past * 364 * 86400].set_axis(index)
+
+    now, next_hour = at(index), at(index + pd.Timedelta(hours=1))
+    days = pd.read_csv(SHARED / "standin/days.csv.gz", index_col="day").loc[index.strftime("%Y-%m-%d")].set_axis(index)
+    expected = {
+        f"net_import_{b}": now[f"import_{b}"] + now[f"export_{b}"] for b in ("de", "cz", "sk", "lt", "se", "ua")
+    }
+    for city in ("waw", "ksz", "krk", "bab"):
+        expected |= {
+            f"temp_{city}": now[f"temperature_2m_{city}"],
+            f"wind_speed_{city}": now[f"wind_speed_100m_{city}"],
+            f"cloud_cover_{city}": now[f"cloud_cover_{city}"] * 0.08,
+            f"solar_radiation_{city}": next_hour[f"shortwave_radiation_{city}"],
+        }
+    expected |= {"gas_price": days["gas"], "coal_price": days["coal"], "pln_usd": days["usd"]}
+    return now.assign(**expected, co2_price=days["co2"] * days["eur"], brent_price=days["brent"] * days["usd"])
+
+
+def test_the_whole_history_equals_the_stand_ins_tables(whole):
+    full, flags = whole.table(), whole.table("flags")
+    assert full.index.equals(f.hours("2016-01-01", "2026-12-20").tz_convert(f.WARSAW))
+    expected = expected_values(full.index)
+    compared = full.columns.intersection(expected.columns)
+    assert len(compared) == 40
+    for name in compared:
+        published = flags[name].isin(["observed", "corrected"])
+        assert published.sum() > 0.995 * expected[name].count() * (0.95 if name == "coal_price" else 1), name
+        np.testing.assert_allclose(
+            full[name][published], expected[name][published], atol=0.006, equal_nan=False, err_msg=name
+        )
+    np.testing.assert_allclose(whole.table("extras")["fixing_ii_price"], expected["fixing_ii_price"], atol=0.03)
+    assert {finding["check"] for finding in whole.json["findings"]} == {"hole"}
+
+
+def test_faults_change_nothing(whole):
+    with providers(NOW, "--faults", 0.2, "--seed", 1) as server:
+        rdnset("fetch")
+        assert len({request["fault"] for request in server.requests()}) == 7
+        assert rdnset("build", "--reduced", "--ex-ante", "--json").json["version"] == whole.json["version"]
+
+
+def test_pieces_equal_one_fetch(seam_version):
+    with providers():
+        rdnset("fetch", "--start", "2024-06-14", "--end", "2024-06-30", "--quick")
+        for source in ("fx", "pse", "weather", "tge", "generation", "fuels"):
+            rdnset("fetch", source, "--start", "2024-06-01", "--end", "2024-06-13")
+        assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
+        assert rdnset("fetch", *SEAM, "--json").json["requests"] == 0
+
+
+def test_a_repeat_of_a_past_range_asks_nothing(whole_copy):
+    with providers() as server:
+        rdnset("fetch", "--end", "2026-10-31")
+        assert server.requests() == []
+
+
+@pytest.mark.parametrize("now", ["2026-12-21T10:00+01:00", "2026-12-21T15:00+01:00", "2027-01-25T10:00+01:00"])
+def test_a_refresh_is_silent_and_small(whole_copy, now):
+    with providers(now) as server:
+        run = rdnset("refresh", "--reduced", "--ex-ante")
+        assert run.out + run.err == ""
+        assert len([request for request in server.requests() if request["host"] != "tge.pl" or now < "2027"]) <= 30
+
+
+def test_tomorrows_rows_outlast_a_revision_and_as_of_gives_the_release_back(whole, whole_copy):
+    tomorrow = whole.table("ex_ante").loc["2026-12-21"]
+    assert (len(tomorrow), tomorrow.isna().sum().loc[lambda count: count > 0].to_dict()) == (24, {"fixing_i_price": 24})
+    with providers("2026-12-27T10:00+01:00", "--revise"):
+        later = rdnset("refresh", "--reduced", "--ex-ante", "--json")
+        assert later.table().loc["2026-12-19 12:00", "load"] == pytest.approx(
+            whole.table().loc["2026-12-19 12:00", "load"] + 100, abs=0.01
+        )
+        again = later.table("ex_ante").loc["2026-12-21"]
+        pd.testing.assert_frame_equal(
+            again.drop(columns="fixing_i_price"), tomorrow.drop(columns="fixing_i_price"), check_exact=True
+        )
+        rdnset("prune", "--keep", "1")
+        rebuilt = rdnset("build", "--reduced", "--ex-ante", "--as-of", NOW, "--json")
+    assert (rebuilt.json["version"], rebuilt.json["new"]) == (whole.json["version"], True)
+    assert all(path.read_bytes() == (rebuilt.path / path.name).read_bytes() for path in whole.path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("now", "day", "rows"), [("2026-10-24T10:00+02:00", "2026-10-25", 25), ("2027-03-27T10:00+01:00", "2027-03-28", 23)]
+)
+def test_tomorrow_is_whole_on_a_day_of_clock_change(now, day, rows):
+    with providers(now):
+        run = rdnset("refresh", "--ex-ante", "--start", day, "--json")
+        assert rdnset("status", "--json").json["tomorrow"]["ready"]
+    table = run.table("ex_ante").loc[day]
+    assert (len(table), table.isna().sum().loc[lambda count: count > 0].to_dict()) == (rows, {"fixing_i_price": rows})
+
+
+def test_without_instrats_history_the_hole_is_reported_and_fixing_ii_is_whole():
+    with providers(NOW, "--instrat-flat-only"):
+        fetched = rdnset("fetch", "tge", "fx")
+    for run in (fetched, rdnset("build")):
+        assert "2016-01-01" in (
+            line := next(line for line in run.err.splitlines() if "fixing_i_price has a hole" in line)
+        )
+        assert "`rdnset import`" in line and "--target fixing_ii_price" in line
+    other = rdnset("build", "--target", "fixing_ii_price", "--start", "2016-01-05", "--json")
+    price = other.table()["fixing_ii_price"]
+    np.testing.assert_allclose(price, expected_values(price.index)["fixing_ii_price"], atol=0.03)
+    assert "approximate" in {finding["check"] for finding in other.json["findings"]}
+
+
+def test_a_host_that_is_down():
+    with providers(NOW, "--down", "www.pse.pl") as server:
+        (failure,) = rdnset("fetch", "--start", "2024-01-01", "--end", "2024-06-30", "--json", status=3).json[
+            "failures"
+        ]
+        assert "www.pse.pl" in failure
+        assert sum(request["host"] == "www.pse.pl" for request in server.requests()) <= 10
+        assert rdnset("doctor", status=3).out.count("yes") == 18
+    assert rdnset("build", "--start", "2024-01-01", "--json").table()["load"].notna().all()
+
+
+def test_a_paced_run_draws_no_429():
+    with providers(pace=0.01) as server:
+        rdnset("fetch", "--start", "2024-03-01", "--end", "2024-06-30")
+        rdnset("fetch", "generation", "weather", "--end", "2023-12-31")
+        assert 429 not in {request["status"] for request in server.requests()}
+
+
+def test_killed_again_and_again_it_goes_on_from_there(seam_version):
+    receipts = Path("rdnset-data/archive/raw/receipts.txt")
+    with providers():
+        for lines in (1, 5, 9, 14):
+            with subprocess.Popen(
+                command("fetch", *SEAM), stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL
+            ) as process:
+                while process.poll() is None and (not receipts.exists() or receipts.read_bytes().count(b"\n") < lines):
+                    time.sleep(0.001)
+                process.kill()
+            assert rdnset("status", "--json").json["warnings"] == []
+        assert rdnset("fetch", *SEAM, "--json").json["requests"] <= 6
+        assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
+
+
+def test_a_full_disk_loses_nothing(seam_version, monkeypatch):
+    put, room = RawStore.put, iter(range(6))
+
+    def filling(store, content):
+        if next(room, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device", "archive")
+        return put(store, content)
+
+    with providers():
+        with monkeypatch.context() as patch:
+            patch.setattr(RawStore, "put", filling)
+            assert "Free some space" in rdnset("fetch", *SEAM, status=1).err
+        rdnset("fetch", *SEAM)
+        assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
