@@ -1,0 +1,35 @@
+"""Hellwig's creeping trend, with harmonic weights."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rdnset.arrays import Floats
+from rdnset.study.models.baselines import Cutoff, walk
+from rdnset.study.models.task import Forecast, Task, Tick
+
+
+def smooth(values: Floats, window: int) -> Floats:
+    """At each point, the mean of the lines that were fitted to the runs covering it."""
+    runs = sliding_window_view(values, window)
+    place = np.arange(window) - (window - 1) / 2
+    lines = runs.mean(axis=1, keepdims=True) + np.outer(runs @ place / (place @ place), place)
+    points = sliding_window_view(np.arange(len(values)), window).ravel()
+    return np.bincount(points, lines.ravel()) / np.bincount(points)
+
+
+def extrapolate(values: Floats, window: int, steps: int) -> Floats:
+    smoothed, n = smooth(values, window), len(values)
+    weights = np.cumsum(1 / (n - np.arange(1, n))) / (n - 1)
+    return np.asarray(smoothed[-1] + np.arange(1, steps + 1) * (weights @ np.diff(smoothed)))
+
+
+def creeping_trend(task: Task, tick: Tick) -> Forecast:
+    window = task.options.window
+
+    def forecast_day(cutoff: Cutoff) -> Floats:
+        if cutoff.so_far is None:
+            return extrapolate(cutoff.past, window, cutoff.steps)
+        windows = sliding_window_view(np.append(cutoff.past, cutoff.so_far), len(cutoff.past))
+        return np.concatenate([extrapolate(values, window, 1) for values in windows])
+
+    return Forecast(walk(task, tick, forecast_day))

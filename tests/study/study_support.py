@@ -1,0 +1,53 @@
+"""A made-up market whose rules the tests know, and short ways to run the study on it."""
+
+from contextlib import nullcontext
+from datetime import date
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+from rdnset.release.opened import Release
+from rdnset.study.evaluation import evaluate
+from rdnset.study.models.task import Options
+from rdnset.study.panel import Panel, load_panel
+from rdnset.study.split import choose_split
+from rdnset.timegrid import Grid, day_number
+
+RELEASE = SimpleNamespace(version="made-up", facts={"synthetic": True})
+
+
+def day(text):
+    return day_number(date.fromisoformat(text))
+
+
+def market(first="2021-02-01", last="2021-03-31", target="fixing_i_price", noise=2.0):
+    """The price is a line in the load forecast, whose level on each day no history foretells."""
+    grid, random = Grid(day(first), day(last)), np.random.default_rng(1)
+    by_day = random.normal(0, 1500, len(grid.days))[grid.day - grid.first]
+    demand = 18_000 + 3000 * np.sin(2 * np.pi * (grid.clock - 8) / 24) + by_day
+    inputs = pd.DataFrame(
+        {
+            "hour": grid.clock.astype(float),
+            "is_weekend": ((grid.day + 3) % 7 >= 5).astype(float),
+            "load_forecast": demand,
+            "wind_lag48": random.uniform(0, 4000, len(grid)),
+        }
+    )
+    groups = {"hour": "calendar", "is_weekend": "calendar", "load_forecast": "load", "wind_lag48": "generation"}
+    values = (demand if target == "load" else demand / 50 - 100) + random.normal(0, noise, len(grid))
+    return Panel("ex_ante", target, "PLN/MWh", grid, values, inputs, groups)
+
+
+def demo_panel(demo, table="ex_ante", target=None):
+    return load_panel(Release.open(demo.path), table, target)
+
+
+def run(panel, models, train="2021-02-01:2021-03-26", test="2021-03-27:2021-03-29", **options):
+    """By default the test holds spring's day of 23 hours."""
+    split = choose_split(panel, train, test, None)
+    return evaluate(RELEASE, panel, split, models, Options(**options), lambda name: nullcontext(lambda share: None))
+
+
+def forecasts(found):
+    return {result.model: result.forecast.values for result in found.results}
