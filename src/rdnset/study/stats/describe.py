@@ -1,0 +1,43 @@
+"""Descriptive statistics of the target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rdnset.study.panel import LOAD, Panel
+from rdnset.study.split import Span
+from rdnset.timegrid import to_date
+
+HIGH_PRICE = 500  # PLN/MWh
+
+
+@dataclass(frozen=True)
+class Description:
+    period: str
+    start: str  # the first and the last day that were counted, which may be less than the period
+    end: str
+    hours: int
+    mean: float
+    median: float
+    sd: float
+    cv: float | None
+    min: float
+    q1: float
+    q3: float
+    max: float
+    share_negative: float
+    share_above_500: float | None  # prices only
+
+
+def describe(panel: Panel, period: str, span: Span) -> Description | None:
+    rows = span.rows(panel.grid) & panel.known
+    values, days = panel.values[rows], panel.grid.day[rows]
+    if len(values) < 2:
+        return None
+    mean, sd = float(values.mean()), float(values.std(ddof=1))
+    low, q1, median, q3, high = np.quantile(values, (0, 0.25, 0.5, 0.75, 1)).tolist()
+    return Description(
+        period, str(to_date(days[0])), str(to_date(days[-1])), len(values), mean, median, sd,
+        sd / mean if mean else None, low, q1, q3, high, float(np.mean(values < 0)),
+        None if panel.target == LOAD else float(np.mean(values > HIGH_PRICE)),
+    )  # fmt: skip

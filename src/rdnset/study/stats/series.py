@@ -1,0 +1,121 @@
+"""The target as a time series: stationarity, normality, memory, periods and seasons."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal, stats
+from statsmodels.tsa import seasonal, stattools
+
+from rdnset.arrays import Floats, runs
+from rdnset.study.panel import Panel
+from rdnset.study.split import Span
+
+WEEK = 168
+LONGEST_FILL = 72  # hours, as in the dataset's own filling
+SIGNIFICANCE = 0.05
+_PERIODS = 8
+_SAME_PEAK = 0.1  # periods closer than this share are one peak and its leakage
+
+
+@dataclass(frozen=True)
+class Verdict:
+    null_hypothesis: str
+    statistic: float
+    p_value: float
+    rejected: bool
+    lags: int | None = None
+    p_value_is_bound: bool = False  # KPSS's table ends at 0.01 and 0.1
+
+
+@dataclass(frozen=True)
+class Period:
+    hours: float
+    share_of_variance: float
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """Additive. The arrays are in the target's unit."""
+
+    first_day: int
+    trend: Floats  # one value a day
+    daily: Floats  # by clock hour
+    weekly: Floats  # by hour of the week from Monday, without the daily season
+    residual: Floats  # one standard deviation a day
+    share_of_variance: dict[str, float]
+
+    def to_json(self) -> dict[str, object]:
+        seasons = {"daily": self.daily.tolist(), "weekly": self.weekly.tolist()}
+        return {"share_of_variance": self.share_of_variance, **seasons}
+
+
+def unbroken(panel: Panel) -> Span | None:
+    """The longest run of whole days in which no gap is too long to fill."""
+    usable = np.isfinite(panel.by_hour(panel.history))
+    for start, end in zip(*runs(~panel.known), strict=True):
+        if end - start > LONGEST_FILL:
+            usable[start:end] = False
+    starts, ends = runs(np.logical_and.reduceat(usable, panel.grid.day_starts))
+    if not len(starts):
+        return None
+    longest = np.argmax(ends - starts)
+    return Span(panel.grid.first + int(starts[longest]), panel.grid.first + int(ends[longest]) - 1)
+
+
+def _verdict(null: str, statistic: float, p_value: float, lags: int | None = None, bound: bool = False) -> Verdict:
+    return Verdict(null, float(statistic), float(p_value), bool(p_value < SIGNIFICANCE), lags, bound)
+
+
+def adf(values: Floats) -> Verdict:
+    """Schwert's rule sets the lags. A search over them would hold gigabytes for years of hours."""
+    statistic, p_value, lags, *_ = stattools.adfuller(values, autolag=None)
+    return _verdict("a unit root", statistic, p_value, int(lags))
+
+
+def kpss(values: Floats) -> Verdict:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that the p-value is a bound, which the verdict says
+        statistic, p_value, lags, _ = stattools.kpss(values)
+    return _verdict("stationary around a level", statistic, p_value, int(lags), not 0.01 < p_value < 0.1)
+
+
+def jarque_bera(values: Floats) -> Verdict:
+    return _verdict("a normal distribution", *stats.jarque_bera(values))
+
+
+def autocorrelations(values: Floats) -> tuple[Floats, Floats]:
+    """ACF and PACF, from lag 0 to a week and a day."""
+    acf = stattools.acf(values, nlags=WEEK + 24, fft=True)
+    return acf, stattools.levinson_durbin(acf, nlags=WEEK + 24, isacov=True)[2]
+
+
+def strongest_periods(values: Floats) -> list[Period]:
+    """Over whole weeks, so that the day and the week each fall on one frequency."""
+    frequency, power = signal.periodogram(values[len(values) % WEEK :], detrend="linear")
+    peaks = signal.find_peaks(power)[0]
+    found: list[Period] = []
+    # A wave that fits in fewer than three times is a trend, and nothing shows that it repeats.
+    for peak in sorted(peaks[peaks >= 3], key=lambda index: -power[index]):
+        hours = round(float(1 / frequency[peak]), 2)
+        if all(abs(hours / other.hours - 1) > _SAME_PEAK for other in found):
+            found.append(Period(hours, float(power[peak] / power.sum())))
+        if len(found) == _PERIODS:
+            break
+    return found
+
+
+def decompose(by_day: Floats, first_day: int, first_weekday: int) -> Decomposition:
+    """The classical method, on clock hours: a moving average over a week, and the mean rest by hour of the week."""
+    values = by_day.ravel()
+    parts = seasonal.seasonal_decompose(values, period=WEEK)
+    week = np.roll(parts.seasonal[:WEEK].reshape(7, 24), first_weekday, axis=0)
+    daily = week.mean(axis=0)
+    inner = np.isfinite(parts.trend)
+    variances = {
+        "trend": parts.trend[inner].var(), "daily": daily.var(), "weekly": (week - daily).var(),
+        "residual": parts.resid[inner].var(),
+    }  # fmt: skip
+    shares = {name: float(variance / sum(variances.values())) for name, variance in variances.items()}
+    trend, residual = parts.trend.reshape(-1, 24).mean(axis=1), parts.resid.reshape(-1, 24).std(axis=1)
+    return Decomposition(first_day, trend, daily, (week - daily).ravel(), residual, shares)

@@ -1,0 +1,64 @@
+"""The temperature at which load stops falling as it gets warmer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from rdnset.arrays import Floats
+
+FEWEST_DAYS = 30
+_TRIM = 0.15  # each segment keeps this share of the days, as is usual in a search for a break
+
+
+@dataclass(frozen=True)
+class Break:
+    temperature: float  # °C
+    load: float  # MW, on the fitted line at the break
+    slope_below: float  # MW per °C
+    slope_above: float
+    chow_f: float
+    chow_p_value: float
+    temperatures: Floats  # the daily means that were fitted
+    loads: Floats
+
+    @property
+    def stops_falling(self) -> bool:
+        return self.slope_below < 0 <= self.slope_above
+
+    def to_json(self) -> dict[str, object]:
+        figures = {name: value for name, value in vars(self).items() if name not in ("temperatures", "loads")}
+        return {**figures, "stops_falling": self.stops_falling, "days": len(self.loads)}
+
+
+def _fit(load: Floats, *terms: Floats) -> tuple[float, list[float]]:
+    """The residual sum of squares, and the constant followed by the slopes."""
+    design = np.column_stack([np.ones(len(load)), *terms])
+    coefficients = np.linalg.lstsq(design, load)[0]
+    return float(np.sum((load - design @ coefficients) ** 2)), coefficients.tolist()
+
+
+def chow(temperature: Floats, load: Floats, at: float) -> tuple[float, float]:
+    """F and p for one line against a line on either side."""
+    apart = sum(_fit(load[side], temperature[side])[0] for side in (temperature <= at, temperature > at))
+    freedom = len(load) - 4
+    statistic = (_fit(load, temperature)[0] - apart) / 2 / (max(apart, np.finfo(float).eps) / freedom)
+    return float(statistic), float(stats.f.sf(statistic, 2, freedom))
+
+
+def find_break(temperature: Floats, load: Floats) -> Break | None:
+    """Two lines that meet, at the tenth of a degree that leaves the least error. None if the days are too few."""
+    both = np.isfinite(temperature) & np.isfinite(load)
+    temperature, load = temperature[both], load[both]
+    if len(load) < FEWEST_DAYS:
+        return None
+    low, high = np.quantile(temperature, (_TRIM, 1 - _TRIM))
+    fits = {
+        at: _fit(load, np.minimum(temperature - at, 0), np.maximum(temperature - at, 0))
+        for at in (np.arange(np.ceil(10 * low), 10 * high) / 10).tolist()
+    }
+    if not fits:
+        return None
+    at = min(fits, key=lambda candidate: fits[candidate][0])
+    level, below, above = fits[at][1]
+    return Break(at, level, below, above, *chow(temperature, load, at), temperature, load)

@@ -1,0 +1,31 @@
+"""What the two pages share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import plotly.graph_objects as go
+
+from rdnset.release.page import Section, write_page
+from rdnset.study.origin import Origin
+
+
+def number(value: float | None, digits: int = 2) -> str:
+    return "-" if value is None else f"{value:.{digits}f}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:.2f}%"
+
+
+def p_value(value: float | None) -> str:
+    return number(value, 4)
+
+
+def chart(x_title: str, y_title: str, *traces: object) -> go.Figure:
+    figure = go.Figure(list(traces))
+    return figure.update_xaxes(title=x_title, automargin=True).update_yaxes(title=y_title, automargin=True)
+
+
+def write(path: Path, title: str, lead: str, sections: list[Section], origin: Origin, notes: Sequence[str]) -> None:
+    remarks = [Section("Notes", header=("",), rows=[(note,) for note in notes])] if notes else []
+    write_page(path, title, lead, [*sections, *remarks], banner=" ".join(origin.cautions))
