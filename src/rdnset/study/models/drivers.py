@@ -15,6 +15,8 @@ _DEMAND = ("load_forecast", LOAD)
 # These follow from other columns or from the target's history. `full`'s trailing means are among them, and must be:
 # the means of a day's later hours hold the very price to forecast.
 _DERIVED = re.compile(r"_lag168$|_prev_day_|_change_|^load_lag|^peak_hour$")
+# Of two-day-old weather, only wind helped to forecast the price.
+_STALE = re.compile(r"(temp|cloud_cover|solar_radiation)_.*_lag48")
 
 
 @dataclass
@@ -30,7 +32,7 @@ def drivers_of(panel: Panel) -> Drivers:
     drivers, cities = Drivers(), defaultdict(list)
     for name in panel.inputs.columns:
         group, values = panel.groups[name], panel.by_day(name)
-        if group == "price history" or _DERIVED.search(name):
+        if group == "price history" or _DERIVED.search(name) or (panel.target != LOAD and _STALE.match(name)):
             continue
         if group == "calendar":
             if name.startswith("is_"):

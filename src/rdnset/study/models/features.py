@@ -59,6 +59,8 @@ def _moves(level: Level, delay: int) -> Named:
     surprise = level.past[0] - earlier(np.nanmedian(level.alike, axis=0), delay)
     yield from (("unusual_day", day_mean(unusual)), ("unusual_night", day_mean(unusual[:, :5])))
     yield from (("unusual_evening", day_mean(unusual[:, -4:])), ("unusual_end", unusual[:, -1:]))
+    for hour in range(0, 24, 3):
+        yield f"unusual_from{hour}", day_mean(unusual[:, hour : hour + 3])
     yield "unusual_drift", day_mean(unusual[:, -3:]) - day_mean(unusual[:, :4])
     yield "unusual_turn", unusual[:, -1:] - unusual[:, -2:-1]
     yield "end_change", (level.past[0] - level.past[1])[:, -1:]
