@@ -160,6 +160,7 @@ def test_gaps_zeros_and_negative_prices_leave_every_model_the_same_hours():
     wanted = values[(days >= day("2021-03-27")) & (days <= day("2021-03-29"))]
     np.testing.assert_array_equal(found.actual, wanted[~np.isnan(wanted)])
     assert all(np.isfinite(each).all() and len(each) == len(found.actual) for each in forecasts(found).values())
+    assert any(note.startswith("As history, hours without a target") for note in found.notes)
     assert found.best.scores.mape_zeros_left_out == (wanted == 0).sum() > 0
 
 

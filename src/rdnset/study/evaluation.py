@@ -14,12 +14,13 @@ from rdnset.errors import RdnsetError
 from rdnset.release.opened import Release
 from rdnset.study import metrics
 from rdnset.study.models import registry
+from rdnset.study.models.baselines import WINDOW_DAYS
 from rdnset.study.models.running import run
 from rdnset.study.models.task import Forecast, Options, Task, Tick
 from rdnset.study.origin import Origin, origin_of
 from rdnset.study.panel import LOAD, Panel
 from rdnset.study.prepare import select
-from rdnset.study.split import Split
+from rdnset.study.split import Span, Split
 
 Watch = Callable[[str], AbstractContextManager[Tick]]
 
@@ -95,8 +96,9 @@ def _remarks(task: Task, split: Split, names: Sequence[str]) -> list[str]:
         notes.append("--recalibrate changes nothing here: the baselines follow the days before each forecast anyway.")
     if panel.target == LOAD and not task.options.hour_ahead:
         notes.append("Measured load is known two days late, so history ends on D-2, and naive-day repeats that day.")
-    if gaps := int((split.test.rows(panel.grid) & ~panel.known).sum()):
-        notes.append(f"As history, test hours without a target ({gaps:,}) take that hour's last earlier value.")
+    history = Span(split.test.first - WINDOW_DAYS, split.test.last)
+    if gaps := int((history.rows(panel.grid) & ~panel.known).sum()):
+        notes.append(f"As history, hours without a target ({gaps:,}) take that hour's last earlier value.")
     return notes
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from rdnset.arrays import Floats, Ints
 
+SIGNIFICANCE = 0.05
 FEWEST_COMPARED_DAYS = 14  # the test is asymptotic, and on fewer days its p-value means little
 
 

@@ -8,12 +8,12 @@ from scipy import signal, stats
 from statsmodels.tsa import seasonal, stattools
 
 from rdnset.arrays import Floats, runs
+from rdnset.study.metrics import SIGNIFICANCE
 from rdnset.study.panel import Panel
 from rdnset.study.split import Span
 
 WEEK = 168
 LONGEST_FILL = 72  # hours, as in the dataset's own filling
-SIGNIFICANCE = 0.05
 _PERIODS = 8
 _SAME_PEAK = 0.1  # periods closer than this share are one peak and its leakage
 

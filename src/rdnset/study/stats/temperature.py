@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from rdnset.arrays import Floats
+from rdnset.study.metrics import SIGNIFICANCE
 
 FEWEST_DAYS = 30
 _TRIM = 0.15  # each segment keeps this share of the days, as is usual in a search for a break
@@ -24,7 +25,7 @@ class Break:
 
     @property
     def stops_falling(self) -> bool:
-        return self.slope_below < 0 <= self.slope_above
+        return self.slope_below < 0 <= self.slope_above and self.chow_p_value < SIGNIFICANCE
 
     def to_json(self) -> dict[str, object]:
         figures = {name: value for name, value in vars(self).items() if name not in ("temperatures", "loads")}

@@ -13,7 +13,6 @@ from rdnset.study.evaluation import Comparison, Evaluation
 from rdnset.study.views.common import chart, number, p_value, percent
 from rdnset.timegrid import to_time
 
-_SIGNIFICANCE = 0.05
 _SHOWN_AT_FIRST = 14 * 24
 
 
@@ -30,7 +29,7 @@ def lead(found: Evaluation) -> str:
 def _verdict(pair: Comparison) -> str:
     if pair.statistic is None or pair.p_value is None:
         return f"untested: the same errors, or under {metrics.FEWEST_COMPARED_DAYS} days"
-    return "neither" if pair.p_value >= _SIGNIFICANCE else pair.model if pair.statistic < 0 else pair.against
+    return "neither" if pair.p_value >= metrics.SIGNIFICANCE else pair.model if pair.statistic < 0 else pair.against
 
 
 def tables(found: Evaluation) -> Iterator[Section]:

@@ -115,7 +115,7 @@ def _turn(found: Break) -> Section:
     verdict = (
         f"Load stops falling at {found.temperature:.1f} °C."
         if found.stops_falling
-        else f"The slope changes most at {found.temperature:.1f} °C, but load does not turn from falling to rising."
+        else f"The slope changes most at {found.temperature:.1f} °C, but no turn from falling to rising is shown."
     )
     return Section(
         "Load against temperature",
