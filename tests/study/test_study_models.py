@@ -31,15 +31,20 @@ def scrambled(panel, targets, inputs=None):
     return replace(panel, values=values, inputs=changed)
 
 
-@pytest.mark.parametrize(("target", "delay", "recalibrate"), [(None, 1, None), ("load", 2, None), (None, 1, 1)])
-def test_no_model_sees_past_the_cut_off(demo, target, delay, recalibrate):
-    """Through the day of 25 hours, forecasts stay the same when all that was unknown by then changes."""
-    panel, last = demo_panel(demo, target=target), day("2024-10-27")
+@pytest.mark.parametrize(
+    ("target", "delay", "first", "last", "recalibrate"),
+    [
+        (None, 1, 27, 27, None),  # the day of 25 hours
+        ("load", 2, 24, 24, None),  # a Thursday, whose unknown eve is a day of the same kind
+        (None, 1, 23, 24, 1),
+    ],
+)
+def test_no_model_sees_past_the_cut_off(demo, target, delay, first, last, recalibrate):
+    """Forecasts through the day `last` of October stay the same when all that was unknown by then changes."""
+    spans = {"train": f"2024-10-01:2024-10-{first - 1}", "test": f"2024-10-{first}:2024-10-{last + 1}"}
+    panel, last = demo_panel(demo, target=target), day(f"2024-10-{last}")
     other = scrambled(panel, panel.grid.day > last - delay, panel.grid.day > last)
     models = ["ridge", "ensemble"] if recalibrate else list(MODELS)
-    spans = {"train": "2024-10-01:2024-10-26", "test": "2024-10-27:2024-10-28"}
-    if recalibrate:
-        spans = {"train": "2024-10-01:2024-10-25", "test": "2024-10-26:2024-10-28"}
     one, two = (run(each, models, **spans, recalibrate=recalibrate) for each in (panel, other))
     early = one.days <= last
     assert len(one.hours) == (panel.known & np.isin(panel.grid.day, one.days)).sum()
