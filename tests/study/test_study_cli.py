@@ -3,9 +3,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import in_a_process, rdnset
 
 from rdnset.study.models.registry import MODELS
+from support import in_a_process, rdnset
 
 SPLIT = ("--train", "2024-09-01:2024-09-30", "--test", "2024-10-01:2024-10-20")
 WITHOUT_THE_EXTRA = """
@@ -97,7 +97,7 @@ def test_wrong_calls_say_what_to_do(folder, call, words):
 
 
 def test_a_page_is_never_written_into_the_release(demo, folder):
-    assert "inside the release" in rdnset("analyze", "--html", demo.path / "README.md", *folder, status=2).err
+    assert "inside a release" in rdnset("analyze", "--html", demo.path / "README.md", *folder, status=2).err
 
 
 def test_the_help_names_every_model():

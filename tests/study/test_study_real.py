@@ -1,6 +1,7 @@
 """Figures that were measured independently on the real files."""
 
 import pytest
+
 from support import rdnset
 
 pytestmark = pytest.mark.shared

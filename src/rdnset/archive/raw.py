@@ -23,6 +23,7 @@ def digest_of(content: bytes) -> str:
 class RawStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._just_put: set[str] = set()
 
     def path(self, digest: str) -> Path:
         return self.folder / digest[:2] / f"{digest}.gz"
@@ -32,6 +33,7 @@ class RawStore:
         digest = digest_of(content)
         if not self.is_whole(digest):
             write_whole(self.path(digest), gzip.compress(content, compresslevel=4, mtime=0))
+        self._just_put.add(digest)
         return digest
 
     def get(self, digest: str) -> bytes:
@@ -66,7 +68,11 @@ class RawStore:
             except FileNotFoundError:
                 damaged.add(digest)
                 continue
-            if before.get(digest) == [stat.st_size, stat.st_mtime_ns] or self.is_whole(digest):
+            if (
+                before.get(digest) == [stat.st_size, stat.st_mtime_ns]
+                or digest in self._just_put
+                or self.is_whole(digest)
+            ):
                 whole[digest] = [stat.st_size, stat.st_mtime_ns]
             else:
                 damaged.add(digest)

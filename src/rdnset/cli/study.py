@@ -14,7 +14,6 @@ from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, examp
 from rdnset.errors import UsageError
 
 if TYPE_CHECKING:
-    from rdnset.release.opened import Release
     from rdnset.release.page import Section
     from rdnset.study.origin import Origin
 
@@ -63,14 +62,15 @@ def _watch(model: str) -> Iterator[Callable[[float], None]]:
     yield tick
 
 
-def _check_page(path: Path | None, release: "Release") -> None:
+def _check_page(path: Path | None) -> None:
     """Before the work, which may take minutes."""
+    from rdnset.release.opened import refuse_inside_release
+
     if path is None:
         return
     if path.is_dir() or not next(folder for folder in path.absolute().parents if folder.exists()).is_dir():
         raise UsageError(f"--html: {path} is a folder, or lies inside a file. Name a file, like study.html.")
-    if path.resolve().is_relative_to(release.path.resolve()):
-        raise UsageError(f"--html: {path} is inside the release, which must never change. Name a file elsewhere.")
+    refuse_inside_release(path)
 
 
 def _text(origin: "Origin", lead: str, sections: Iterable["Section"]) -> Iterator[str]:
@@ -114,7 +114,7 @@ def analyze(
 
     first, last = day(start, "--start"), day(end, "--end")
     opened = open_release(data_dir, release)
-    _check_page(html, opened)
+    _check_page(html)
     panel = load_panel(opened, table, target)
     found = analysis.analyze(opened, panel, days_between(panel, first, last), threshold)
     lead = statistics.lead(found)
@@ -168,7 +168,7 @@ def evaluate(
         raise UsageError("--quantiles: only boosting gives intervals. Add it to --models.")
     registry.require(names)
     opened = open_release(data_dir, release)
-    _check_page(html, opened)
+    _check_page(html)
     if table is None:
         table = "ex_ante" if "ex_ante" in opened.tables else "full"
     panel = load_panel(opened, table, target)

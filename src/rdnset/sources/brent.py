@@ -6,7 +6,8 @@ from functools import partial
 from rdnset import limits, timegrid
 from rdnset.errors import GarbledError
 from rdnset.sources.feed import Feed, Host
-from rdnset.sources.reading import WHOLE_DAY, Hints, Layout, Reading
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import WHOLE_DAY, Hints, Reading
 from rdnset.tabular.table import Table
 
 _FRED, _EIA = "dcoilbrenteu", "europebrentspotpricefobdollarsperbarrel"

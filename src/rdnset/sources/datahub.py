@@ -8,7 +8,8 @@ from typing import Any
 from rdnset import timegrid
 from rdnset.catalog.series import FIRST_DAY
 from rdnset.sources.feed import Feed, Host
-from rdnset.sources.reading import Hints, Reading, lengths_of, load_json, records, table_of
+from rdnset.sources.reading import Hints, Reading, lengths_of
+from rdnset.sources.replies import load_json, records, table_of
 
 _PAGE_ROWS = 100
 

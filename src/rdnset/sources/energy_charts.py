@@ -13,7 +13,8 @@ from rdnset.arrays import Ints
 from rdnset.catalog.series import AUCTION_PRICE_FROM, LEAD_IN_FROM, in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
-from rdnset.sources.reading import HOUR, Hints, Reading, lengths_of, load_json, records
+from rdnset.sources.reading import HOUR, Hints, Reading, lengths_of
+from rdnset.sources.replies import load_json, records
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
 

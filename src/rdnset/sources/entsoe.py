@@ -7,7 +7,8 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.arrays import Ints, Mask, starts_of_groups
 from rdnset.errors import ReadError
-from rdnset.sources.reading import HOUR, QUARTER, Hints, Layout, Reading
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading
 from rdnset.tabular.table import Table
 
 _OUTPUT = "actualaggregated(mw)?"

@@ -12,18 +12,9 @@ from rdnset.catalog.series import LEAD_IN_FROM, QUARTER_SEAM, TARGETS
 from rdnset.errors import ReadError
 from rdnset.sources import instrat_mends
 from rdnset.sources.feed import Feed, Host
-from rdnset.sources.reading import (
-    HOUR,
-    WHOLE_DAY,
-    Hints,
-    Layout,
-    Reading,
-    Samples,
-    lengths_of,
-    load_json,
-    records,
-    table_of,
-)
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import HOUR, WHOLE_DAY, Hints, Reading, Samples, lengths_of
+from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 

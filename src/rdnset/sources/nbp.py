@@ -7,7 +7,9 @@ from typing import Any
 from rdnset import limits, timegrid
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
-from rdnset.sources.reading import WHOLE_DAY, Hints, Layout, Reading, load_json, records, table_of
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import WHOLE_DAY, Hints, Reading
+from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 

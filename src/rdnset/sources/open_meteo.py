@@ -13,7 +13,9 @@ from rdnset.arrays import Ints
 from rdnset.catalog.series import CITIES, SERIES, in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
-from rdnset.sources.reading import HOUR, Hints, Layout, Reading, Samples, load_json, records
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import HOUR, Hints, Reading, Samples
+from rdnset.sources.replies import load_json, records
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
 

@@ -14,18 +14,9 @@ from rdnset.catalog.series import BORDERS, PSE_SEAM, in_group
 from rdnset.errors import ReadError
 from rdnset.sources import pse_common
 from rdnset.sources.feed import Feed, Host
-from rdnset.sources.reading import (
-    HOUR,
-    QUARTER,
-    Hints,
-    Layout,
-    Reading,
-    Samples,
-    load_json,
-    parts_of,
-    records,
-    table_of,
-)
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading, Samples, parts_of
+from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 

@@ -13,7 +13,8 @@ from rdnset.catalog.series import FIRST_DAY, PSE_SEAM, in_group
 from rdnset.errors import GarbledError
 from rdnset.sources import pse_common
 from rdnset.sources.feed import Feed, Host, Refusal
-from rdnset.sources.reading import HOUR, Hints, Layout, Reading, parts_of
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import HOUR, Hints, Reading, parts_of
 from rdnset.tabular.table import Table
 
 _DAY, _HOUR = "data|date", "godzina|godz|hour"

@@ -7,7 +7,8 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.arrays import Ints
 from rdnset.sources import pse_common
-from rdnset.sources.reading import HOUR, QUARTER, Hints, Layout, Reading, parts_of
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading, parts_of
 from rdnset.tabular.table import Table
 
 _DAY, _PERIOD = "doba(handlowa)?", "oreb.*"

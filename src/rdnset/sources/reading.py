@@ -1,20 +1,16 @@
 """What every parser takes and gives."""
 
-import json
-import re
 import zlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from rdnset.arrays import Floats, Ints
-from rdnset.errors import GarbledError, ReadError
-from rdnset.tabular.sheets import RaggedError, Sheet
-from rdnset.tabular.table import Spelling, Table, from_values
-from rdnset.tabular.text import decode, quoted
+
+if TYPE_CHECKING:  # a build needs these records, but not the table reader
+    from rdnset.tabular.table import Table
 
 QUARTER, HOUR, WHOLE_DAY = 15, 60, 1440
 POSITIVE_EXPORT = 128  # a mark beside those of the mends: an export had the sign of an import
@@ -34,10 +30,6 @@ class Hints:
     first: date | None = None
     last: date | None = None
     mends: bool = True
-
-    @property
-    def spelling(self) -> Spelling:
-        return Spelling(self.decimal, self.date_order)
 
 
 @dataclass(frozen=True)
@@ -70,13 +62,13 @@ class Reading:
     warnings: list[str] = field(default_factory=list)  # what someone should look at
     format: str = ""
 
-    def add(self, series: str, provider: str, table: Table, column: int, start: Ints, minutes: Ints | int, *,
+    def add(self, series: str, provider: str, table: "Table", column: int, start: Ints, minutes: Ints | int, *,
             usual_mark: str = "point", **details: Any) -> None:  # fmt: skip
         """Take a whole column of a table."""
         raw = table.numbers(column, usual_mark)
         self.samples.append(Samples(series, provider, start, minutes, raw, table.rows, table.names[column], **details))
 
-    def add_minor(self, provider: str, table: Table, column: int, start: Ints, minutes: Ints) -> None:
+    def add_minor(self, provider: str, table: "Table", column: int, start: Ints, minutes: Ints) -> None:
         """Count a column towards other_generation. Such a fuel is often not reported, which must not blank the rest."""
         raw, name = table.numbers(column), table.names[column]
         has = ~np.isnan(raw)
@@ -99,76 +91,11 @@ class Reading:
         self.warnings += other.warnings
 
 
-@dataclass(frozen=True)
-class Layout:
-    """A provider's table. Patterns are matched against the keys of the column names (`tabular.text.key_of`)."""
-
-    name: str
-    dated_by: str
-    signature: tuple[str, ...]
-    read: Callable[[Table, int, Hints], Reading]  # takes the table and its date column
-
-    def fits(self, keys: list[str]) -> bool:
-        return all(any(re.fullmatch(p, key) for key in keys) for p in (self.dated_by, *self.signature))
-
-    def read_table(self, table: Table, hints: Hints) -> Reading:
-        when = table.need(self.dated_by)
-        table.drop_annotations(when)
-        reading = self.read(table, when, hints) if len(table) else Reading()
-        reading.format = self.name
-        reading.notes += table.notes
-        if len(table) and (unknown := table.unknown_columns()):
-            reading.warnings.append(f"unknown columns were left out: {', '.join(map(quoted, unknown[:10]))}")
-        return reading
-
-    def read_reply(self, pages: Sequence[bytes], hints: Hints) -> Reading:
-        text = reply_text(pages[0])
-        try:
-            found = Sheet.of_text(text).table(lambda keys: self.fits(keys) or None, hints.spelling)
-        except RaggedError as error:
-            raise GarbledError(f"the reply is cut off or damaged: {error}") from None
-        if found is None:
-            kind = ReadError if "\n" in text else GarbledError
-            raise kind(f"the reply is not {self.name}: it starts with {quoted(text)}.")
-        return self.read_table(replace(found[1], as_sent=True), hints)
-
-
-def reply_text(body: bytes) -> str:
-    text = decode(body)
-    if not text.strip() or text.lstrip().startswith("<"):
-        raise GarbledError("a web page came in place of data." if text.strip() else "the reply is empty.")
-    return text
-
-
-def load_json(body: bytes) -> Any:
-    try:
-        return json.loads(reply_text(body))
-    except (ValueError, RecursionError) as error:
-        raise GarbledError(f"its JSON is cut off or broken ({str(error)[:80]}). Download it again.") from None
-
-
-def records(value: object, what: str) -> list[dict[str, Any]]:
-    if not isinstance(value, list) or set(map(type, value)) - {dict}:
-        raise ReadError(f"{what} is not a list of records but {quoted(value)}. The format may have changed.")
-    return value
-
-
-def table_of(rows: list[dict[str, Any]], required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Chosen fields of JSON records. A null is a missing value, but a field that no record has is an unknown shape."""
-    present = set().union(*rows)
-    if rows and (lacking := [name for name in required if name not in present]):
-        raise ReadError(
-            f"its records have no field {lacking[0]!r}, only {quoted(sorted(present))}. The format may have changed."
-        )
-    names = [*required, *(name for name in optional if name in present)]
-    return from_values({name: [row.get(name) for row in rows] for name in names})
-
-
 def part_of(label: str) -> int:
     return zlib.crc32(label.encode())
 
 
-def parts_of(table: Table, *columns: int | None) -> Ints:
+def parts_of(table: "Table", *columns: int | None) -> Ints:
     """One number for each distinct row of those columns. With none of them, every row is a part of its own."""
     labelled = [table.labels(column) for column in columns if column is not None]
     parts = [np.array([part_of(f"{n}{text}") for text in texts])[index] for n, (index, texts) in enumerate(labelled)]

@@ -19,9 +19,12 @@ from rdnset.sources import (
     tge,
 )
 from rdnset.sources.feed import Feed
-from rdnset.sources.reading import HOUR, WHOLE_DAY, Hints, Layout, Reading, load_json
+from rdnset.sources.layout import Layout
+from rdnset.sources.reading import HOUR, WHOLE_DAY, Hints, Reading
+from rdnset.sources.replies import load_json
 from rdnset.tabular import workbook
 from rdnset.tabular.sheets import Sheet
+from rdnset.tabular.table import Spelling
 from rdnset.tabular.text import decode, quoted
 
 # Within one series, a better provider's feed comes first: the plan of a fetch relies on it.
@@ -64,7 +67,7 @@ def _read_sheets(sheets: list[Sheet], hints: Hints) -> Reading:
     whole = Reading()
     for sheet in sheets:
         try:
-            if found := sheet.table(recognise, hints.spelling):
+            if found := sheet.table(recognise, Spelling(hints.decimal, hints.date_order)):
                 whole.extend(found[0].read_table(found[1], hints))
                 whole.format = found[0].name
             elif sheet.first_line():

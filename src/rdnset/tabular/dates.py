@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -39,11 +40,20 @@ class Stamps:
 
 def stamps(cells: pa.Array, order: str | None, *, monthly: bool = False) -> Stamps:
     """Each distinct day and each distinct time of day is read once, so the cost does not grow with the hours."""
-    parts = pc.extract_regex(pc.utf8_lower(cells), r"(?s)^(?P<day>.*?)(?:(?:t|,? +)(?P<time>\d{1,2}:\d\d.*))?$")
-    days, times = parts.field("day").dictionary_encode(), parts.field("time").dictionary_encode()
+    days, times = (part.dictionary_encode() for part in _day_and_time(pc.utf8_lower(cells)))
     clock = np.array([_time(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)[times.indices.to_numpy()]
     start = _days(days.dictionary.to_pylist(), order, monthly)[days.indices.to_numpy()]
     return Stamps(start + clock[:, 0], clock[:, 1])
+
+
+def _day_and_time(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+    found = re.fullmatch(r"(.*)[t ]\d\d:\d\d(:\d\d)?z?", cells[0].as_py() if len(cells) else "")
+    if found and (at := len(found[1])) < 20:  # cutting at a fixed place is many times faster than searching each cell
+        fits = pc.match_substring_regex(cells, rf"^[\d./-]{{{at}}}[t ]\d\d:\d\d")
+        if pc.all(fits).as_py():
+            return pc.utf8_slice_codeunits(cells, 0, at), pc.utf8_slice_codeunits(cells, at + 1)
+    parts = pc.extract_regex(cells, r"(?s)^(?P<day>.*?)(?:(?:t|,? +)(?P<time>\d{1,2}:\d\d.*))?$")
+    return parts.field("day"), parts.field("time")
 
 
 def _time(text: str) -> tuple[float, float]:
@@ -81,6 +91,7 @@ def _all_firsts(minutes: Floats) -> bool:
     return bool((timegrid.first_of_month(timegrid.month_number(days)) == days).all())
 
 
+@lru_cache(maxsize=20_000)  # most files of one import share their days
 def _day(text: str, order: str | None) -> tuple[float, float]:
     """The day's first minute if the day comes before the month, and if it comes after."""
     if _GROUPED.fullmatch(text):
@@ -88,7 +99,7 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
     elif _EXPONENT.fullmatch(text):
         text = re.sub(r"\D", "", text)[:8]
     if found := _YEAR_FIRST.fullmatch(text):
-        minute = _minute(*(int(part) for part in found.groups() if part))
+        minute = _minute(*map(int, filter(None, found.groups())))
     elif found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), int(found[4])
         if order or (found[2] != "." and (found[2] == "/" or len(found[4]) == 4)):

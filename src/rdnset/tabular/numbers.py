@@ -56,16 +56,20 @@ class Spellings:
 def spellings(cells: pa.Array) -> Spellings:
     cells = pc.ascii_lower(cells)
     missing = pc.is_in(cells, pa.array(_MISSING))
-    if pc.any(pc.or_(pc.ends_with(cells, ")"), pc.and_not(pc.ends_with(cells, "-"), missing))).as_py():
+    present = bytes(cells.buffers()[2] or b"")  # a step for a sign that no cell has is skipped
+    if b")" in present or pc.any(pc.and_not(pc.ends_with(cells, "-"), missing)).as_py():
         cells = pc.replace_substring_regex(cells, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")  # as accountants write them
-    return Spellings(_read(cells, "point"), _read(cells, "comma"), missing.to_numpy(zero_copy_only=False))
+    point = _read(cells, "point", present)
+    comma = _read(cells, "comma", present) if b"," in present or b"." in present else point
+    return Spellings(point, comma, missing.to_numpy(zero_copy_only=False))
 
 
-def _read(cells: pa.Array, mark: str) -> Floats:
+def _read(cells: pa.Array, mark: str, present: bytes) -> Floats:
     fits = pc.match_substring_regex(cells, _PATTERNS[mark])
     digits = cells.filter(fits)
-    for sign in ("," if mark == "point" else ".", " ", "'"):
-        digits = pc.replace_substring(digits, sign, "")
+    for old, new in (("," if mark == "point" else ".", ""), (" ", ""), ("'", ""), (",", ".")):
+        if old.encode() in present:
+            digits = pc.replace_substring(digits, old, new)
     values = np.full(len(cells), np.nan)
-    values[fits.to_numpy(zero_copy_only=False)] = pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy()
+    values[fits.to_numpy(zero_copy_only=False)] = digits.cast(pa.float64()).to_numpy()
     return values

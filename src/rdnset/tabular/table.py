@@ -42,6 +42,7 @@ class Table:
     as_sent: bool = False  # no spreadsheet has been at it, so the provider's own decimal mark holds
     notes: list[str] = field(default_factory=list)
     _used: set[int] = field(default_factory=set)
+    _encoded: dict[int, tuple[Ints, pa.Array]] = field(default_factory=dict)
     _not_numbers: set[int] = field(default_factory=set)  # a date like 20240131.0 says nothing of the decimal mark
 
     def __len__(self) -> int:
@@ -78,7 +79,7 @@ class Table:
     def keep(self, mask: Mask) -> None:
         if not mask.all():
             self.columns = [column.filter(pa.array(mask)) for column in self.columns]
-            self.rows = self.rows[mask]
+            self.rows, self._encoded = self.rows[mask], {}
 
     def refuse(self, bad: Mask, column: int, cause: str, step: str = _MEND) -> None:
         """Stop at the first bad row, if there is one."""
@@ -92,8 +93,11 @@ class Table:
         return ReadError(f"row {self.rows[row]}, column {quoted(self.names[column])}: {cell} {cause}{others}. {step}")
 
     def _distinct(self, column: int) -> tuple[Ints, pa.Array]:
-        encoded = self.columns[column].cast(pa.string()).fill_null("").dictionary_encode()
-        return encoded.indices.to_numpy(), pc.utf8_trim(encoded.dictionary, ' \t"')
+        if column not in self._encoded:
+            cells = self.columns[column].cast(pa.string())
+            encoded = (cells.fill_null("") if cells.null_count else cells).dictionary_encode()
+            self._encoded[column] = encoded.indices.to_numpy(), pc.ascii_trim(encoded.dictionary, ' \t"')
+        return self._encoded[column]
 
     def labels(self, column: int) -> tuple[Ints, list[str]]:
         """For a column with few distinct texts: each row's index into them, and the texts in lower case."""

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 
 from rdnset.errors import ReadError
 
@@ -44,6 +45,7 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text)
 
 
+@lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
     """`Słowacja Eksport [MW]` gives `slowacjaeksportmw`."""
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", name).lower().replace("ł", "l"))

@@ -11,6 +11,7 @@ from rdnset.errors import ReadError
 from rdnset.tabular.text import plain
 
 _XLS = b"\xd0\xcf\x11\xe0"
+_HALF_A_MINUTE = timedelta(seconds=30)  # fractions of a day come back a hair short
 _Sheets = Iterator[tuple[str, Iterable[Iterable[object]]]]
 
 
@@ -73,7 +74,7 @@ def _xls(content: bytes) -> _Sheets:
 
 def _text(cell: object) -> str:
     if isinstance(cell, datetime):
-        return f"{cell + timedelta(seconds=30):%Y-%m-%d %H:%M}"  # fractions of a day come back a hair short
+        return (cell + _HALF_A_MINUTE).isoformat(" ", "minutes")
     if isinstance(cell, date):
         return cell.isoformat()
     if isinstance(cell, float):

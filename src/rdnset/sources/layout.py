@@ -1,0 +1,46 @@
+"""A provider's table, told by its header."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from rdnset.errors import GarbledError, ReadError
+from rdnset.sources.reading import Hints, Reading
+from rdnset.sources.replies import reply_text
+from rdnset.tabular.sheets import RaggedError, Sheet
+from rdnset.tabular.table import Spelling, Table
+from rdnset.tabular.text import quoted
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A provider's table. Patterns are matched against the keys of the column names (`tabular.text.key_of`)."""
+
+    name: str
+    dated_by: str
+    signature: tuple[str, ...]
+    read: Callable[[Table, int, Hints], Reading]  # takes the table and its date column
+
+    def fits(self, keys: list[str]) -> bool:
+        return all(any(re.fullmatch(p, key) for key in keys) for p in (self.dated_by, *self.signature))
+
+    def read_table(self, table: Table, hints: Hints) -> Reading:
+        when = table.need(self.dated_by)
+        table.drop_annotations(when)
+        reading = self.read(table, when, hints) if len(table) else Reading()
+        reading.format = self.name
+        reading.notes += table.notes
+        if len(table) and (unknown := table.unknown_columns()):
+            reading.warnings.append(f"unknown columns were left out: {', '.join(map(quoted, unknown[:10]))}")
+        return reading
+
+    def read_reply(self, pages: Sequence[bytes], hints: Hints) -> Reading:
+        text = reply_text(pages[0])
+        try:
+            found = Sheet.of_text(text).table(lambda keys: self.fits(keys) or None, Spelling())
+        except RaggedError as error:
+            raise GarbledError(f"the reply is cut off or damaged: {error}") from None
+        if found is None:
+            kind = ReadError if "\n" in text else GarbledError
+            raise kind(f"the reply is not {self.name}: it starts with {quoted(text)}.")
+        return self.read_table(replace(found[1], as_sent=True), hints)
