@@ -61,6 +61,9 @@ FAULTS = {
     "generation in UTC": (shifted(FUELS, -2), "shift", "hard_coal", "entsoe"),
     "flows an hour late": (shifted(FLOWS, 1), "shift", "net_import_de", "pse"),
     "weather in local time": (shifted(["solar_radiation_krk"], 1), "shift", "solar_radiation_krk", "open-meteo"),
+    "prices a day early": (shifted(PRICES, -24), "shift", "fixing_i_price", "instrat"),
+    "load three hours late": (shifted(["load"], 3), "shift", "load", "pse"),
+    "temperature three hours late": (shifted(["temp_bab"], 3), "shift", "temp_bab", "open-meteo"),
     "a copied day": (copied, "copy", "load", "pse"),
 }
 

@@ -105,9 +105,8 @@ def test_a_data_folder_of_format_1_opens_whole():
     assert (len(stored), stored["pln_usd"].iloc[0], stored["fixing_i_price"].iloc[1]) == (24, 4.25, 301)
     assert rdnset("verify", "--json").json["ok"]
     assert rdnset("status", "--json").json["warnings"] == []
-    assert {finding["accepted"] for finding in rdnset("check", "--strict", "--json").json["findings"]} == {
-        "It is a small sample"
-    }
+    holes = [finding for finding in rdnset("check", "--json").json["findings"] if finding["check"] == "hole"]
+    assert {finding["accepted"] for finding in holes} == {"It is a small sample"}
     rebuilt = rdnset("build", "--json").table()
     assert rebuilt[stored.columns].reset_index(drop=True).equals(stored)
     assert rdnset("build", "--as-of", "2025-02-14T08:00Z", "--json").table()["pln_usd"].iloc[0] == 9

@@ -122,12 +122,8 @@ def implausible_prices(subject: Subject) -> Iterator[Finding]:
         yield subject.finding("scale", subject.target, period, message, _LOOK, *TARGETS)
 
 
-def generation(subject: Subject) -> Floats:
-    return subject.total(in_group("generation", optional=True))
-
-
 def imbalance(subject: Subject) -> Iterator[Finding]:
-    supply = subject.daily_mean(generation(subject) + subject.total(in_group("flows")))
+    supply = subject.daily_mean(subject.total((*in_group("generation", optional=True), *in_group("flows"))))
     load = subject.daily_mean(subject.published("load"))
     ratio = supply / np.where(load > 0, load, np.nan)
     for period in subject.periods((ratio < _BALANCE[0]) | (ratio > _BALANCE[1]), join=7):

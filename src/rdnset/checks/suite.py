@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdnset.checks import coverage, levels, timing
+from rdnset.checks import coverage, levels, repeats, shifts
 from rdnset.checks.findings import Finding
 from rdnset.checks.subject import Subject
 
@@ -12,9 +12,9 @@ _CHECKS = (
     levels.unusual_levels,
     levels.implausible_prices,
     levels.imbalance,
-    timing.shifts,
-    timing.copied_days,
-    timing.frozen,
+    shifts.shifts,
+    repeats.copied_days,
+    repeats.frozen,
     coverage.holes,
     coverage.approximate_target,
 )

@@ -1,0 +1,132 @@
+"""The check for a series that is shifted in time against the others, by hours or by days."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rdnset import timegrid
+from rdnset.arrays import Floats, Ints, Mask
+from rdnset.catalog.series import CITIES, in_group
+from rdnset.checks.findings import Finding
+from rdnset.checks.subject import Subject
+
+_HOUR_LAGS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4])
+_DAY_LAGS = np.array([0, -1, 1, -2, 2])
+_LEAST_HOURLY_FIT = 0.5
+_DAYS_TOGETHER, _LEAST_DAILY_FIT, _DAILY_MARGIN = 21, 0.7, 0.6
+_CENTRE_OF_POLAND = 52.0, 19.0
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """Two series that rise and fall together."""
+
+    column: str
+    values: Floats
+    against: str
+    reference: Floats
+    days: int  # judged together, for a shift of hours
+    margin: float  # by how much another hour must fit better than none
+    by_days: bool = True  # weather does reach one city a day after another
+
+
+def _sun(hours: Ints, latitude: float, longitude: float) -> Floats:
+    """The sine of the sun's height in the middle of each hour. Good to a quarter of an hour, which is enough."""
+    year = 2 * np.pi * ((hours // 24) / 365.2425 % 1).astype(np.float32)
+    declination, latitude = np.radians(-23.44) * np.cos(year + 0.17), np.radians(latitude)
+    noon = np.cos(np.radians(15 * (np.arange(24) + 0.5 - 12) + longitude))[hours % 24]
+    return np.asarray(
+        np.maximum(np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * noon, 0)
+    )
+
+
+def _pairs(subject: Subject) -> Iterator[_Pair]:
+    seen, hours = subject.published, subject.grid.hours
+    load, output, flows = (
+        seen("load"),
+        subject.total(in_group("generation", optional=True)),
+        subject.total(in_group("flows")),
+    )
+    # Prices follow the load that is left after wind and sun, where those are known.
+    residual = load - np.nan_to_num(seen("solar")) - np.nan_to_num(seen("wind"))
+    yield _Pair(subject.target, seen(subject.target), "load", residual, 28, 0.08)
+    yield _Pair("fixing_ii_price", seen("fixing_ii_price"), "fixing_i_price", seen("fixing_i_price"), 7, 0.2)
+    yield _Pair("load", load, "load_forecast", seen("load_forecast"), 7, 0.05)
+    yield _Pair("hard_coal", output + np.nan_to_num(flows), "load", load, 7, 0.08)
+    yield _Pair("net_import_de", flows, "load less generation", load - output, 7, 0.2)
+    yield _Pair("solar", seen("solar"), "the sun", _sun(hours, *_CENTRE_OF_POLAND), 28, 0.13, by_days=False)
+    for code, city in CITIES.items():
+        name = f"solar_radiation_{code}"
+        yield _Pair(name, seen(name), "the sun", _sun(hours, city.latitude, city.longitude), 14, 0.05, by_days=False)
+        others = subject.total(tuple(f"temp_{other}" for other in CITIES if other != code))
+        yield _Pair(f"temp_{code}", seen(f"temp_{code}"), "the other cities", others, 28, 0.12, by_days=False)
+
+
+def _changes(values: Floats, subject: Subject) -> tuple[NDArray[np.float32], Mask]:
+    """Hourly changes, scaled to length 1 within each day so that a spike counts no more than a calm day."""
+    change = np.diff(values, prepend=np.nan).astype(np.float32)
+    known = ~np.isnan(change)
+    change[~known] = 0
+    size = np.sqrt(np.add.reduceat(change * change, subject.grid.day_starts))
+    usable = (np.add.reduceat(known, subject.grid.day_starts, dtype=np.int32) >= 20) & (size > 0)
+    scale = np.where(usable, 1 / np.where(usable, size, 1), 0).astype(np.float32)
+    return change * np.repeat(scale, timegrid.hours_in(subject.grid.days)), usable
+
+
+def _window_sums(by_day: Floats, days: int) -> Floats:
+    running = np.cumsum(np.pad(by_day, [(0, 0)] * (by_day.ndim - 1) + [(1, 0)]), axis=-1, dtype=np.float64)
+    return np.asarray(running[..., days:] - running[..., :-days])
+
+
+def fit_by_hours(pair: _Pair, subject: Subject) -> Floats:
+    """The correlation of hourly changes, lags × windows, with the pair's first series moved back by each lag."""
+    (own, own_days), (other, other_days) = _changes(pair.values, subject), _changes(pair.reference, subject)
+    reach = _HOUR_LAGS.max()
+    own = np.pad(own, reach)
+    moved = (own[reach + lag : reach + lag + len(other)] for lag in _HOUR_LAGS)
+    by_day = np.array([np.add.reduceat(changes * other, subject.grid.day_starts) for changes in moved])
+    days = min(pair.days, len(own_days))
+    counted = _window_sums((own_days * other_days).astype(float), days)
+    return np.where(2 * counted >= pair.days, _window_sums(by_day, days) / np.maximum(counted, 1), 0)
+
+
+def fit_by_days(pair: _Pair, subject: Subject) -> Floats:
+    """The same for daily means, which weekends and weather drive: one day's hours are too like the next day's."""
+    own, other = (np.diff(subject.daily_mean(values), prepend=np.nan) for values in (pair.values, pair.reference))
+    moved = np.array([np.roll(own, -lag) for lag in _DAY_LAGS])
+    known = ~np.isnan(moved + other)
+    moved, other, days = np.where(known, moved, 0), np.where(known, other, 0), min(_DAYS_TOGETHER, len(own))
+    fit = _window_sums(moved * other, days) / np.sqrt(_window_sums(moved**2, days) * _window_sums(other**2, days))
+    enough = _window_sums(known.astype(float), days).min(axis=0) >= _DAYS_TOGETHER - 4
+    return np.where(enough & np.isfinite(fit), fit, 0)
+
+
+def shifts(subject: Subject) -> Iterator[Finding]:
+    for pair in _pairs(subject):
+        fit = fit_by_hours(pair, subject)
+        yield from _findings(subject, pair, fit, _HOUR_LAGS, "h", pair.days, pair.margin, _LEAST_HOURLY_FIT)
+        if pair.by_days:
+            fit = fit_by_days(pair, subject)
+            yield from _findings(subject, pair, fit, _DAY_LAGS, "d", _DAYS_TOGETHER, _DAILY_MARGIN, _LEAST_DAILY_FIT)
+
+
+def _findings(
+    subject: Subject, pair: _Pair, fit: Floats, lags: Ints, unit: str, span: int, margin: float, least: float
+) -> Iterator[Finding]:
+    best = fit.max(axis=0)
+    for windows in subject.periods((best - fit[0] > margin) & (best > least), join=2 * span):
+        lag = int(lags[fit[1:, windows].sum(axis=1).argmax() + 1])
+        has_values = subject.days_with(~np.isnan(pair.values + pair.reference))
+        days = np.flatnonzero(has_values[windows.start : windows.stop + span - 1]) + windows.start
+        what = {"hard_coal": "generation", "net_import_de": "net import"}.get(pair.column, "it")
+        how = f"{abs(lag)} {unit} {'late' if lag > 0 else 'early'}"
+        yield subject.finding(
+            "shift",
+            pair.column,
+            slice(int(days[0]), int(days[-1]) + 1),
+            f"{what} runs {how} against {pair.against}; one of the two is shifted",
+            "Check the time zone and labels of their files: `rdnset explain` names them.",
+            *(name for name in (pair.column, pair.against) if name in subject.columns),
+        )
