@@ -102,6 +102,24 @@ def test_autumn(rows, expected):
     assert bool(parsed.warnings) == (expected is None)
 
 
+def test_a_few_hours_of_a_doubtful_day_are_not_taken_on_trust():
+    truth = made_up("2022-10-31", "2022-11-01").iloc[:25]
+    parsed = f.parse(f.instrat_prices(f.wall(truth.index), truth))
+    assert (len(f.values(parsed)["fixing_i_price"]), "takes a whole day" in parsed.warnings[0]) == (24, True)
+
+
+def test_zones_in_labels():
+    truth = made_up("2023-10-29", "2023-10-29")
+    by_offset = f.csv({"date": truth.index.tz_convert(f.WARSAW).astype(str), "fixing_i_price": truth})
+    assert_true(prices(by_offset), truth)
+    in_utc = f.csv({"date": truth.index.astype(str), "fixing_i_price": truth})
+    with pytest.raises(ReadError, match="--timezone"):
+        prices(in_utc)
+    assert_true(prices(in_utc, timezone="UTC"), truth)
+    with pytest.raises(ReadError, match="not in Warsaw time"):
+        prices(in_utc.replace(b"+00:00", b"-04:00"))
+
+
 @pytest.fixture(scope="module")
 def real_rows():
     rows = pd.read_csv(DOWNLOAD)
@@ -127,7 +145,12 @@ def test_real_parts_defective_or_repaired(real_rows, first, days):
 @pytest.mark.shared
 @pytest.mark.parametrize(
     ("first", "last", "count"),
-    [("2020-05-07", "2020-05-08", 23), ("2022-11-03", "2022-11-03", 24), ("2022-10-31", "2022-11-09", 240)],
+    [
+        ("2020-05-07", "2020-05-08", 23),
+        ("2022-11-03", "2022-11-03", 24),
+        ("2022-11-14 10:00", "2022-11-16", 48),
+        ("2022-10-31", "2022-11-09", 240),
+    ],
 )
 def test_real_parts_that_lack_the_twin_day(real_rows, first, last, count):
     rows, truth = real_rows

@@ -124,12 +124,30 @@ def entsoe(*rows):
     return f.parse("\n".join(["Area,MTU,Solar - Actual Aggregated [MW]", *lines]))
 
 
-def test_entsoe_autumn_follows_the_files_order_of_time():
+def test_entsoe_autumn_is_read_only_from_a_file_in_its_own_order():
     rows = [(1, 10), (2, 20), (2, 21), (3, 30), (4, 40)]
-    assert list(f.values(entsoe(*rows[::-1]))["solar"].values()) == [10, 20, 21, 30, 40]
-    shuffled = entsoe(rows[3], rows[0], rows[2], rows[1], rows[4])
-    assert list(f.values(shuffled)["solar"].values()) == [10, 30, 40]
-    assert "repeated hour" in shuffled.warnings[0]
+    assert list(f.values(entsoe(*rows))["solar"].values()) == [10, 20, 21, 30, 40]
+    for other in (entsoe(*rows[::-1]), entsoe(*rows[2:])):
+        assert 20 not in (got := list(f.values(other)["solar"].values())) and 21 not in got
+        assert "repeated hour" in other.warnings[0]
+
+
+@pytest.mark.parametrize("offset", ['"7,200"', "7.200", "7 200", "7200.0"])
+def test_open_meteo_offset_after_a_spreadsheet(offset):
+    name = "open-meteo-fixed-offset-kmh.csv"
+    assert f.values(f.parse(fixture(name).replace(b"7200", offset.encode()))) == EXPECTED[name]
+
+
+def losses(*rows):
+    lines = [f"20210203;{hour};PR {unit};100,0" for hour, unit in rows]
+    return f.parse("\n".join(["Data;Godzina;Kod JW;Wielkość ubytku elektrownianego", *lines, ""]))
+
+
+def test_a_file_of_losses_that_was_split_within_an_hour():
+    rows = [(hour, unit) for hour in (1, 2, 3) for unit in range(4)]
+    for part in (rows[:6], rows[6:], rows[::-1][:6], rows[::-1][:9]):
+        assert set(f.values(losses(*part))["power_loss"].values()) == {400}
+    assert "not sorted by time" in losses(*sorted(rows, key=lambda row: row[1])[:9]).warnings[0]
 
 
 WEATHER = "time,temperature_2m (°C)\n2021-02-03T12:00,1.5\n"

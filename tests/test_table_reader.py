@@ -203,3 +203,26 @@ def test_every_sheet_of_a_workbook_is_read():
         sheet.append([datetime(year, 2, 15), 61.125])
     book.save(out)
     assert f.values(f.parse(out.getvalue())) == {"brent_usd": {"2021-02-15": 61.125, "2022-02-15": 61.125}}
+
+
+def test_a_file_cut_inside_its_last_number():
+    whole = "DATE,DCOILBRENTEU\n" + "\n".join(f"2021-02-{day},77.24" for day in range(15, 22))
+    assert (len(f.values(f.parse(whole))["brent_usd"]), f.parse(whole).notes) == (7, [])
+    for cut in (1, 3, 4):
+        parsed = f.parse(whole[:-cut])
+        assert (set(f.values(parsed)["brent_usd"].values()), "cut short" in parsed.warnings[0]) == ({77.24}, True)
+    assert "if the download broke off" in f.parse("DATE,DCOILBRENTEU\n2021-02-15,7").notes[0]
+    with pytest.raises(ReadError, match="broken"):
+        f.parse('DATE,DCOILBRENTEU\n2021-02-15,"7')
+
+
+def test_an_option_meant_for_another_file_does_not_override_proof():
+    assert brent("2021-02-15;61,250", "2021-02-16;0,500", decimal="point")["2021-02-15"] == 61.25
+    assert list(brent("03/02/2021;1", "13/02/2021;2", date_order="mdy")) == ["2021-02-03", "2021-02-13"]
+    with pytest.raises(ReadError, match="day first by convention"):
+        brent("03.02.2021;1", date_order="mdy")
+
+
+def test_a_short_year_in_front_is_not_taken_for_a_day():
+    with pytest.raises(ReadError, match="start with the year"):
+        brent("19/01/05;1", "19/01/06;2")

@@ -161,6 +161,14 @@ def from_wall(wall: Ints, second_pass: Mask | bool = False) -> Ints:
     return np.asarray((at_clock(days, minute // 60) + (is_repeated(wall) & second_pass)) * 60 + minute % 60)
 
 
+def to_wall(minutes: Ints) -> Ints:
+    days = day_of(minutes // 60)
+    elapsed, length = minutes - midnight(days) * 60, hours_in(days)
+    skipped = (length == 23) & (elapsed >= _CHANGING_HOUR * 60)
+    repeated = (length == 25) & (elapsed >= (_CHANGING_HOUR + 1) * 60)
+    return days * MINUTES_A_DAY + elapsed + 60 * skipped - 60 * repeated
+
+
 def from_hour_number(days: Ints, number: Ints, marked: Mask) -> Ints:
     """True minutes for PSE's hours 1 to 24. Spring's second is called 2 or 3. Autumn runs 1, 2, 2A (`marked`), 3."""
     second_pass = (hours_in(days) == 25) & (number == _CHANGING_HOUR + 1)
@@ -224,9 +232,7 @@ class Grid:
     @cached_property
     def clock(self) -> Ints:
         """Each row's hour on a Warsaw clock."""
-        elapsed, length = self.hours - midnight(self.day), hours_in(self.day)
-        skipped, repeated = (length == 23) & (elapsed >= _CHANGING_HOUR), (length == 25) & (elapsed > _CHANGING_HOUR)
-        return np.asarray(elapsed + skipped - repeated)
+        return to_wall(self.hours * 60) // 60 % 24
 
     @cached_property
     def by_clock(self) -> Ints:

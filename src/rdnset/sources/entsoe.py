@@ -45,6 +45,7 @@ def _require_poland(table: Table, hints: Hints) -> None:
 
 def _intervals(table: Table, when: int, hints: Hints, sample: int, reading: Reading) -> tuple[Ints, Ints]:
     begins, ends, zone = table.split(when, _RANGE, "is not a range like 01.01.2019 00:00 - 01.01.2019 01:00")
+    table.refuse(~np.isnan(table.stamps(begins)[1]), when, "has an offset", "Use ENTSO-E's own labels.")
     wall, end_minute = table.wall_minutes(begins), table.numbers(ends).astype(np.int64)
     minutes = (end_minute - wall - 1) % HOUR + 1
     table.refuse(~np.isin(minutes, (QUARTER, HOUR)), when, "is neither an hour nor a quarter")
@@ -54,7 +55,9 @@ def _intervals(table: Table, when: int, hints: Hints, sample: int, reading: Read
     table.refuse(skipped & ~np.isnan(table.numbers(sample)), when, "has values, but Warsaw's clocks skipped that hour")
     second_pass, unclear = _passes(wall)
     if unclear.any():
-        reading.warnings.append("autumn's repeated hour was left out: it must come twice, in a file sorted by time")
+        reading.warnings.append(
+            "autumn's repeated hour was left out: it must come twice, in a file sorted oldest first"
+        )
     keep = ~skipped & ~unclear
     table.keep(keep)
     return timegrid.from_wall(wall, second_pass)[keep], minutes[keep]
@@ -73,13 +76,12 @@ def _is_utc(texts: list[str], hints: Hints) -> bool:
 def _passes(wall: Ints) -> tuple[Mask, Mask]:
     """Autumn's repeated labels come twice, in the file's order of time. Gives the second pass, and what is unclear."""
     repeated = timegrid.is_repeated(wall)
-    steps = np.diff(wall[~repeated])
-    rows = np.flatnonzero(repeated)[:: -1 if (steps < 0).any() else 1]
+    rows = np.flatnonzero(repeated)
     rows = rows[np.argsort(wall[rows], kind="stable")]
     second_pass = np.zeros(len(wall), bool)
     second_pass[rows] = ~starts_of_groups(wall[rows])
     labels, counts = np.unique(wall[rows], return_counts=True)
-    is_sorted = (steps >= 0).all() or (steps <= 0).all()
+    is_sorted = (np.diff(wall[~repeated]) >= 0).all()  # sorting it otherwise may or may not have swapped the two
     return second_pass, repeated & ~(np.isin(wall, labels[counts == 2]) & is_sorted)
 
 

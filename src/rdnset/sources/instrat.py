@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rdnset import limits, timegrid
+from rdnset.arrays import Floats, Ints
 from rdnset.catalog.series import LEAD_IN_FROM, QUARTER_SEAM, TARGETS
 from rdnset.errors import ReadError
 from rdnset.sources import instrat_mends
@@ -29,12 +30,24 @@ _FUELS = {
 }  # fmt: skip
 
 
+def _labels(table: Table, when: int, hints: Hints) -> tuple[Ints, Floats]:
+    """Warsaw times, and their offset where that is known. The API's Z is false; in a table it may be either."""
+    wall, offset = table.wall_minutes(when), table.stamps(when)[1]
+    if (offset == 0).any() and not table.as_sent and hints.timezone != "Europe/Warsaw":
+        if hints.timezone != "UTC":
+            step = "Settle it with --timezone Europe/Warsaw, or --timezone UTC if you converted the times."
+            table.refuse(offset == 0, when, "claims UTC, but Instrat puts that mark on Warsaw time", step)
+        true = table.utc_minutes(when)
+        return timegrid.to_wall(true), (timegrid.to_wall(true) - true).astype(float)
+    return wall, offset
+
+
 def _prices(table: Table, when: int, hints: Hints) -> Reading:
-    wall = table.wall_minutes(when)  # the API's Z is false
+    wall, offset = _labels(table, when, hints)
     columns = {series: column for series in _FIXINGS if (column := table.find(key_of(series))) is not None}
     values = {series: table.numbers(column) for series, column in columns.items()}
     prices = {series: values[series] for series in TARGETS if series in values}
-    rows = instrat_mends.place(wall, prices, hints.instrat_labels, mends=hints.mends)
+    rows = instrat_mends.place(wall, offset, prices, hints.instrat_labels, mends=hints.mends)
     table.refuse(rows.keep & (rows.wall % HOUR != 0), when, "is not a whole hour")
     if len(table) > 2 and not (wall % WHOLE_DAY).any():
         raise ReadError("its labels have dates but no hours. Save it again with the time of day shown.")

@@ -17,6 +17,7 @@ from rdnset.arrays import Floats, Ints, Mask, next_true, previous_true, take
 from rdnset.errors import ReadError
 from rdnset.timegrid import MINUTES_A_DAY, day_number
 
+_LEAST_EQUAL_HOURS = 4
 _FINGERPRINT_HOURS = np.arange(5, 22)  # clear of midnight and of the clock changes, shifted or not
 
 
@@ -84,10 +85,12 @@ class Placement:
             self.notes.append(f"mend {mend.name} on {rows.sum()} rows: {mend.defect}. {mend.remedy}")
 
 
-def place(wall: Ints, prices: dict[str, Floats], labels: str | None, *, mends: bool = True) -> Placement:
+def place(
+    wall: Ints, offset: Floats, prices: dict[str, Floats], labels: str | None, *, mends: bool = True
+) -> Placement:
     """Mend what is found in these rows. `labels` is the user's word on early days that are not recognised."""
     rows = Placement(wall.copy(), np.ones(len(wall), bool), np.zeros(len(wall), bool), np.zeros(len(wall), np.uint8))
-    placed = np.zeros(len(wall), bool)
+    placed = timegrid.is_repeated(wall) & (offset > 0)  # an offset of Warsaw's says which pass it is
     if mends:
         days = wall // MINUTES_A_DAY
         early = _early_rows(wall, prices.get("fixing_i_price"), labels)
@@ -95,13 +98,14 @@ def place(wall: Ints, prices: dict[str, Floats], labels: str | None, *, mends: b
         rows.wall += 60 * (early & timegrid.is_skipped(rows.wall))
         rows.record(EARLY, early)
 
-        copies = COPIES.covers(days) & _is_found(COPIES, wall, prices)
-        moved = DAY_EARLY.covers(days) & _is_found(DAY_EARLY, wall, prices)
+        copies = _defective(COPIES, wall, prices, rows)
+        moved = _defective(DAY_EARLY, wall, prices, rows)
         rows.wall += MINUTES_A_DAY * moved
         rows.keep &= ~copies & ~(moved & (days == day_number(DAY_EARLY.last)))
         rows.record(COPIES, copies)
         rows.record(DAY_EARLY, moved)
-        placed = _place_autumn(rows)
+        placed = placed | _place_autumn(rows, ~placed)
+    rows.second_pass |= offset == 60
     unclear = (timegrid.is_repeated(rows.wall) & ~placed) | timegrid.is_skipped(rows.wall)
     if unclear.any():
         day = timegrid.to_date(rows.wall[unclear][0] // MINUTES_A_DAY)
@@ -112,8 +116,8 @@ def place(wall: Ints, prices: dict[str, Floats], labels: str | None, *, mends: b
     return rows
 
 
-def _place_autumn(rows: Placement) -> Mask:
-    repeated, days = timegrid.is_repeated(rows.wall), rows.wall // MINUTES_A_DAY
+def _place_autumn(rows: Placement, open_: Mask) -> Mask:
+    repeated, days = timegrid.is_repeated(rows.wall) & open_, rows.wall // MINUTES_A_DAY
     half_past = repeated & (rows.wall % 60 == 30)
     paired = repeated & np.isin(days, days[half_past]) & AUTUMN_HALF_PAST.covers(days)
     distinct, counts = np.unique(days[repeated], return_counts=True)
@@ -157,16 +161,29 @@ def _matches(mend: Mend, series: str, grid: Floats, hours_early: int = 0) -> Mas
     return np.asarray(np.array(fingerprints(grid, hours_early)) == np.array(known_fingerprints()[mend.name, series]))
 
 
-def _is_found(mend: Mend, wall: Ints, prices: dict[str, Floats]) -> bool:
-    def equal(values: Floats, one: date, other: date) -> bool:
-        first, second = by_clock(wall, values, one, one), by_clock(wall, values, other, other)
-        return bool((first == second).all() and np.ptp(first) > 0)
+def _defective(mend: Mend, wall: Ints, prices: dict[str, Floats], rows: Placement) -> Mask:
+    """The rows that have this defect. Where too few hours are there to tell, they are left out."""
 
-    return bool(mend.covers(wall // MINUTES_A_DAY).any()) and any(
-        _matches(mend, series, by_clock(wall, values, mend.first, mend.last)).any()
-        or any(equal(values, *twins) for twins in mend.twins)
-        for series, values in prices.items()
-    )
+    def equal(values: Floats, *twins: date) -> bool:
+        first, second = (by_clock(wall, values, day, day) for day in twins)
+        both = ~np.isnan(first + second)
+        return bool((first == second)[both].all() and len(np.unique(first[both])) >= _LEAST_EQUAL_HOURS)
+
+    inside = mend.covers(wall // MINUTES_A_DAY)
+    if not inside.any():
+        return inside
+    grids = {series: by_clock(wall, values, mend.first, mend.last) for series, values in prices.items()}
+    if any(_matches(mend, series, grid).any() for series, grid in grids.items()):
+        return inside
+    if any(equal(values, *twins) for values in prices.values() for twins in mend.twins):
+        return inside
+    if not any(any(fingerprints(grid)) for grid in grids.values()):
+        rows.keep &= ~inside
+        rows.warnings.append(
+            f"{inside.sum()} rows between {mend.first} and {mend.last} were left out: Instrat has a defect there, "
+            "and it takes a whole day to tell whether they have it"
+        )
+    return np.zeros(len(wall), bool)
 
 
 def _early_rows(wall: Ints, price: Floats | None, labels: str | None) -> Mask:

@@ -30,6 +30,7 @@ class Layout:
         reading = self.read(table, when, hints) if len(table) else Reading()
         reading.format = self.name
         reading.notes += table.notes
+        reading.warnings += table.warnings
         if len(table) and (unknown := table.unknown_columns()):
             reading.warnings.append(f"unknown columns were left out: {', '.join(map(quoted, unknown[:10]))}")
         return reading

@@ -59,9 +59,16 @@ def _number(value: object, what: str) -> float:
         number = float(str(value).replace(",", "."))
     except ValueError:
         number = math.nan
-    if not abs(number) <= 86_400:
+    if not abs(number) <= 360:
         raise ReadError(f"its {what} is {quoted(value)}, not a number. Download it again.")
     return number
+
+
+def _offset_minutes(seconds: object) -> int:
+    digits = re.sub(r"[., ]", "", re.sub(r"[.,]0{1,2}$", "", str(seconds)))  # a spreadsheet may have made it 3,600.00
+    if not re.fullmatch(r"[-+]?[0-9]{1,5}", digits) or int(digits) % 900:
+        raise ReadError(f"its utc_offset_seconds is {quoted(seconds)}, which no time zone has. Download it again.")
+    return int(digits) // 60
 
 
 def _city_at(place: dict[str, Any], hints: Hints, reading: Reading) -> str:
@@ -98,7 +105,7 @@ def _city_named(hints: Hints) -> str:
 
 def _read_place(table: Table, when: int, place: dict[str, Any], hints: Hints, reading: Reading) -> None:
     """The offset is one number for the whole range, whatever the zone's clocks did."""
-    offset = int(_number(place.get("utcoffsetseconds"), "utc_offset_seconds")) // 60
+    offset = _offset_minutes(place.get("utcoffsetseconds"))
     is_unix = bool(re.fullmatch(r"\d{10}", str(table.columns[when][0]).strip()))
     reading.samples += _samples(
         table, table.utc_minutes(when, 0 if is_unix else offset), _city_at(place, hints, reading)

@@ -15,7 +15,7 @@ from rdnset.errors import ReadError
 from rdnset.sources import pse_common
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading, Samples, parts_of
+from rdnset.sources.reading import QUARTER, Hints, Reading, Samples, parts_of
 from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
@@ -44,9 +44,8 @@ def _price(table: Table, start: Ints, reading: Reading) -> None:
 
 
 def _losses(table: Table, start: Ints, reading: Reading) -> None:
-    part = parts_of(table, table.find("resourcecode"))  # two units may have equal values
-    for series, field in (("power_loss", "non_us_cap"), ("network_loss", "grid_lim")):
-        reading.add(series, "pse", table, _column(table, field), start, QUARTER, part=part, how=pse_common.LOSS_HOW)
+    patterns = {"power_loss": "nonuscap", "network_loss": "gridlim"}
+    pse_common.add_losses(reading, table, start, QUARTER, patterns, "resourcecode", "point")
 
 
 def _flows(table: Table, start: Ints, reading: Reading) -> None:
@@ -95,12 +94,7 @@ class _Entity:
 
     def read_table(self, table: Table, when: int, hints: Hints, may_be_cut: bool = False) -> Reading:
         reading, start = Reading(format=f"PSE's {self.name}"), table.utc_minutes(when) - QUARTER
-        for end, edge in ((0, start.min()), (-1, start.max() + QUARTER)):
-            at_midnight = edge == timegrid.midnight(timegrid.day_of(edge // HOUR)) * HOUR
-            if (not at_midnight or (may_be_cut and end)) and (cut := pse_common.cut_interval(start, end)).any():
-                reading.notes.append("a quarter at its edge has too few rows and was left out")
-                table.keep(~cut)
-                start = start[~cut]
+        start = pse_common.whole_sums(table, start, QUARTER, reading, may_be_cut=may_be_cut)
         table.matching(".*")  # the API has many more fields than these
         self.take(table, start, reading)
         return reading

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from rdnset import timegrid
 from rdnset.arrays import Floats, Ints, Mask
-from rdnset.sources.reading import POSITIVE_EXPORT, Reading, Samples, part_of
+from rdnset.sources.reading import HOUR, POSITIVE_EXPORT, Reading, Samples, part_of, parts_of
 from rdnset.tabular.table import Table
 
 NET_HOW = "net import is the sum of import and the negative export"
-LOSS_HOW = "summed over units"
 
 
 def export_marks(values: Floats, is_export: Mask | bool, reading: Reading) -> Ints:
@@ -42,11 +42,34 @@ def add_flows(reading: Reading, table: Table, start: Ints, minutes: Ints | int, 
         ]
 
 
-def cut_interval(start: Ints, end: int) -> Mask:
-    """The rows of the first (0) or last (-1) interval, if it has fewer units than its neighbour.
+def whole_sums(table: Table, start: Ints, minutes: int, reading: Reading, *, may_be_cut: bool = False) -> Ints:
+    """Drop the first and the last interval if it has too few rows, and give the starts that are left.
 
-    A sum over units that was cut off looks like any other number, so such an interval must not be used.
+    A sum over units that was cut off looks like any other number. Units do come and go, so at midnight, where whole
+    files begin and end, a quarter of them must be lacking.
     """
     distinct, counts = np.unique(start, return_counts=True)
-    is_cut = len(distinct) > 1 and counts[end] < counts[1 if end == 0 else -2]
-    return np.asarray((start == distinct[end]) & is_cut)
+    if len(distinct) < 2:
+        return start
+    keep = np.ones(len(start), bool)
+    for end, neighbour, edge in ((0, 1, distinct[0]), (-1, -2, distinct[-1] + minutes)):
+        at_midnight = edge == timegrid.midnight(timegrid.day_of(edge // HOUR)) * HOUR and not (may_be_cut and end)
+        if counts[end] < counts[neighbour] * (0.75 if at_midnight else 1):
+            keep &= start != distinct[end]
+            reading.notes.append(f"{timegrid.show_minute(distinct[end])} has too few rows to be whole and was left out")
+    table.keep(keep)
+    return start[keep]
+
+
+def add_losses(
+    reading: Reading, table: Table, start: Ints, minutes: Ints | int, patterns: dict[str, str], units: str, mark: str
+) -> None:
+    """Each series in `patterns`, summed over the units that the columns `units` tell apart."""
+    if table.matching(units) and (np.diff(start) > 0).any() and (np.diff(start) < 0).any() and not table.as_sent:
+        reading.warnings.append("it is not sorted by time, so if it was cut off, its sums lack units unseen")
+    part = parts_of(table, *table.matching(units))
+    for series, pattern in patterns.items():
+        if (column := table.find(pattern)) is not None:
+            reading.add(
+                series, "pse", table, column, start, minutes, usual_mark=mark, part=part, how="summed over units"
+            )

@@ -14,7 +14,7 @@ from rdnset.errors import GarbledError
 from rdnset.sources import pse_common
 from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, Hints, Reading, parts_of
+from rdnset.sources.reading import HOUR, Hints, Reading
 from rdnset.tabular.table import Table
 
 _DAY, _HOUR = "data|date", "godzina|godz|hour"
@@ -58,20 +58,12 @@ def _flows(table: Table, when: int, hints: Hints) -> Reading:
 
 
 def _losses(table: Table, when: int, hints: Hints) -> Reading:
-    reading, start = Reading(), _starts(table, when)
-    ends_at_midnight = timegrid.day_of(start.max() // HOUR + 1) != timegrid.day_of(start.max() // HOUR)
-    if not ends_at_midnight and (cut := pse_common.cut_interval(start, -1)).any():
-        reading.warnings.append("its last hour lists too few units and was left out: it may be cut off")
-        table.keep(~cut)
-        start = start[~cut]
+    reading = Reading()
+    start = pse_common.whole_sums(table, _starts(table, when), HOUR, reading)
     table.matching("dost.*pnezdolno.*|elektrownia")
-    unit = table.find("kodjw")
-    part = table.rows if unit is None else parts_of(table, unit, table.find("elektrownia"))
-    for series, pattern in (("power_loss", _PLANT), ("network_loss", _NETWORK)):
-        if (column := table.find(pattern)) is not None:
-            reading.add(
-                series, "pse", table, column, start, HOUR, usual_mark="comma", part=part, how=pse_common.LOSS_HOW
-            )
+    pse_common.add_losses(
+        reading, table, start, HOUR, {"power_loss": _PLANT, "network_loss": _NETWORK}, "kodjw", "comma"
+    )
     return reading
 
 

@@ -8,7 +8,7 @@ from rdnset import timegrid
 from rdnset.arrays import Ints
 from rdnset.sources import pse_common
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading, parts_of
+from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading
 from rdnset.tabular.table import Table
 
 _DAY, _PERIOD = "doba(handlowa)?", "oreb.*"
@@ -49,12 +49,11 @@ def _flows(table: Table, when: int, hints: Hints) -> Reading:
 
 
 def _losses(table: Table, when: int, hints: Hints) -> Reading:
-    reading, periods = Reading(), _periods(table, when)
+    reading, (start, minutes) = Reading(), _periods(table, when)
+    table.refuse(minutes != minutes[0], table.need(_PERIOD), "is not as long as the periods above")
+    start = pse_common.whole_sums(table, start, int(minutes[0]), reading)
     table.matching("elektrownia|dost.*pnezdolno.*")
-    part = parts_of(table, *table.matching("kod.*"))
-    for series, pattern in _LOSSES.items():
-        if (column := table.find(pattern)) is not None:
-            reading.add(series, "pse", table, column, *periods, part=part, how=pse_common.LOSS_HOW)
+    pse_common.add_losses(reading, table, start, int(minutes[0]), _LOSSES, "kod.*", "point")
     return reading
 
 

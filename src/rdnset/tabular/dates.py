@@ -70,20 +70,36 @@ def _time(text: str) -> tuple[float, float]:
 
 
 def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
+    """What the dates prove goes before `order`, which the user may have given for another file of the same call."""
+    _refuse_short_year_first(texts)
     readings = np.array([_day(text, order) for text in texts]).reshape(-1, 2)
     day_first, month_first = readings.T
     open_ = np.flatnonzero(~np.isnan(readings).all(axis=1) & (day_first != month_first))
-    if order or not len(open_):
-        return month_first if order == "mdy" else day_first
     possible = [reading for reading in (day_first, month_first) if not np.isnan(reading[open_]).any()]
-    if monthly and len(possible) == 2:
-        possible = [reading for reading in possible if _all_firsts(reading[open_])]
-    if len(possible) != 1:
+    if monthly and len(open_) and len(possible) == 2:
+        possible = [reading for reading in possible if _all_firsts(reading[open_])] or possible
+    if len(possible) == 1 or not len(open_):
+        return possible[0]
+    example = texts[open_[0]]
+    if order == "mdy" and "." in example:
         raise ReadError(
-            f"dates like {quoted(texts[open_[0]])} do not show whether the day or the month comes first. "
+            f"dates like {quoted(example)} put the day first by convention, but --date-order says mdy. "
+            "Import it without that option, or write its dates like 2024-01-31."
+        )
+    if order is None:
+        raise ReadError(
+            f"dates like {quoted(example)} do not show whether the day or the month comes first. "
             "Settle it with --date-order dmy or --date-order mdy."
         )
-    return possible[0]
+    return month_first if order == "mdy" else day_first
+
+
+def _refuse_short_year_first(texts: list[str]) -> None:
+    """In 19/01/05, 19/01/06 the last number is what changes, so it is no year."""
+    short = [found.group(1, 3, 4) for text in texts if len(text) == 8 and (found := _YEAR_LAST.fullmatch(text))]
+    first, second, last = (len({numbers[n] for numbers in short}) for n in range(3))
+    if last > max(first, second):
+        raise ReadError(f"dates like {quoted(texts[0])} seem to start with the year. Write it in full: 2024-01-31.")
 
 
 def _all_firsts(minutes: Floats) -> bool:
@@ -102,7 +118,7 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
         minute = _minute(*map(int, filter(None, found.groups())))
     elif found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), int(found[4])
-        if order or (found[2] != "." and (found[2] == "/" or len(found[4]) == 4)):
+        if order == "mdy" if found[2] == "." else order or found[2] == "/" or len(found[4]) == 4:
             return _minute(year, second, first), _minute(year, first, second)
         # No convention puts the month first between dots. 19-06-12 could start with the year, so it is left unread.
         minute = _minute(year, second, first) if found[2] == "." else np.nan

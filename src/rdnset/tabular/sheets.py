@@ -50,7 +50,9 @@ class Sheet:
                     columns = self._body(number + 1, separator, len(names), len(row))
                     names += [""] * (len(columns) - len(names))
                     rows = number + 2 + np.arange(len(columns[0]))
-                    return kind, Table(names, columns, rows, head[:number], spelling)
+                    is_open = isinstance(self.content, str) and self.content[-1] not in '\n"' and len(rows) > 0
+                    open_end = (int(rows[-1]), len(columns) - 1) if is_open else (0, 0)
+                    return kind, Table(names, columns, rows, head[:number], spelling, open_end=open_end)
         return None
 
     def _heads(self) -> Iterator[tuple[str, list[list[str]]]]:
@@ -88,8 +90,8 @@ def _regular(text: str, separator: str, width: int) -> list[pa.Array] | None:
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != text.count("\n") + (not text.endswith("\n")):
-        return None  # an open quote has swallowed lines
+    if len(table) != text.count("\n") + (not text.endswith("\n")) or text.count('"') % 2:
+        return None  # a quote was left open
     return [column.combine_chunks() for column in table.columns]
 
 

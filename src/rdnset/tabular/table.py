@@ -40,7 +40,9 @@ class Table:
     above: list[list[str]] = field(default_factory=list)
     spelling: Spelling = field(default_factory=Spelling)
     as_sent: bool = False  # no spreadsheet has been at it, so the provider's own decimal mark holds
+    open_end: tuple[int, int] = (0, 0)  # the row and column of a last cell that no line end follows
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     _used: set[int] = field(default_factory=set)
     _encoded: dict[int, tuple[Ints, pa.Array]] = field(default_factory=dict)
     _not_numbers: set[int] = field(default_factory=set)  # a date like 20240131.0 says nothing of the decimal mark
@@ -129,18 +131,30 @@ class Table:
             self.refuse(cells.unreadable[index], column, "is not a number")
             mark = self._decimal_mark(column, cells, index, usual_mark) if cells.ambiguous.any() else usual_mark
             values = cells.values(mark)[index]
+            if (self.rows[-1:].tolist(), column) == ([self.open_end[0]], self.open_end[1]):
+                self._doubt_last(values, column)
         self.refuse(np.abs(values) > 1e15, column, "is too large for any measurement")
         return values
 
+    def _doubt_last(self, values: Floats, column: int) -> None:
+        """A file that stops without a line end may have been cut inside its last number, and 7 would pass for 77.24."""
+        *before, last = (cell.strip() for cell in self.columns[column][-25:].to_pylist())
+        decimals = {len(re.sub(r"^[^.,]*", "", cell)) for cell in before if re.search(r"\d", cell)}
+        place = f"it ends without a line end at {quoted(last)} in row {self.rows[-1]}"
+        if len(before) >= 5 and len(decimals) == 1 and len(re.sub(r"^[^.,]*", "", last)) < min(decimals):
+            self.warnings.append(f"{place}, which is cut short and was left out")
+            values[-1] = np.nan
+        elif not np.isnan(values[-1]) and not (len(decimals) == 1 and min(decimals)):
+            self.notes.append(f"{place}; if the download broke off, that number is wrong")
+
     def _decimal_mark(self, column: int, cells: Spellings, index: Ints, usual: str) -> str:
-        if self.spelling.decimal:
-            return self.spelling.decimal
+        """What the file proves goes before the option, which the user may have given for another file."""
         others = (n for n in range(len(self.columns)) if n != column and n not in self._not_numbers)
         proven = cells.marks or set().union(*(spellings(self._distinct(n)[1]).marks for n in others))
         if len(proven) == 1:
             return proven.pop()
-        if self.as_sent:
-            return usual
+        if self.spelling.decimal or self.as_sent:
+            return self.spelling.decimal or usual
         step = "Settle it with --decimal point or --decimal comma."
         raise self._error(cells.ambiguous[index], column, "may have a decimal mark or a thousands mark", step)
 
