@@ -74,9 +74,11 @@ def test_entries_lost_from_both_copies_stop_a_build_until_repaired(demo_copy):
     rdnset("build")
 
 
-def test_an_archive_with_no_index_at_all_is_not_taken_for_empty(demo_copy):
-    DAMAGES["index gone"](demo_copy)
-    DAMAGES["receipts gone"](demo_copy)
+@pytest.mark.parametrize("lines", [0, 4])
+def test_an_archive_that_has_lost_its_index_is_not_taken_for_a_smaller_one(demo_copy, lines):
+    (demo_copy / "archive/index.sqlite").write_bytes(b"")
+    receipts = demo_copy / "archive/raw/receipts.txt"
+    receipts.write_bytes(b"".join(receipts.read_bytes().splitlines(True)[:lines]))
     assert "lost entries" in rdnset("status", status=1).err
 
 

@@ -64,6 +64,16 @@ FAULTS = {
     "prices a day early": (shifted(PRICES, -24), "shift", "fixing_i_price", "instrat"),
     "load three hours late": (shifted(["load"], 3), "shift", "load", "pse"),
     "temperature three hours late": (shifted(["temp_bab"], 3), "shift", "temp_bab", "open-meteo"),
+    "weather from an American zone": (
+        shifted(["solar_radiation_waw"], -6),
+        "shift",
+        "solar_radiation_waw",
+        "open-meteo",
+    ),
+    "load six hours late": (shifted(["load"], 6), "shift", "load", "pse"),
+    "wind in mph": (scaled(["wind_speed_bab"], 2.24, slice(None)), "scale", "wind_speed_bab", "open-meteo"),
+    "negated temperature": (scaled(["temp_ksz"], -1), "scale", "temp_ksz", "open-meteo"),
+    "biomass in GW": (scaled(["biomass"], 0.001), "scale", "biomass", "entsoe"),
     "a copied day": (copied, "copy", "load", "pse"),
 }
 
@@ -149,5 +159,14 @@ def test_lost_coverage_is_judged_against_the_same_options_and_does_not_wear_off(
         assert [(f["column"], f["start"], f["end"]) for f in lost] == [
             (name, "2024-05-20", "2024-06-13") for name in ("power_loss", "network_loss")
         ]
+    rdnset("build", "--as-of", "2059-01-01")
     rdnset("check", status=4)
     rdnset("build", "--start", "2024-07-01")
+    rdnset("prune", "--keep", "1")
+    rdnset("build", status=4)
+
+
+def test_days_asked_for_after_the_last_price_are_a_hole(demo_copy):
+    run = rdnset("build", "--start", "2024-11-01", "--end", "2024-11-20", "--strict", "--json", status=4)
+    holes = [(f["start"], f["end"]) for f in found(run, "hole") if f["column"] == "fixing_i_price"]
+    assert holes == [("2024-11-10", "2024-11-20")]

@@ -57,3 +57,15 @@ def test_to_s3(demo, demo_copy, s3):
     expected = {f"rdn/{demo.json['version']}/{path.name}": path.read_bytes() for path in demo.path.iterdir()}
     assert stored == expected | {"rdn/latest.txt": f"{demo.json['version']}\n".encode()}
     assert "Publishing to s3://misspelt/rdn failed" in rdnset("publish", "s3://misspelt/rdn", status=1).err
+
+
+@pytest.mark.parametrize(("option", "status"), [("--strict", 4), ("--no-mends", 0)])
+def test_a_release_that_is_not_fit_is_not_sent(demo_copy, option, status):
+    version = rdnset("build", option, "--json", status=status).json["version"]
+    assert "not published" in rdnset("publish", "out", "--release", version, status=4).err
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("place", ["releases", "releases/latest"])
+def test_not_into_the_data_folders_own_releases(demo_copy, place):
+    rdnset("publish", demo_copy / place, status=2)

@@ -100,9 +100,11 @@ def test_without_the_mends_the_checks_find_the_defects(real_archive):
         for f in findings
         if f["column"] == "fixing_i_price" and f["severity"] == "error"
     ]
-    (shift, *copies) = of_price
+    (shift, shift_of_days, *copies) = of_price
     assert shift[:2] == ("shift", "2016-01-01")
     assert "2020-05-07" <= shift[2] <= "2020-06-05"
+    assert shift_of_days[0] == "shift"
+    assert "2022-10-10" <= shift_of_days[1] <= "2022-11-01" < "2022-11-14" <= shift_of_days[2] <= "2022-12-05"
     assert copies == [
         ("copy", "2020-05-08", "2020-05-09"),
         ("copy", "2020-05-22", "2020-05-22"),

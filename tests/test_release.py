@@ -216,3 +216,14 @@ def test_the_python_api(demo, demo_copy):
     flip(built.path / "full.parquet")
     with pytest.raises(api.RdnsetError, match="does not match its hash"):
         api.load()
+
+
+def test_prune_removes_nothing_while_it_cannot_tell_the_latest(demo_copy):
+    rdnset("build", "--strict", status=4)
+    (demo_copy / "releases/latest.txt").write_text("")
+    assert "nothing was removed" in rdnset("prune", "--keep", "1", status=1).err
+
+
+def test_explain_knows_what_a_release_does_not_hold(demo_copy):
+    rdnset("build", "--end", "2024-07-01")
+    assert "has no row" in rdnset("explain", "load", "2024-08-01T12:00", "--release", "latest", status=2).err

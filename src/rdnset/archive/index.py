@@ -66,7 +66,7 @@ class Index:
         self.entries = sorted(_from_receipts(sound_lines | sound_rows), key=lambda entry: entry.id)
         self.lost = (self.entries[-1].id if self.entries else 0) - len(self.entries)
         self.damaged: list[Path] = []
-        if self.entries and (rows is None or len(sound_rows) < len(rows)):
+        if (rows is None and (self.entries or self.database.exists())) or (rows and len(sound_rows) < len(rows)):
             self.damaged.append(database)
         if len(sound_lines) < len(self.entries):
             self.damaged.append(receipts)

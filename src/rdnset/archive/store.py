@@ -56,10 +56,17 @@ class Archive:
     def mark_synthetic(self) -> None:
         write_whole(self.folder / "SYNTHETIC", b"This archive holds the made-up sample. It takes no real data.\n")
 
+    def orphans(self) -> set[str]:
+        """Raw files without an entry. A killed writer leaves a few."""
+        return self.raw.digests() - {part for entry in self.entries for part in entry.parts}
+
+    def has_lost_entries(self) -> bool:
+        """Whether both copies of the index lack something: a number in between, or what many raw files belonged to."""
+        in_doubt = self.index.damaged or not (self.entries or self.index.database.exists())
+        return bool(self.index.lost or (in_doubt and len(self.orphans()) > (3 if self.entries else 0)))
+
     def require_index(self) -> None:
-        """Refuse to go on as if nothing were missing when both copies of the index have lost entries."""
-        never_written = not (self.index.receipts.exists() and self.index.receipts.stat().st_size == 0)
-        if self.index.lost or (not self.entries and never_written and self.raw.digests()):
+        if self.has_lost_entries():
             raise RdnsetError(
                 f"Both {self.index.database} and {self.index.receipts} have lost entries. "
                 "Restore either from a backup, or run `rdnset repair`."

@@ -21,6 +21,7 @@ _STEPS = {
     "load_forecast": (7, 1.6),
     **dict.fromkeys(("hard_coal", "lignite", "power_loss"), (7, 3.3)),
     **dict.fromkeys(("gas", "wind", "net_import_de", "net_import_cz"), (7, 30.0)),
+    **dict.fromkeys(("solar", "biomass", "oil", "coal_derived"), (14, 100.0)),
     **{f"wind_speed_{city}": (28, 3.0) for city in CITIES},
     **{f"cloud_cover_{city}": (28, 6.0) for city in CITIES},
     **dict.fromkeys(("gas_price", "co2_price", "brent_price"), (7, 3.0)),
@@ -36,6 +37,8 @@ _LEAST_LEVEL = {
     **dict.fromkeys(("gas", "wind", "net_import_de", "net_import_cz"), (28, 10.0)),
     **{f"cloud_cover_{city}": (120, 0.8) for city in CITIES},
 }
+_CITY_DAYS = 28
+_CITIES_APART = {"temp": (-7.0, 7.0), "wind_speed": (-1.3, 0.62), "solar_radiation": (-2.0, 2.0)}
 _BALANCE = (0.86, 1.12)  # generation is net of plants' own use, and PSE's load is not
 
 
@@ -102,6 +105,25 @@ def unusual_levels(subject: Subject) -> Iterator[Finding]:
             lowest, unit = np.nanmin(median[windows]), subject.columns[name].unit
             message = f"for weeks its level is about {lowest:.3g} {unit}, far too low"
             yield subject.finding("scale", name, slice(int(days[0]), int(days[-1]) + 1), message, _LOOK)
+
+
+def distance_from_other_cities(subject: Subject, kind: str) -> Floats:
+    """Cities × runs of days. For temperature a difference from the other cities' median; else the log of a ratio."""
+    means = np.array([subject.daily_mean(subject.published(f"{kind}_{city}")) for city in CITIES])
+    means = means if kind == "temp" else np.log(np.where(means > 0, means, np.nan))
+    others = np.array([np.median(np.delete(means, n, axis=0), axis=0) for n in range(len(means))])
+    return np.array([_rolling_median(gap, min(_CITY_DAYS, len(gap))) for gap in means - others])
+
+
+def cities_apart(subject: Subject) -> Iterator[Finding]:
+    """Four cities of one country have much the same month, and come in four files with four chances of a wrong unit."""
+    for kind, (low, high) in _CITIES_APART.items() if len(subject.grid.days) >= _CITY_DAYS else ():
+        for city, gap in zip(CITIES, distance_from_other_cities(subject, kind), strict=True):
+            for windows in subject.periods((gap < low) | (gap > high), join=_CITY_DAYS):
+                period = slice(windows.start, windows.stop + _CITY_DAYS - 1)
+                yield subject.finding(
+                    "scale", f"{kind}_{city}", period, "for weeks it is far from the other cities", _LOOK
+                )
 
 
 def implausible_prices(subject: Subject) -> Iterator[Finding]:

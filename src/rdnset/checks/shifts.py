@@ -13,10 +13,13 @@ from rdnset.checks.findings import Finding
 from rdnset.checks.subject import Subject
 
 _HOUR_LAGS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4])
+_FAR_LAGS = np.array([0, *range(-12, -4), *range(5, 13)])
 _DAY_LAGS = np.array([0, -1, 1, -2, 2])
-_LEAST_HOURLY_FIT = 0.5
+_LEAST_HOURLY_FIT, _POOR_FIT = 0.5, 0.2
 _DAYS_TOGETHER, _LEAST_DAILY_FIT, _DAILY_MARGIN = 21, 0.7, 0.6
-_CENTRE_OF_POLAND = 52.0, 19.0
+_CENTRE_LONGITUDE = 19.0
+_NOON_DAYS = 21
+_ADVICE = "Check the time zone and labels of their files: `rdnset explain` names them."
 
 
 @dataclass(frozen=True)
@@ -32,18 +35,8 @@ class _Pair:
     by_days: bool = True  # weather does reach one city a day after another
 
 
-def _sun(hours: Ints, latitude: float, longitude: float) -> Floats:
-    """The sine of the sun's height in the middle of each hour. Good to a quarter of an hour, which is enough."""
-    year = 2 * np.pi * ((hours // 24) / 365.2425 % 1).astype(np.float32)
-    declination, latitude = np.radians(-23.44) * np.cos(year + 0.17), np.radians(latitude)
-    noon = np.cos(np.radians(15 * (np.arange(24) + 0.5 - 12) + longitude))[hours % 24]
-    return np.asarray(
-        np.maximum(np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * noon, 0)
-    )
-
-
 def _pairs(subject: Subject) -> Iterator[_Pair]:
-    seen, hours = subject.published, subject.grid.hours
+    seen = subject.published
     load, output, flows = (
         seen("load"),
         subject.total(in_group("generation", optional=True)),
@@ -56,10 +49,7 @@ def _pairs(subject: Subject) -> Iterator[_Pair]:
     yield _Pair("load", load, "load_forecast", seen("load_forecast"), 7, 0.05)
     yield _Pair("hard_coal", output + np.nan_to_num(flows), "load", load, 7, 0.08)
     yield _Pair("net_import_de", flows, "load less generation", load - output, 7, 0.2)
-    yield _Pair("solar", seen("solar"), "the sun", _sun(hours, *_CENTRE_OF_POLAND), 28, 0.13, by_days=False)
-    for code, city in CITIES.items():
-        name = f"solar_radiation_{code}"
-        yield _Pair(name, seen(name), "the sun", _sun(hours, city.latitude, city.longitude), 14, 0.05, by_days=False)
+    for code in CITIES:
         others = subject.total(tuple(f"temp_{other}" for other in CITIES if other != code))
         yield _Pair(f"temp_{code}", seen(f"temp_{code}"), "the other cities", others, 28, 0.12, by_days=False)
 
@@ -80,12 +70,12 @@ def _window_sums(by_day: Floats, days: int) -> Floats:
     return np.asarray(running[..., days:] - running[..., :-days])
 
 
-def fit_by_hours(pair: _Pair, subject: Subject) -> Floats:
+def fit_by_hours(pair: _Pair, subject: Subject, lags: Ints = _HOUR_LAGS) -> Floats:
     """The correlation of hourly changes, lags × windows, with the pair's first series moved back by each lag."""
     (own, own_days), (other, other_days) = _changes(pair.values, subject), _changes(pair.reference, subject)
-    reach = _HOUR_LAGS.max()
+    reach = lags.max()
     own = np.pad(own, reach)
-    moved = (own[reach + lag : reach + lag + len(other)] for lag in _HOUR_LAGS)
+    moved = (own[reach + lag : reach + lag + len(other)] for lag in lags)
     by_day = np.array([np.add.reduceat(changes * other, subject.grid.day_starts) for changes in moved])
     days = min(pair.days, len(own_days))
     counted = _window_sums((own_days * other_days).astype(float), days)
@@ -107,6 +97,9 @@ def shifts(subject: Subject) -> Iterator[Finding]:
     for pair in _pairs(subject):
         fit = fit_by_hours(pair, subject)
         yield from _findings(subject, pair, fit, _HOUR_LAGS, "h", pair.days, pair.margin, _LEAST_HOURLY_FIT)
+        if (poor := (fit[0] < _POOR_FIT) & (fit[0] != 0) & (fit.max(axis=0) <= _LEAST_HOURLY_FIT)).any():
+            fit = fit_by_hours(pair, subject, _FAR_LAGS) * poor  # morning and evening peaks mislead elsewhere
+            yield from _findings(subject, pair, fit, _FAR_LAGS, "h", pair.days, pair.margin, _LEAST_HOURLY_FIT)
         if pair.by_days:
             fit = fit_by_days(pair, subject)
             yield from _findings(subject, pair, fit, _DAY_LAGS, "d", _DAYS_TOGETHER, _DAILY_MARGIN, _LEAST_DAILY_FIT)
@@ -127,6 +120,31 @@ def _findings(
             pair.column,
             slice(int(days[0]), int(days[-1]) + 1),
             f"{what} runs {how} against {pair.against}; one of the two is shifted",
-            "Check the time zone and labels of their files: `rdnset explain` names them.",
+            _ADVICE,
             *(name for name in (pair.column, pair.against) if name in subject.columns),
         )
+
+
+def hours_after_noon(subject: Subject, name: str, longitude: float) -> Floats:
+    """For each run of days, how long after the sun's own noon the middle of a daylight series lies."""
+    grid, angle = subject.grid, np.radians(15 * (np.arange(24) + 0.5 - 12) + longitude)
+    values, hour = np.nan_to_num(subject.published(name)), grid.hours % 24
+    east, south = (np.add.reduceat(values * wave(angle)[hour], grid.day_starts) for wave in (np.sin, np.cos))
+    year = 2 * np.pi * (grid.days - 80) / 365.2425
+    sun_ahead = np.radians((9.87 * np.sin(2 * year) - 7.53 * np.cos(year) - 1.5 * np.sin(year)) / 4)  # equation of time
+    usable = subject.daily_mean(subject.published(name)) > 0
+    phase, days = np.arctan2(east, south) + sun_ahead, min(_NOON_DAYS, len(usable))
+    east, south, counted = (_window_sums(part * usable, days) for part in (np.sin(phase), np.cos(phase), np.ones(1)))
+    return np.where(counted > _NOON_DAYS / 2, np.degrees(np.arctan2(east, south)) / 15, 0)
+
+
+def off_the_sun(subject: Subject) -> Iterator[Finding]:
+    """Reported solar output has run late by over half an hour in real winters, so it is given more room."""
+    places = {f"solar_radiation_{code}": (city.longitude, 0.75) for code, city in CITIES.items()}
+    for name, (longitude, most) in (places | {"solar": (_CENTRE_LONGITUDE, 0.9)}).items():
+        late = hours_after_noon(subject, name, longitude)
+        for windows in subject.periods(np.abs(late) > most, join=2 * _NOON_DAYS):
+            period = slice(windows.start, min(windows.stop + _NOON_DAYS - 1, len(subject.grid.days)))
+            hours = late[windows][np.abs(late[windows]).argmax()]
+            message = f"it runs {abs(hours):.0f} h {'late' if hours > 0 else 'early'} against the sun"
+            yield subject.finding("shift", name, period, message, _ADVICE)

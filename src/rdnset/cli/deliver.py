@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.cli import findings
 from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, one_of, open_release, say
-from rdnset.errors import ChecksFailedError, UsageError
+from rdnset.errors import UsageError
 
 if TYPE_CHECKING:
     from rdnset.release.opened import Release
@@ -45,7 +44,9 @@ def export(
     """Write a table as CSV or XLSX, with Warsaw time beside UTC."""
     from rdnset.release import export as job
 
-    by_name = output.suffix.lower().lstrip(".") if output and output.suffix.lower() in (".csv", ".xlsx") else None
+    by_name = output.suffix.lower().lstrip(".") if output and not output.is_dir() else ""
+    if by_name not in ("", "csv", "xlsx"):
+        raise UsageError(f"--output ends in .{by_name}, which export does not write. Use .csv or .xlsx.")
     form = one_of(form, job.FORMATS, "--format") or by_name or "csv"
     if by_name and not form.startswith(by_name):
         raise UsageError(f"--format is {form}, but --output ends in .{by_name}. Change one of them.")
@@ -93,17 +94,12 @@ def publish(
     as_json: Json = False,
 ) -> None:
     """Copy a release to a folder or to S3, and then point latest.txt at it."""
-    from rdnset.jobs.checking import recorded_findings
+    from rdnset.jobs.checking import require_fit_to_send
     from rdnset.release import publish as job
     from rdnset.settings import load_settings
 
     opened = open_release(data_dir, release)
-    if failing := [finding for finding in recorded_findings(load_settings(data_dir), opened) if finding.fails(False)]:
-        for line in findings.lines(failing, False):
-            say(line)
-        raise ChecksFailedError(
-            f"{opened.version} failed its checks and was not published. Mend or accept the findings."
-        )
+    require_fit_to_send(load_settings(data_dir), opened)
     done = job.publish(opened, destination)
     say(f"note: {len(done.restricted)} columns may not leave your organisation. The release's README lists them.")
     finish(as_json, vars(done), done.location)

@@ -190,10 +190,13 @@ def explain(
         raise RdnsetError(f"{folder} has no archive to trace a cell in. Check --data-dir.")
     target = next((name for name in TARGETS if column.startswith(f"{name}_") and not table), target)
     if release:
-        build = next(Shelf(folder).builds(open_release(data_dir, release).version), None)
+        opened = open_release(data_dir, release)
+        build = Shelf(folder).last_build(opened.version)
         if build is None:
             raise UsageError(f"{release} was not built in {folder}, so its cells cannot be traced here.")
         target, as_of, mends = build.options["target"], datetime.fromisoformat(build.time), build.options["mends"]
     table, target = one_of(table, TABLES, "--table"), str(one_of(target, TARGETS, "--target"))
     trace = explaining.explain(archive, column, moment, table=table, target=target, as_of=as_of, mends=mends)
+    if release and not opened.has_row(trace.table, moment):
+        raise UsageError(f"{trace.table} of {opened.version} has no row for {trace.timestamp}. Drop --release.")
     finish(as_json, vars(trace), _trace_lines(trace))

@@ -6,6 +6,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
@@ -19,6 +21,7 @@ from rdnset.dataset.provenance import provenance, series_used
 from rdnset.dataset.readiness import Readiness, readiness
 from rdnset.dataset.tables import Dataset
 from rdnset.errors import RdnsetError, UsageError
+from rdnset.files import write_whole
 from rdnset.release import descriptor, parquet
 from rdnset.release.opened import DamagedReleaseError, Release
 from rdnset.release.shelf import Build, Shelf
@@ -82,14 +85,16 @@ def build(
     subject = Subject(options.target, whole.tables, origin.spans, whole.inputs.days, newest_auction)
     own = [*suite.run(subject), *sources.positive_exports(whole.inputs)]
     dataset = _complete_rows(whole) if options.drop_incomplete else whole
-    facts = descriptor.facts_of(dataset, origin, own, newest_auction, archive.is_synthetic)
+    facts = descriptor.facts_of(
+        dataset, origin, own, newest_auction, synthetic=archive.is_synthetic, mended=options.mends
+    )
     path = shelf.folder / descriptor.version_of(dataset, facts)
     warnings = [*archive.complaints(), *_days_left_out(history, options, days)]
     outside = [*sources.disagreements(whole.inputs, series_used(whole)), *also_check(history)]
 
     with shelf.changing("build"):
         if as_of is None:
-            outside += _coverage_lost(shelf, subject, options, path.name, warnings)
+            outside += _coverage_lost(shelf.baseline(options.to_json()), subject, warnings)
         if is_new := not _is_whole(path):
             if path.exists():
                 warnings.append(f"{path} was damaged and has been written again.")
@@ -98,8 +103,10 @@ def build(
         passed = not any(finding.fails(strict) for finding in findings)
         # A look into the past, or at the prices with their defects, is not what consumers of `latest` expect.
         is_current = options.mends and (as_of is None or shelf.latest() is None)
-        recorded = options.to_json() | {"as_of": as_of is not None}
-        shelf.record(Build(path.name, moment.isoformat(), recorded, passed, [f.to_json() for f in outside]))
+        others = [finding.to_json() for finding in outside]
+        shelf.record(Build(path.name, moment.isoformat(), options.to_json(), as_of is not None, strict, passed, others))
+        if passed and as_of is None:
+            write_whole(shelf.baseline(options.to_json()), (path / "flags.parquet").read_bytes())
         if passed and is_current:
             shelf.set_latest(path.name)
         is_latest = shelf.latest() == path.name
@@ -111,7 +118,7 @@ def build(
 def _range(
     history: History, options: Options, moment: datetime, as_of: datetime | None
 ) -> tuple[Grid, int | None, int]:
-    """The release's days, the last day of `ex_ante`, and the last day with a price as far as it matters here."""
+    """The release's days, the last day of `ex_ante`, and the last nearby day that should have a price."""
     known = extent(history, options.target)
     if known is None and not (options.start and options.end and history.entries):
         when = f" at {as_of:%Y-%m-%d %H:%M} UTC" if as_of else ""
@@ -133,7 +140,8 @@ def _range(
             f"{options.target} runs from {first} to {newest}, so no day lies in the range. Check --start and --end."
         )
     timegrid.check_range(start, ex_ante_end)
-    newest_auction = min(newest, end + 2 * timegrid.DAY)
+    due = max(newest, tomorrow - timegrid.DAY) if options.end else newest  # days asked for by name must be there
+    newest_auction = min(due, end + 2 * timegrid.DAY)
     return (
         Grid.between(start, end),
         timegrid.day_number(ex_ante_end) if options.ex_ante else None,
@@ -171,19 +179,14 @@ def _is_whole(path: Path) -> bool:
         return False
 
 
-def _coverage_lost(
-    shelf: Shelf, subject: Subject, options: Options, version: str, warnings: list[str]
-) -> list[Finding]:
-    wanted, kept = options.to_json() | {"as_of": False}, set(shelf.versions())
-    earlier = next(
-        (b.version for b in shelf.builds() if b.passed and b.options == wanted and b.version in kept), version
-    )
-    if earlier == version:
-        return []
+def _coverage_lost(baseline: Path, subject: Subject, warnings: list[str]) -> list[Finding]:
     try:
-        flags = shelf.open(earlier).arrow("flags")
-    except DamagedReleaseError as error:
-        warnings.append(f"Coverage was not compared with the last release: {error}")
+        flags = parquet.read(baseline)
+        columns = {name: parquet.flags_of(flags, name) for name in flags.column_names if name in subject.columns}
+        version = flags.schema.metadata[b"rdnset.version"].decode()
+        return list(coverage.lost(subject, parquet.hours_of(flags), columns, version))
+    except FileNotFoundError:
+        return []  # the first build with these options
+    except (OSError, pa.ArrowException, LookupError, ValueError, TypeError):
+        warnings.append(f"Coverage was not compared with the last release, since {baseline} is damaged.")
         return []
-    columns = {name: parquet.flags_of(flags, name) for name in flags.column_names if name in subject.columns}
-    return list(coverage.lost(subject, parquet.hours_of(flags), columns, earlier))

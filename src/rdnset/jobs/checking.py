@@ -7,6 +7,7 @@ from rdnset.checks import suite
 from rdnset.checks.findings import Finding, with_acceptances
 from rdnset.checks.subject import Subject
 from rdnset.dataset.tables import Table
+from rdnset.errors import ChecksFailedError
 from rdnset.release.opened import Release
 from rdnset.release.shelf import Shelf
 from rdnset.settings import Settings
@@ -15,9 +16,24 @@ from rdnset.timegrid import Grid
 
 def recorded_findings(settings: Settings, release: Release) -> list[Finding]:
     """What the release says of itself, and what its last build here found beside that."""
-    last = next(Shelf(settings.data_dir).builds(release.version), None)
+    last = Shelf(settings.data_dir).last_build(release.version)
     stored = [*release.facts["findings"], *(last.findings if last else [])]
     return with_acceptances(map(Finding.from_json, stored), settings.accepted)
+
+
+def require_fit_to_send(settings: Settings, release: Release) -> None:
+    """By the verdict of its build, less the findings that have been accepted since."""
+    last = Shelf(settings.data_dir).last_build(release.version)
+    failing = [f for f in recorded_findings(settings, release) if f.fails(strict=bool(last and last.strict))]
+    if failing or not release.facts["mended"]:
+        why = (
+            f"fails {len(failing)} checks, such as {failing[0].check} of {failing[0].column}"
+            if failing
+            else "is unmended"
+        )
+        raise ChecksFailedError(
+            f"{release.version} {why}, and was not published. See `rdnset check {release.version}`."
+        )
 
 
 def check(settings: Settings, release: Release) -> list[Finding]:

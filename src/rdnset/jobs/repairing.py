@@ -18,12 +18,13 @@ def repair(settings: Settings, *, write_off: bool) -> RepairResult:
     archive, result = Archive(settings.data_dir), RepairResult()
     if not archive.folder.exists():
         raise RdnsetError(f"{settings.data_dir} has no archive. Check --data-dir.")
-    result.actions += [f"Restored {path} from its twin." for path in archive.index.damaged]
+    if has_lost := archive.has_lost_entries():
+        result.problems.append("Entries were lost from both copies of the index. Import or fetch those data again.")
+    result.actions += [f"Restored {path} from its twin." for path in archive.index.damaged if not has_lost]
     with archive.writing("repair"):
         if archive.index.lost:
-            result.problems.append(f"{archive.index.lost} entries were lost from both copies of the index.")
             archive.write_off_lost_entries()
-        if orphans := archive.raw.digests() - {part for entry in archive.entries for part in entry.parts}:
+        if orphans := archive.orphans():
             result.actions.append(
                 f"{len(orphans)} raw files have no entry, such as {archive.raw.path(min(orphans))}. "
                 "They are not used, but `rdnset import` can take them in."

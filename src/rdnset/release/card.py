@@ -8,6 +8,7 @@ from rdnset.release.markdown import dictionary, shares, table
 from rdnset.sources.instrat_mends import MENDS
 
 _SYNTHETIC = "**SYNTHETIC.** Every value here was made up by a generator, and no provider named below supplied any."
+_UNMENDED = "**NOT FOR USE.** It was built with `--no-mends`, so prices may stand in the wrong hour or day."
 _LOADING = """\
 ```python
 import pandas as pd
@@ -43,6 +44,7 @@ def data_card(package: dict[str, Any]) -> str:
     sections = [
         f"# rdnset {package['version']}",
         *([_SYNTHETIC] if facts["synthetic"] else []),
+        *([] if facts["mended"] else [_UNMENDED]),
         f"Hourly data for forecasting prices on Poland's day-ahead market, delivery days {facts['start']} to "
         f"{facts['end']}. The target is `{facts['target']}`, in PLN/MWh.",
         table(("File", "Rows"), [(f"`{name}.parquet`", f"{rows:,}") for name, rows in facts["rows"].items()]),

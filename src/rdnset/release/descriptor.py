@@ -26,7 +26,13 @@ _KEY_FIELDS = [
 
 
 def facts_of(
-    dataset: Dataset, origin: Provenance, findings: Sequence[Finding], newest_auction: int, synthetic: bool
+    dataset: Dataset,
+    origin: Provenance,
+    findings: Sequence[Finding],
+    newest_auction: int,
+    *,
+    synthetic: bool,
+    mended: bool,
 ) -> dict[str, Any]:
     """What the release says of itself. It holds no time of building or retrieval, so it can enter the version."""
     first, last = timegrid.to_date(dataset.days.first), timegrid.to_date(dataset.days.last)
@@ -34,6 +40,7 @@ def facts_of(
         "release_format": RELEASE_VERSION,
         "schema_version": SCHEMA_VERSION,
         "synthetic": synthetic,
+        "mended": mended,
         "target": dataset.target,
         "start": str(first),
         "end": str(last),

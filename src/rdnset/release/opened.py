@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -111,6 +112,9 @@ class Release:
         if problem := self._problem(resource):
             raise DamagedReleaseError(f"{problem} {_AGAIN}")
         return parquet.read(self.path / resource["path"], columns)
+
+    def has_row(self, table: str, moment: datetime) -> bool:
+        return int(moment.timestamp()) // 3600 in parquet.hours_of(self.arrow(table, ["timestamp"]))
 
     def frame(self, table: str) -> "pd.DataFrame":
         frame: pd.DataFrame = self.arrow(table).to_pandas()

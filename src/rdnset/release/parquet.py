@@ -71,12 +71,12 @@ def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
 
 def write(table: pa.Table, path: Path) -> None:
     with path.open("wb") as file:
-        pq.write_table(table, file, compression="zstd")
+        pq.write_table(table, file, compression="zstd", write_page_checksum=True)
 
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:
     with path.open("rb") as file:
-        return pq.ParquetFile(file).read(columns)
+        return pq.ParquetFile(file, page_checksum_verification=True).read(columns)
 
 
 def _numpy(array: pa.Array, dtype: type) -> NDArray[Any]:

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.files import write_whole
-from rdnset.release.opened import Release
+from rdnset.release.opened import Release, refuse_inside_release
 from rdnset.release.shelf import POINTER
 
 _INSTALL = 'Install the extra `cloud`: pip install ".[cloud]" in the checkout.'
@@ -63,7 +63,11 @@ def _shown(destination: str) -> str:
 
 def _place(destination: str) -> _Place:
     if "://" not in destination:
-        return _Folder(Path(destination).expanduser())
+        folder = Path(destination).expanduser()
+        refuse_inside_release(folder / POINTER)
+        if (folder.absolute().parent / "builds").is_dir() and (folder / "latest").exists():
+            raise UsageError(f"{folder} holds a data folder's own releases. Publish somewhere else.")
+        return _Folder(folder)
     try:
         import fsspec
 

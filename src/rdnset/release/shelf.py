@@ -4,6 +4,7 @@ What depends on the moment of a build (its time, its options, its verdict) stays
 same archive gives the same bytes.
 """
 
+import hashlib
 import json
 import os
 import re
@@ -31,6 +32,8 @@ class Build:
     version: str
     time: str  # `build --as-of` this, with the same options, gives the release again
     options: dict[str, Any]
+    as_of: bool
+    strict: bool
     passed: bool
     findings: list[dict[str, Any]]  # those that rest on the archive or on earlier releases, not on this one alone
 
@@ -76,6 +79,8 @@ class Shelf:
     def prune(self, keep: int, *, dry_run: bool) -> list[str]:
         """Remove all but the `keep` newest releases and the latest. The log stays, so each can be built again."""
         with self.changing("prune"):
+            if (self.folder / POINTER).exists() and self.latest() is None:
+                raise RdnsetError(f"{self.folder / POINTER} is damaged, so nothing was removed. Run `rdnset build`.")
             old = [version for version in self.versions()[:-keep] if version != self.latest()]
             for version in [] if dry_run else old:
                 scratch = scratch_beside(self.folder / version)
@@ -101,6 +106,15 @@ class Shelf:
 
     def open(self, name: str | os.PathLike[str] | None = None) -> Release:
         return Release.open(self.find(name))
+
+    def baseline(self, options: dict[str, Any]) -> Path:
+        """Where the flags of the last good release with these options are kept, out of the reach of `prune`."""
+        key = json.dumps({name: value for name, value in options.items() if value}, sort_keys=True)
+        return self._log / f"flags-{hashlib.sha256(key.encode()).hexdigest()[:16]}.parquet"
+
+    def last_build(self, version: str) -> Build | None:
+        """The one whose verdict holds. A look into the past runs fewer checks, so it counts only where it is alone."""
+        return min(self.builds(version), key=lambda build: build.as_of, default=None)
 
     def _log_files(self) -> list[Path]:
         return sorted(self._log.glob("[0-9]*_*.json"))
