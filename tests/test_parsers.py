@@ -139,7 +139,7 @@ def test_open_meteo_offset_after_a_spreadsheet(offset):
 
 
 def losses(*rows):
-    lines = [f"20210203;{hour};PR {unit};100,0" for hour, unit in rows]
+    lines = [f"20210203;{hour};PR {unit};100,000" for hour, unit in rows]
     return f.parse("\n".join(["Data;Godzina;Kod JW;Wielkość ubytku elektrownianego", *lines, ""]))
 
 

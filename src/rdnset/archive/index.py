@@ -85,9 +85,9 @@ class Index:
         """The last item is what follows the last line end: nothing, or half a line from a writer that was killed."""
         return self.receipts.read_bytes().split(b"\n") if self.receipts.exists() else [b""]
 
-    def heal(self) -> None:
+    def heal(self, *, always: bool = False) -> None:
         """Bring both copies in step. Only the holder of the lock may."""
-        if self._in_step:
+        if self._in_step and not always:
             return
         write_whole(self.receipts, b"".join(entry.to_receipt() + b"\n" for entry in self.entries))
         with replacing(self.database) as scratch:

@@ -107,7 +107,6 @@ class Archive:
         lost = set(range(1, self.entries[-1].id)) - {entry.id for entry in self.entries}
         self.index.append([Entry(number, timegrid.now(), "withdrawal", "", "lost") for number in sorted(lost)])
         self._open()
-        self.index.heal()
 
     def standing(self, as_of: datetime | None = None) -> list[Entry]:
         """The entries in force at that time, oldest first."""

@@ -24,6 +24,7 @@ def repair(settings: Settings, *, write_off: bool) -> RepairResult:
     with archive.writing("repair"):
         if archive.index.lost:
             archive.write_off_lost_entries()
+        archive.index.heal(always=True)
         if orphans := archive.orphans():
             result.actions.append(
                 f"{len(orphans)} raw files have no entry, such as {archive.raw.path(min(orphans))}. "

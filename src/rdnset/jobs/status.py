@@ -57,7 +57,7 @@ def status(settings: Settings, target: str) -> Status:
     tomorrow = timegrid.day_number(timegrid.local_date(now)) + 1
     ready = readiness(ex_ante_table(Inputs(history, Grid(tomorrow, tomorrow)), target)[0], tomorrow)
     series = [_series_status(history, s, now) for s in SERIES.values() if not s.euros_of]
-    builds = {version: build for version in shelf.versions() if (build := shelf.last_build(version))}
+    builds = shelf.last_builds(set(shelf.versions()))
     releases = [
         Shelved(v, builds[v].time, "passed" if builds[v].passed else "failed") if v in builds else Shelved(v)
         for v in shelf.versions()

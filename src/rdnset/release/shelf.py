@@ -9,7 +9,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -112,10 +112,6 @@ class Shelf:
         key = json.dumps({name: value for name, value in options.items() if value}, sort_keys=True)
         return self._log / f"flags-{hashlib.sha256(key.encode()).hexdigest()[:16]}.parquet"
 
-    def last_build(self, version: str) -> Build | None:
-        """The one whose verdict holds. A look into the past runs fewer checks, so it counts only where it is alone."""
-        return min(self.builds(version), key=lambda build: build.as_of, default=None)
-
     def _log_files(self) -> list[Path]:
         return sorted(self._log.glob("[0-9]*_*.json"))
 
@@ -125,15 +121,21 @@ class Shelf:
         content = json.dumps({"log_format": LOG_VERSION} | asdict(build), indent=1).encode()
         write_whole(self._log / f"{number:08}_{build.version}.json", content)
 
-    def builds(self, version: str = "") -> Iterator[Build]:
-        """Newest first; only those that made `version`, if one is given."""
-        for path in reversed(self._log_files()):
-            if version in path.name:
-                try:
-                    values = json.loads(path.read_bytes())
-                    yield Build(**{name: values[name] for name in Build.__dataclass_fields__})
-                except (ValueError, KeyError, TypeError):
-                    raise RdnsetError(f"{path} is damaged. Delete it: it only records one build.") from None
+    def last_builds(self, versions: Collection[str]) -> dict[str, Build]:
+        """For each version, the build whose verdict holds. A look into the past runs fewer checks, so it yields."""
+        builds = [_read(path) for path in self._log_files() if path.stem.partition("_")[2] in versions]
+        return {build.version: build for build in sorted(builds, key=lambda build: not build.as_of)}
+
+    def last_build(self, version: str) -> Build | None:
+        return self.last_builds([version]).get(version)
+
+
+def _read(path: Path) -> Build:
+    try:
+        values = json.loads(path.read_bytes())
+        return Build(**{name: values[name] for name in Build.__dataclass_fields__})
+    except (ValueError, KeyError, TypeError):
+        raise RdnsetError(f"{path} is damaged. Delete it: it only records one build.") from None
 
 
 def _remove(path: Path) -> None:

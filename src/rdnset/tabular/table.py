@@ -155,6 +155,8 @@ class Table:
             return proven.pop()
         if self.spelling.decimal or self.as_sent:
             return self.spelling.decimal or usual
+        if not proven and usual == "comma" and (np.abs(cells.comma) < np.abs(cells.point))[~cells.missing].all():
+            return usual  # PSE gives every number three decimals
         step = "Settle it with --decimal point or --decimal comma."
         raise self._error(cells.ambiguous[index], column, "may have a decimal mark or a thousands mark", step)
 
