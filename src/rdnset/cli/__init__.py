@@ -16,7 +16,7 @@ from rdnset.cli.common import example, say
 from rdnset.errors import Exit, RdnsetError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False,
-                  context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})  # fmt: skip
+                  context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100})  # fmt: skip
 for group in (intake, build, inspect, deliver, study):
     app.add_typer(group.app)
 
