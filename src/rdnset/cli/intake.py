@@ -47,7 +47,7 @@ def _zone(text: str | None) -> str | None:
 
 @app.command("import", epilog=example("rdnset import downloads", "rdnset import weather.csv --city waw"))
 def import_(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders, .gz or .zip.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files, folders, .gz or .zip.")],
     city: Annotated[
         str | None, typer.Option(metavar="CODE", help="For weather without coordinates: waw, ksz, krk or bab.")
     ] = None,
@@ -101,7 +101,7 @@ def import_(
 def fetch(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[SOURCE]...", help="tge, pse, generation, weather, fuels, fx. Default: all."),
+        typer.Argument(metavar="SOURCE", help="tge, pse, generation, weather, fuels, fx. Default: all."),
     ] = None,
     start: Start = None,
     end: End = None,
@@ -115,7 +115,7 @@ def fetch(
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
-    """Download what is missing or may have changed, from 2016-01-01 through tomorrow."""
+    """Download what is missing or may have changed. By default: 2016-01-01 through tomorrow."""
     from rdnset.cli import progress
     from rdnset.jobs import fetching
     from rdnset.settings import load_settings
@@ -149,7 +149,7 @@ def fetch(
 
 @app.command(epilog=example("rdnset doctor"))
 def doctor(data_dir: DataDir = None, as_json: Json = False) -> None:
-    """Send each provider one small live request, to see that it answers and still parses."""
+    """Send each provider one small live request, to see that it still parses."""
     from rdnset.fetcher.doctor import examine
     from rdnset.settings import load_settings
 
