@@ -135,6 +135,14 @@ def too_large(name):
     if name == "cells":
         Path("big").write_bytes(b"DATE,DCOILBRENTEU\n" + b"\n" * limits.CELLS)
         return "cells"
+    texts = {
+        "row": BRENT.format("1" * 2 * limits.ROW_CHARACTERS),
+        "values": "[" + "{}," * limits.JSON_VALUES + "{}]",
+        "web page": "<b>" * limits.PAGE_BYTES,
+    }
+    if name in texts:
+        Path("big").write_text(texts[name])
+        return name
     content = BRENT.format(60).encode()
     for _ in range(limits.NESTING + 1):
         content = gzip.compress(content)
@@ -142,7 +150,7 @@ def too_large(name):
     return "deep"
 
 
-@pytest.mark.parametrize("name", ["plain", "gz", "members", "cells", "nesting"])
+@pytest.mark.parametrize("name", ["plain", "gz", "members", "cells", "row", "values", "web page", "nesting"])
 def test_past_a_limit_comes_a_refusal_even_with_little_memory(name):
     resource, words = pytest.importorskip("resource"), too_large(name)
     run = in_a_process("import", "big", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (2 * 2**30,) * 2))

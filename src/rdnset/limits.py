@@ -10,6 +10,9 @@ PACKED_FILES = 10_000
 NESTING = 3
 CELLS = 20_000_000
 COLUMNS = 1_000
+ROW_CHARACTERS = 100_000
+JSON_VALUES = 5_000_000  # a page of PSE's API has half a million
+PAGE_BYTES = 8 * MEGABYTE  # of HTML
 
 REPLY_BYTES = 128 * MEGABYTE  # all pages together; a month of PSE's losses has 15 MB
 PAGES = 200

@@ -52,6 +52,9 @@ def _explain(error: OSError) -> str:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # Left alone, Arrow reserves a gigabyte of address space and BLAS starts idle threads, which breaks a memory cap.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # °C and Kraków must not crash an ASCII locale

@@ -113,6 +113,8 @@ def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Ou
             )
     except ReadError as error:
         return FileResult(found.place, "failed", error=str(error))
+    except MemoryError:
+        return FileResult(found.place, "failed", error="there is too little memory to read it. Split it.")
     return replace(entry, provider=" ".join(sorted({provider for _, provider in parsed.tracks}))), parsed
 
 

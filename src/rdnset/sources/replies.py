@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from rdnset import limits
 from rdnset.errors import GarbledError, ReadError
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import decode, quoted
@@ -17,6 +18,8 @@ def reply_text(body: bytes) -> str:
 
 
 def load_json(body: bytes) -> Any:
+    if sum(map(body.count, b",{[")) > limits.JSON_VALUES:
+        raise ReadError(f"it has over {limits.JSON_VALUES:,} values. Take a shorter range of days.")
     try:
         return json.loads(reply_text(body))
     except (ValueError, RecursionError) as error:

@@ -7,7 +7,7 @@ from datetime import date, datetime
 import numpy as np
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from rdnset import timegrid
+from rdnset import limits, timegrid
 from rdnset.arrays import Ints
 from rdnset.errors import GarbledError, ReadError
 from rdnset.sources.feed import Feed, Host
@@ -26,6 +26,8 @@ _WIDTH = 17
 
 
 def read_page(pages: Sequence[bytes], hints: Hints) -> Reading:
+    if len(pages[0]) > limits.PAGE_BYTES:
+        raise ReadError(f"it is a web page of over {limits.PAGE_BYTES // limits.MEGABYTE} MB. Save TGE's page alone.")
     html = decode(pages[0])
     results = LexborHTMLParser(html).css_first("table#rdn")
     if results is None:

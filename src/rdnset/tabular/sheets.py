@@ -72,6 +72,9 @@ class Sheet:
         text = "".join(self.content.split("\n", skip)[skip:])
         if (text.count("\n") + 1) * width > limits.CELLS or text.count(separator) > limits.CELLS:
             raise ReadError(f"it has over {limits.CELLS:,} cells. Split it into several files.")
+        step = limits.ROW_CHARACTERS
+        if any(text.find("\n", at, at + step) < 0 for at in range(0, len(text) - step, step)):
+            raise ReadError(f"it has a row of over {step:,} characters. Download it again.")
         if f'{separator} "' not in text and (columns := _regular(text, separator, width)):
             _refuse_overflow(columns, named, skip)
             return columns
