@@ -64,6 +64,11 @@ def test_a_bad_file_is_named_and_the_others_are_kept():
     assert brent() == 60
 
 
+def test_impossible_values_are_pointed_out_with_their_file():
+    Path("a.csv").write_text(BRENT.format(6000))
+    assert "a.csv: 1 values of brent_usd, such as 6000, are outside 5 to 400 USD/bbl" in rdnset("import", "a.csv").err
+
+
 def test_nested_packing():
     inner = zipped({"deep/b.gz": gzip.compress(BRENT.format(61).encode())})
     Path("all.zip").write_bytes(

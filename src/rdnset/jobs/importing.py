@@ -12,6 +12,7 @@ from rdnset.archive import parsing, unpack
 from rdnset.archive.index import Entry
 from rdnset.archive.raw import digest_of
 from rdnset.archive.store import Archive
+from rdnset.catalog.series import SERIES
 from rdnset.checks.sources import clashes_with_earlier
 from rdnset.dataset.merge import days_of
 from rdnset.errors import ReadError, UsageError
@@ -141,5 +142,13 @@ def _keep(archive: Archive, found: unpack.Found, entry: Entry, parsed: Parsed) -
     ]
     return FileResult(
         found.place, "imported" if is_new else "unchanged", parsed.format, [name for name, _ in parsed.tracks],
-        str(min(days)), str(max(days)), parsed.notes, parsed.warnings,
+        str(min(days)), str(max(days)), parsed.notes, [*parsed.warnings, *_impossible(parsed)],
     )  # fmt: skip
+
+
+def _impossible(parsed: Parsed) -> Iterator[str]:
+    """The checks would stop the release, but here the file can be named."""
+    for (name, _), track in parsed.tracks.items():
+        (low, high), unit = SERIES[name].valid, SERIES[name].unit
+        if len(bad := track.value[(track.value < low) | (track.value > high)]):
+            yield f"{len(bad)} values of {name}, such as {bad[0]:g}, are outside {low:g} to {high:g} {unit}"
