@@ -183,6 +183,18 @@ def test_solar_is_zero_before_it_was_reported_where_other_generation_is_known():
     assert set(run.table()["solar"].dropna()) == {0}
 
 
+def test_a_price_in_euros_takes_the_last_rate_by_its_trading_day():
+    index = f.hours("2025-02-14", "2025-02-18")  # Friday to Tuesday
+    Path("p.json").write_text(
+        json.dumps({"unix_seconds": index.as_unit("s").asi8.tolist(), "price": [100] * len(index)})
+    )
+    Path("r.csv").write_text("data;1USD;1EUR\n20250214;4,0000;4,1000\n20250217;4,0000;4,2000\n")
+    rdnset("import", "p.json", "r.csv", "--area", "PL")
+    price = rdnset("build", "--target", "fixing_ii_price", "--json").table()["fixing_ii_price"]
+    assert price.groupby(price.index.day).max().to_dict() == {15: 410, 16: 410, 17: 410, 18: 420}
+    assert "EUR × 4.2" in rdnset("explain", "fixing_ii_price", "2025-02-18T12:00").out
+
+
 def test_as_of_gives_an_earlier_release_back_byte_for_byte(market, clock):
     hourly, daily = market
     clock("2024-11-09T09:00+01:00")
