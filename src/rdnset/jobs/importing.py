@@ -1,6 +1,6 @@
 """`import`: take saved files into the archive."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -52,11 +52,12 @@ def import_files(
     archive, results = Archive(settings.data_dir), []
     with archive.writing("import"):
         known_through = archive.entries[-1].id if archive.entries else 0
+        imports = _imports_by_content(archive)
         for found, outcome in _read_ahead(archive, unpack.walk(paths, settings.data_dir), options):
             if isinstance(outcome, FileResult):
                 results.append(outcome)
             else:
-                results.append(_keep(archive, found, *outcome))
+                results.append(_keep(archive, imports, found, *outcome))
             on_file(results[-1])
         if not results:
             raise UsageError(f"There are no files in {', '.join(map(str, paths))}. Name the files or their folder.")
@@ -83,6 +84,15 @@ def withdraw_files(settings: Settings, paths: Sequence[Path], on_file: Callable[
 
 
 _Outcome = FileResult | tuple[Entry, Parsed]
+_Imports = defaultdict[tuple[str, ...], list[Entry]]
+
+
+def _imports_by_content(archive: Archive) -> _Imports:
+    imports: _Imports = defaultdict(list)
+    for entry in archive.standing():
+        if entry.kind == "import":
+            imports[entry.parts].append(entry)
+    return imports
 
 
 def _read_ahead(
@@ -119,7 +129,7 @@ def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Ou
     return replace(entry, provider=" ".join(sorted({provider for _, provider in parsed.tracks}))), parsed
 
 
-def _keep(archive: Archive, found: unpack.Found, entry: Entry, parsed: Parsed) -> FileResult:
+def _keep(archive: Archive, imports: _Imports, found: unpack.Found, entry: Entry, parsed: Parsed) -> FileResult:
     is_synthetic = found.name.rpartition("/")[2].startswith(SYNTHETIC_PREFIX)
     if is_synthetic and not archive.entries:
         archive.mark_synthetic()
@@ -128,13 +138,14 @@ def _keep(archive: Archive, found: unpack.Found, entry: Entry, parsed: Parsed) -
         return FileResult(found.place, "failed", error=error)
 
     archive.raw.put(found.content)  # also mends a damaged copy
-    twins = [other for other in archive.standing() if other.kind == "import" and other.parts == entry.parts]
+    twins = imports[entry.parts]
     is_new = not any(archive.observations(twin).same_values(parsed) for twin in twins)
     if is_new:
         archive.parsed.put(entry, parsed)
-        if entry.options:  # the user is correcting an earlier reading of this file
-            archive.withdraw(*(twin for twin in twins if twin.origin == entry.origin))
-        archive.add(entry)
+        # With an option, the user is correcting an earlier reading of this file.
+        misread = [twin for twin in twins if twin.origin == entry.origin and entry.options]
+        archive.withdraw(*misread)
+        twins[:] = [*(twin for twin in twins if twin not in misread), *archive.add(entry)]
     days = [
         timegrid.to_date(day)
         for (name, _), track in parsed.tracks.items()
