@@ -17,6 +17,7 @@ from rdnset.tabular.numbers import Spellings, spellings
 from rdnset.tabular.text import key_of, quoted
 
 _FOOTER_WORDS = re.compile(r"(grand)?total|suma?|razem|ogolem|average|mean|srednia|liczbajednostek")
+_LIKE_A_DATE = r"^\d|^[A-Za-z]\S{2,11} \d{1,2},? \d{4}"
 _MEND = "Mend or delete that row, or download the file again."
 
 
@@ -163,9 +164,7 @@ class Table:
     def drop_annotations(self, column: int) -> None:
         """Drop empty rows, and rows above and below the data that have no date in `column`: units, totals, credits."""
         index, texts = self._distinct(column)
-        dated = pc.match_substring_regex(texts, r"^\d|^\pL{3,9}\.? \d{1,2},? \d{4}").to_numpy(zero_copy_only=False)[
-            index
-        ]
+        dated = pc.match_substring_regex(texts, _LIKE_A_DATE).to_numpy(zero_copy_only=False)[index]
         if dated.all():
             return
         columns = [cells.cast(pa.string()).fill_null("") for cells in self.columns]
