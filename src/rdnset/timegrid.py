@@ -1,4 +1,4 @@
-"""The only place that knows about Warsaw time and its clock changes.
+"""Warsaw's calendar and clock changes. Every other module leaves them to this one.
 
 Time is counted in whole units from 1970-01-01, so that numpy can work on it. A *day* is a Warsaw calendar day. An
 *hour* and a *minute* are true UTC. A *wall* minute is what a Warsaw clock showed, counted as if it were UTC.

@@ -19,7 +19,7 @@ PROVIDERS = {
     "tge": Provider(
         "TGE",
         "https://tge.pl",
-        "Personal and informational use; TGE sells the right to redistribute",
+        "For your own information only; passing it on takes a paid licence",
         "https://tge.pl",
         "Prices and volumes: Towarowa Giełda Energii S.A.",
     ),
@@ -40,7 +40,7 @@ PROVIDERS = {
     "pse": Provider(
         "PSE",
         "https://www.pse.pl",
-        "Free re-use, naming PSE, the date of retrieval, and that the data were processed",
+        "Free to re-use if you credit PSE, give the retrieval date and mention any processing",
         "https://www.pse.pl",
         "Source: Polskie Sieci Elektroenergetyczne S.A. The data were processed.",
     ),

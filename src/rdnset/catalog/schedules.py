@@ -29,7 +29,7 @@ def _coal(delivery: Ints) -> Ints:
 
 FIXING_I = Schedule("at about 10:30 the day before delivery", lambda day: day - 1, 0)
 FIXING_II = Schedule("at about 14:00 the day before delivery", lambda day: day - 1, 0)
-LOAD_FORECAST = Schedule("at about 09:00 the day before; a stored one may be a later reissue", lambda day: day, 1, True)
+LOAD_FORECAST = Schedule("at about 09:00 the day before; PSE may have reissued it since", lambda day: day, 1, True)
 MEASURED = Schedule("on the morning after the day", lambda day: day - 2, 1)
 WEATHER_FORECAST = Schedule("48 hours before the hour", lambda day: day, 1, True)
 GAS = Schedule("by the day that it is dated", lambda day: day - 1, 3)

@@ -37,7 +37,7 @@ def fill_hourly(cells: Cells, grid: Grid) -> Cells:
 
 
 def _from_similar_days(values: Floats, rows: Ints, grid: Grid) -> Floats:
-    """Linear between the same clock hour on the nearest days, either side, that have it."""
+    """A line from the last earlier day that has this clock hour to the first later one."""
     day, clock, distances = grid.day[rows] - grid.first, grid.clock[rows], np.arange(1, NEIGHBOUR_DAYS + 1)
 
     def nearest(direction: int) -> tuple[Ints, Floats]:

@@ -64,7 +64,7 @@ def _prices(table: Table, when: int, hints: Hints) -> Reading:
 
 
 def _indices(table: Table, when: int, hints: Hints) -> Reading:
-    """Gas, CO2 and the daily power index share one header."""
+    """Only `indeks` tells a file of gas from one of CO2 or of daily power prices."""
     table.matching("volume")
     index, price = table.need("indeks"), table.need("price")
     reading, start, values = Reading(), table.days(when) * WHOLE_DAY, table.numbers(price)

@@ -37,7 +37,7 @@ class Mend:
 
 
 EARLY = Mend(
-    "early-labels", 1, date(2016, 1, 1), date(2020, 5, 7), "Every label is one hour early",
+    "early-labels", 1, date(2016, 1, 1), date(2020, 5, 7), "Labels run an hour before the true time",
     "Add one hour on the clock; spring's 02:00 becomes 03:00",
     "Only so does Fixing II agree with the coupled price published elsewhere",
 )  # fmt: skip
@@ -47,7 +47,7 @@ COPIES = Mend(
     twins=tuple((date(2020, 5, one), date(2020, 5, other)) for one, other in ((8, 9), (8, 22), (9, 22))),
 )  # fmt: skip
 DAY_EARLY = Mend(
-    "early-days", 4, date(2022, 11, 1), date(2022, 11, 14), "Each day holds the next day's values",
+    "early-days", 4, date(2022, 11, 1), date(2022, 11, 14), "Days carry the values of the day after",
     "Move the 1st to the 13th a day later, and drop the 14th",
     "The 14th equals the 15th, and Fixing II agrees with the coupled price of the day after",
     twins=((date(2022, 11, 14), date(2022, 11, 15)),),
