@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from rdnset import limits
-from rdnset.arrays import Ints, Mask
+from rdnset.arrays import Ints, Mask, joined_runs
 from rdnset.errors import UsageError
 
 WARSAW = ZoneInfo("Europe/Warsaw")
@@ -117,6 +117,18 @@ def hours_in(days: Ints | int) -> Ints:
 def day_of(hours: Ints | int) -> Ints:
     utc_day = np.asarray(hours) // 24
     return np.asarray(utc_day + (hours >= midnight(utc_day + 1)))
+
+
+def periods(days: Ints, join: int = 0) -> list[tuple[date, date, slice]]:
+    """Among sorted days, each run with no break of over `join` days: its first and last day, and its rows."""
+    return [
+        (
+            to_date(days[0] + start),
+            to_date(days[0] + end - 1),
+            slice(*days.searchsorted(days[0] + np.array([start, end]))),
+        )
+        for start, end in (joined_runs(np.bincount(days - days[0]) > 0, join) if len(days) else [])
+    ]
 
 
 def weekday(days: Ints) -> Ints:

@@ -12,6 +12,8 @@ from rdnset.catalog.series import AUCTION_PRICE_FROM, PSE_SEAM, SERIES, Series
 from rdnset.checks.findings import Finding
 from rdnset.checks.subject import Subject
 
+PATCHY_DAYS = 14  # at the start of a series, where gaps are no hole that anyone could fill
+
 
 def way_to_fill(series: Series, start: date, end: date, *, fetched: bool = False) -> str:
     """`fetched` says that the providers have just been asked."""
@@ -43,7 +45,7 @@ def holes(subject: Subject) -> Iterator[Finding]:
             )
             missing &= subject.grid.day <= due
         if series.since and series.schedule.is_forecast:
-            missing &= subject.grid.day >= timegrid.day_number(series.since) + 14  # the first days are patchy
+            missing &= subject.grid.day >= timegrid.day_number(series.since) + PATCHY_DAYS
         for period in subject.periods(subject.days_with(missing), join=31):
             count = np.count_nonzero(missing[subject.hours_of(period)])
             advice = way_to_fill(series, *subject.dates(period))

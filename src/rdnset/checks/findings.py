@@ -31,9 +31,6 @@ class Finding:
     def period(self) -> str:
         return str(self.start) if self.start == self.end else f"{self.start} to {self.end}"
 
-    def saying(self, message: str) -> "Finding":
-        return replace(self, message=message)
-
     def fails(self, strict: bool) -> bool:
         return not self.accepted and (strict or self.severity == "error")
 

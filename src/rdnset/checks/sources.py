@@ -8,7 +8,6 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History, Versions
-from rdnset.arrays import Ints, joined_runs
 from rdnset.catalog.series import SERIES, in_group
 from rdnset.checks.findings import Finding
 from rdnset.dataset.inputs import Inputs
@@ -17,6 +16,7 @@ from rdnset.dataset.provenance import marks_of
 from rdnset.sources.reading import POSITIVE_EXPORT
 
 _ROUNDING = 0.0011  # the same number, saved with fewer decimals
+_ONE_FINDING_DAYS = 31
 
 Pair = tuple[Versions, Versions]
 
@@ -69,18 +69,6 @@ def clashes_with_earlier(history: History, known_through: int) -> list[dict[str,
     return clashes
 
 
-def _findings(
-    check: str, name: str, slots: Ints, providers: tuple[str, ...], advice: str
-) -> Iterator[tuple[Finding, Ints]]:
-    days = days_of(name, slots)
-    for start, end in joined_runs(np.bincount(days - days[0]) > 0, 31):
-        period = timegrid.to_date(days[0] + start), timegrid.to_date(days[0] + end - 1)
-        yield (
-            Finding(check, name, *period, providers, "", advice),
-            np.flatnonzero((days >= days[0] + start) & (days < days[0] + end)),
-        )
-
-
 def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
     advice = "See `rdnset explain`. `rdnset import --withdraw FILE` takes a wrong file back."
     for name in names:
@@ -88,18 +76,21 @@ def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
         inside = {rank: rows.between(start, start + count) for rank, rows in layers(inputs.history, name).items()}
         ranked = {rank: rows for rank, rows in inside.items() if len(rows.slot)}
         for providers, (winner, loser) in _pairs(inputs.history, name, ranked):
-            for finding, rows in _findings("disagreement", name, winner.slot, providers, advice):
-                worst = rows[np.abs(winner.value[rows] - loser.value[rows]).argmax()]
-                who = " and ".join(providers) if len(providers) > 1 else "two files"
-                yield finding.saying(
-                    f"{who} differ at {len(rows)} times, most at {show_slot(name, winner.slot[worst])}: "
-                    f"{winner.value[worst]:g} was preferred to {loser.value[worst]:g}"
+            who = " and ".join(providers) if len(providers) > 1 else "two files"
+            for first, last, rows in timegrid.periods(days_of(name, winner.slot), _ONE_FINDING_DAYS):
+                used, other = winner[rows], loser[rows]
+                worst = np.abs(used.value - other.value).argmax()
+                message = (
+                    f"{who} differ at {len(used.slot)} times, most at {show_slot(name, used.slot[worst])}: "
+                    f"{used.value[worst]:g} was preferred to {other.value[worst]:g}"
                 )
+                yield Finding("disagreement", name, first, last, providers, message, advice)
 
 
 def positive_exports(inputs: Inputs) -> Iterator[Finding]:
     advice = "Download the file again, unedited. `rdnset explain` names it."
     for name in in_group("flows"):
-        if len(slots := np.flatnonzero(marks_of(inputs, name) & POSITIVE_EXPORT) + inputs.days.start):
-            for finding, rows in _findings("sign", name, slots, ("pse",), advice):
-                yield finding.saying(f"exports are positive in {len(rows)} hours, so the net import there is wrong")
+        days = inputs.days.day[np.flatnonzero(marks_of(inputs, name) & POSITIVE_EXPORT)]
+        for first, last, rows in timegrid.periods(days, _ONE_FINDING_DAYS):
+            message = f"exports are positive in {len(days[rows])} hours, so the net import there is wrong"
+            yield Finding("sign", name, first, last, ("pse",), message, advice)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from functools import reduce
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rdnset.catalog.columns import Column, Flag
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
 from rdnset.dataset.cells import Cells
+from rdnset.dataset.features import total
 from rdnset.dataset.provenance import Spans
 from rdnset.dataset.tables import Table
 from rdnset.timegrid import Grid
@@ -25,7 +25,7 @@ class Subject:
     tables: dict[str, Table]
     spans: Spans
     grid: Grid
-    newest_auction: int  # the last delivery day with a price, which says how far other series can be expected
+    newest_auction: int  # the last day that should have a price, which says how far other series are due
     columns: dict[str, Column] = field(init=False)  # those that show one provider's series
     _cells: dict[str, Cells] = field(init=False, default_factory=dict)
     _published: dict[str, Floats] = field(init=False, default_factory=dict)
@@ -75,8 +75,9 @@ class Subject:
 
     def total(self, names: tuple[str, ...]) -> Floats:
         """The hourly sum of some columns. An optional one counts as nothing where it is missing."""
-        terms = (np.nan_to_num(self._cells[n].value) if SERIES[n].optional else self._cells[n].value for n in names)
-        return reduce(np.add, terms)
+        return total(
+            [np.nan_to_num(self._cells[n].value) if SERIES[n].optional else self._cells[n].value for n in names]
+        )
 
     def dates(self, period: slice) -> tuple[date, date]:
         return timegrid.to_date(self.grid.first + period.start), timegrid.to_date(self.grid.first + period.stop - 1)

@@ -11,13 +11,13 @@ from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive, way_back
 from rdnset.catalog.series import FIRST_DAY, SERIES, SOURCES
-from rdnset.checks.coverage import way_to_fill
+from rdnset.checks.coverage import PATCHY_DAYS, way_to_fill
 from rdnset.checks.freshness import due_through
 from rdnset.dataset.merge import merge
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.fetcher.http import Client
 from rdnset.fetcher.lanes import FetchResult, Run, Watcher, run_lanes
-from rdnset.fetcher.plan import Planner, Wish, lane_seconds
+from rdnset.fetcher.plan import Planner, Request, Wish, lane_seconds
 from rdnset.settings import Settings
 from rdnset.timegrid import Grid
 
@@ -45,7 +45,9 @@ def dry_run(settings: Settings, wanted: Wish) -> dict[str, Any]:
     archive, now = Archive(settings.data_dir), timegrid.now()
     damaged = archive.damaged()
     requests = Planner(archive.history(without=damaged), archive.standing(), wanted, now).everything(damaged)
-    by_host = {r.feed.host.name: [other for other in requests if other.feed.host == r.feed.host] for r in requests}
+    by_host: dict[str, list[Request]] = {}
+    for request in requests:
+        by_host.setdefault(request.feed.host.name, []).append(request)
     return {
         "requests": [
             {"feed": r.feed.name, "start": r.first, "end": r.last, "url": r.feed.url(r.first, r.last, now)}
@@ -80,7 +82,7 @@ def _holes(history: History, wanted: Wish) -> Iterator[str]:
     for series in SERIES.values():
         if series.source not in wanted.sources or series.optional or series.daily or series.group in reported:
             continue
-        first = max(wanted.first, series.since + 14 * timegrid.DAY if series.since else date.min)
+        first = max(wanted.first, series.since + PATCHY_DAYS * timegrid.DAY if series.since else date.min)
         grid = Grid.between(first, min(wanted.last, due_through(series, timegrid.now())))
         if grid.first > grid.last:
             continue

@@ -71,11 +71,8 @@ def withdraw_files(settings: Settings, paths: Sequence[Path], on_file: Callable[
     with archive.writing("import"):
         for found in unpack.walk(paths, settings.data_dir):
             imports = [entry for entry in archive.standing() if entry.kind == "import"]
-            same = [
-                e
-                for e in imports
-                if (e.origin == found.name if found.error else e.parts == (digest_of(found.content),))
-            ]
+            parts = (digest_of(found.content),)
+            same = [e for e in imports if (e.origin == found.name if found.error else e.parts == parts)]
             archive.withdraw(*same)
             error = None if same else "it is not among the imported files. Name the file as it was imported."
             results.append(FileResult(found.place, "withdrawn" if same else "failed", error=error))

@@ -57,10 +57,11 @@ def status(settings: Settings, target: str) -> Status:
     tomorrow = timegrid.day_number(timegrid.local_date(now)) + 1
     ready = readiness(ex_ante_table(Inputs(history, Grid(tomorrow, tomorrow)), target)[0], tomorrow)
     series = [_series_status(history, s, now) for s in SERIES.values() if not s.euros_of]
-    builds = shelf.last_builds(set(shelf.versions()))
+    versions = shelf.versions()
+    builds = shelf.last_builds(set(versions))
     releases = [
         Shelved(v, builds[v].time, "passed" if builds[v].passed else "failed") if v in builds else Shelved(v)
-        for v in shelf.versions()
+        for v in versions
     ]
     return Status(
         settings.data_dir,

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints, joined_runs
+from rdnset.arrays import Ints
 from rdnset.catalog.columns import FLAG_TABLES, KEYS
 from rdnset.release import parquet
 from rdnset.release.opened import Release
@@ -63,21 +63,10 @@ def _only_in(these: list[str], those: list[str]) -> list[str]:
     return [name for name in these if name not in those]
 
 
-def _periods(hours: Ints) -> list[tuple[date, date, slice]]:
-    """Runs of days among sorted hours, and where each lies in them."""
-    days = timegrid.day_of(hours)
-    return [
-        (
-            timegrid.to_date(days[0] + start),
-            timegrid.to_date(days[0] + end - 1),
-            slice(*days.searchsorted(days[0] + np.array([start, end]))),
-        )
-        for start, end in (joined_runs(np.bincount(days - days[0]) > 0, 0) if len(days) else [])
-    ]
-
-
 def _rows(hours: Ints) -> list[Rows]:
-    return [Rows(start, end, int(rows.stop - rows.start)) for start, end, rows in _periods(hours)]
+    return [
+        Rows(start, end, int(rows.stop - rows.start)) for start, end, rows in timegrid.periods(timegrid.day_of(hours))
+    ]
 
 
 def _table(old: Release, new: Release, name: str) -> TableDiff:
@@ -97,7 +86,7 @@ def _table(old: Release, new: Release, name: str) -> TableDiff:
     for column in shared:
         was, now = read(before, column)[old_rows].astype(float), read(after, column)[new_rows].astype(float)
         changed = np.flatnonzero((was != now) & ~(np.isnan(was) & np.isnan(now)))
-        for start, end, part in _periods(hours[changed]):
+        for start, end, part in timegrid.periods(timegrid.day_of(hours[changed])):
             gained, lost, steps = np.isnan(was[changed[part]]), np.isnan(now[changed[part]]), (now - was)[changed[part]]
             steps = steps[~gained & ~lost]
             largest = round(float(steps[np.abs(steps).argmax()]), 9) if len(steps) and name not in FLAG_TABLES else None
