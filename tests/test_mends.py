@@ -102,6 +102,13 @@ def test_autumn(rows, expected):
     assert bool(parsed.warnings) == (expected is None)
 
 
+@pytest.mark.parametrize(("price", "hour"), [(251.23, "2021-10-31T00"), (260.0, "2021-10-30T22")])
+def test_the_midnight_row_of_autumn_2021_moves_only_if_it_is_the_misplaced_one(price, hour):
+    labels = pd.to_datetime(["2021-10-31 00:00", "2021-10-31 01:00", "2021-10-31 02:00"])
+    parsed = f.parse(f.instrat_prices(labels, [price, 5, 6]))
+    assert f.values(parsed)["fixing_i_price"] == {hour: price, "2021-10-30T23": 5, "2021-10-31T01": 6}
+
+
 def test_a_few_hours_of_a_doubtful_day_are_not_taken_on_trust():
     truth = made_up("2022-10-31", "2022-11-01").iloc[:25]
     parsed = f.parse(f.instrat_prices(f.wall(truth.index), truth))

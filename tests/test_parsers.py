@@ -236,3 +236,19 @@ def test_a_sum_over_units_that_is_cut_off_is_not_used():
     assert list(f.values(f.parse(json.dumps({"value": rows})))["power_loss"].values()) == [200, 200]
     assert list(f.values(f.parse(json.dumps({"value": rows[:-1]})))["power_loss"].values()) == [200]
     assert f.parse(json.dumps({"value": rows[9:]})).tracks == {}
+
+
+@pytest.mark.parametrize(
+    ("plant", "network", "expected"),
+    [
+        ([100, 20], [None, 7], {"power_loss": 120, "network_loss": 7}),
+        ([100, None], [None, None], {"power_loss": 100, "network_loss": 0}),
+        ([None, None], [None, 7], {"network_loss": 7}),
+        ([None, None], [None, None], {}),
+    ],
+)
+def test_a_listed_units_null_loss_is_zero_unless_nothing_is_reported(plant, network, expected):
+    quarters = f.hours("2024-07-01", "2024-07-01", "15min")[:4].repeat(2)
+    rows = f.pse_api_rows(quarters, resource_code=["A", "B"] * 4, non_us_cap=plant * 4, grid_lim=network * 4)
+    found = f.values(f.parse(json.dumps({"value": rows})))
+    assert found == {name: {"2024-06-30T22": value} for name, value in expected.items()}

@@ -64,7 +64,13 @@ AUTUMN_FIRST = Mend(
     "autumn-first-hour", 32, date(2024, 10, 27), date(2024, 10, 27), "The 25-hour day has one 02:00 row",
     "It is the first hour; the second is missing", "It matches the coupled price of that hour",
 )  # fmt: skip
-MENDS = (EARLY, COPIES, DAY_EARLY, AUTUMN_SECOND, AUTUMN_HALF_PAST, AUTUMN_FIRST)
+AUTUMN_MIDNIGHT = Mend(
+    "autumn-midnight", 64, date(2021, 10, 31), date(2021, 10, 31), "The row labelled 00:00 holds the first 02:00 hour",
+    "Move it there; 00:00 is missing", "It matches the coupled price of that hour",
+)  # fmt: skip
+# One row has no order of prices, so it is known by a checksum of each price.
+_MIDNIGHT_CHECKSUMS = {"fixing_i_price": "b955f1", "fixing_ii_price": "d5ef75"}
+MENDS = (EARLY, COPIES, DAY_EARLY, AUTUMN_SECOND, AUTUMN_HALF_PAST, AUTUMN_FIRST, AUTUMN_MIDNIGHT)
 ANY_MEND = sum(mend.mark for mend in MENDS)
 
 
@@ -105,6 +111,11 @@ def place(
         rows.record(COPIES, copies)
         rows.record(DAY_EARLY, moved)
         placed = placed | _place_autumn(rows, ~placed)
+
+        misplaced = _misplaced_midnight(wall, prices)
+        rows.wall += 2 * 60 * misplaced
+        rows.record(AUTUMN_MIDNIGHT, misplaced)
+        placed = placed | misplaced
     rows.second_pass |= offset == 60
     unclear = (timegrid.is_repeated(rows.wall) & ~placed) | timegrid.is_skipped(rows.wall)
     if unclear.any():
@@ -130,6 +141,18 @@ def _place_autumn(rows: Placement, open_: Mask) -> Mask:
     return paired | first | second
 
 
+def _misplaced_midnight(wall: Ints, prices: dict[str, Floats]) -> Mask:
+    misplaced = np.zeros(len(wall), bool)
+    for row in np.flatnonzero(wall == day_number(AUTUMN_MIDNIGHT.first) * MINUTES_A_DAY):
+        checksums = {series: _checksum(b"%.2f" % values[row]) for series, values in prices.items()}
+        misplaced[row] = any(checksum == _MIDNIGHT_CHECKSUMS[series] for series, checksum in checksums.items())
+    return misplaced
+
+
+def _checksum(content: bytes) -> str:
+    return f"{zlib.crc32(content) >> 8:06x}"
+
+
 def by_clock(wall: Ints, values: Floats, first: date, last: date) -> Floats:
     """Values as labelled, days × 24."""
     grid = np.full(((last - first).days + 1) * 24, np.nan)
@@ -143,7 +166,7 @@ def fingerprints(days: Floats, hours_early: int = 0) -> list[str]:
     """One for each row of a days × 24 grid; empty where the day is not whole."""
     prices = days[:, _FINGERPRINT_HOURS - hours_early]
     orders, whole = np.argsort(prices, kind="stable").astype(np.uint8), np.isnan(prices).sum(axis=1) == 0
-    return [f"{zlib.crc32(order.tobytes()) >> 8:06x}" if ok else "" for order, ok in zip(orders, whole, strict=True)]
+    return [_checksum(order.tobytes()) if ok else "" for order, ok in zip(orders, whole, strict=True)]
 
 
 @cache

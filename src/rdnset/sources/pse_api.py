@@ -45,7 +45,7 @@ def _price(table: Table, start: Ints, reading: Reading) -> None:
 
 def _losses(table: Table, start: Ints, reading: Reading) -> None:
     patterns = {"power_loss": "nonuscap", "network_loss": "gridlim"}
-    pse_common.add_losses(reading, table, start, QUARTER, patterns, "resourcecode", "point")
+    pse_common.add_losses(reading, table, start, QUARTER, patterns, "resourcecode", "point", null_is_zero=True)
 
 
 def _flows(table: Table, start: Ints, reading: Reading) -> None:

@@ -62,14 +62,38 @@ def whole_sums(table: Table, start: Ints, minutes: int, reading: Reading, *, may
 
 
 def add_losses(
-    reading: Reading, table: Table, start: Ints, minutes: Ints | int, patterns: dict[str, str], units: str, mark: str
+    reading: Reading,
+    table: Table,
+    start: Ints,
+    minutes: Ints | int,
+    patterns: dict[str, str],
+    units: str,
+    mark: str,
+    *,
+    null_is_zero: bool = False,
 ) -> None:
     """Each series in `patterns`, summed over the units that the columns `units` tell apart."""
     if table.matching(units) and (np.diff(start) > 0).any() and (np.diff(start) < 0).any() and not table.as_sent:
         reading.warnings.append("it is not sorted by time, so if it was cut off, its sums lack units unseen")
     part = parts_of(table, *table.matching(units))
+    losses = Reading()
     for series, pattern in patterns.items():
         if (column := table.find(pattern)) is not None:
-            reading.add(
+            losses.add(
                 series, "pse", table, column, start, minutes, usual_mark=mark, part=part, how="summed over units"
             )
+    reading.samples += _with_nulls_as_zero(losses.samples) if null_is_zero else losses.samples
+
+
+def _with_nulls_as_zero(losses: list[Samples]) -> list[Samples]:
+    """In 2024 PSE wrote a null, not 0, for a unit that lost nothing. An interval of nothing but nulls stays a gap.
+
+    Often no unit at all has a network loss, so the plant losses show that such an interval was reported.
+    """
+    has_number = {samples.series: ~np.isnan(samples.raw) for samples in losses}
+    filled = []
+    for samples in losses:
+        witness = has_number[samples.series] | has_number.get("power_loss", False)
+        is_reported = np.isin(samples.start, samples.start[witness])
+        filled.append(replace(samples, raw=np.where(is_reported, np.nan_to_num(samples.raw), np.nan)))
+    return filled

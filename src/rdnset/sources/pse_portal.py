@@ -53,7 +53,7 @@ def _losses(table: Table, when: int, hints: Hints) -> Reading:
     table.refuse(minutes != minutes[0], table.need(_PERIOD), "is not as long as the periods above")
     start = pse_common.whole_sums(table, start, int(minutes[0]), reading)
     table.matching("elektrownia|dost.*pnezdolno.*")
-    pse_common.add_losses(reading, table, start, int(minutes[0]), _LOSSES, "kod.*", "point")
+    pse_common.add_losses(reading, table, start, int(minutes[0]), _LOSSES, "kod.*", "point", null_is_zero=True)
     return reading
 
 
