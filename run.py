@@ -1,7 +1,7 @@
 """Set up .venv beside this file, then run rdnset or its tests in it.
 
 python3 run.py demo      any rdnset command
-python3 run.py test      the tests; further arguments go to pytest
+python3 run.py test      the tests, without the long runs unless --all follows; further arguments go to pytest
 """
 
 import hashlib
@@ -47,9 +47,10 @@ def main(arguments: list[str]) -> int:
         sys.exit("rdnset needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         set_up("dev")
-        return subprocess.call(
-            [PYTHON, "-m", "pytest", "-q", "-n", "2", "--dist", "loadfile", *arguments[1:]], cwd=ROOT
-        )
+        others = [argument for argument in arguments[1:] if argument != "--all"]
+        selection = [] if "--all" in arguments else ["-m", "not slow"]
+        pytest = [PYTHON, "-m", "pytest", "-q", "-n", "2", "--dist", "loadfile"]
+        return subprocess.call([*pytest, *selection, *others], cwd=ROOT)
     set_up("")
     return subprocess.call([PYTHON, "-m", "rdnset", *arguments])
 

@@ -13,9 +13,29 @@ import rdnset as api
 from support import ROOT, in_a_process, rdnset
 
 FLOW = [
-    "about", "errors", "limits", "arrays", "files", "timegrid", "catalog", "settings", "tabular", "sources", "archive",
-    "fetcher", "dataset", "checks", "release", "study", "jobs", "api", "__init__", "cli", "__main__",
-]  # fmt: skip
+    "about",
+    "errors",
+    "limits",
+    "arrays",
+    "timetypes",
+    "files",
+    "timegrid",
+    "catalog",
+    "settings",
+    "tabular",
+    "sources",
+    "archive",
+    "fetcher",
+    "dataset",
+    "checks",
+    "release",
+    "study",
+    "jobs",
+    "api",
+    "__init__",
+    "cli",
+    "__main__",
+]
 SOURCE = ROOT / "src" / "rdnset"
 
 

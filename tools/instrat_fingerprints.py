@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from rdnset.catalog import corrections
 from rdnset.catalog.series import TARGETS
 from rdnset.sources import instrat_mends as mends
 
@@ -22,8 +23,8 @@ A_LINE = 28
 def render(download: Path) -> str:
     prices = pd.read_csv(download)
     wall = pd.to_datetime(prices["date"], format="%d.%m.%Y %H:%M").to_numpy("datetime64[m]").astype(np.int64)
-    jobs = [(mends.EARLY, TARGETS[0], 1)] + [
-        (m, series, 0) for m in (mends.COPIES, mends.DAY_EARLY) for series in TARGETS
+    jobs = [(corrections.INSTRAT_EARLY, TARGETS[0], 1)] + [
+        (m, series, 0) for m in (corrections.INSTRAT_COPIES, corrections.INSTRAT_DAY_EARLY) for series in TARGETS
     ]
     lines = [HEADING]
     for mend, series, hours_early in jobs:

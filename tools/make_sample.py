@@ -18,14 +18,24 @@ FIRST, SEAM, END = (pd.Timestamp(day, tz=WARSAW) for day in ("2024-05-20", "2024
 HOLIDAYS = ("2024-05-30", "2024-08-15", "2024-11-01")
 CITIES = {"waw": (52.23, 21.01), "ksz": (54.19, 16.17), "krk": (50.06, 19.94), "bab": (52.16, 15.83)}
 BORDERS = {
-    "cz": ("CEPS", "Czechy"), "sk": ("SEPS", "Słowacja"), "de": ("50HzT", "Niemcy"), "se": ("SVK", "Szwecja"),
-    "ua": ("UA", "Ukraina"), "lt": ("LIT", "Litwa"),
-}  # fmt: skip
+    "cz": ("CEPS", "Czechy"),
+    "sk": ("SEPS", "Słowacja"),
+    "de": ("50HzT", "Niemcy"),
+    "se": ("SVK", "Szwecja"),
+    "ua": ("UA", "Ukraina"),
+    "lt": ("LIT", "Litwa"),
+}
 FUELS = {
-    "biomass": "Biomass", "lignite": "Fossil Brown coal/Lignite", "coal_derived": "Fossil Coal-derived gas",
-    "gas": "Fossil Gas", "hard_coal": "Fossil Hard coal", "oil": "Fossil Oil", "solar": "Solar", "wind": "Wind Onshore",
+    "biomass": "Biomass",
+    "lignite": "Fossil Brown coal/Lignite",
+    "coal_derived": "Fossil Coal-derived gas",
+    "gas": "Fossil Gas",
+    "hard_coal": "Fossil Hard coal",
+    "oil": "Fossil Oil",
+    "solar": "Solar",
+    "wind": "Wind Onshore",
     "hydro_run_of_river": "Hydro Run-of-river and poundage",
-}  # fmt: skip
+}
 # So that the demo shows its flags: (column, first hour, hours left out of the files)
 GAPS = (("load", "2024-07-09 10:00", 3), ("power_loss", "2024-09-03 00:00", 24))
 
@@ -177,10 +187,11 @@ def _others(hourly, daily):
     for city, (latitude, longitude) in CITIES.items():
         rows = hourly.reindex(hourly.index.union(hourly.index + pd.Timedelta(hours=1)))
         measured = {
-            "temperature_2m{} (°C)": rows[f"temp_{city}"], "wind_speed_100m{} (m/s)": rows[f"wind_speed_{city}"],
+            "temperature_2m{} (°C)": rows[f"temp_{city}"],
+            "wind_speed_100m{} (m/s)": rows[f"wind_speed_{city}"],
             "cloud_cover{} (%)": rows[f"cloud_percent_{city}"],
             "shortwave_radiation{} (W/m²)": rows[f"solar_radiation_{city}"].shift(1),  # labelled by the hour's end
-        }  # fmt: skip
+        }
         error = 1 - 0.06 * np.abs(_drift(np.random.default_rng(int(latitude * 100)), len(rows), 30))
         columns = {name.format(""): values for name, values in measured.items()}
         columns |= {name.format("_previous_day2"): (values * error).round(1) for name, values in measured.items()}

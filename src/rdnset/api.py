@@ -37,10 +37,10 @@ def load(table: str = "full", *, version: str | os.PathLike[str] = "latest", dat
     `version` is `latest`, a version, or a release's folder. The frame's `attrs` hold `version`, `target`, `synthetic`
     and `units`. pandas shows a null as NaN.
     """
-    from rdnset.release.shelf import Shelf
+    from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
-    return Shelf(load_settings(data_dir).data_dir).open(version).frame(table)
+    return ReleaseStore(load_settings(data_dir).data_dir).open(version).frame(table)
 
 
 def fetch(
@@ -58,7 +58,7 @@ def fetch(
 
     settings, names = load_settings(data_dir), [sources] if isinstance(sources, str) else sources
     done = fetching.fetch(
-        settings, fetching.wish(settings, names, _day(start), _day(end), quick=quick, refetch=refetch)
+        settings, fetching.fetch_scope(settings, names, _day(start), _day(end), quick=quick, refetch=refetch)
     )
     result = Fetched(done.requests, done.failures, done.warnings + done.holes)
     if result.failures:

@@ -1,16 +1,26 @@
-"""Names for the arrays that the flow passes along, and the few operations that numpy lacks."""
+"""Names for the arrays that do not hold time, and the few operations that numpy lacks. See timetypes.py for time."""
 
-from typing import Any
+from typing import Any, NewType
 
 import numpy as np
 from numpy.typing import NDArray
 
+_Row = NewType("_Row", int)
+_Flag = NewType("_Flag", int)
+_Mark = NewType("_Mark", int)
+_Code = NewType("_Code", int)
+
 Floats = NDArray[np.float64]  # a gap is NaN until the release writes it as null
-Ints = NDArray[Any]
 Mask = NDArray[np.bool_]
+Rows = np.ndarray[tuple[_Row, ...], np.dtype[Any]]  # positions in another array, a list or a file
+Flags = np.ndarray[tuple[_Flag, ...], np.dtype[Any]]  # values of catalog.columns.Flag
+Marks = np.ndarray[tuple[_Mark, ...], np.dtype[Any]]  # the bits of catalog.marks
+Codes = np.ndarray[tuple[_Code, ...], np.dtype[Any]]  # numbers that only tell things apart
+Counts = NDArray[Any]  # plain whole numbers
+Ints = NDArray[Any]
 
 
-def runs(mask: Mask) -> tuple[Ints, Ints]:
+def runs(mask: Mask) -> tuple[Rows, Rows]:
     """The start and the end (excluded) of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
@@ -19,29 +29,40 @@ def runs(mask: Mask) -> tuple[Ints, Ints]:
 def joined_runs(mask: Mask, join: int) -> list[tuple[int, int]]:
     """The runs of True, taking as one those that lie no more than `join` apart."""
     starts, ends = runs(mask)
-    breaks = starts[1:] - ends[:-1] > join
-    first, last = np.append(True, breaks)[: len(starts)], np.append(breaks, True)[: len(starts)]
-    return list(zip(starts[first].tolist(), ends[last].tolist(), strict=True))
+    if not len(starts):
+        return []
+    is_break = starts[1:] - ends[:-1] > join
+    kept_starts = starts[np.append(True, is_break)]
+    kept_ends = ends[np.append(is_break, True)]
+    return list(zip(kept_starts.tolist(), kept_ends.tolist(), strict=True))
 
 
-def starts_of_groups(*keys: Ints) -> Mask:
+def starts_of_groups(*keys: NDArray[Any]) -> Mask:
     """True where any of the sorted keys differs from the row before."""
     new = np.ones(len(keys[0]), bool)
     new[1:] = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
     return new
 
 
-def previous_true(mask: Mask) -> Ints:
+def rows_where(mask: Mask) -> Rows:
+    """The positions of True."""
+    rows: NDArray[Any] = np.flatnonzero(mask)
+    return rows
+
+
+def previous_true(mask: Mask) -> Rows:
     """Along the first axis, the index of the nearest True at or before each place; -1 without one."""
     index = np.arange(len(mask)).reshape(-1, *[1] * (mask.ndim - 1))
     return np.maximum.accumulate(np.where(mask, index, -1), axis=0)
 
 
-def next_true(mask: Mask) -> Ints:
+def next_true(mask: Mask) -> Rows:
     """Along the first axis, the index of the nearest True at or after each place; the length without one."""
-    return len(mask) - 1 - previous_true(mask[::-1])[::-1]
+    counted_from_end = previous_true(mask[::-1])[::-1]
+    return len(mask) - 1 - counted_from_end
 
 
-def take(values: NDArray[Any], index: Ints, outside: float) -> NDArray[Any]:
+def take(values: NDArray[Any], index: Rows, outside: float) -> NDArray[Any]:
     """`values[index]`, with `outside` where the index lies beyond either end."""
-    return np.where((index >= 0) & (index < len(values)), values.take(index, mode="clip"), outside)
+    inside = (index >= 0) & (index < len(values))
+    return np.where(inside, values.take(index, mode="clip"), outside)

@@ -16,9 +16,14 @@ FILE_NAME = "rdnset.toml"
 KEY_VARIABLE = "RDNSET_OPEN_METEO_KEY"
 
 _TOP = {
-    "version": int, "ca_bundle": str, "providers": dict, "open_meteo": dict, "fetch": dict, "publish": dict,
+    "version": int,
+    "ca_bundle": str,
+    "providers": dict,
+    "open_meteo": dict,
+    "fetch": dict,
+    "publish": dict,
     "accept": list,
-}  # fmt: skip
+}
 _SECTIONS: dict[str, dict[str, type]] = {
     "providers": dict.fromkeys(PROVIDERS, bool),
     "open_meteo": {"api_key": str},

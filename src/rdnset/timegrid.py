@@ -1,7 +1,6 @@
 """Warsaw's calendar and clock changes. Every other module leaves them to this one.
 
-Time is counted in whole units from 1970-01-01, so that numpy can work on it. A *day* is a Warsaw calendar day. An
-*hour* and a *minute* are true UTC. A *wall* minute is what a Warsaw clock showed, counted as if it were UTC.
+timetypes.py names the kinds of time that these functions convert between.
 """
 
 import os
@@ -13,25 +12,39 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from rdnset import limits
-from rdnset.arrays import Ints, Mask, joined_runs
+from rdnset.arrays import Counts, Mask, Rows, joined_runs
 from rdnset.errors import UsageError
+from rdnset.timetypes import (
+    ClockHours,
+    ClockMinutes,
+    DayNumber,
+    Days,
+    Months,
+    Slot,
+    Slots,
+    UtcHour,
+    UtcHours,
+    UtcMinutes,
+    WallMinutes,
+)
 
 WARSAW = ZoneInfo("Europe/Warsaw")
 DAY = timedelta(days=1)
 MINUTES_A_DAY = 1440
+QUARTER, HOUR, WHOLE_DAY = 15, 60, MINUTES_A_DAY  # the steps that a series can have, in minutes
 _EPOCH = date(1970, 1, 1)
 _CHANGING_HOUR = 2  # 02:00-03:00 is skipped in spring and repeated in autumn
 
 
-def day_number(day: date) -> int:
+def day_number(day: date) -> DayNumber:
     return (day - _EPOCH).days
 
 
-def to_date(day: int) -> date:
+def to_date(day: DayNumber) -> date:
     return _EPOCH + int(day) * DAY
 
 
-def to_time(hour: int) -> datetime:
+def to_time(hour: UtcHour) -> datetime:
     return datetime.fromtimestamp(int(hour) * 3600, UTC)
 
 
@@ -83,7 +96,7 @@ def check_range(first: date, last: date) -> None:
         raise UsageError(f"{first} to {last} is over {limits.RANGE_YEARS} years. Narrow it with --start and --end.")
 
 
-def in_calendar(days: Ints) -> Mask:
+def in_calendar(days: Days) -> Mask:
     return (days >= day_number(limits.FIRST_DAY)) & (days <= day_number(limits.LAST_DAY))
 
 
@@ -91,61 +104,80 @@ _TABLE_START = day_number(limits.FIRST_DAY) - 400
 
 
 @cache
-def _midnights() -> Ints:
+def _midnights() -> UtcHours:
     """The hour at which each day starts. The zone database is asked day by day only around a change."""
 
-    def offset(day: int) -> int:
-        return (WARSAW.utcoffset(datetime.combine(to_date(day), time())) or timedelta()).seconds // 3600
+    def offset_hours(day: DayNumber) -> int:
+        offset = WARSAW.utcoffset(datetime.combine(to_date(day), time()))
+        return (offset or timedelta()).seconds // 3600
 
-    step = 28
-    marks = range(_TABLE_START, day_number(limits.LAST_DAY) + 400, step)
-    coarse = np.array([offset(day) for day in marks])
-    offsets = np.repeat(coarse, step)
-    for n in np.flatnonzero(np.diff(coarse)):
-        offsets[n * step : (n + 1) * step] = [offset(marks[n] + ahead) for ahead in range(step)]
-    return (_TABLE_START + np.arange(len(offsets))) * 24 - offsets
+    stride = 28
+    sampled_days = range(_TABLE_START, day_number(limits.LAST_DAY) + 400, stride)
+    sampled_offsets = np.array([offset_hours(day) for day in sampled_days])
+    offsets = np.repeat(sampled_offsets, stride)
+    for n in np.flatnonzero(np.diff(sampled_offsets)):
+        offsets[n * stride : (n + 1) * stride] = [offset_hours(sampled_days[n] + ahead) for ahead in range(stride)]
+    days = _TABLE_START + np.arange(len(offsets))
+    return days * 24 - offsets
 
 
-def midnight(days: Ints | int) -> Ints:
+def midnight(days: Days | DayNumber) -> UtcHours:
     return np.asarray(_midnights()[days - _TABLE_START])
 
 
-def hours_in(days: Ints | int) -> Ints:
+def hours_in(days: Days | DayNumber) -> Counts:
     return np.asarray(midnight(days + 1) - midnight(days))
 
 
-def day_of(hours: Ints | int) -> Ints:
+def day_of(hours: UtcHours | UtcHour) -> Days:
     utc_day = np.asarray(hours) // 24
-    return np.asarray(utc_day + (hours >= midnight(utc_day + 1)))
+    is_past_midnight = hours >= midnight(utc_day + 1)
+    return np.asarray(utc_day + is_past_midnight)
 
 
-def periods(days: Ints, join: int = 0) -> list[tuple[date, date, slice]]:
+def hour_of(minutes: UtcMinutes) -> UtcHours:
+    return np.asarray(minutes // HOUR)
+
+
+def first_minute_of(hours: UtcHours) -> UtcMinutes:
+    return np.asarray(hours * HOUR)
+
+
+def day_of_slot(slots: Slots | Slot, step: int) -> Days:
+    """The Warsaw day of each slot of `step` minutes."""
+    if step == WHOLE_DAY:
+        return np.asarray(slots)
+    hours: UtcHours = np.asarray(slots if step == HOUR else slots // (HOUR // step))
+    return day_of(hours)
+
+
+def periods(days: Days, join: int = 0) -> list[tuple[date, date, slice]]:
     """Among sorted days, each run with no break of over `join` days: its first and last day, and its rows."""
-    return [
-        (
-            to_date(days[0] + start),
-            to_date(days[0] + end - 1),
-            slice(*days.searchsorted(days[0] + np.array([start, end]))),
-        )
-        for start, end in (joined_runs(np.bincount(days - days[0]) > 0, join) if len(days) else [])
-    ]
+    if not len(days):
+        return []
+    origin = int(days[0])
+    is_listed = np.bincount(days - origin) > 0
+    found = []
+    for start, end in joined_runs(is_listed, join):
+        rows = slice(*days.searchsorted([origin + start, origin + end]))
+        found.append((to_date(origin + start), to_date(origin + end - 1), rows))
+    return found
 
 
-def weekday(days: Ints) -> Ints:
+def weekday(days: Days) -> Counts:
     """Monday is 0."""
     return (days + 3) % 7
 
 
-def month_number(days: Ints) -> Ints:
-    """Months since January 1970."""
-    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+def month_number(days: Days) -> Months:
+    return np.asarray(days).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
-def first_of_month(months: Ints) -> Ints:
-    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+def first_of_month(months: Months) -> Days:
+    return np.asarray(months).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
 
-def at_clock(days: Ints, clock: Ints | int) -> Ints:
+def at_clock(days: Days, clock: ClockHours | int) -> UtcHours:
     """The hour at that time on the clock. Where it did not exist, the one before; where it came twice, the first."""
     length = hours_in(days)
     later = (length == 25) & (clock > _CHANGING_HOUR)
@@ -153,110 +185,145 @@ def at_clock(days: Ints, clock: Ints | int) -> Ints:
     return np.asarray(midnight(days) + clock + later - earlier)
 
 
-def _in_changing_hour(wall: Ints, day_length: int) -> Mask:
-    return np.asarray((wall % MINUTES_A_DAY // 60 == _CHANGING_HOUR) & (hours_in(wall // MINUTES_A_DAY) == day_length))
+def _in_changing_hour(wall: WallMinutes, day_length: int) -> Mask:
+    days, minute_of_day = np.divmod(wall, MINUTES_A_DAY)
+    return np.asarray((minute_of_day // HOUR == _CHANGING_HOUR) & (hours_in(days) == day_length))
 
 
-def is_skipped(wall: Ints) -> Mask:
+def is_skipped(wall: WallMinutes) -> Mask:
     """Wall times that spring's change leaves out."""
     return _in_changing_hour(wall, 23)
 
 
-def is_repeated(wall: Ints) -> Mask:
+def is_repeated(wall: WallMinutes) -> Mask:
     """Wall times that autumn's change shows twice."""
     return _in_changing_hour(wall, 25)
 
 
-def from_wall(wall: Ints, second_pass: Mask | bool = False) -> Ints:
-    """True minutes for wall times that exist. `second_pass` settles the repeated ones."""
-    days, minute = np.divmod(wall, MINUTES_A_DAY)
-    return np.asarray((at_clock(days, minute // 60) + (is_repeated(wall) & second_pass)) * 60 + minute % 60)
+def from_wall(wall: WallMinutes, second_pass: Mask | bool = False) -> UtcMinutes:
+    """The instants of wall times that exist. `second_pass` settles the repeated ones."""
+    days, minute_of_day = np.divmod(wall, MINUTES_A_DAY)
+    clock, minute = np.divmod(minute_of_day, HOUR)
+    hours = at_clock(days, clock) + (is_repeated(wall) & second_pass)
+    return np.asarray(hours * HOUR + minute)
 
 
-def to_wall(minutes: Ints) -> Ints:
-    days = day_of(minutes // 60)
-    elapsed, length = minutes - midnight(days) * 60, hours_in(days)
-    skipped = (length == 23) & (elapsed >= _CHANGING_HOUR * 60)
-    repeated = (length == 25) & (elapsed >= (_CHANGING_HOUR + 1) * 60)
-    return days * MINUTES_A_DAY + elapsed + 60 * skipped - 60 * repeated
+def to_wall(minutes: UtcMinutes) -> WallMinutes:
+    days = day_of(hour_of(minutes))
+    elapsed = minutes - midnight(days) * HOUR
+    length = hours_in(days)
+    skipped = (length == 23) & (elapsed >= _CHANGING_HOUR * HOUR)
+    repeated = (length == 25) & (elapsed >= (_CHANGING_HOUR + 1) * HOUR)
+    return days * MINUTES_A_DAY + elapsed + HOUR * skipped - HOUR * repeated
 
 
-def from_hour_number(days: Ints, number: Ints, marked: Mask) -> Ints:
-    """True minutes for PSE's hours 1 to 24. Spring's second is called 2 or 3. Autumn runs 1, 2, 2A (`marked`), 3."""
+def from_hour_number(days: Days, number: Counts, marked: Mask) -> UtcMinutes:
+    """The starts of PSE's hours 1 to 24. Spring's second is called 2 or 3. Autumn runs 1, 2, 2A (`marked`), 3."""
     second_pass = (hours_in(days) == 25) & (number == _CHANGING_HOUR + 1)
-    return np.asarray((at_clock(days, number - 1) + (marked | second_pass)) * 60)
+    hours = at_clock(days, number - 1) + (marked | second_pass)
+    return np.asarray(hours * HOUR)
 
 
-def from_period_end(days: Ints, end: Ints, marked: Mask) -> Ints:
-    """True minutes for the end of one of PSE's periods, given as minutes on the clock.
+def from_period_end(days: Days, end: ClockMinutes, marked: Mask) -> UtcMinutes:
+    """The instant at which one of PSE's periods ends.
 
     The first pass of autumn's repeated hour ends at 03:00, and the second runs from 02a:15 to 03a:00 (`marked`).
     The last period before spring's change ends at 02:00.
     """
-    length, change_ends = hours_in(days), (_CHANGING_HOUR + 1) * 60
+    length = hours_in(days)
+    change_ends = (_CHANGING_HOUR + 1) * HOUR
     later = (length == 25) & (marked | (end > change_ends))
     earlier = (length == 23) & (end >= change_ends)
-    return np.asarray(midnight(days) * 60 + end + 60 * later - 60 * earlier)
+    return np.asarray(midnight(days) * HOUR + end + HOUR * later - HOUR * earlier)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Every hour of the days from `first` through `last`, once."""
+    """One row for every `step` minutes of the days from `first` through `last`."""
 
-    first: int
-    last: int
+    first: DayNumber
+    last: DayNumber
+    step: int = HOUR
 
     @classmethod
-    def between(cls, first: date, last: date) -> "Grid":
-        return cls(day_number(first), day_number(last))
+    def between(cls, first: date, last: date, step: int = HOUR) -> "Grid":
+        return cls(day_number(first), day_number(last), step)
 
     def widened(self, before: int, after: int) -> "Grid":
-        return Grid(self.first - before, self.last + after)
+        return Grid(self.first - before, self.last + after, self.step)
 
     def rows_of(self, inner: "Grid") -> slice:
-        return slice(inner.start - self.start, inner.start - self.start + len(inner))
+        offset = inner.start - self.start
+        return slice(offset, offset + len(inner))
+
+    def rows_at(self, slots: Slots) -> Rows:
+        """A slot outside the grid gives a row below 0 or past the end."""
+        return np.asarray(slots - self.start)
 
     def __len__(self) -> int:
-        return int(midnight(self.last + 1)) - self.start
+        return int(midnight(self.last + 1)) * self.rows_an_hour - self.start
 
     @property
-    def start(self) -> int:
-        return int(midnight(self.first))
+    def rows_an_hour(self) -> int:
+        return HOUR // self.step
+
+    @property
+    def start(self) -> Slot:
+        """The slot of the first row."""
+        return int(midnight(self.first)) * self.rows_an_hour
 
     @cached_property
-    def days(self) -> Ints:
-        return np.arange(self.first, self.last + 1)
+    def days(self) -> Days:
+        return np.asarray(np.arange(self.first, self.last + 1))
 
     @cached_property
-    def day_starts(self) -> Ints:
+    def day_starts(self) -> Rows:
         """The row at which each day starts."""
-        return midnight(self.days) - self.start
+        return midnight(self.days) * self.rows_an_hour - self.start
 
     @cached_property
-    def hours(self) -> Ints:
-        return self.start + np.arange(len(self))
+    def day_lengths(self) -> Counts:
+        """The number of rows of each day."""
+        return hours_in(self.days) * self.rows_an_hour
 
     @cached_property
-    def day(self) -> Ints:
+    def slots(self) -> Slots:
+        return np.asarray(self.start + np.arange(len(self)))
+
+    @cached_property
+    def hours(self) -> UtcHours:
+        """The hour in which each row lies."""
+        return np.asarray(self.slots // self.rows_an_hour)
+
+    @cached_property
+    def day(self) -> Days:
         """Each row's day."""
-        return np.repeat(self.days, hours_in(self.days))
+        return np.asarray(np.repeat(self.days, self.day_lengths))
 
     @cached_property
-    def clock(self) -> Ints:
+    def clock(self) -> ClockHours:
         """Each row's hour on a Warsaw clock."""
-        return to_wall(self.hours * 60) // 60 % 24
+        return np.asarray(to_wall(first_minute_of(self.hours)) // HOUR % 24)
 
     @cached_property
-    def by_clock(self) -> Ints:
-        """The row of each day and clock hour, days × 24, by the rule of `at_clock`."""
-        return at_clock(self.days[:, None], np.arange(24)) - self.start
+    def place_in_hour(self) -> Counts:
+        """0 to 3 for quarter-hours, and always 0 for hours."""
+        return self.slots % self.rows_an_hour
 
-    def days_before(self, count: int) -> Ints:
-        """For each row, the hour at the same time on the clock `count` days earlier."""
+    @cached_property
+    def by_clock(self) -> Rows:
+        """The row of each day and time of day, as days × (24 or 96), by the rule of `at_clock`."""
+        clock, place_in_hour = np.divmod(np.arange(24 * self.rows_an_hour), self.rows_an_hour)
+        hours = at_clock(self.days[:, None], clock)
+        return hours * self.rows_an_hour + place_in_hour - self.start
+
+    def days_before(self, count: int) -> Slots:
+        """For each row, the slot at the same time on the clock `count` days earlier."""
         if count not in self._earlier:
-            self._earlier[count] = at_clock(self.day - count, self.clock)
+            hours = at_clock(self.day - count, self.clock)
+            self._earlier[count] = hours * self.rows_an_hour + self.place_in_hour
         return self._earlier[count]
 
     @cached_property
-    def _earlier(self) -> dict[int, Ints]:
+    def _earlier(self) -> dict[int, Slots]:
         return {}

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from study_support import day, demo_panel, forecasts, market, run
 
 from rdnset.errors import RdnsetError
 from rdnset.study.models import baselines, creeping
 from rdnset.study.models.registry import MODELS
 from rdnset.study.models.running import fittings
 from rdnset.study.models.task import Forecast, Options, Task
+from study_support import day, demo_panel, forecasts, market, run
 
 FITTED = [name for name, model in MODELS.items() if model.fitted]
 BASELINES = [name for name in MODELS if name not in FITTED]

@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from study_support import day, demo_panel, market
 
 from rdnset.errors import UsageError
 from rdnset.release import parquet
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.study.prepare import encode, prepared_frames, select
 from rdnset.study.split import choose_split
+from study_support import day, demo_panel, market
 
 SPLIT = {"train": "2024-06-01:2024-09-30", "test": "2024-10-01:2024-10-31", "period": None}
 
@@ -71,9 +71,12 @@ def test_unusable_columns_are_left_out_by_name():
     panel = market()
     days, wind = panel.grid.day, panel.inputs["wind_lag48"]
     inputs = panel.inputs.assign(
-        never=np.nan, ended=wind.where(days < day("2021-03-01")), late=wind.where(days > day("2021-02-25")),
-        flat=3.0, holed=wind.where(days != day("2021-02-10")),
-    )  # fmt: skip
+        never=np.nan,
+        ended=wind.where(days < day("2021-03-01")),
+        late=wind.where(days > day("2021-02-25")),
+        flat=3.0,
+        holed=wind.where(days != day("2021-02-10")),
+    )
     panel = replace(panel, inputs=inputs)
     chosen = select(panel, choose_split(panel, "2021-02-01:2021-02-28", "2021-03-01:2021-03-31", None))
     assert list(chosen.panel.inputs) == ["hour", "is_weekend", "load_forecast", "wind_lag48", "holed"]

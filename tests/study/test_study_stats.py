@@ -6,11 +6,11 @@ import pytest
 import statsmodels.formula.api as smf
 from scipy import signal, stats
 from statsmodels.tsa.stattools import pacf
-from study_support import day, market
 
 from rdnset.study.split import Span
 from rdnset.study.stats import correlation, series, temperature
 from rdnset.study.stats.describe import describe
+from study_support import day, market
 
 NOISE = np.random.default_rng(3).normal(size=168 * 20)
 
@@ -40,9 +40,11 @@ def test_correlations_agree_with_scipy_and_follow_the_rule():
     assert tied.pearson == pytest.approx(stats.pearsonr(inputs["tied"][100:], target[100:])[0])
     assert tied.spearman == pytest.approx(stats.spearmanr(inputs["tied"][100:], target[100:])[0])
     assert correlation.beside_fixed(found, fixed) == {
-        "in_both": ["tied"], "passing_only": ["curved"], "fixed_only": ["noise"],
+        "in_both": ["tied"],
+        "passing_only": ["curved"],
+        "fixed_only": ["noise"],
         "fixed_not_measured": ["flat", "elsewhere"],
-    }  # fmt: skip
+    }
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")

@@ -19,14 +19,14 @@ def hints_of(entry: Entry) -> Hints:
 
 
 def read(entry: Entry, pages: Sequence[bytes], *, mends: bool = True) -> Reading:
-    from rdnset.sources import registry  # a build from a warm cache never needs the parsers
+    from rdnset.sources import feeds, formats  # a build from a warm cache never needs the parsers
 
     hints = replace(hints_of(entry), mends=mends)
     if not entry.feed:
-        return registry.read_file(pages[0], hints)
-    if entry.feed not in registry.FEEDS:
+        return formats.read_file(pages[0], hints)
+    if entry.feed not in feeds.FEEDS:
         raise ReadError(f"it came from the feed {entry.feed}, which this rdnset does not know. Upgrade rdnset.")
-    return registry.read_reply(registry.FEEDS[entry.feed], pages, hints)
+    return feeds.read_reply(feeds.FEEDS[entry.feed], pages, hints)
 
 
 class ParseCache:

@@ -15,6 +15,7 @@ from rdnset.archive.history import History
 from rdnset.archive.index import Entry, Index
 from rdnset.archive.lock import locked
 from rdnset.archive.raw import DamagedError, RawStore
+from rdnset.catalog.corrections import has_corrections
 from rdnset.errors import RdnsetError, ReadError
 from rdnset.files import SCRATCH_PREFIX, write_whole
 from rdnset.sources import PARSER_VERSION
@@ -157,7 +158,7 @@ class Archive:
 
     def observations(self, entry: Entry, *, mends: bool = True) -> Parsed:
         try:
-            if not mends and "instrat" in entry.provider:
+            if not mends and any(map(has_corrections, entry.provider.split())):
                 return to_tracks(parsing.read(entry, self.pages(entry), mends=False))
             return self.parsed.get_or_parse(entry, lambda: self.pages(entry))
         except (ReadError, DamagedError) as error:

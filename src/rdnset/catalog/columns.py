@@ -41,9 +41,21 @@ FLAG_MEANINGS = {
 FLAG_NAMES = tuple(flag.name.lower() for flag in Flag)
 
 Rule = Literal[
-    "unfilled", "series", "calendar", "average", "in_pln", "clean_share", "peak", "lag", "trailing_mean", "change",
-    "day_mean", "day_min", "day_max", "day_last",
-]  # fmt: skip
+    "unfilled",
+    "series",
+    "calendar",
+    "average",
+    "in_pln",
+    "clean_share",
+    "peak",
+    "lag",
+    "trailing_mean",
+    "change",
+    "day_mean",
+    "day_min",
+    "day_max",
+    "day_last",
+]
 
 
 @dataclass(frozen=True)
@@ -134,12 +146,16 @@ def _full(target: str) -> list[Column]:
     )
     means = [
         replace(
-            _plain(target), name=f"{target}_mean{hours}", meaning=f"Mean of {target} over the {hours} hours before",
-            group="price history", rule="trailing_mean", span=hours,
+            _plain(target),
+            name=f"{target}_mean{hours}",
+            meaning=f"Mean of {target} over the {hours} hours before",
+            group="price history",
+            rule="trailing_mean",
+            span=hours,
             known=f"{SERIES[target].schedule.published}: it takes in earlier hours of the same auction",
         )
         for hours in (24, 48)
-    ]  # fmt: skip
+    ]
     return [
         _target(target),
         *map(_plain, (*in_group("weather"), *in_group("generation"))),
@@ -156,11 +172,14 @@ def _full(target: str) -> list[Column]:
 def _reduced(target: str) -> list[Column]:
     averages = [
         replace(
-            _plain(f"{kind}_waw"), name=f"avg_{kind}", meaning=f"Mean of the four cities: {WEATHER[kind][1]}",
-            rule="average", inputs=tuple(f"{kind}_{city}" for city in CITIES),
+            _plain(f"{kind}_waw"),
+            name=f"avg_{kind}",
+            meaning=f"Mean of the four cities: {WEATHER[kind][1]}",
+            rule="average",
+            inputs=tuple(f"{kind}_{city}" for city in CITIES),
         )
         for kind in ("wind_speed", "solar_radiation")
-    ]  # fmt: skip
+    ]
     names = ("gas", "oil", "solar", "non_emissive_sources_percentage", "power_loss", "load", "fixing_i_volume")
     groups = ("fuels", "fx", "calendar", "price history")
     return [_target(target), *averages, *(c for c in _full(target) if c.name in names or c.group in groups)]
@@ -208,7 +227,7 @@ def _ex_ante(target: str) -> list[Column]:
             replace(_in_time(column), name=f"{column.name}_last", meaning=f"{column.meaning}, as last published")
             for column in (*_fuels_and_fx(), _plain("pln_eur"))
         ),
-    ]  # fmt: skip
+    ]
 
 
 def _extras(target: str) -> list[Column]:

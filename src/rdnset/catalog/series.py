@@ -66,9 +66,17 @@ class Series:
 
 def _market() -> list[Series]:
     first = Series(
-        "fixing_i_price", "PLN/MWh", "Price at TGE's Fixing I", "prices", "tge", ("tge", "instrat", "datahub"),
-        schedules.FIXING_I, (-5_000, 25_000), tolerance=0.5, restricted=True,
-    )  # fmt: skip
+        "fixing_i_price",
+        "PLN/MWh",
+        "Price at TGE's Fixing I",
+        "prices",
+        "tge",
+        ("tge", "instrat", "datahub"),
+        schedules.FIXING_I,
+        (-5_000, 25_000),
+        tolerance=0.5,
+        restricted=True,
+    )
     second = replace(
         first,
         name="fixing_ii_price",
@@ -83,28 +91,48 @@ def _market() -> list[Series]:
         replace(volume, name="fixing_i_volume", meaning="Volume traded at Fixing I"),
         second,
         replace(
-            volume, name="fixing_ii_volume", meaning="Volume traded at Fixing II", providers=("tge", "instrat"),
-            schedule=schedules.FIXING_II, optional=True,
+            volume,
+            name="fixing_ii_volume",
+            meaning="Volume traded at Fixing II",
+            providers=("tge", "instrat"),
+            schedule=schedules.FIXING_II,
+            optional=True,
         ),
         replace(
-            second, name="fixing_ii_price_eur", unit="EUR/MWh", meaning="Fixing II before its conversion to PLN",
-            providers=("energy-charts",), optional=True, euros_of="fixing_ii_price",
+            second,
+            name="fixing_ii_price_eur",
+            unit="EUR/MWh",
+            meaning="Fixing II before its conversion to PLN",
+            providers=("energy-charts",),
+            optional=True,
+            euros_of="fixing_ii_price",
         ),
-    ]  # fmt: skip
+    ]
 
 
 def _grid() -> list[Series]:
     load = Series(
-        "load", "MW", "Demand in the Polish power system", "load", "pse", ("pse", "energy-charts"),
-        schedules.MEASURED, (5_000, 45_000), tolerance=1_500,
-    )  # fmt: skip
+        "load",
+        "MW",
+        "Demand in the Polish power system",
+        "load",
+        "pse",
+        ("pse", "energy-charts"),
+        schedules.MEASURED,
+        (5_000, 45_000),
+        tolerance=1_500,
+    )
     loss = replace(load, group="losses", providers=("pse",), valid=(0, 30_000))
     flow = replace(load, group="flows", valid=(-6_000, 6_000), tolerance=100)
     return [
         load,
         replace(
-            load, name="load_forecast", meaning="PSE's day-ahead forecast of demand", group="load forecast",
-            providers=("pse",), schedule=schedules.LOAD_FORECAST,
+            load,
+            name="load_forecast",
+            meaning="PSE's day-ahead forecast of demand",
+            group="load forecast",
+            providers=("pse",),
+            schedule=schedules.LOAD_FORECAST,
         ),
         *(
             replace(flow, name=f"net_import_{code}", meaning=f"Physical flow from {country}, positive into Poland")
@@ -112,16 +140,24 @@ def _grid() -> list[Series]:
         ),
         replace(loss, name="power_loss", meaning="Generating capacity lost to plant causes, summed over units"),
         replace(loss, name="network_loss", meaning="Generating capacity lost to network causes, summed over units"),
-    ]  # fmt: skip
+    ]
 
 
 def _generation() -> list[Series]:
     def fuel(name: str, what: str, most: float, optional: bool = False, since: date | None = None) -> Series:
         return Series(
-            name, "MW", f"Generation from {what}", "generation", "generation",
-            ("pse", "entsoe", "instrat", "energy-charts"), schedules.MEASURED, (0, most),
-            tolerance=max(100, most / 100), since=since, optional=optional,
-        )  # fmt: skip
+            name,
+            "MW",
+            f"Generation from {what}",
+            "generation",
+            "generation",
+            ("pse", "entsoe", "instrat", "energy-charts"),
+            schedules.MEASURED,
+            (0, most),
+            tolerance=max(100, most / 100),
+            since=since,
+            optional=optional,
+        )
 
     return [
         fuel("hard_coal", "hard coal", 25_000),
@@ -153,9 +189,15 @@ def _weather() -> list[Series]:
     for code, city in CITIES.items():
         for kind, (unit, what, valid) in WEATHER.items():
             measured = Series(
-                f"{kind}_{code}", unit, f"{city.name}: {what}", "weather", "weather", ("open-meteo",),
-                schedules.MEASURED, valid,
-            )  # fmt: skip
+                f"{kind}_{code}",
+                unit,
+                f"{city.name}: {what}",
+                "weather",
+                "weather",
+                ("open-meteo",),
+                schedules.MEASURED,
+                valid,
+            )
             forecast = replace(
                 measured,
                 name=f"{kind}_forecast_{code}",
@@ -170,27 +212,50 @@ def _weather() -> list[Series]:
 
 def _daily() -> list[Series]:
     fuel = Series(
-        "gas_price", "PLN/MWh", "TGE's day-ahead gas index", "fuels", "fuels", ("instrat",), schedules.GAS,
-        (5, 5_000), "carry",
-    )  # fmt: skip
+        "gas_price",
+        "PLN/MWh",
+        "TGE's day-ahead gas index",
+        "fuels",
+        "fuels",
+        ("instrat",),
+        schedules.GAS,
+        (5, 5_000),
+        "carry",
+    )
     rate = Series("pln_usd", "PLN/USD", "PLN for one USD", "fx", "fx", ("nbp",), schedules.FX, (1.5, 10), "carry")
     return [
         replace(fuel, restricted=True),
         replace(
-            fuel, name="coal_price", unit="PLN/GJ", meaning="PSCMI 1, the monthly index of Polish steam coal",
-            schedule=schedules.COAL, valid=(3, 120), fill="interpolate",
+            fuel,
+            name="coal_price",
+            unit="PLN/GJ",
+            meaning="PSCMI 1, the monthly index of Polish steam coal",
+            schedule=schedules.COAL,
+            valid=(3, 120),
+            fill="interpolate",
         ),
         replace(
-            fuel, name="co2_eur", unit="EUR/t", meaning="Auction price of EU emission allowances",
-            schedule=schedules.CO2, valid=(1, 500), fill="interpolate",
+            fuel,
+            name="co2_eur",
+            unit="EUR/t",
+            meaning="Auction price of EU emission allowances",
+            schedule=schedules.CO2,
+            valid=(1, 500),
+            fill="interpolate",
         ),
         replace(
-            fuel, name="brent_usd", unit="USD/bbl", meaning="Spot price of Brent crude", providers=("fred", "eia"),
-            schedule=schedules.BRENT, valid=(5, 400), tolerance=0.02,
+            fuel,
+            name="brent_usd",
+            unit="USD/bbl",
+            meaning="Spot price of Brent crude",
+            providers=("fred", "eia"),
+            schedule=schedules.BRENT,
+            valid=(5, 400),
+            tolerance=0.02,
         ),
         rate,
         replace(rate, name="pln_eur", unit="PLN/EUR", meaning="PLN for one EUR"),
-    ]  # fmt: skip
+    ]
 
 
 SERIES = {series.name: series for series in (*_market(), *_grid(), *_generation(), *_weather(), *_daily())}

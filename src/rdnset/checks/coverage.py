@@ -9,8 +9,8 @@ from rdnset import timegrid
 from rdnset.arrays import Ints, Mask
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.series import AUCTION_PRICE_FROM, PSE_SEAM, SERIES, Series
+from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
-from rdnset.checks.subject import Subject
 
 PATCHY_DAYS = 14  # at the start of a series, where gaps are no hole that anyone could fill
 
@@ -27,57 +27,59 @@ def way_to_fill(series: Series, start: date, end: date, *, fetched: bool = False
     return "No provider gave it. Try later with --refetch, or `rdnset import` a file." if fetched else f"{command}."
 
 
-def holes(subject: Subject) -> Iterator[Finding]:
+def holes(data: CheckInput) -> Iterator[Finding]:
     """Nulls in the tables for modelling, other than those that are not published yet or never were."""
-    modelled = {
-        name for table in ("full", "ex_ante") if table in subject.tables for name in subject.tables[table].cells
-    }
-    for name, column in subject.columns.items():
+    modelled = {name for table in ("full", "ex_ante") if table in data.tables for name in data.tables[table].cells}
+    for name, column in data.columns.items():
         series = SERIES[column.inputs[0]]
         if name not in modelled:
             continue
-        missing = subject.cells(name).flag == Flag.MISSING
+        missing = data.cells(name).flag == Flag.MISSING
         if not series.daily:
             due = (
-                subject.newest_auction
+                data.newest_auction
                 if series.group == "prices"
-                else series.schedule.newest(np.array(subject.newest_auction))
+                else series.schedule.newest(np.array(data.newest_auction))
             )
-            missing &= subject.grid.day <= due
+            missing &= data.grid.day <= due
         if series.since and series.schedule.is_forecast:
-            missing &= subject.grid.day >= timegrid.day_number(series.since) + PATCHY_DAYS
-        for period in subject.periods(subject.days_with(missing), join=31):
-            count = np.count_nonzero(missing[subject.hours_of(period)])
-            advice = way_to_fill(series, *subject.dates(period))
-            yield subject.finding(
+            missing &= data.grid.day >= timegrid.day_number(series.since) + PATCHY_DAYS
+        for period in data.periods(data.days_with(missing), join=31):
+            count = np.count_nonzero(missing[data.hours_of(period)])
+            advice = way_to_fill(series, *data.dates(period))
+            yield data.finding(
                 "hole", name, period, f"{count:,} {'hour is' if count == 1 else 'hours are'} null", advice
             )
 
 
-def approximate_target(subject: Subject) -> Iterator[Finding]:
-    for span in subject.spans[subject.target]:
+def approximate_target(data: CheckInput) -> Iterator[Finding]:
+    for span in data.spans[data.target]:
         start, end = date.fromisoformat(span["start"]), date.fromisoformat(span["end"])
         if span["provider"] == "energy-charts" and start < AUCTION_PRICE_FROM:
             yield Finding(
-                "approximate", subject.target, start, min(end, AUCTION_PRICE_FROM - timegrid.DAY), ("energy-charts",),
+                "approximate",
+                data.target,
+                start,
+                min(end, AUCTION_PRICE_FROM - timegrid.DAY),
+                ("energy-charts",),
                 "this provider's price only roughly follows Fixing II in these years",
                 f"Import Instrat's prices, or build with `--start {AUCTION_PRICE_FROM}`.",
-            )  # fmt: skip
+            )
 
 
-def lost(subject: Subject, hours: Ints, flags: dict[str, Ints], version: str) -> Iterator[Finding]:
+def lost(data: CheckInput, hours: Ints, flags: dict[str, Ints], version: str) -> Iterator[Finding]:
     """Cells that the earlier release `version` had from a provider, and this one has not."""
-    rows = hours - subject.grid.start
-    inside = (rows >= 0) & (rows < len(subject.grid))
+    rows = hours - data.grid.start
+    inside = (rows >= 0) & (rows < len(data.grid))
     advice = "Restore what left the archive, or accept the finding in rdnset.toml."
     for name, earlier in flags.items():
-        if name not in subject.columns:
+        if name not in data.columns:
             continue
-        now = subject.cells(name).flag.take(rows, mode="clip")
+        now = data.cells(name).flag.take(rows, mode="clip")
         gone: Mask = (earlier <= Flag.CORRECTED) & ((now > Flag.CORRECTED) | (now < 0) | ~inside)
         if gone.any():
             start, end = (timegrid.to_date(day) for day in timegrid.day_of(hours[gone][[0, -1]]))
-            providers = subject.providers(subject.columns[name].inputs[0], start, end)
+            providers = data.providers(data.columns[name].inputs[0], start, end)
             yield Finding(
                 "coverage", name, start, end, providers, f"{gone.sum():,} hours that {version} had are gone", advice
             )

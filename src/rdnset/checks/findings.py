@@ -41,8 +41,16 @@ class Finding:
     @classmethod
     def from_json(cls, values: dict[str, Any]) -> "Finding":
         days = (date.fromisoformat(values[key]) for key in ("start", "end"))
-        return cls(values["check"], values["column"], next(days), next(days), tuple(values["providers"]),
-                   values["message"], values["advice"], values["accepted"])  # fmt: skip
+        return cls(
+            values["check"],
+            values["column"],
+            next(days),
+            next(days),
+            tuple(values["providers"]),
+            values["message"],
+            values["advice"],
+            values["accepted"],
+        )
 
 
 def with_acceptances(findings: Iterable[Finding], acceptances: Sequence[Acceptance]) -> list[Finding]:

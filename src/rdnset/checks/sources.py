@@ -8,12 +8,12 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History, Versions
+from rdnset.catalog.marks import POSITIVE_EXPORT
 from rdnset.catalog.series import SERIES, in_group
 from rdnset.checks.findings import Finding
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import days_of, layers, show_slot, slots_of
 from rdnset.dataset.provenance import marks_of
-from rdnset.sources.reading import POSITIVE_EXPORT
 
 _ROUNDING = 0.0011  # the same number, saved with fewer decimals
 _ONE_FINDING_DAYS = 31
@@ -61,11 +61,17 @@ def clashes_with_earlier(history: History, known_through: int) -> list[dict[str,
             for pair, at, count in zip(pairs.T, first, counts, strict=True):
                 used, other = (history.entries[n] for n in pair)
                 if max(used.id, other.id) > known_through:
-                    clashes.append({
-                        "series": name, "used": used.origin, "other": other.origin, "count": int(count),
-                        "first": show_slot(name, winner.slot[at]), "used_value": float(winner.value[at]),
-                        "other_value": float(loser.value[at]),
-                    })  # fmt: skip
+                    clashes.append(
+                        {
+                            "series": name,
+                            "used": used.origin,
+                            "other": other.origin,
+                            "count": int(count),
+                            "first": show_slot(name, winner.slot[at]),
+                            "used_value": float(winner.value[at]),
+                            "other_value": float(loser.value[at]),
+                        }
+                    )
     return clashes
 
 

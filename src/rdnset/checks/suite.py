@@ -3,8 +3,8 @@
 import numpy as np
 
 from rdnset.checks import coverage, levels, repeats, shifts
+from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
-from rdnset.checks.subject import Subject
 
 _CHECKS = (
     levels.out_of_range,
@@ -22,6 +22,6 @@ _CHECKS = (
 )
 
 
-def run(subject: Subject) -> list[Finding]:
+def run(data: CheckInput) -> list[Finding]:
     with np.errstate(all="ignore"):  # absurd values are what the checks are for
-        return [finding for check in _CHECKS for finding in check(subject)]
+        return [finding for check in _CHECKS for finding in check(data)]

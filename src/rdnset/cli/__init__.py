@@ -11,13 +11,17 @@ from typing import Annotated
 import typer
 
 from rdnset.about import __version__
-from rdnset.cli import build, deliver, inspect, intake, study
+from rdnset.cli import build, doctor, export, fetching, importing, inspect, repair, study
 from rdnset.cli.common import example, say
 from rdnset.errors import Exit, RdnsetError
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False,
-                  context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100})  # fmt: skip
-for group in (intake, build, inspect, deliver, study):
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
+)
+for group in (importing, fetching, doctor, repair, build, inspect, export, study):
     app.add_typer(group.app)
 
 

@@ -32,10 +32,17 @@ def readiness_line(state: "Readiness") -> str:
 def _as_json(result: "BuildResult") -> dict[str, Any]:
     facts = {key: result.facts[key] for key in ("start", "end", "target", "synthetic", "rows", "coverage")}
     return {
-        "version": result.version, "path": result.path, "passed": result.passed, "new": result.is_new,
-        "latest": result.is_latest, **facts, "ex_ante": result.facts.get("ex_ante"), "next_day": result.next_day,
-        "findings": result.findings, "warnings": result.warnings,
-    }  # fmt: skip
+        "version": result.version,
+        "path": result.path,
+        "passed": result.passed,
+        "new": result.is_new,
+        "latest": result.is_latest,
+        **facts,
+        "ex_ante": result.facts.get("ex_ante"),
+        "next_day": result.next_day,
+        "findings": result.findings,
+        "warnings": result.warnings,
+    }
 
 
 def _summary(result: "BuildResult") -> Iterator[str]:
@@ -77,7 +84,7 @@ def build(
     ] = None,
     drop_incomplete: DropIncomplete = False,
     strict: Strict = False,
-    no_mends: Annotated[bool, typer.Option("--no-mends", help="Keep Instrat's defects, to look at them.")] = False,
+    no_mends: Annotated[bool, typer.Option("--no-mends", help="Keep the providers' defects, to look at them.")] = False,
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:

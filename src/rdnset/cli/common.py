@@ -14,7 +14,7 @@ import typer
 from rdnset.errors import Exit, UsageError
 
 if TYPE_CHECKING:
-    from rdnset.release.opened import Release
+    from rdnset.release.reader import Release
 
 DataDir = Annotated[
     Path | None,
@@ -50,10 +50,10 @@ def one_of(value: str | None, choices: Sequence[str], option: str) -> str | None
 
 
 def open_release(data_dir: Path | None, name: str) -> "Release":
-    from rdnset.release.shelf import Shelf
+    from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
-    return Shelf(load_settings(data_dir).data_dir).open(name)
+    return ReleaseStore(load_settings(data_dir).data_dir).open(name)
 
 
 def _printable(text: str) -> str:

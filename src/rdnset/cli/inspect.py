@@ -26,10 +26,18 @@ def _status_lines(state: "Status") -> Iterator[str]:
         yield "The archive is empty. Run `rdnset fetch` or `rdnset import`."
         return
     rows = [
-        (s.name, s.start, s.end, s.values, "" if s.coverage is None else f"{int(1000 * s.coverage) / 10} %", s.age_days,
-         "stale" if s.stale else "" if s.values else "none", ", ".join(s.providers))
+        (
+            s.name,
+            s.start,
+            s.end,
+            s.values,
+            "" if s.coverage is None else f"{int(1000 * s.coverage) / 10} %",
+            s.age_days,
+            "stale" if s.stale else "" if s.values else "none",
+            ", ".join(s.providers),
+        )
         for s in state.series
-    ]  # fmt: skip
+    ]
     yield "\n" + grid(("series", "from", "through", "values", "coverage", "age, days", "", "providers"), rows)
     yield f"\nTomorrow: {readiness_line(state.tomorrow)}"
     releases = [(r.version, r.built, "latest" if r.version == state.latest else r.verdict) for r in state.releases]
@@ -56,8 +64,9 @@ def status(target: Target = "fixing_i_price", data_dir: DataDir = None, as_json:
 
 @app.command(epilog=example("rdnset check latest"))
 def check(
-    release: Annotated[
-        str | None, typer.Argument(help="A version, a folder, or latest. Default: the last one built.")
+    release_name: Annotated[
+        str | None,
+        typer.Argument(metavar="[RELEASE]", help="A version, a folder, or latest. Default: the last one built."),
     ] = None,
     strict: Strict = False,
     data_dir: DataDir = None,
@@ -65,16 +74,18 @@ def check(
 ) -> None:
     """Run the quality checks on a release, and list every finding."""
     from rdnset.jobs import checking
-    from rdnset.release.shelf import Shelf
+    from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
     settings = load_settings(data_dir)
-    shelf = Shelf(settings.data_dir)
-    opened = shelf.open(release or next(reversed(shelf.versions()), None))
-    found = checking.check(settings, opened)
+    store = ReleaseStore(settings.data_dir)
+    release = store.open(release_name or next(reversed(store.versions()), None))
+    found = checking.check(settings, release)
     failing = sum(finding.fails(strict) for finding in found)
-    verdict = f"{opened.version} {'FAILS' if failing else 'passes'}: {len(found)} findings, of which {failing} fail it."
-    result = {"version": opened.version, "path": opened.path, "passed": not failing, "findings": found}
+    verdict = (
+        f"{release.version} {'FAILS' if failing else 'passes'}: {len(found)} findings, of which {failing} fail it."
+    )
+    result = {"version": release.version, "path": release.path, "passed": not failing, "findings": found}
     finish(as_json, result, [*findings.lines(found, strict), verdict], Exit.CHECK_FAILED if failing else Exit.DONE)
 
 
@@ -86,10 +97,10 @@ def verify(
 ) -> None:
     """Confirm that a copy of a release is whole. It needs no archive."""
     from rdnset.release import verify as job
-    from rdnset.release.shelf import Shelf
+    from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
-    verdict = job.verify(Shelf(load_settings(data_dir).data_dir).find(path))
+    verdict = job.verify(ReleaseStore(load_settings(data_dir).data_dir).find(path))
     for word, lines in (("note", verdict.notes), ("error", verdict.problems)):
         for line in lines:
             say(f"{word}: {line}")
@@ -169,8 +180,8 @@ def explain(
     time: Annotated[str, typer.Argument(help="A time within the hour. Without Z or an offset it is Warsaw time.")],
     table: Annotated[str | None, typer.Option(metavar="NAME", help="For a column that several tables have.")] = None,
     target: Target = "fixing_i_price",
-    release: Annotated[
-        str | None, typer.Option(metavar="VERSION", help="As in that release. Default: as a build now.")
+    release_name: Annotated[
+        str | None, typer.Option("--release", metavar="VERSION", help="As in that release. Default: as a build now.")
     ] = None,
     data_dir: DataDir = None,
     as_json: Json = False,
@@ -181,7 +192,7 @@ def explain(
     from rdnset.catalog.columns import TABLES
     from rdnset.catalog.series import TARGETS
     from rdnset.jobs import explaining
-    from rdnset.release.shelf import Shelf
+    from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
     folder, as_of, mends = load_settings(data_dir).data_dir, None, True
@@ -189,14 +200,14 @@ def explain(
     if not archive.entries:
         raise RdnsetError(f"{folder} has no archive to trace a cell in. Check --data-dir.")
     target = next((name for name in TARGETS if column.startswith(f"{name}_") and not table), target)
-    if release:
-        opened = open_release(data_dir, release)
-        build = Shelf(folder).last_build(opened.version)
+    if release_name:
+        release = open_release(data_dir, release_name)
+        build = ReleaseStore(folder).last_build(release.version)
         if build is None:
-            raise UsageError(f"{release} was not built in {folder}, so its cells cannot be traced here.")
+            raise UsageError(f"{release_name} was not built in {folder}, so its cells cannot be traced here.")
         target, as_of, mends = build.options["target"], datetime.fromisoformat(build.time), build.options["mends"]
     table, target = one_of(table, TABLES, "--table"), str(one_of(target, TARGETS, "--target"))
     trace = explaining.explain(archive, column, moment, table=table, target=target, as_of=as_of, mends=mends)
-    if release and not opened.has_row(trace.table, moment):
-        raise UsageError(f"{trace.table} of {opened.version} has no row for {trace.timestamp}. Drop --release.")
+    if release_name and not release.has_row(trace.table, moment):
+        raise UsageError(f"{trace.table} of {release.version} has no row for {trace.timestamp}. Drop --release.")
     finish(as_json, vars(trace), _trace_lines(trace))

@@ -64,7 +64,7 @@ def _watch(model: str) -> Iterator[Callable[[float], None]]:
 
 def _check_page(path: Path | None) -> None:
     """Before the work, which may take minutes."""
-    from rdnset.release.opened import refuse_inside_release
+    from rdnset.release.reader import refuse_inside_release
 
     if path is None:
         return
@@ -99,7 +99,7 @@ def analyze(
     end: End = None,
     threshold: Annotated[float, typer.Option(metavar="R", help="The correlation that a regressor must reach.")] = 0.2,
     html: Html = None,
-    release: ReleaseName = "latest",
+    release_name: ReleaseName = "latest",
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
@@ -113,10 +113,10 @@ def analyze(
     from rdnset.study.views import common, statistics
 
     first, last = day(start, "--start"), day(end, "--end")
-    opened = open_release(data_dir, release)
+    release = open_release(data_dir, release_name)
     _check_page(html)
-    panel = load_panel(opened, table, target)
-    found = analysis.analyze(opened, panel, days_between(panel, first, last), threshold)
+    panel = load_panel(release, table, target)
+    found = analysis.analyze(release, panel, days_between(panel, first, last), threshold)
     lead = statistics.lead(found)
     if html:
         common.write(html, "Analysis", lead, statistics.page(found), found.origin, found.notes)
@@ -151,7 +151,7 @@ def evaluate(
         str | None, typer.Option(metavar="[LEVELS]", help=f"Also score boosting's intervals. Alone: {_QUANTILES}.")
     ] = None,
     html: Html = None,
-    release: ReleaseName = "latest",
+    release_name: ReleaseName = "latest",
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
@@ -167,12 +167,12 @@ def evaluate(
     if options.quantiles and "boosting" not in names:
         raise UsageError("--quantiles: only boosting gives intervals. Add it to --models.")
     registry.require(names)
-    opened = open_release(data_dir, release)
+    release = open_release(data_dir, release_name)
     _check_page(html)
     if table is None:
-        table = "ex_ante" if "ex_ante" in opened.tables else "full"
-    panel = load_panel(opened, table, target)
-    found = evaluation.evaluate(opened, panel, choose_split(panel, train, test, period), names, options, _watch)
+        table = "ex_ante" if "ex_ante" in release.tables else "full"
+    panel = load_panel(release, table, target)
+    found = evaluation.evaluate(release, panel, choose_split(panel, train, test, period), names, options, _watch)
     lead = scores.lead(found)
     if html:
         common.write(html, "Evaluation", lead, scores.page(found), found.origin, found.notes)

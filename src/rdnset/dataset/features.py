@@ -37,7 +37,7 @@ def _on_wide_grid(column: Column, inputs: Inputs) -> Cells:
         case "peak":
             return peak_hour(terms[0], grid)
         case "lag":
-            rows = grid.days_before(column.span) - grid.start
+            rows = grid.rows_at(grid.days_before(column.span))
             return derived(take(terms[0].value, rows, np.nan), terms[0].flag.take(rows, mode="clip"))
         case "trailing_mean":
             return _trailing_mean(terms[0], column.span)

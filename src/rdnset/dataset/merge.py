@@ -8,10 +8,10 @@ from rdnset import timegrid
 from rdnset.archive.history import History, Versions, joined
 from rdnset.arrays import Floats, Ints, take
 from rdnset.catalog.columns import Flag
+from rdnset.catalog.marks import CORRECTED, MARKS_DTYPE
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.fill import CARRY_DAYS
-from rdnset.sources.instrat_mends import ANY_MEND
 from rdnset.timegrid import Grid
 
 _IN_EUROS = {series.euros_of: series.name for series in SERIES.values() if series.euros_of}
@@ -32,7 +32,7 @@ class Merged:
 
 
 def flags_of(marks: Ints) -> Ints:
-    return np.where(marks & ANY_MEND, np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
+    return np.where(marks & CORRECTED, np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
 
 
 def slots_of(name: str, grid: Grid) -> tuple[int, int]:
@@ -68,7 +68,7 @@ def merge(history: History, name: str, grid: Grid) -> Merged:
     merged = Merged(
         start,
         np.full(count, np.nan),
-        np.zeros(count, np.uint8),
+        np.zeros(count, MARKS_DTYPE),
         np.full(count, -1, np.int8),
         np.full(count, -1, np.int32),
     )

@@ -8,12 +8,12 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.arrays import Ints, joined_runs
 from rdnset.catalog.columns import Flag
+from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import slots_of
 from rdnset.dataset.tables import Dataset
-from rdnset.sources.instrat_mends import MENDS
 
 Spans = dict[str, list[dict[str, str]]]  # by series: provider, start and end of each stretch that it supplied
 _ONE_STRETCH_DAYS = 50  # closed days and short gaps do not break a provider's stretch
@@ -74,7 +74,7 @@ def provenance(dataset: Dataset) -> Provenance:
         if len(used := np.flatnonzero(mask))
     }
     marks = marks_of(inputs, dataset.target)
-    return Provenance(spans, retrieved, {mend.name: int(np.count_nonzero(marks & mend.mark)) for mend in MENDS})
+    return Provenance(spans, retrieved, {mend.name: int(np.count_nonzero(marks & mend.mark)) for mend in CORRECTIONS})
 
 
 def _iso(day: int) -> str:

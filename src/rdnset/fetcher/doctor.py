@@ -9,17 +9,25 @@ from urllib.parse import urlsplit
 
 from rdnset import timegrid
 from rdnset.errors import RdnsetError
-from rdnset.fetcher.asking import Asker
 from rdnset.fetcher.http import Client, PassingError
 from rdnset.fetcher.plan import Request, padded
+from rdnset.fetcher.requester import Requester
 from rdnset.settings import Settings
-from rdnset.sources.registry import FEEDS
+from rdnset.sources.feeds import FEEDS
 from rdnset.timegrid import DAY
 
 _PROBED = (
-    "tge", "instrat-gas", "datahub", "pse-load", "pse-old-load", "energy-charts-flows", "weather", "weather-forecast",
-    "fred", "nbp-usd",
-)  # fmt: skip
+    "tge",
+    "instrat-gas",
+    "datahub",
+    "pse-load",
+    "pse-old-load",
+    "energy-charts-flows",
+    "weather",
+    "weather-forecast",
+    "fred",
+    "nbp-usd",
+)
 _DAYS_BACK = 10  # surely published
 
 
@@ -38,9 +46,9 @@ def examine(settings: Settings) -> list[Probe]:
     with closing(Client(settings)) as client, ThreadPoolExecutor(len(_PROBED)) as pool:
 
         def lane(host: str) -> list[Probe]:
-            asker = Asker(client, now, threading.Event())
+            requester = Requester(client, now, threading.Event())
             return [
-                _probe(asker, _small_request(name, now), settings, now)
+                _probe(requester, _small_request(name, now), settings, now)
                 for name in _PROBED
                 if FEEDS[name].host.name == host
             ]
@@ -55,14 +63,14 @@ def _small_request(name: str, now: datetime) -> Request:
     return padded(feed, last - 2 * feed.max_gap * DAY, last, now)  # a daily series may be closed on any one day
 
 
-def _probe(asker: Asker, request: Request, settings: Settings, now: datetime) -> Probe:
+def _probe(requester: Requester, request: Request, settings: Settings, now: datetime) -> Probe:
     feed = request.feed
     probe = Probe(feed.provider, urlsplit(feed.url(request.first, request.last, now)).netloc)
     if feed.provider in settings.providers_off:
         return replace(probe, is_off=True)
     meanwhile = "Meanwhile `rdnset import` files saved by hand, or switch it off in rdnset.toml."
     try:
-        reply = asker.ask(request, attempts=1)
+        reply = requester.send(request, attempts=1)
     except PassingError as error:
         step = "Check the network and any proxy, or try again later."
         return replace(probe, answered=error.answered, problem=f"{error} {step} {meanwhile}")

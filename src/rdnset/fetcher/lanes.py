@@ -8,10 +8,10 @@ from datetime import datetime
 
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
-from rdnset.fetcher.asking import Asker, Stopped
+from rdnset.fetcher.archiving import archive_reply, cut_after
 from rdnset.fetcher.http import Client, FetchError, HostError, PassingError
-from rdnset.fetcher.keeping import cut_after, keep
-from rdnset.fetcher.plan import Planner, Request, Wish, lane_seconds, padded
+from rdnset.fetcher.plan import FetchScope, Planner, Request, lane_seconds, padded
+from rdnset.fetcher.requester import Requester, Stopped
 from rdnset.sources.feed import Feed
 from rdnset.timegrid import DAY
 
@@ -39,7 +39,7 @@ class Run:
 
     archive: Archive
     client: Client
-    wish: Wish
+    scope: FetchScope
     now: datetime
     watcher: Watcher
     damaged: Sequence[Entry]
@@ -49,7 +49,7 @@ class Run:
     crashes: list[BaseException] = field(default_factory=list)
 
     def planner(self) -> Planner:
-        return Planner(self.archive.history(without=self.damaged), self.archive.standing(), self.wish, self.now)
+        return Planner(self.archive.history(without=self.damaged), self.archive.standing(), self.scope, self.now)
 
     def halt(self) -> None:
         self.stop.set()
@@ -62,8 +62,10 @@ class Lane:
         self.run, self.feeds, self.host = run, feeds, feeds[0].host
         self.queue = [request for request in requests if request.feed in feeds]
         self.asked: list[Request] = []
-        self.waiting = [feed for feed in feeds if run.wish.betters(feed)]  # they plan again after their betters
-        self.asker, self.result = Asker(run.client, run.now, run.stop), FetchResult()
+        self.waiting = [
+            feed for feed in feeds if run.scope.preferred_feeds(feed)
+        ]  # they plan again after the preferred feeds
+        self.requester, self.result = Requester(run.client, run.now, run.stop), FetchResult()
         self.attempts, self.outages, self.streaks = _ATTEMPTS_UNKNOWN, 0, Counter[str]()
         self.failures: dict[str, list[Request]] = {}
         self.dropped = 0
@@ -85,7 +87,7 @@ class Lane:
 
     def _turn(self, request: Request) -> tuple[int, float, int, int]:
         """A feed that has just failed goes last, so that one broken report is not taken for a host that is down."""
-        wait = self.asker.wait_for(request) if self.host.paced_by_feed else 0
+        wait = self.requester.wait_for(request) if self.host.paced_by_feed else 0
         return self.streaks[request.feed.name], wait, -request.feed.urgency, -request.last.toordinal()
 
     def _refill(self) -> bool:
@@ -97,7 +99,9 @@ class Lane:
                 if done := {feed.name for feed in self.feeds} - busy - run.finished:
                     run.finished |= done
                     run.changed.notify_all()
-                ready = [f for f in self.waiting if run.finished.issuperset(b.name for b in run.wish.betters(f))]
+                ready = [
+                    f for f in self.waiting if run.finished.issuperset(b.name for b in run.scope.preferred_feeds(f))
+                ]
                 if not ready and (self.queue or not self.waiting):
                     return bool(self.queue)
                 if not ready and not run.stop.is_set():
@@ -134,7 +138,7 @@ class Lane:
         self.waiting = [feed for feed in self.waiting if feed not in feeds]
 
     def _fetch(self, request: Request) -> None:
-        reply, feed, last = self.asker.ask(request, self.attempts), request.feed, request.last
+        reply, feed, last = self.requester.send(request, self.attempts), request.feed, request.last
         if reply.kind == "too long":
             same = [request, *(other for other in self.queue if other.feed is feed)]
             self.queue = [r for r in self.queue if r.feed is not feed] + [
@@ -146,7 +150,7 @@ class Lane:
             if rest not in self.asked:
                 self.queue.append(rest)
                 last = reached
-        keep(self.run.archive, request, reply, last)
+        archive_reply(self.run.archive, request, reply, last)
         if reply.kind == "unreadable":
             raise FetchError(f"{reply.problem} The reply was kept but not used.")
         self.result.replies += bool(reply.parsed.tracks)
@@ -165,8 +169,8 @@ class Lane:
 
 def run_lanes(run: Run) -> FetchResult:
     requests = run.planner().everything(run.damaged)
-    hosts = dict.fromkeys(feed.host for feed in run.wish.feeds)
-    lanes = [Lane(run, [feed for feed in run.wish.feeds if feed.host == host], requests) for host in hosts]
+    hosts = dict.fromkeys(feed.host for feed in run.scope.feeds)
+    lanes = [Lane(run, [feed for feed in run.scope.feeds if feed.host == host], requests) for host in hosts]
     threads = [threading.Thread(target=lane.work, daemon=True) for lane in lanes]  # Ctrl-C must not wait for a reply
     try:
         for thread in threads:
@@ -179,7 +183,7 @@ def run_lanes(run: Run) -> FetchResult:
     if run.crashes:
         raise run.crashes[0]
     return FetchResult(
-        requests=sum(lane.asker.requests for lane in lanes),
+        requests=sum(lane.requester.requests for lane in lanes),
         replies=sum(lane.result.replies for lane in lanes),
         failures=[line for lane in lanes for line in lane.failure_lines()],
         warnings=list(dict.fromkeys(line for lane in lanes for line in lane.result.warnings)),

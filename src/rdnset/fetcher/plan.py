@@ -12,7 +12,7 @@ from rdnset.archive.index import Entry
 from rdnset.arrays import Ints, Mask, joined_runs, take
 from rdnset.catalog.series import SERIES
 from rdnset.sources.feed import Feed
-from rdnset.sources.registry import FEEDS
+from rdnset.sources.feeds import FEEDS
 from rdnset.timegrid import DAY, Grid, day_number, to_date
 
 HOLE_RETRY_DAYS = 30
@@ -22,7 +22,7 @@ _NEVER = -(10**6)
 
 
 @dataclass(frozen=True)
-class Wish:
+class FetchScope:
     sources: frozenset[str]
     first: date
     last: date
@@ -40,7 +40,7 @@ class Wish:
         )
         return [feed for feed in allowed if self.series_of(feed)]
 
-    def betters(self, feed: Feed) -> list[Feed]:
+    def preferred_feeds(self, feed: Feed) -> list[Feed]:
         """The feeds that this one stands in for, and that are quick enough to wait for."""
         return [
             f for f in self.feeds if not f.host.slow and any(_outranks(f, feed, name) for name in self.series_of(feed))
@@ -114,13 +114,13 @@ def whole_days(history: History, name: str, providers: Iterable[str], grid: Grid
 class Planner:
     history: History
     entries: list[Entry]
-    wish: Wish
+    scope: FetchScope
     now: datetime
 
     def everything(self, damaged: Sequence[Entry] = ()) -> list[Request]:
         """The first round. A fallback takes the better feeds' requests on trust, and plans again once they are done."""
         requests: list[Request] = []
-        for feed in self.wish.feeds:
+        for feed in self.scope.feeds:
             requests += self.requests(feed, promised=[r for r in requests if not r.feed.host.slow], retry_holes=True)
             earliest = feed.reach(self.now)[0]
             requests += [
@@ -132,24 +132,24 @@ class Planner:
 
     def requests(self, feed: Feed, promised: Sequence[Request], *, retry_holes: bool = False) -> list[Request]:
         """Newest first. Days in `promised` requests of this feed or of a better one are left alone."""
-        names, (earliest, latest) = self.wish.series_of(feed), feed.reach(self.now)
+        names, (earliest, latest) = self.scope.series_of(feed), feed.reach(self.now)
         fill = SERIES[names[0]].fill
         lead_out = feed.max_gap if fill == "interpolate" else 0
         grid = Grid.between(
-            max(earliest, self.wish.first - _LEAD_IN[fill] * DAY), min(latest, self.wish.last + lead_out * DAY)
+            max(earliest, self.scope.first - _LEAD_IN[fill] * DAY), min(latest, self.scope.last + lead_out * DAY)
         )
         if grid.first > grid.last:
             return []
         needed, missing = self._needs(feed, names, grid, promised)
-        beyond = grid.days > day_number(self.wish.last)
-        if not (missing[~beyond][-1:].any() or self.wish.refetch):
+        beyond = grid.days > day_number(self.scope.last)
+        if not (missing[~beyond][-1:].any() or self.scope.refetch):
             needed &= ~beyond  # the next value is there already, and only that one matters
 
         asked, today = self._last_asked(feed, grid), day_number(timegrid.local_date(self.now))
         age = np.where(asked == _NEVER, today, asked) - grid.days
         revisable = (age <= feed.revised_days) & (feed.revised_days > 0)
         awaited = missing & ((asked == _NEVER) | (age <= feed.patience_days))
-        wanted = needed & (revisable | awaited | self.wish.refetch)
+        wanted = needed & (revisable | awaited | self.scope.refetch)
         requests = list(self._chunks(feed, wanted, grid))
         holes = needed & missing & ~_covered(requests, grid) & (today - asked >= HOLE_RETRY_DAYS)
         if retry_holes and holes.any():  # one request a run, so that old holes never crowd out the day's work

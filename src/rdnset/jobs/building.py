@@ -13,8 +13,8 @@ from rdnset.archive.history import History
 from rdnset.archive.store import Archive
 from rdnset.catalog.series import FIRST_DAY, LEAD_IN_FROM, SERIES, TARGETS
 from rdnset.checks import coverage, sources, suite
+from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding, with_acceptances
-from rdnset.checks.subject import Subject
 from rdnset.dataset import tables
 from rdnset.dataset.merge import extent
 from rdnset.dataset.provenance import provenance, series_used
@@ -23,8 +23,8 @@ from rdnset.dataset.tables import Dataset
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.files import write_whole
 from rdnset.release import descriptor, parquet
-from rdnset.release.opened import DamagedReleaseError, Release
-from rdnset.release.shelf import Build, Shelf
+from rdnset.release.reader import DamagedReleaseError, Release
+from rdnset.release.store import Build, ReleaseStore
 from rdnset.release.write import write_release
 from rdnset.settings import Settings
 from rdnset.timegrid import Grid
@@ -75,26 +75,26 @@ def build(
     strict: bool = False,
     also_check: Callable[[History], Iterable[Finding]] = lambda history: (),
 ) -> BuildResult:
-    archive, shelf = Archive(settings.data_dir), Shelf(settings.data_dir)
+    archive, store = Archive(settings.data_dir), ReleaseStore(settings.data_dir)
     with_acceptances([], settings.accepted)  # a misspelt setting is refused before any work
     moment = as_of or timegrid.now()
     history = archive.history(as_of, mends=options.mends)
     days, ex_ante_last, newest_auction = _range(history, options, moment, as_of)
     whole = tables.assemble(history, days, options.target, reduced=options.reduced, ex_ante_last=ex_ante_last)
     origin = provenance(whole)
-    subject = Subject(options.target, whole.tables, origin.spans, whole.inputs.days, newest_auction)
-    own = [*suite.run(subject), *sources.positive_exports(whole.inputs)]
+    data = CheckInput(options.target, whole.tables, origin.spans, whole.inputs.days, newest_auction)
+    own = [*suite.run(data), *sources.positive_exports(whole.inputs)]
     dataset = _complete_rows(whole) if options.drop_incomplete else whole
     facts = descriptor.facts_of(
         dataset, origin, own, newest_auction, synthetic=archive.is_synthetic, mended=options.mends
     )
-    path = shelf.folder / descriptor.version_of(dataset, facts)
+    path = store.folder / descriptor.version_of(dataset, facts)
     warnings = [*archive.complaints(), *_days_left_out(history, options, days)]
     outside = [*sources.disagreements(whole.inputs, series_used(whole)), *also_check(history)]
 
-    with shelf.changing("build"):
+    with store.changing("build"):
         if as_of is None:
-            outside += _coverage_lost(shelf.baseline(options.to_json()), subject, warnings)
+            outside += _coverage_lost(store.baseline(options.to_json()), data, warnings)
         if is_new := not _is_whole(path):
             if path.exists():
                 warnings.append(f"{path} was damaged and has been written again.")
@@ -102,14 +102,14 @@ def build(
         findings = with_acceptances([*own, *outside], settings.accepted)
         passed = not any(finding.fails(strict) for finding in findings)
         # A look into the past, or at the prices with their defects, is not what consumers of `latest` expect.
-        is_current = options.mends and (as_of is None or shelf.latest() is None)
+        is_current = options.mends and (as_of is None or store.latest() is None)
         others = [finding.to_json() for finding in outside]
-        shelf.record(Build(path.name, moment.isoformat(), options.to_json(), as_of is not None, strict, passed, others))
+        store.record(Build(path.name, moment.isoformat(), options.to_json(), as_of is not None, strict, passed, others))
         if passed and as_of is None:
-            write_whole(shelf.baseline(options.to_json()), (path / "flags.parquet").read_bytes())
+            write_whole(store.baseline(options.to_json()), (path / "flags.parquet").read_bytes())
         if passed and is_current:
-            shelf.set_latest(path.name)
-        is_latest = shelf.latest() == path.name
+            store.set_latest(path.name)
+        is_latest = store.latest() == path.name
     forecasts = ex_ante_last is not None and ex_ante_last > newest_auction
     next_day = readiness(whole.tables["ex_ante"], ex_ante_last) if ex_ante_last and forecasts else None
     return BuildResult(path.name, path, passed, findings, is_new, is_latest, facts, warnings, next_day)
@@ -179,12 +179,12 @@ def _is_whole(path: Path) -> bool:
         return False
 
 
-def _coverage_lost(baseline: Path, subject: Subject, warnings: list[str]) -> list[Finding]:
+def _coverage_lost(baseline: Path, data: CheckInput, warnings: list[str]) -> list[Finding]:
     try:
         flags = parquet.read(baseline)
-        columns = {name: parquet.flags_of(flags, name) for name in flags.column_names if name in subject.columns}
+        columns = {name: parquet.flags_of(flags, name) for name in flags.column_names if name in data.columns}
         version = flags.schema.metadata[b"rdnset.version"].decode()
-        return list(coverage.lost(subject, parquet.hours_of(flags), columns, version))
+        return list(coverage.lost(data, parquet.hours_of(flags), columns, version))
     except FileNotFoundError:
         return []  # the first build with these options
     except (OSError, pa.ArrowException, LookupError, ValueError, TypeError):

@@ -4,26 +4,26 @@ from datetime import date
 
 from rdnset import timegrid
 from rdnset.checks import suite
+from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding, with_acceptances
-from rdnset.checks.subject import Subject
 from rdnset.dataset.tables import Table
 from rdnset.errors import ChecksFailedError
-from rdnset.release.opened import Release
-from rdnset.release.shelf import Shelf
+from rdnset.release.reader import Release
+from rdnset.release.store import ReleaseStore
 from rdnset.settings import Settings
 from rdnset.timegrid import Grid
 
 
 def recorded_findings(settings: Settings, release: Release) -> list[Finding]:
     """What the release says of itself, and what its last build here found beside that."""
-    last = Shelf(settings.data_dir).last_build(release.version)
+    last = ReleaseStore(settings.data_dir).last_build(release.version)
     stored = [*release.facts["findings"], *(last.findings if last else [])]
     return with_acceptances(map(Finding.from_json, stored), settings.accepted)
 
 
 def require_fit_to_send(settings: Settings, release: Release) -> None:
     """By the verdict of its build, less the findings that have been accepted since."""
-    last = Shelf(settings.data_dir).last_build(release.version)
+    last = ReleaseStore(settings.data_dir).last_build(release.version)
     failing = [f for f in recorded_findings(settings, release) if f.fails(strict=bool(last and last.strict))]
     if failing or not release.facts["mended"]:
         why = (
@@ -45,5 +45,5 @@ def check(settings: Settings, release: Release) -> list[Finding]:
         name: release.cells(name) for name in ("full", "extras", "ex_ante") if name in release.tables
     }
     newest_auction = timegrid.day_number(date.fromisoformat(facts["newest_auction"]))
-    fresh = suite.run(Subject(release.target, tables, facts["providers"], grid, newest_auction))
+    fresh = suite.run(CheckInput(release.target, tables, facts["providers"], grid, newest_auction))
     return list(dict.fromkeys([*with_acceptances(fresh, settings.accepted), *recorded_findings(settings, release)]))

@@ -14,6 +14,7 @@ from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
 from rdnset.arrays import Ints
 from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, TABLES, Column, Flag, columns_of
+from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.series import SERIES
 from rdnset.dataset import features, fill
 from rdnset.dataset.cells import Cells
@@ -22,9 +23,8 @@ from rdnset.dataset.lookup import Lookup
 from rdnset.dataset.merge import layers, show_slot, trading_day_rate
 from rdnset.dataset.tables import ex_ante_table
 from rdnset.errors import UsageError
-from rdnset.sources.instrat_mends import MENDS
-from rdnset.sources.reading import HOUR, WHOLE_DAY, Reading
-from rdnset.timegrid import Grid
+from rdnset.sources.reading import Reading
+from rdnset.timegrid import HOUR, WHOLE_DAY, Grid
 
 
 @dataclass
@@ -112,9 +112,14 @@ def _slots_taken(column: Column, hour: int, day: int) -> list[tuple[str, int]]:
     today, before = Grid(day, day), Grid(day - 1, day - 1).hours.tolist()
     earlier = int(today.days_before(column.span)[hour - today.start])
     hours = {
-        "lag": [earlier], "change": [hour, earlier], "trailing_mean": list(range(hour - column.span, hour)),
-        "day_mean": before, "day_min": before, "day_max": before, "day_last": before[-1:],
-    }.get(column.rule, [hour])  # fmt: skip
+        "lag": [earlier],
+        "change": [hour, earlier],
+        "trailing_mean": list(range(hour - column.span, hour)),
+        "day_mean": before,
+        "day_min": before,
+        "day_max": before,
+        "day_last": before[-1:],
+    }.get(column.rule, [hour])
     return [(name, day if SERIES[name].daily else slot) for name in column.inputs for slot in hours]
 
 
@@ -171,7 +176,7 @@ class _Tracer:
         origin = Origin(
             name, show_slot(name, slot), float(value), provider, entry.origin, _retrieved(entry), entry.parts
         )
-        origin.mends = [f"{m.name}: {m.defect}. {m.remedy}. {m.reason}." for m in MENDS if marks & m.mark]
+        origin.mends = [f"{m.name}: {m.defect}. {m.remedy}. {m.reason}." for m in CORRECTIONS if marks & m.mark]
         origin.other_versions = [
             {
                 "provider": p,

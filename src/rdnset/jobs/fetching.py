@@ -17,14 +17,14 @@ from rdnset.dataset.merge import merge
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.fetcher.http import Client
 from rdnset.fetcher.lanes import FetchResult, Run, Watcher, run_lanes
-from rdnset.fetcher.plan import Planner, Request, Wish, lane_seconds
+from rdnset.fetcher.plan import FetchScope, Planner, Request, lane_seconds
 from rdnset.settings import Settings
 from rdnset.timegrid import Grid
 
 _HOLE_DAYS = 4  # shorter gaps are filled by the build
 
 
-def wish(
+def fetch_scope(
     settings: Settings,
     sources: Sequence[str],
     start: date | None,
@@ -32,19 +32,19 @@ def wish(
     *,
     quick: bool = False,
     refetch: bool = False,
-) -> Wish:
+) -> FetchScope:
     if unknown := [source for source in sources if source not in SOURCES]:
         raise UsageError(f"{unknown[0]!r} is no source. Use any of: {', '.join(SOURCES)}.")
     first, last = start or settings.fetch_start or FIRST_DAY, end or timegrid.local_date(timegrid.now()) + timegrid.DAY
     timegrid.check_range(first, last)
-    return Wish(frozenset(sources or SOURCES), first, last, settings.providers_off, quick, refetch)
+    return FetchScope(frozenset(sources or SOURCES), first, last, settings.providers_off, quick, refetch)
 
 
-def dry_run(settings: Settings, wanted: Wish) -> dict[str, Any]:
+def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:
     """The first round of requests, in the providers' time. Further pages and stand-ins for holes come on top."""
     archive, now = Archive(settings.data_dir), timegrid.now()
     damaged = archive.damaged()
-    requests = Planner(archive.history(without=damaged), archive.standing(), wanted, now).everything(damaged)
+    requests = Planner(archive.history(without=damaged), archive.standing(), scope, now).everything(damaged)
     by_host: dict[str, list[Request]] = {}
     for request in requests:
         by_host.setdefault(request.feed.host.name, []).append(request)
@@ -61,35 +61,35 @@ def dry_run(settings: Settings, wanted: Wish) -> dict[str, Any]:
     }
 
 
-def fetch(settings: Settings, wanted: Wish, watcher: Watcher = lambda *_: None, job: str = "fetch") -> FetchResult:
+def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: None, job: str = "fetch") -> FetchResult:
     archive = Archive(settings.data_dir)
     if archive.is_synthetic:
         raise RdnsetError(
             f"{settings.data_dir} holds the synthetic sample, which real data must not meet. Use another --data-dir."
         )
     with closing(Client(settings)) as client, archive.writing(job):
-        result = run_lanes(Run(archive, client, wanted, timegrid.now(), watcher, archive.damaged()))
+        result = run_lanes(Run(archive, client, scope, timegrid.now(), watcher, archive.damaged()))
         damaged = archive.damaged()
         result.warnings += [f"The raw file of {e.origin} is still damaged. {way_back(e)}" for e in damaged]
         history = archive.history(without=damaged)
-    result.holes = list(_holes(history, wanted))
+    result.holes = list(_holes(history, scope))
     return result
 
 
-def _holes(history: History, wanted: Wish) -> Iterator[str]:
+def _holes(history: History, scope: FetchScope) -> Iterator[str]:
     """One line for each group of hourly series in which days that are due remain empty."""
     reported = set()
     for series in SERIES.values():
-        if series.source not in wanted.sources or series.optional or series.daily or series.group in reported:
+        if series.source not in scope.sources or series.optional or series.daily or series.group in reported:
             continue
-        first = max(wanted.first, series.since + PATCHY_DAYS * timegrid.DAY if series.since else date.min)
-        grid = Grid.between(first, min(wanted.last, due_through(series, timegrid.now())))
+        first = max(scope.first, series.since + PATCHY_DAYS * timegrid.DAY if series.since else date.min)
+        grid = Grid.between(first, min(scope.last, due_through(series, timegrid.now())))
         if grid.first > grid.last:
             continue
         empty = grid.days[~np.logical_or.reduceat(merge(history, series.name, grid).rank >= 0, grid.day_starts)]
         if len(empty) >= min(_HOLE_DAYS, len(grid.days)):
             reported.add(series.group)
             start, end = timegrid.to_date(empty[0]), timegrid.to_date(empty[-1])
-            by_old_site = wanted.quick and series.group == "losses"
+            by_old_site = scope.quick and series.group == "losses"
             advice = "Run it without --quick." if by_old_site else way_to_fill(series, start, end, fetched=True)
             yield f"{series.name} has a hole of {len(empty)} days between {start} and {end}. {advice}"

@@ -149,9 +149,15 @@ def _keep(archive: Archive, imports: _Imports, found: unpack.Found, entry: Entry
         for day in days_of(name, track.slot[[0, -1]])
     ]
     return FileResult(
-        found.place, "imported" if is_new else "unchanged", parsed.format, [name for name, _ in parsed.tracks],
-        str(min(days)), str(max(days)), parsed.notes, [*parsed.warnings, *_impossible(parsed)],
-    )  # fmt: skip
+        found.place,
+        "imported" if is_new else "unchanged",
+        parsed.format,
+        [name for name, _ in parsed.tracks],
+        str(min(days)),
+        str(max(days)),
+        parsed.notes,
+        [*parsed.warnings, *_impossible(parsed)],
+    )
 
 
 def _impossible(parsed: Parsed) -> Iterator[str]:

@@ -12,7 +12,7 @@ from rdnset.errors import Exit, RdnsetError
 from rdnset.fetcher.lanes import FetchResult
 from rdnset.jobs import building, fetching
 from rdnset.release import publish
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.settings import Settings
 
 
@@ -34,8 +34,8 @@ def refresh(
     say: Callable[[str], None],
 ) -> RefreshResult:
     """A failed provider does not stop the build: what the others brought may be enough."""
-    wish = fetching.wish(settings, (), options.start, options.end, quick=quick)
-    fetched = fetching.fetch(settings, wish, job="refresh")
+    scope = fetching.fetch_scope(settings, (), options.start, options.end, quick=quick)
+    fetched = fetching.fetch(settings, scope, job="refresh")
     for word, lines in (("warning", fetched.warnings), ("error", fetched.failures)):
         for line in lines:
             say(f"{word}: {line}")
@@ -47,7 +47,7 @@ def refresh(
             names = {name: None for name in names if not name.startswith("fixing_i_")}
         # A series that has never arrived has no age. If its provider failed just now, that failure says it all.
         return freshness.stale(
-            history, names, timegrid.now(), settings.providers_off, wish.last, unseen_too=not fetched.failures
+            history, names, timegrid.now(), settings.providers_off, scope.last, unseen_too=not fetched.failures
         )
 
     built = building.build(settings, options, strict=strict, also_check=stale)

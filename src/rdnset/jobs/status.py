@@ -15,7 +15,7 @@ from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import days_of, layers
 from rdnset.dataset.readiness import Readiness, readiness
 from rdnset.dataset.tables import ex_ante_table
-from rdnset.release.shelf import Shelf
+from rdnset.release.store import ReleaseStore
 from rdnset.settings import Settings
 from rdnset.timegrid import Grid
 
@@ -33,7 +33,7 @@ class SeriesStatus:
 
 
 @dataclass(frozen=True)
-class Shelved:
+class ReleaseStatus:
     version: str
     built: str | None = None
     verdict: str | None = None
@@ -47,20 +47,22 @@ class Status:
     series: list[SeriesStatus]
     tomorrow: Readiness
     latest: str | None
-    releases: list[Shelved]
+    releases: list[ReleaseStatus]
     warnings: list[str]
 
 
 def status(settings: Settings, target: str) -> Status:
-    archive, shelf, now = Archive(settings.data_dir), Shelf(settings.data_dir), timegrid.now()
+    archive, store, now = Archive(settings.data_dir), ReleaseStore(settings.data_dir), timegrid.now()
     history = archive.history(without=archive.unusable())
     tomorrow = timegrid.day_number(timegrid.local_date(now)) + 1
     ready = readiness(ex_ante_table(Inputs(history, Grid(tomorrow, tomorrow)), target)[0], tomorrow)
     series = [_series_status(history, s, now) for s in SERIES.values() if not s.euros_of]
-    versions = shelf.versions()
-    builds = shelf.last_builds(set(versions))
+    versions = store.versions()
+    builds = store.last_builds(set(versions))
     releases = [
-        Shelved(v, builds[v].time, "passed" if builds[v].passed else "failed") if v in builds else Shelved(v)
+        ReleaseStatus(v, builds[v].time, "passed" if builds[v].passed else "failed")
+        if v in builds
+        else ReleaseStatus(v)
         for v in versions
     ]
     return Status(
@@ -69,7 +71,7 @@ def status(settings: Settings, target: str) -> Status:
         len(history.entries),
         series,
         ready,
-        shelf.latest(),
+        store.latest(),
         releases,
         archive.complaints(),
     )

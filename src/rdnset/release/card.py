@@ -3,9 +3,10 @@
 from typing import Any
 
 from rdnset.catalog.columns import TABLES
+from rdnset.catalog.corrections import CORRECTIONS
+from rdnset.catalog.providers import PROVIDERS
 from rdnset.checks.findings import Finding
 from rdnset.release.markdown import dictionary, shares, table
-from rdnset.sources.instrat_mends import MENDS
 
 _SYNTHETIC = "**SYNTHETIC.** Every value here was made up by a generator, and no provider named below supplied any."
 _UNMENDED = "**NOT FOR USE.** It was built with `--no-mends`, so prices may stand in the wrong hour or day."
@@ -61,11 +62,8 @@ def data_card(package: dict[str, Any]) -> str:
         "## Findings of the checks",
         _findings([Finding.from_json(finding) for finding in facts["findings"]]),
         "## Mends",
-        "Instrat's price history has known defects. Each is mended only where it is found.",
-        table(
-            ("As labelled", "Defect", "Mend", "Hours of the target moved"),
-            [(f"{m.first} to {m.last}", m.defect, m.remedy, facts["mends"][m.name]) for m in MENDS],
-        ),
+        "Some providers' data have known defects. Each is mended only where it is found.",
+        _corrections(facts["mends"]),
         "## Seams",
         table(("From", "What changes"), facts["seams"].items()) if facts["seams"] else "None in this range.",
         "## Dictionary",
@@ -106,3 +104,11 @@ def _terms(package: dict[str, Any]) -> list[str]:
 def _findings(findings: list[Finding]) -> str:
     rows = [(f.severity, f.check, f"`{f.column}`", f.period, ", ".join(f.providers), f.message) for f in findings]
     return table(("Severity", "Check", "Column", "Period", "Provider", "Finding"), rows) if rows else "None."
+
+
+def _corrections(hours_moved: dict[str, int]) -> str:
+    rows = []
+    for correction in CORRECTIONS:
+        providers = ", ".join(PROVIDERS[name].title for name in correction.providers)
+        rows.append((providers, correction.period, correction.defect, correction.remedy, hours_moved[correction.name]))
+    return table(("Provider", "As labelled", "Defect", "Mend", "Hours of the target moved"), rows)

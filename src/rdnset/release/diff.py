@@ -9,7 +9,7 @@ from rdnset import timegrid
 from rdnset.arrays import Ints
 from rdnset.catalog.columns import FLAG_TABLES, KEYS
 from rdnset.release import parquet
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 
 
 @dataclass(frozen=True)

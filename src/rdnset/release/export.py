@@ -9,7 +9,7 @@ import xlsxwriter
 
 from rdnset import timegrid
 from rdnset.files import replacing
-from rdnset.release.opened import Release, refuse_inside_release
+from rdnset.release.reader import Release, refuse_inside_release
 
 FORMATS = ("csv", "csv-pl", "xlsx")
 _LOCAL_FIELDS = [

@@ -11,7 +11,7 @@ import plotly.io
 import plotly.offline
 
 from rdnset.files import write_whole
-from rdnset.release.opened import refuse_inside_release
+from rdnset.release.reader import refuse_inside_release
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C8C8C", "#C7B800")
@@ -31,9 +31,12 @@ class Section:
 
 def _chart(figure: go.Figure) -> str:
     figure.update_layout(
-        template="plotly_white", colorway=COLOURS, margin={"l": 10, "r": 10, "t": 30, "b": 10},
-        height=figure.layout.height or 340, legend={"orientation": "h", "y": -0.18, "yanchor": "top"},
-    )  # fmt: skip
+        template="plotly_white",
+        colorway=COLOURS,
+        margin={"l": 10, "r": 10, "t": 30, "b": 10},
+        height=figure.layout.height or 340,
+        legend={"orientation": "h", "y": -0.18, "yanchor": "top"},
+    )
     return str(plotly.io.to_json(figure))
 
 
@@ -44,7 +47,10 @@ def write_page(path: Path, title: str, lead: str, sections: Sequence[Section], b
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
     charts = [_chart(section.figure) if section.figure else "" for section in sections]
     html = template.render(
-        title=title, lead=lead, banner=banner, sections=zip(sections, charts, strict=True),
+        title=title,
+        lead=lead,
+        banner=banner,
+        sections=zip(sections, charts, strict=True),
         library=plotly.offline.get_plotlyjs(),
-    )  # fmt: skip
+    )
     write_whole(path, html.encode("utf-8", "replace"))

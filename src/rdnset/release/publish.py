@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.files import write_whole
-from rdnset.release.opened import Release, refuse_inside_release
-from rdnset.release.shelf import POINTER
+from rdnset.release.reader import Release, refuse_inside_release
+from rdnset.release.store import POINTER
 
 _INSTALL = 'Install the extra `cloud`: pip install ".[cloud]" in the checkout.'
 

@@ -13,14 +13,20 @@ from rdnset.catalog.columns import FLAG_NAMES, KEYS
 from rdnset.catalog.series import BORDERS, in_group
 from rdnset.checks.findings import Finding
 from rdnset.errors import RdnsetError
-from rdnset.release.opened import Release
 from rdnset.release.page import COLOURS, Section, write_page
+from rdnset.release.reader import Release
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _FUEL_COLOURS = {
-    "lignite": "#8c6239", "hard_coal": "#444b54", "coal_derived": "#9aa3ad", "oil": "#CC79A7", "gas": "#D55E00",
-    "biomass": "#009E73", "wind": "#56B4E9", "solar": "#F0C808",
-}  # fmt: skip
+    "lignite": "#8c6239",
+    "hard_coal": "#444b54",
+    "coal_derived": "#9aa3ad",
+    "oil": "#CC79A7",
+    "gas": "#D55E00",
+    "biomass": "#009E73",
+    "wind": "#56B4E9",
+    "solar": "#F0C808",
+}
 _FLAG_COLOURS = ("#e6edf3", "#0072B2", "#009E73", "#56B4E9", "#E69F00", "#8C8C8C", "#CC79A7", "#C62828")
 _PALE_BELOW = 0.05
 
@@ -148,8 +154,11 @@ def _coverage(flags: pd.DataFrame) -> go.Figure:
         hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
         colorscale=[((n + edge) / len(tones), tone) for n, tone in enumerate(tones) for edge in (0, 1)],
         colorbar={"tickvals": np.arange(0.5, len(tones), 2), "ticktext": FLAG_NAMES, "len": 0.4, "y": 0.8},
-        zmin=-0.5, zmax=len(tones) - 0.5, xgap=1, ygap=1,
-    )  # fmt: skip
+        zmin=-0.5,
+        zmax=len(tones) - 0.5,
+        xgap=1,
+        ygap=1,
+    )
     axes = {"yaxis": {"autorange": "reversed", "dtick": 1}, "xaxis": {"type": "category", "nticks": 20}}
     return go.Figure(heat, axes | {"height": 16 * len(codes) + 90})
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from rdnset.release.opened import DamagedReleaseError, Release
+from rdnset.release.reader import DamagedReleaseError, Release
 
 
 @dataclass(frozen=True)

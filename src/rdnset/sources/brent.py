@@ -7,8 +7,9 @@ from rdnset import limits, timegrid
 from rdnset.errors import GarbledError
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import WHOLE_DAY, Hints, Reading
+from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table
+from rdnset.timegrid import WHOLE_DAY
 
 _FRED, _EIA = "dcoilbrenteu", "europebrentspotpricefobdollarsperbarrel"
 
@@ -32,9 +33,19 @@ def _read_reply(pages: Sequence[bytes], hints: Hints) -> Reading:
 
 FEEDS = (
     Feed(
-        "fred", "fred", Host("fred.stlouisfed.org", pause=1), ("brent_usd",),
+        "fred",
+        "fred",
+        Host("fred.stlouisfed.org", pause=1),
+        ("brent_usd",),
         reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
-        url=lambda first, last, now: f"https://fred.stlouisfed.org/graph/fredgraph.csv?id=DCOILBRENTEU&cosd={first}&coed={last}",
-        read=_read_reply, max_days=11_000, min_days=21, revised_days=21, patience_days=21, max_gap=5,
+        url=lambda first, last, now: (
+            f"https://fred.stlouisfed.org/graph/fredgraph.csv?id=DCOILBRENTEU&cosd={first}&coed={last}"
+        ),
+        read=_read_reply,
+        max_days=11_000,
+        min_days=21,
+        revised_days=21,
+        patience_days=21,
+        max_gap=5,
     ),
-)  # fmt: skip
+)

@@ -54,8 +54,16 @@ def _next_page(url: str, body: bytes) -> str | None:
 
 FEEDS = (
     Feed(
-        "datahub", "datahub", Host("datahub.gkpge.pl", pause=0.5), ("fixing_i_price", "fixing_i_volume"),
-        lambda now: (FIRST_DAY, timegrid.last_published(now, 10, 30) + timegrid.DAY), _url, _read,
-        max_days=92, seconds_a_day=0.2, may_cut=True, next_page=_next_page,
+        "datahub",
+        "datahub",
+        Host("datahub.gkpge.pl", pause=0.5),
+        ("fixing_i_price", "fixing_i_volume"),
+        lambda now: (FIRST_DAY, timegrid.last_published(now, 10, 30) + timegrid.DAY),
+        _url,
+        _read,
+        max_days=92,
+        seconds_a_day=0.2,
+        may_cut=True,
+        next_page=_next_page,
     ),
-)  # fmt: skip
+)

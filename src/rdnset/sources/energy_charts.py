@@ -13,10 +13,11 @@ from rdnset.arrays import Ints
 from rdnset.catalog.series import AUCTION_PRICE_FROM, LEAD_IN_FROM, in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
-from rdnset.sources.reading import HOUR, Hints, Reading, lengths_of
+from rdnset.sources.reading import Hints, Reading, lengths_of
 from rdnset.sources.replies import load_json, records
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
+from rdnset.timegrid import HOUR
 
 PROVIDER = "energy-charts"
 # ENTSO-E, the origin of its prices, quoted Poland in PLN on these days.
@@ -24,11 +25,20 @@ PLN_FIRST, PLN_LAST = AUCTION_PRICE_FROM, date(2019, 11, 19)
 _EUR_BELOW, _PLN_ABOVE = 90, 110  # the median of those years is near 50 EUR or 200 PLN
 
 _POWER = {
-    "fossilhardcoal": "hard_coal", "fossilbrowncoallignite": "lignite", "fossilgas": "gas", "fossiloil": "oil",
-    "fossilcoalderivedgas": "coal_derived", "biomass": "biomass", "windonshore": "wind", "solar": "solar",
-    "windoffshore": "wind_offshore", "hydrorunofriver": "hydro_run_of_river", "hydrowaterreservoir": "hydro_reservoir",
-    "hydropumpedstorage": "hydro_pumped_storage", "load": "load",
-}  # fmt: skip
+    "fossilhardcoal": "hard_coal",
+    "fossilbrowncoallignite": "lignite",
+    "fossilgas": "gas",
+    "fossiloil": "oil",
+    "fossilcoalderivedgas": "coal_derived",
+    "biomass": "biomass",
+    "windonshore": "wind",
+    "solar": "solar",
+    "windoffshore": "wind_offshore",
+    "hydrorunofriver": "hydro_run_of_river",
+    "hydrowaterreservoir": "hydro_reservoir",
+    "hydropumpedstorage": "hydro_pumped_storage",
+    "load": "load",
+}
 _NOT_GENERATION = "residualload|crossborderelectricitytrading|.*consumption|renewableshareof.*"
 _COUNTRIES = {
     "czechrepublic": "cz",
@@ -113,8 +123,10 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     reading = _read(document, shape)
     if shape != "countries" and not hints.area:
         if "pl" not in re.split("[^a-z]+", hints.name.lower()):
-            raise ReadError("Energy-Charts' replies do not name their country, and its default is Germany. "
-                            "If this one is Poland's, say so with --area PL.")  # fmt: skip
+            raise ReadError(
+                "Energy-Charts' replies do not name their country, and its default is Germany. "
+                "If this one is Poland's, say so with --area PL."
+            )
         reading.notes.append("taken as Poland's from the file's name")
     return reading
 
@@ -126,13 +138,18 @@ def _feed(
         return _read(load_json(pages[0]), shape)
 
     return Feed(
-        name, PROVIDER, Host("api.energy-charts.info", pause=30, timeout=90, paced_by_feed=True), series,
+        name,
+        PROVIDER,
+        Host("api.energy-charts.info", pause=30, timeout=90, paced_by_feed=True),
+        series,
         reach=lambda now: (LEAD_IN_FROM, last(now)),
         url=lambda first, last, now: f"https://api.energy-charts.info/{query}&start={first}&end={last}",
-        read=read, max_days=366, seconds=3,
+        read=read,
+        max_days=366,
+        seconds=3,
         refusal=lambda status, text: Refusal("doubtful") if status == 404 else None,  # it says so in outages too
         **details,
-    )  # fmt: skip
+    )
 
 
 def _yesterday(now: datetime) -> date:
@@ -141,10 +158,20 @@ def _yesterday(now: datetime) -> date:
 
 FEEDS = (
     _feed(
-        "energy-charts-price", "price?bzn=PL", "price", ("fixing_ii_price",),
-        lambda now: timegrid.last_published(now, 14) + timegrid.DAY, min_days=7,  # enough to tell EUR from PLN
+        "energy-charts-price",
+        "price?bzn=PL",
+        "price",
+        ("fixing_ii_price",),
+        lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
+        min_days=7,  # enough to tell EUR from PLN
     ),
-    _feed("energy-charts-power", "public_power?country=pl", "production_types", (*in_group("generation"), "load"),
-          _yesterday, revised_days=7),
+    _feed(
+        "energy-charts-power",
+        "public_power?country=pl",
+        "production_types",
+        (*in_group("generation"), "load"),
+        _yesterday,
+        revised_days=7,
+    ),
     _feed("energy-charts-flows", "cbpf?country=pl", "countries", in_group("flows"), _yesterday, revised_days=7),
-)  # fmt: skip
+)

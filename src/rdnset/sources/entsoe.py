@@ -8,16 +8,25 @@ from rdnset import timegrid
 from rdnset.arrays import Ints, Mask, starts_of_groups
 from rdnset.errors import ReadError
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading
+from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table
+from rdnset.timegrid import HOUR, QUARTER
 
 _OUTPUT = "actualaggregated(mw)?"
 _FUELS = {
-    "biomass": "biomass", "fossilbrowncoallignite": "lignite", "fossilcoalderivedgas": "coal_derived",
-    "fossilgas": "gas", "fossilhardcoal": "hard_coal", "fossiloil": "oil", "solar": "solar", "windonshore": "wind",
-    "windoffshore": "wind_offshore", "hydropumpedstorage": "hydro_pumped_storage",
-    "hydrorunofriverandpoundage": "hydro_run_of_river", "hydrowaterreservoir": "hydro_reservoir",
-}  # fmt: skip
+    "biomass": "biomass",
+    "fossilbrowncoallignite": "lignite",
+    "fossilcoalderivedgas": "coal_derived",
+    "fossilgas": "gas",
+    "fossilhardcoal": "hard_coal",
+    "fossiloil": "oil",
+    "solar": "solar",
+    "windonshore": "wind",
+    "windoffshore": "wind_offshore",
+    "hydropumpedstorage": "hydro_pumped_storage",
+    "hydrorunofriverandpoundage": "hydro_run_of_river",
+    "hydrowaterreservoir": "hydro_reservoir",
+}
 _RANGE = r"^(?P<start>.*?\d:\d\d[^(]*?)(?: \(\w+\))? - .*?\d:(?P<end>\d\d)(?::00)?(?P<zone>[^:]*)$"
 
 
@@ -68,8 +77,10 @@ def _is_utc(texts: list[str], hints: Hints) -> bool:
     if zones == {"utc"} or (zones and zones <= {"cet", "cet/cet"}):
         return zones == {"utc"}
     if zones or hints.timezone not in ("UTC", "Europe/Warsaw"):
-        raise ReadError("its times name neither CET/CEST nor UTC. Export it in one of those, or if no zone is named, "
-                        "settle it with --timezone Europe/Warsaw or --timezone UTC.")  # fmt: skip
+        raise ReadError(
+            "its times name neither CET/CEST nor UTC. Export it in one of those, or if no zone is named, "
+            "settle it with --timezone Europe/Warsaw or --timezone UTC."
+        )
     return hints.timezone == "UTC"
 
 

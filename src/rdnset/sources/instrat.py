@@ -14,20 +14,29 @@ from rdnset.errors import ReadError
 from rdnset.sources import instrat_mends
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, WHOLE_DAY, Hints, Reading, Samples, lengths_of
+from rdnset.sources.reading import Hints, Reading, Samples, lengths_of
 from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
+from rdnset.timegrid import HOUR, WHOLE_DAY
 
 _FIXINGS = ("fixing_i_price", "fixing_i_volume", "fixing_ii_price", "fixing_ii_volume")
 _INDICES = {"tgegasda": "gas_price", "t3pa": "co2_eur"}
 _COAL = "pscmi1plnpergj"
 _FUELS = {
-    "hardcoal": "hard_coal", "coalderived": "coal_derived", "lignite": "lignite", "gas": "gas", "oil": "oil",
-    "biomass": "biomass", "windonshore": "wind", "windoffshore": "wind_offshore", "solar": "solar",
-    "hydropumpedstorage": "hydro_pumped_storage", "hydrorunofriverandpoundage": "hydro_run_of_river",
+    "hardcoal": "hard_coal",
+    "coalderived": "coal_derived",
+    "lignite": "lignite",
+    "gas": "gas",
+    "oil": "oil",
+    "biomass": "biomass",
+    "windonshore": "wind",
+    "windoffshore": "wind_offshore",
+    "solar": "solar",
+    "hydropumpedstorage": "hydro_pumped_storage",
+    "hydrorunofriverandpoundage": "hydro_run_of_river",
     "hydrowaterreservoir": "hydro_reservoir",
-}  # fmt: skip
+}
 
 
 def _labels(table: Table, when: int, hints: Hints) -> tuple[Ints, Floats]:
@@ -54,11 +63,18 @@ def _prices(table: Table, when: int, hints: Hints) -> Reading:
     start = timegrid.from_wall(rows.wall, rows.second_pass)[rows.keep]
     samples = [
         Samples(
-            series, "instrat", start, HOUR, values[series][rows.keep], table.rows[rows.keep], table.names[column],
-            how="the label is Warsaw time", marks=rows.marks[rows.keep],
+            series,
+            "instrat",
+            start,
+            HOUR,
+            values[series][rows.keep],
+            table.rows[rows.keep],
+            table.names[column],
+            how="the label is Warsaw time",
+            marks=rows.marks[rows.keep],
         )
         for series, column in columns.items()
-    ]  # fmt: skip
+    ]
     lacking = [f"it has no column {series}" for series in _FIXINGS if series not in columns]
     return Reading(samples, rows.notes, rows.warnings + lacking)
 
@@ -77,10 +93,16 @@ def _indices(table: Table, when: int, hints: Hints) -> Reading:
             }
             reading.samples.append(
                 Samples(
-                    series, "instrat", start[rows], WHOLE_DAY, values[rows], table.rows[rows], table.names[price],
+                    series,
+                    "instrat",
+                    start[rows],
+                    WHOLE_DAY,
+                    values[rows],
+                    table.rows[rows],
+                    table.names[price],
                     **(auctions if series == "co2_eur" else {}),
                 )
-            )  # fmt: skip
+            )
     if others := sorted(set(table.labels(index)[1]) - set(_INDICES)):
         if not reading.samples:
             raise ReadError(

@@ -1,4 +1,4 @@
-"""The known defects of Instrat's hourly price history, and how each is found and mended.
+"""How each known defect of Instrat's hourly prices is found and mended. catalog/corrections.py describes them.
 
 Instrat may repair them, and users bring part files, so a date alone never triggers a mend. A day is recognised by its
 fingerprint: a short checksum of the order of its prices, which no change of unit alters and which holds no price.
@@ -14,6 +14,17 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.arrays import Floats, Ints, Mask, next_true, previous_true, take
+from rdnset.catalog.corrections import (
+    INSTRAT_AUTUMN_FIRST,
+    INSTRAT_AUTUMN_HALF_PAST,
+    INSTRAT_AUTUMN_MIDNIGHT,
+    INSTRAT_AUTUMN_SECOND,
+    INSTRAT_COPIES,
+    INSTRAT_DAY_EARLY,
+    INSTRAT_EARLY,
+    Correction,
+)
+from rdnset.catalog.marks import MARKS_DTYPE
 from rdnset.errors import ReadError
 from rdnset.timegrid import MINUTES_A_DAY, day_number
 
@@ -21,57 +32,17 @@ _LEAST_EQUAL_HOURS = 4
 _FINGERPRINT_HOURS = np.arange(5, 22)  # clear of midnight and of the clock changes, shifted or not
 
 
-@dataclass(frozen=True)
-class Mend:
-    name: str
-    mark: int  # the bit that its values carry; stored in caches only
-    first: date  # as labelled
-    last: date
-    defect: str
-    remedy: str
-    reason: str
-    twins: tuple[tuple[date, date], ...] = ()  # the defect makes such days equal
-
-    def covers(self, days: Ints) -> Mask:
-        return (days >= day_number(self.first)) & (days <= day_number(self.last))
-
-
-EARLY = Mend(
-    "early-labels", 1, date(2016, 1, 1), date(2020, 5, 7), "Labels run an hour before the true time",
-    "Add one hour on the clock; spring's 02:00 becomes 03:00",
-    "Only so does Fixing II agree with the coupled price published elsewhere",
-)  # fmt: skip
-COPIES = Mend(
-    "copied-days", 2, date(2020, 5, 8), date(2020, 5, 9), "Both days are copies of 2020-05-22", "Drop them",
-    "Three days with the same 24 prices and volumes cannot all be real",
-    twins=tuple((date(2020, 5, one), date(2020, 5, other)) for one, other in ((8, 9), (8, 22), (9, 22))),
-)  # fmt: skip
-DAY_EARLY = Mend(
-    "early-days", 4, date(2022, 11, 1), date(2022, 11, 14), "Days carry the values of the day after",
-    "Move the 1st to the 13th a day later, and drop the 14th",
-    "The 14th equals the 15th, and Fixing II agrees with the coupled price of the day after",
-    twins=((date(2022, 11, 14), date(2022, 11, 15)),),
-)  # fmt: skip
-AUTUMN_SECOND = Mend(
-    "autumn-second-hour", 8, date(2016, 10, 30), date(2021, 10, 31), "The 25-hour day has one 02:00 row",
-    "It is the second hour; the first is missing", "It matches the coupled price of that hour (2016 by analogy)",
-)  # fmt: skip
-AUTUMN_HALF_PAST = Mend(
-    "autumn-half-past", 16, date(2022, 10, 30), date(2023, 10, 29), "The 25-hour day has a row labelled 02:30",
-    "02:30 is the first hour and 02:00 the second", "They match the coupled prices in that order",
-)  # fmt: skip
-AUTUMN_FIRST = Mend(
-    "autumn-first-hour", 32, date(2024, 10, 27), date(2024, 10, 27), "The 25-hour day has one 02:00 row",
-    "It is the first hour; the second is missing", "It matches the coupled price of that hour",
-)  # fmt: skip
-AUTUMN_MIDNIGHT = Mend(
-    "autumn-midnight", 64, date(2021, 10, 31), date(2021, 10, 31), "The row labelled 00:00 holds the first 02:00 hour",
-    "Move it there; 00:00 is missing", "It matches the coupled price of that hour",
-)  # fmt: skip
+# A defect makes these days equal.
+_TWINS = {
+    INSTRAT_COPIES: [
+        (date(2020, 5, 8), date(2020, 5, 9)),
+        (date(2020, 5, 8), date(2020, 5, 22)),
+        (date(2020, 5, 9), date(2020, 5, 22)),
+    ],
+    INSTRAT_DAY_EARLY: [(date(2022, 11, 14), date(2022, 11, 15))],
+}
 # One row has no order of prices, so it is known by a checksum of each price.
 _MIDNIGHT_CHECKSUMS = {"fixing_i_price": "b955f1", "fixing_ii_price": "d5ef75"}
-MENDS = (EARLY, COPIES, DAY_EARLY, AUTUMN_SECOND, AUTUMN_HALF_PAST, AUTUMN_FIRST, AUTUMN_MIDNIGHT)
-ANY_MEND = sum(mend.mark for mend in MENDS)
 
 
 @dataclass
@@ -85,7 +56,7 @@ class Placement:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def record(self, mend: Mend, rows: Mask) -> None:
+    def record(self, mend: Correction, rows: Mask) -> None:
         if rows.any():
             self.marks[rows] |= mend.mark
             self.notes.append(f"mend {mend.name} on {rows.sum()} rows: {mend.defect}. {mend.remedy}")
@@ -95,26 +66,26 @@ def place(
     wall: Ints, offset: Floats, prices: dict[str, Floats], labels: str | None, *, mends: bool = True
 ) -> Placement:
     """Mend what is found in these rows. `labels` is the user's word on early days that are not recognised."""
-    rows = Placement(wall.copy(), np.ones(len(wall), bool), np.zeros(len(wall), bool), np.zeros(len(wall), np.uint8))
+    rows = Placement(wall.copy(), np.ones(len(wall), bool), np.zeros(len(wall), bool), np.zeros(len(wall), MARKS_DTYPE))
     placed = timegrid.is_repeated(wall) & (offset > 0)  # an offset of Warsaw's says which pass it is
     if mends:
         days = wall // MINUTES_A_DAY
         early = _early_rows(wall, prices.get("fixing_i_price"), labels)
         rows.wall += 60 * early
         rows.wall += 60 * (early & timegrid.is_skipped(rows.wall))
-        rows.record(EARLY, early)
+        rows.record(INSTRAT_EARLY, early)
 
-        copies = _defective(COPIES, wall, prices, rows)
-        moved = _defective(DAY_EARLY, wall, prices, rows)
+        copies = _defective(INSTRAT_COPIES, wall, prices, rows)
+        moved = _defective(INSTRAT_DAY_EARLY, wall, prices, rows)
         rows.wall += MINUTES_A_DAY * moved
-        rows.keep &= ~copies & ~(moved & (days == day_number(DAY_EARLY.last)))
-        rows.record(COPIES, copies)
-        rows.record(DAY_EARLY, moved)
+        rows.keep &= ~copies & ~(moved & (days == day_number(INSTRAT_DAY_EARLY.last)))
+        rows.record(INSTRAT_COPIES, copies)
+        rows.record(INSTRAT_DAY_EARLY, moved)
         placed = placed | _place_autumn(rows, ~placed)
 
         misplaced = _misplaced_midnight(wall, prices)
         rows.wall += 2 * 60 * misplaced
-        rows.record(AUTUMN_MIDNIGHT, misplaced)
+        rows.record(INSTRAT_AUTUMN_MIDNIGHT, misplaced)
         placed = placed | misplaced
     rows.second_pass |= offset == 60
     unclear = (timegrid.is_repeated(rows.wall) & ~placed) | timegrid.is_skipped(rows.wall)
@@ -130,20 +101,24 @@ def place(
 def _place_autumn(rows: Placement, open_: Mask) -> Mask:
     repeated, days = timegrid.is_repeated(rows.wall) & open_, rows.wall // MINUTES_A_DAY
     half_past = repeated & (rows.wall % 60 == 30)
-    paired = repeated & np.isin(days, days[half_past]) & AUTUMN_HALF_PAST.covers(days)
+    paired = repeated & np.isin(days, days[half_past]) & INSTRAT_AUTUMN_HALF_PAST.covers(days)
     distinct, counts = np.unique(days[repeated], return_counts=True)
     alone = repeated & ~half_past & np.isin(days, distinct[counts == 1])
-    second, first = alone & AUTUMN_SECOND.covers(days), alone & AUTUMN_FIRST.covers(days)
+    second, first = alone & INSTRAT_AUTUMN_SECOND.covers(days), alone & INSTRAT_AUTUMN_FIRST.covers(days)
     rows.wall -= 30 * (paired & half_past)
     rows.second_pass = second | (paired & ~half_past)
-    for mend, found in ((AUTUMN_SECOND, second), (AUTUMN_HALF_PAST, paired), (AUTUMN_FIRST, first)):
+    for mend, found in (
+        (INSTRAT_AUTUMN_SECOND, second),
+        (INSTRAT_AUTUMN_HALF_PAST, paired),
+        (INSTRAT_AUTUMN_FIRST, first),
+    ):
         rows.record(mend, found)
     return paired | first | second
 
 
 def _misplaced_midnight(wall: Ints, prices: dict[str, Floats]) -> Mask:
     misplaced = np.zeros(len(wall), bool)
-    for row in np.flatnonzero(wall == day_number(AUTUMN_MIDNIGHT.first) * MINUTES_A_DAY):
+    for row in np.flatnonzero(wall == day_number(INSTRAT_AUTUMN_MIDNIGHT.first) * MINUTES_A_DAY):
         checksums = {series: _checksum(b"%.2f" % values[row]) for series, values in prices.items()}
         misplaced[row] = any(checksum == _MIDNIGHT_CHECKSUMS[series] for series, checksum in checksums.items())
     return misplaced
@@ -180,11 +155,11 @@ def known_fingerprints() -> dict[tuple[str, str], list[str]]:
     return known
 
 
-def _matches(mend: Mend, series: str, grid: Floats, hours_early: int = 0) -> Mask:
+def _matches(mend: Correction, series: str, grid: Floats, hours_early: int = 0) -> Mask:
     return np.asarray(np.array(fingerprints(grid, hours_early)) == np.array(known_fingerprints()[mend.name, series]))
 
 
-def _defective(mend: Mend, wall: Ints, prices: dict[str, Floats], rows: Placement) -> Mask:
+def _defective(mend: Correction, wall: Ints, prices: dict[str, Floats], rows: Placement) -> Mask:
     """The rows that have this defect. Where too few hours are there to tell, they are left out."""
 
     def equal(values: Floats, *twins: date) -> bool:
@@ -198,7 +173,7 @@ def _defective(mend: Mend, wall: Ints, prices: dict[str, Floats], rows: Placemen
     grids = {series: by_clock(wall, values, mend.first, mend.last) for series, values in prices.items()}
     if any(_matches(mend, series, grid).any() for series, grid in grids.items()):
         return inside
-    if any(equal(values, *twins) for values in prices.values() for twins in mend.twins):
+    if any(equal(values, *twins) for values in prices.values() for twins in _TWINS[mend]):
         return inside
     if not any(any(fingerprints(grid)) for grid in grids.values()):
         rows.keep &= ~inside
@@ -212,18 +187,22 @@ def _defective(mend: Mend, wall: Ints, prices: dict[str, Floats], rows: Placemen
 def _early_rows(wall: Ints, price: Floats | None, labels: str | None) -> Mask:
     """Each day is early or true by its own fingerprint. One that is not recognised follows the nearest that are."""
     days = wall // MINUTES_A_DAY
-    inside = EARLY.covers(days)
+    inside = INSTRAT_EARLY.covers(days)
     if not inside.any():
         return inside
-    grid = by_clock(wall, np.full(len(wall), np.nan) if price is None else price, EARLY.first, EARLY.last)
-    verdict = _matches(EARLY, "fixing_i_price", grid, 1).astype(int) - _matches(EARLY, "fixing_i_price", grid)
+    grid = by_clock(
+        wall, np.full(len(wall), np.nan) if price is None else price, INSTRAT_EARLY.first, INSTRAT_EARLY.last
+    )
+    verdict = _matches(INSTRAT_EARLY, "fixing_i_price", grid, 1).astype(int) - _matches(
+        INSTRAT_EARLY, "fixing_i_price", grid
+    )
     before, after = take(verdict, previous_true(verdict != 0), 0), take(verdict, next_true(verdict != 0), 0)
-    by_row = take(np.sign(before + after), days - day_number(EARLY.first), -1)
+    by_row = take(np.sign(before + after), days - day_number(INSTRAT_EARLY.first), -1)
     if labels:
         by_row[by_row == 0] = 1 if labels == "early" else -1
     if (by_row == 0).any():
         raise ReadError(
-            f"Instrat labels its prices one hour early through {EARLY.last}, and the rows from "
+            f"Instrat labels its prices one hour early through {INSTRAT_EARLY.last}, and the rows from "
             f"{timegrid.to_date(days[by_row == 0].min())} match neither that history nor a repaired one. "
             "Import a file with whole days of Fixing I, or settle it with --instrat-labels early or true."
         )

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from rdnset import limits, timegrid
+from rdnset.catalog.series import in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import WHOLE_DAY, Hints, Reading
+from rdnset.sources.reading import Hints, Reading
 from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
+from rdnset.timegrid import WHOLE_DAY
 
-_CODES = ("usd", "eur")
+_CODES = tuple(name.removeprefix("pln_") for name in in_group("fx"))
 
 
 def _yearly(table: Table, when: int, hints: Hints) -> Reading:
@@ -68,12 +70,17 @@ def _refusal(status: int, text: str) -> Refusal | None:
 
 def _feed(code: str) -> Feed:
     return Feed(
-        f"nbp-{code}", "nbp", Host("api.nbp.pl", pause=0.5), (f"pln_{code}",),
+        f"nbp-{code}",
+        "nbp",
+        Host("api.nbp.pl", pause=0.5),
+        (f"pln_{code}",),
         reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
         url=lambda first, last, now: f"https://api.nbp.pl/api/exchangerates/rates/a/{code}/{first}/{last}/?format=json",
         read=lambda pages, hints: _one_currency(load_json(pages[0]), [code]),
-        max_days=367, max_gap=5, refusal=_refusal,
-    )  # fmt: skip
+        max_days=367,
+        max_gap=5,
+        refusal=_refusal,
+    )
 
 
 FEEDS = tuple(map(_feed, _CODES))

@@ -14,10 +14,11 @@ from rdnset.catalog.series import CITIES, SERIES, in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, Hints, Reading, Samples
+from rdnset.sources.reading import Hints, Reading, Samples
 from rdnset.sources.replies import load_json, records
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
+from rdnset.timegrid import HOUR
 
 PROVIDER = "open-meteo"
 _FORECAST = "_previous_day2"  # day1 is issued after the cut-off for most of the day's hours
@@ -48,9 +49,19 @@ def _samples(table: Table, start: Ints, city: str) -> list[Samples]:
             earlier = kind == "solar_radiation"
             steps += ["radiation is labelled by the end of its hour"] * earlier
             found.append(
-                Samples(series, PROVIDER, start - HOUR * earlier, HOUR, table.numbers(column), table.rows, name,
-                        factor, shift, "; ".join(steps))
-            )  # fmt: skip
+                Samples(
+                    series,
+                    PROVIDER,
+                    start - HOUR * earlier,
+                    HOUR,
+                    table.numbers(column),
+                    table.rows,
+                    name,
+                    factor,
+                    shift,
+                    "; ".join(steps),
+                )
+            )
     return found
 
 
@@ -142,8 +153,10 @@ def _csv(table: Table, when: int, hints: Hints) -> Reading:
 
 def _starts_in(zone: str, table: Table, when: int) -> Ints:
     if zone == "Europe/Warsaw":
-        raise ReadError("Open-Meteo applies one offset to a whole file, winter and summer. Give the one that held on "
-                        "the day of the download: --timezone +01:00 or --timezone +02:00.")  # fmt: skip
+        raise ReadError(
+            "Open-Meteo applies one offset to a whole file, winter and summer. Give the one that held on "
+            "the day of the download: --timezone +01:00 or --timezone +02:00."
+        )
     return table.utc_minutes(when, 0 if zone == "UTC" else int(zone[:3]) * HOUR)
 
 
@@ -194,10 +207,18 @@ def _feed(name: str, address: str, suffix: str, group: str, days_ahead: int) -> 
 
     # Both addresses share one limit of 600 a minute, and a year of four cities weighs 42.
     return Feed(
-        name, PROVIDER, Host("open-meteo.com", pause=5, timeout=60), series,
+        name,
+        PROVIDER,
+        Host("open-meteo.com", pause=5, timeout=60),
+        series,
         lambda now: (SERIES[series[0]].since or limits.FIRST_DAY, timegrid.local_date(now) + days_ahead * timegrid.DAY),
-        url, read, max_days=366, revised_days=8, seconds=2, refusal=_refusal,
-    )  # fmt: skip
+        url,
+        read,
+        max_days=366,
+        revised_days=8,
+        seconds=2,
+        refusal=_refusal,
+    )
 
 
 FEEDS = (

@@ -15,19 +15,31 @@ from rdnset.errors import ReadError
 from rdnset.sources import pse_common
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import QUARTER, Hints, Reading, Samples, parts_of
+from rdnset.sources.reading import Hints, Reading, Samples, parts_of
 from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
+from rdnset.timegrid import QUARTER
 
 _PAGE_ROWS = 100_000
 _END = "dtime_utc"  # the only time field without labels like 02a:15
 _FUELS = {
-    "b01": "biomass", "b02": "lignite", "b03": "coal_derived", "b04": "gas", "b05": "hard_coal", "b06": "oil",
-    "b10": "hydro_pumped_storage", "b11": "hydro_run_of_river", "b12": "hydro_reservoir", "b16": "solar",
-    "b18": "wind_offshore", "b19": "wind", "b15": "other_generation", "b17": "other_generation",
+    "b01": "biomass",
+    "b02": "lignite",
+    "b03": "coal_derived",
+    "b04": "gas",
+    "b05": "hard_coal",
+    "b06": "oil",
+    "b10": "hydro_pumped_storage",
+    "b11": "hydro_run_of_river",
+    "b12": "hydro_reservoir",
+    "b16": "solar",
+    "b18": "wind_offshore",
+    "b19": "wind",
+    "b15": "other_generation",
+    "b17": "other_generation",
     "b20": "other_generation",
-}  # fmt: skip
+}
 
 
 def _column(table: Table, field: str) -> int:
@@ -60,10 +72,18 @@ def _flows(table: Table, start: Ints, reading: Reading) -> None:
         has_both = np.isin(start[rows], np.intersect1d(start[into], start[out]))
         reading.samples.append(
             Samples(
-                f"net_import_{border}", "pse", start[rows], QUARTER, np.where(has_both, values[rows], np.nan),
-                table.rows[rows], "value", how=pse_common.NET_HOW, part=part[rows], marks=marks[rows],
+                f"net_import_{border}",
+                "pse",
+                start[rows],
+                QUARTER,
+                np.where(has_both, values[rows], np.nan),
+                table.rows[rows],
+                "value",
+                how=pse_common.NET_HOW,
+                part=part[rows],
+                marks=marks[rows],
             )
-        )  # fmt: skip
+        )
     if not known.all():
         reading.warnings.append(f"the unknown section {quoted(table.columns[code][known.argmin()])} was left out")
 
@@ -161,20 +181,42 @@ def _feed(
 ) -> Feed:
     usual: dict[str, Any] = {"max_days": 62, "revised_days": 32}
     return Feed(
-        name, "pse", Host("api.raporty.pse.pl", pause=0.2, timeout=120), series, lambda now: (PSE_SEAM, last(now)),
-        entity.url, entity.read_pages, may_cut=True, next_page=_next_page,
+        name,
+        "pse",
+        Host("api.raporty.pse.pl", pause=0.2, timeout=120),
+        series,
+        lambda now: (PSE_SEAM, last(now)),
+        entity.url,
+        entity.read_pages,
+        may_cut=True,
+        next_page=_next_page,
         **(usual | details),
-    )  # fmt: skip
+    )
 
 
 FEEDS = (
-    _feed("pse-price", _PRICE, ("fixing_ii_price",), lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
-          max_days=366, revised_days=0, urgency=1),
-    _feed("pse-load", _LOAD, ("load", "load_forecast"), lambda now: timegrid.local_date(now) + timegrid.DAY,
-          max_days=366),
+    _feed(
+        "pse-price",
+        _PRICE,
+        ("fixing_ii_price",),
+        lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
+        max_days=366,
+        revised_days=0,
+        urgency=1,
+    ),
+    _feed(
+        "pse-load", _LOAD, ("load", "load_forecast"), lambda now: timegrid.local_date(now) + timegrid.DAY, max_days=366
+    ),
     _feed("pse-flows", _FLOWS, in_group("flows"), timegrid.local_date),
     _feed("pse-generation", _GENERATION, in_group("generation"), timegrid.local_date),
     # Last in the lane: it is the slow one, and no fallback is waiting to hear what it lacks.
-    _feed("pse-losses", _LOSSES, in_group("losses"), lambda now: timegrid.local_date(now) - timegrid.DAY,
-          max_days=32, seconds=12, urgency=-1),
-)  # fmt: skip
+    _feed(
+        "pse-losses",
+        _LOSSES,
+        in_group("losses"),
+        lambda now: timegrid.local_date(now) - timegrid.DAY,
+        max_days=32,
+        seconds=12,
+        urgency=-1,
+    ),
+)

@@ -6,8 +6,10 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.arrays import Floats, Ints, Mask
-from rdnset.sources.reading import HOUR, POSITIVE_EXPORT, Reading, Samples, part_of, parts_of
+from rdnset.catalog.marks import POSITIVE_EXPORT
+from rdnset.sources.reading import Reading, Samples, part_of, parts_of
 from rdnset.tabular.table import Table
+from rdnset.timegrid import HOUR
 
 NET_HOW = "net import is the sum of import and the negative export"
 
@@ -20,8 +22,14 @@ def export_marks(values: Floats, is_export: Mask | bool, reading: Reading) -> In
     return np.where(wrong, POSITIVE_EXPORT, 0)
 
 
-def add_flows(reading: Reading, table: Table, start: Ints, minutes: Ints | int, patterns: dict[str, tuple[str, str]],
-              usual_mark: str) -> None:  # fmt: skip
+def add_flows(
+    reading: Reading,
+    table: Table,
+    start: Ints,
+    minutes: Ints | int,
+    patterns: dict[str, tuple[str, str]],
+    usual_mark: str,
+) -> None:
     """Net import for each border, from its columns of export and import."""
     for border, (export_pattern, import_pattern) in patterns.items():
         export, import_ = table.find(export_pattern), table.find(import_pattern)

@@ -14,8 +14,9 @@ from rdnset.errors import GarbledError
 from rdnset.sources import pse_common
 from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, Hints, Reading
+from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table
+from rdnset.timegrid import HOUR
 
 _DAY, _HOUR = "data|date", "godzina|godz|hour"
 _LOAD = "(krajowezapotrzebowanienamoc|actualtotalload|rzeczywistezapotrzebowaniekse)(mw)?"
@@ -87,11 +88,20 @@ def _feed(name: str, code: str, layout: Layout, series: tuple[str, ...], urgency
         return f"https://www.pse.pl/getcsv/-/export/csv/{code}/data_od/{first:%Y%m%d}/data_do/{last:%Y%m%d}"
 
     return Feed(
-        name, "pse", Host("www.pse.pl", pause=15, timeout=240, slow=True), series,
+        name,
+        "pse",
+        Host("www.pse.pl", pause=15, timeout=240, slow=True),
+        series,
         reach=lambda now: (FIRST_DAY, min(PSE_SEAM, timegrid.local_date(now)) - timegrid.DAY),
-        url=url, read=partial(_read_report, layout), max_days=31, min_days=2, seconds_a_day=2, urgency=urgency,
-        may_cut=True, refusal=lambda status, text: Refusal("empty") if status == 404 else None,
-    )  # fmt: skip
+        url=url,
+        read=partial(_read_report, layout),
+        max_days=31,
+        min_days=2,
+        seconds_a_day=2,
+        urgency=urgency,
+        may_cut=True,
+        refusal=lambda status, text: Refusal("empty") if status == 404 else None,
+    )
 
 
 FEEDS = (

@@ -8,8 +8,9 @@ from rdnset import timegrid
 from rdnset.arrays import Ints
 from rdnset.sources import pse_common
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading
+from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table
+from rdnset.timegrid import HOUR, QUARTER
 
 _DAY, _PERIOD = "doba(handlowa)?", "oreb.*"
 _LOAD = {"load": "rzeczywistezapotrzebowaniekse(mw)?", "load_forecast": "prognozowanezapotrzebowaniekse(mw)?"}

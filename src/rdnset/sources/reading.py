@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from rdnset.arrays import Floats, Ints
+from rdnset.timegrid import HOUR, QUARTER
 
 if TYPE_CHECKING:  # a build needs these records, but not the table reader
     from rdnset.tabular.table import Table
-
-QUARTER, HOUR, WHOLE_DAY = 15, 60, 1440
-POSITIVE_EXPORT = 128  # a mark beside those of the mends: an export had the sign of an import
 
 
 @dataclass(frozen=True)
@@ -62,8 +60,18 @@ class Reading:
     warnings: list[str] = field(default_factory=list)  # what someone should look at
     format: str = ""
 
-    def add(self, series: str, provider: str, table: "Table", column: int, start: Ints, minutes: Ints | int, *,
-            usual_mark: str = "point", **details: Any) -> None:  # fmt: skip
+    def add(
+        self,
+        series: str,
+        provider: str,
+        table: "Table",
+        column: int,
+        start: Ints,
+        minutes: Ints | int,
+        *,
+        usual_mark: str = "point",
+        **details: Any,
+    ) -> None:
         """Take a whole column of a table."""
         raw = table.numbers(column, usual_mark)
         self.samples.append(Samples(series, provider, start, minutes, raw, table.rows, table.names[column], **details))

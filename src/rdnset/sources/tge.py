@@ -11,9 +11,10 @@ from rdnset import limits, timegrid
 from rdnset.arrays import Ints
 from rdnset.errors import GarbledError, ReadError
 from rdnset.sources.feed import Feed, Host
-from rdnset.sources.reading import HOUR, QUARTER, Hints, Reading
+from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import decode, key_of, plain, quoted
+from rdnset.timegrid import HOUR, QUARTER
 
 _REACH_DAYS = 58
 _CELLS = {  # series: the cell, and the keys of the two headings above it
@@ -97,7 +98,14 @@ def _url(first: date, last: date, now: datetime) -> str:
 
 FEEDS = (
     Feed(
-        "tge", "tge", Host("tge.pl", pause=2), ("fixing_i_price", "fixing_i_volume", "fixing_ii_price"), _reach, _url,
-        read_page, max_days=1, patience_days=1,
+        "tge",
+        "tge",
+        Host("tge.pl", pause=2),
+        ("fixing_i_price", "fixing_i_volume", "fixing_ii_price"),
+        _reach,
+        _url,
+        read_page,
+        max_days=1,
+        patience_days=1,
     ),
-)  # fmt: skip
+)

@@ -7,8 +7,10 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.arrays import Floats, Ints, starts_of_groups
+from rdnset.catalog.marks import MARKS_DTYPE
 from rdnset.errors import ReadError
-from rdnset.sources.reading import HOUR, QUARTER, WHOLE_DAY, Reading, Samples
+from rdnset.sources.reading import Reading, Samples
+from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
 
 Key = tuple[str, str]  # series, provider
 _DECIMALS = 9  # drops the noise of summing, so that the order of rows cannot change a release
@@ -105,4 +107,6 @@ def _one_per_slot(intervals: _Intervals, notes: list[str]) -> Track:
             notes.append(f"{len(short)} hours have fewer than four quarters and were left out, the first at {when}")
     slot, chosen = np.unique(np.concatenate([c.start // unit for c in candidates]), return_index=True)
     value = np.concatenate([c.value for c in candidates])[chosen].round(_DECIMALS) + 0.0  # -0.0 becomes 0.0
-    return Track(slot.astype(np.int32), value, np.concatenate([c.marks for c in candidates])[chosen].astype(np.uint8))
+    return Track(
+        slot.astype(np.int32), value, np.concatenate([c.marks for c in candidates])[chosen].astype(MARKS_DTYPE)
+    )

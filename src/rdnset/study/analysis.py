@@ -12,7 +12,7 @@ from rdnset.arrays import Floats
 from rdnset.catalog.columns import columns_of
 from rdnset.catalog.series import CITIES
 from rdnset.errors import UsageError
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.study.origin import Origin, origin_of
 from rdnset.study.panel import Panel, on_grid, published_load
 from rdnset.study.split import PERIODS, Span, covered, within
@@ -52,10 +52,16 @@ class Analysis:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            **asdict(self.origin), **self.span.to_json(), "descriptive": self.descriptions,
-            "threshold": self.threshold, "correlations": self.correlations, "selection": self.selection,
-            "time_series": self.dynamics, "temperature_break": self.turn, "notes": self.notes,
-        }  # fmt: skip
+            **asdict(self.origin),
+            **self.span.to_json(),
+            "descriptive": self.descriptions,
+            "threshold": self.threshold,
+            "correlations": self.correlations,
+            "selection": self.selection,
+            "time_series": self.dynamics,
+            "temperature_break": self.turn,
+            "notes": self.notes,
+        }
 
 
 def _descriptions(panel: Panel, span: Span, notes: list[str]) -> list[Description]:
@@ -101,10 +107,17 @@ def _dynamics(panel: Panel, notes: list[str]) -> Dynamics | None:
         warnings.simplefilter("ignore", FutureWarning)  # statsmodels is changing its tuples to records
         acf, pacf = series.autocorrelations(values)
         return Dynamics(
-            span, series.adf(values), series.kpss(values), series.jarque_bera(panel.values[panel.known]),
-            acf.tolist(), pacf.tolist(), series.strongest_periods(values),
-            series.decompose(panel.history[days - panel.grid.first], span.first, int(timegrid.weekday(days)[0])),
-        )  # fmt: skip
+            span,
+            series.adf(values),
+            series.kpss(values),
+            series.jarque_bera(panel.values[panel.known]),
+            acf.tolist(),
+            pacf.tolist(),
+            series.strongest_periods(values),
+            series.decompose(
+                panel.history[days - panel.grid.first], span.first, timegrid.to_date(span.first).weekday()
+            ),
+        )
 
 
 def _turn(release: Release, panel: Panel, notes: list[str]) -> temperature.Break | None:
@@ -135,7 +148,14 @@ def analyze(release: Release, panel: Panel, asked: Span, threshold: float) -> An
         notes.append(f"No correlation, as empty or constant in the range: {', '.join(unmeasured)}.")
     measured = pd.concat([pd.Series(panel.values, name=panel.target), inputs.drop(columns=unmeasured)], axis="columns")
     return Analysis(
-        origin_of(release, panel), span, _descriptions(panel, span, notes), threshold, correlations,
-        correlation.beside_fixed(correlations, fixed), measured, _dynamics(panel, notes),
-        _turn(release, panel, notes), notes,
-    )  # fmt: skip
+        origin_of(release, panel),
+        span,
+        _descriptions(panel, span, notes),
+        threshold,
+        correlations,
+        correlation.beside_fixed(correlations, fixed),
+        measured,
+        _dynamics(panel, notes),
+        _turn(release, panel, notes),
+        notes,
+    )

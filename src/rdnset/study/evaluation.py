@@ -11,7 +11,7 @@ import numpy as np
 
 from rdnset.arrays import Floats, Ints
 from rdnset.errors import RdnsetError
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.study import metrics
 from rdnset.study.models import registry
 from rdnset.study.models.baselines import WINDOW_DAYS
@@ -67,10 +67,17 @@ class Evaluation:
             for r in self.results
         ]
         return {
-            **asdict(self.origin), "train": self.split.train, "test": self.split.test, **asdict(self.options),
-            "hours": len(self.hours), "inputs": self.inputs, "results": results, "best": self.best.model,
-            "diebold_mariano": self.comparisons, "notes": self.notes,
-        }  # fmt: skip
+            **asdict(self.origin),
+            "train": self.split.train,
+            "test": self.split.test,
+            **asdict(self.options),
+            "hours": len(self.hours),
+            "inputs": self.inputs,
+            "results": results,
+            "best": self.best.model,
+            "diebold_mariano": self.comparisons,
+            "notes": self.notes,
+        }
 
 
 def _forecasts(task: Task, names: Sequence[str], watch: Watch) -> dict[str, tuple[Forecast, float]]:
@@ -137,7 +144,15 @@ def evaluate(
 
     results = [result(name) for name in names]
     return Evaluation(
-        origin_of(release, panel, hour_ahead=options.hour_ahead), split, options, list(task.panel.inputs.columns),
-        grid.hours[rows], grid.day[rows], grid.clock[rows], actual, results,
-        _compare(results, actual, grid.day[rows]), notes,
-    )  # fmt: skip
+        origin_of(release, panel, hour_ahead=options.hour_ahead),
+        split,
+        options,
+        list(task.panel.inputs.columns),
+        grid.hours[rows],
+        grid.day[rows],
+        grid.clock[rows],
+        actual,
+        results,
+        _compare(results, actual, grid.day[rows]),
+        notes,
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.study.panel import Panel
 
 
@@ -32,6 +32,11 @@ def origin_of(release: Release, panel: Panel, *, hour_ahead: bool = False) -> Or
         ),
     )
     return Origin(
-        release.version, panel.table, panel.target, panel.unit, panel.hindsight or hour_ahead, synthetic,
+        release.version,
+        panel.table,
+        panel.target,
+        panel.unit,
+        panel.hindsight or hour_ahead,
+        synthetic,
         tuple(text for applies, text in cautions if applies),
-    )  # fmt: skip
+    )

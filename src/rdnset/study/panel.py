@@ -11,7 +11,7 @@ from rdnset.arrays import Floats, Mask
 from rdnset.catalog.columns import KEYS, Flag
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.release import parquet
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.timegrid import Grid
 
 TABLES = ("full", "reduced", "ex_ante")

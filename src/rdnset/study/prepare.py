@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rdnset.arrays import Mask
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.study.origin import origin_of
 from rdnset.study.panel import Panel, load_panel
 from rdnset.study.split import Split, choose_split

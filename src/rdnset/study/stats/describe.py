@@ -37,7 +37,18 @@ def describe(panel: Panel, period: str, span: Span) -> Description | None:
     mean, sd = float(values.mean()), float(values.std(ddof=1))
     low, q1, median, q3, high = np.quantile(values, (0, 0.25, 0.5, 0.75, 1)).tolist()
     return Description(
-        period, str(to_date(days[0])), str(to_date(days[-1])), len(values), mean, median, sd,
-        sd / mean if mean else None, low, q1, q3, high, float(np.mean(values < 0)),
+        period,
+        str(to_date(days[0])),
+        str(to_date(days[-1])),
+        len(values),
+        mean,
+        median,
+        sd,
+        sd / mean if mean else None,
+        low,
+        q1,
+        q3,
+        high,
+        float(np.mean(values < 0)),
         None if panel.target == LOAD else float(np.mean(values > HIGH_PRICE)),
-    )  # fmt: skip
+    )

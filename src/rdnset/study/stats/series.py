@@ -113,9 +113,11 @@ def decompose(by_day: Floats, first_day: int, first_weekday: int) -> Decompositi
     daily = week.mean(axis=0)
     inner = np.isfinite(parts.trend)
     variances = {
-        "trend": parts.trend[inner].var(), "daily": daily.var(), "weekly": (week - daily).var(),
+        "trend": parts.trend[inner].var(),
+        "daily": daily.var(),
+        "weekly": (week - daily).var(),
         "residual": parts.resid[inner].var(),
-    }  # fmt: skip
+    }
     shares = {name: float(variance / sum(variances.values())) for name, variance in variances.items()}
     trend, residual = parts.trend.reshape(-1, 24).mean(axis=1), parts.resid.reshape(-1, 24).std(axis=1)
     return Decomposition(first_day, trend, daily, (week - daily).ravel(), residual, shares)

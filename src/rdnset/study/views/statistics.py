@@ -28,16 +28,33 @@ def lead(found: Analysis) -> str:
 
 def _descriptive(found: Analysis) -> Section:
     names = (
-        "from", "to", "hours", "mean", "median", "s.d.", "coefficient of variation", "minimum", "first quartile",
-        "third quartile", "maximum", "negative hours", "hours above 500 PLN/MWh",
-    )  # fmt: skip
+        "from",
+        "to",
+        "hours",
+        "mean",
+        "median",
+        "s.d.",
+        "coefficient of variation",
+        "minimum",
+        "first quartile",
+        "third quartile",
+        "maximum",
+        "negative hours",
+        "hours above 500 PLN/MWh",
+    )
     columns = [
         (
-            d.start, d.end, f"{d.hours:,}", *map(number, (d.mean, d.median, d.sd)), percent(d.cv),
-            *map(number, (d.min, d.q1, d.q3, d.max)), percent(d.share_negative), percent(d.share_above_500),
+            d.start,
+            d.end,
+            f"{d.hours:,}",
+            *map(number, (d.mean, d.median, d.sd)),
+            percent(d.cv),
+            *map(number, (d.min, d.q1, d.q3, d.max)),
+            percent(d.share_negative),
+            percent(d.share_above_500),
         )
         for d in found.descriptions
-    ]  # fmt: skip
+    ]
     header = ("", *(d.period for d in found.descriptions))
     return Section("Descriptive statistics", header=header, rows=list(zip(names, *columns, strict=True)))
 
@@ -50,12 +67,17 @@ def _correlations(found: Analysis) -> Iterator[Section]:
         header=("regressor", "hours", "Pearson", "Spearman", "chosen", "passes", "in the 27"),
         rows=[
             (
-                c.regressor, f"{c.hours:,}", number(c.pearson, 3), number(c.spearman, 3), c.method or "",
-                "yes" if c.passes else "", "yes" if c.in_fixed_27 else "",
+                c.regressor,
+                f"{c.hours:,}",
+                number(c.pearson, 3),
+                number(c.spearman, 3),
+                c.method or "",
+                "yes" if c.passes else "",
+                "yes" if c.in_fixed_27 else "",
             )
             for c in found.correlations
         ],
-    )  # fmt: skip
+    )
     groups = [(label, found.selection[key]) for key, label in _SELECTIONS.items()]
     text = " ".join(f"{label} ({len(names)}): {', '.join(names)}." for label, names in groups if names)
     yield Section("Beside the fixed 27", text)
@@ -124,11 +146,15 @@ def _turn(found: Break) -> Section:
         ("days", "break, °C", "MW/°C below", "MW/°C above", "Chow F", "p"),
         [
             (
-                f"{len(found.loads):,}", number(found.temperature, 1), number(found.slope_below, 1),
-                number(found.slope_above, 1), number(found.chow_f), p_value(found.chow_p_value),
+                f"{len(found.loads):,}",
+                number(found.temperature, 1),
+                number(found.slope_below, 1),
+                number(found.slope_above, 1),
+                number(found.chow_f),
+                p_value(found.chow_p_value),
             )
         ],
-    )  # fmt: skip
+    )
 
 
 def tables(found: Analysis) -> Iterator[Section]:

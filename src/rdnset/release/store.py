@@ -18,7 +18,7 @@ from typing import Any
 from rdnset.archive.lock import locked
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.files import SCRATCH_PREFIX, scratch_beside, write_whole
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 
 LOG_VERSION = 1
 POINTER = "latest.txt"
@@ -38,7 +38,7 @@ class Build:
     findings: list[dict[str, Any]]  # those that rest on the archive or on earlier releases, not on this one alone
 
 
-class Shelf:
+class ReleaseStore:
     def __init__(self, data_dir: Path) -> None:
         self.folder, self._log = data_dir / "releases", data_dir / "builds"
 

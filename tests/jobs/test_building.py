@@ -21,14 +21,35 @@ PRICE_HISTORY = [f"fixing_i_price_lag{24 * n}" for n in range(1, 8)] + [
     "fixing_i_price_mean48",
 ]
 SHARED_BY_BOTH = [
-    "gas", "oil", "solar", "non_emissive_sources_percentage", "power_loss", "load", "fixing_i_volume", "gas_price",
-    "coal_price", "co2_price", "brent_price", "pln_usd", "hour", "day_of_week", "month", "is_holiday", *PRICE_HISTORY,
-]  # fmt: skip
+    "gas",
+    "oil",
+    "solar",
+    "non_emissive_sources_percentage",
+    "power_loss",
+    "load",
+    "fixing_i_volume",
+    "gas_price",
+    "coal_price",
+    "co2_price",
+    "brent_price",
+    "pln_usd",
+    "hour",
+    "day_of_week",
+    "month",
+    "is_holiday",
+    *PRICE_HISTORY,
+]
 ONLY_FULL = [
     *(f"{kind}_{city}" for kind in ("temp", "wind_speed", "cloud_cover", "solar_radiation") for city in CITIES),
     *(f"net_import_{border}" for border in ("de", "cz", "sk", "lt", "se", "ua")),
-    "hard_coal", "coal_derived", "lignite", "biomass", "wind", "network_loss", "peak_hour",
-]  # fmt: skip
+    "hard_coal",
+    "coal_derived",
+    "lignite",
+    "biomass",
+    "wind",
+    "network_loss",
+    "peak_hour",
+]
 KEYS = ["timestamp", "delivery_date", "fixing_i_price"]
 
 

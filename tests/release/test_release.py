@@ -81,12 +81,16 @@ def flip(path):
 @pytest.mark.parametrize(
     ("name", "damage"),
     [
-        ("full.parquet", flip), ("README.md", flip), ("flags.parquet", Path.unlink), ("datapackage.json", Path.unlink),
-        ("extras.parquet", lambda path: path.write_bytes(b"")), ("old.parquet", lambda path: path.write_bytes(b"x")),
+        ("full.parquet", flip),
+        ("README.md", flip),
+        ("flags.parquet", Path.unlink),
+        ("datapackage.json", Path.unlink),
+        ("extras.parquet", lambda path: path.write_bytes(b"")),
+        ("old.parquet", lambda path: path.write_bytes(b"x")),
         ("datapackage.json", lambda path: path.write_text(path.read_text().replace("PLN/GJ", "PLN/t"))),
         ("datapackage.json", lambda path: path.write_text("[]")),
     ],
-)  # fmt: skip
+)
 def test_verify_names_what_is_wrong(received, name, damage):
     damage(received / name)
     assert name in rdnset("verify", received, status=1).err

@@ -20,7 +20,7 @@ _ABSENT = -1  # the flag of a row that its table does not have
 
 
 @dataclass
-class Subject:
+class CheckInput:
     target: str
     tables: dict[str, Table]
     spans: Spans

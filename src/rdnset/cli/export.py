@@ -9,7 +9,7 @@ from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, one_o
 from rdnset.errors import UsageError
 
 if TYPE_CHECKING:
-    from rdnset.release.opened import Release
+    from rdnset.release.reader import Release
 
 app = typer.Typer()
 
@@ -37,7 +37,7 @@ def export(
     target: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="With --prepared: load in place of the price.")
     ] = None,
-    release: ReleaseName = "latest",
+    release_name: ReleaseName = "latest",
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
@@ -52,44 +52,44 @@ def export(
         raise UsageError(f"--format is {form}, but --output ends in .{by_name}. Change one of them.")
     if not prepared and (period or train or test or target):
         raise UsageError("--period, --train, --test and --target go with --prepared. Add it.")
-    opened = open_release(data_dir, release)
-    path = _output(output, opened, f"{table}.{form.removesuffix('-pl')}")
+    release = open_release(data_dir, release_name)
+    path = _output(output, release, f"{table}.{form.removesuffix('-pl')}")
     if prepared:
         from rdnset.study.prepare import prepared_frames
 
-        *parts, messages = prepared_frames(opened, table, target=target, train=train, test=test, period=period)
+        *parts, messages = prepared_frames(release, table, target=target, train=train, test=test, period=period)
         frames = {
             path.with_stem(f"{path.stem}-{word}"): part for word, part in zip(("train", "test"), parts, strict=True)
         }
     else:
-        frames, messages = {path: opened.frame(table)}, []
+        frames, messages = {path: release.frame(table)}, []
     for message in messages:
         say(f"note: {message}")
     for file, frame in frames.items():
-        job.export(opened, frame, table, file, form, prepared=prepared)
+        job.export(release, frame, table, file, form, prepared=prepared)
     files = [file.absolute() for file in frames]
-    finish(as_json, {"version": opened.version, "path": files[0], "files": files, "notes": messages}, map(str, files))
+    finish(as_json, {"version": release.version, "path": files[0], "files": files, "notes": messages}, map(str, files))
 
 
 @app.command(epilog=example("rdnset report --output report.html"))
 def report(
-    output: Output = None, release: ReleaseName = "latest", data_dir: DataDir = None, as_json: Json = False
+    output: Output = None, release_name: ReleaseName = "latest", data_dir: DataDir = None, as_json: Json = False
 ) -> None:
     """Write one HTML page of charts and findings, which works offline."""
     from rdnset.jobs.checking import recorded_findings
     from rdnset.release.report import write_report
     from rdnset.settings import load_settings
 
-    opened = open_release(data_dir, release)
-    path = _output(output, opened, "report.html").absolute()
-    write_report(opened, recorded_findings(load_settings(data_dir), opened), path)
-    finish(as_json, {"version": opened.version, "path": path}, str(path))
+    release = open_release(data_dir, release_name)
+    path = _output(output, release, "report.html").absolute()
+    write_report(release, recorded_findings(load_settings(data_dir), release), path)
+    finish(as_json, {"version": release.version, "path": path}, str(path))
 
 
 @app.command(epilog=example("rdnset publish outbox", "rdnset publish s3://bucket/rdn"))
 def publish(
     destination: Annotated[str, typer.Argument(metavar="DEST", help="A folder, or a URL that fsspec knows.")],
-    release: ReleaseName = "latest",
+    release_name: ReleaseName = "latest",
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
@@ -98,9 +98,9 @@ def publish(
     from rdnset.release import publish as job
     from rdnset.settings import load_settings
 
-    opened = open_release(data_dir, release)
-    require_fit_to_send(load_settings(data_dir), opened)
-    done = job.publish(opened, destination)
+    release = open_release(data_dir, release_name)
+    require_fit_to_send(load_settings(data_dir), release)
+    done = job.publish(release, destination)
     say(f"note: {len(done.restricted)} columns may not leave your organisation. The release's README lists them.")
     finish(as_json, vars(done), done.location)
 
@@ -113,12 +113,12 @@ def prune(
     as_json: Json = False,
 ) -> None:
     """Remove old releases, but never latest and never the archive."""
-    from rdnset.release.shelf import Shelf
+    from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
-    shelf = Shelf(load_settings(data_dir).data_dir)
-    removed = shelf.prune(keep, dry_run=dry_run)
-    kept = [version for version in shelf.versions() if version not in removed]
+    store = ReleaseStore(load_settings(data_dir).data_dir)
+    removed = store.prune(keep, dry_run=dry_run)
+    kept = [version for version in store.versions() if version not in removed]
     lines = [
         *(f"{'would remove' if dry_run else 'removed'} {version}" for version in removed),
         f"{len(kept)} releases kept",

@@ -1,4 +1,4 @@
-"""The commands that fill and keep the archive: import, fetch, doctor and repair."""
+"""The command `import`."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, one_of, say
+from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, say
 from rdnset.errors import Exit, UsageError
 
 if TYPE_CHECKING:
@@ -95,87 +95,3 @@ def import_(
         )
     failed = any(file.error for file in result.files)
     finish(as_json, vars(result), _imported(result), Exit.PARTIAL if failed else Exit.DONE)
-
-
-@app.command(epilog=example("rdnset fetch --quick", "rdnset fetch pse --start 2025-01-01 --end 2025-01-31 --refetch"))
-def fetch(
-    sources: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="SOURCE", help="tge, pse, generation, weather, fuels, fx. Default: all."),
-    ] = None,
-    start: Start = None,
-    end: End = None,
-    quick: Annotated[
-        bool, typer.Option("--quick", help="Leave out PSE's old site, which takes about six hours.")
-    ] = False,
-    refetch: Annotated[bool, typer.Option("--refetch", help="Ask again for days that the archive has.")] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Print the requests and their time, and ask nothing.")
-    ] = False,
-    data_dir: DataDir = None,
-    as_json: Json = False,
-) -> None:
-    """Download what is missing or may have changed. By default: 2016-01-01 through tomorrow."""
-    from rdnset.cli import progress
-    from rdnset.jobs import fetching
-    from rdnset.settings import load_settings
-
-    settings = load_settings(data_dir)
-    wish = fetching.wish(
-        settings, sources or (), day(start, "--start"), day(end, "--end"), quick=quick, refetch=refetch
-    )
-    if dry_run:
-        planned = fetching.dry_run(settings, wish)
-        lanes = [(lane["host"], lane["requests"], progress.duration(lane["seconds"])) for lane in planned["lanes"]]
-        total = (
-            f"{len(planned['requests'])} requests in about {progress.duration(planned['seconds'])}, lanes side by side."
-        )
-        urls = [request["url"] for request in planned["requests"]]
-        return finish(
-            as_json, planned, [*urls, "", grid(("lane", "requests", "time"), lanes), total] if urls else total
-        )
-    with progress.watching() as watcher:
-        result = fetching.fetch(settings, wish, watcher)
-    for word, lines in (
-        ("note", result.notes),
-        ("warning", result.warnings + result.holes),
-        ("error", result.failures),
-    ):
-        for line in lines:
-            say(f"{word}: {line}")
-    text = f"{result.requests} requests, {result.replies} replies with data, {len(result.failures)} failures"
-    return finish(as_json, vars(result), text, Exit.PARTIAL if result.failures else Exit.DONE)
-
-
-@app.command(epilog=example("rdnset doctor"))
-def doctor(data_dir: DataDir = None, as_json: Json = False) -> None:
-    """Send each provider one small live request, to see that it still parses."""
-    from rdnset.fetcher.doctor import examine
-    from rdnset.settings import load_settings
-
-    probes = examine(load_settings(data_dir))
-    rows = [
-        (p.provider, p.host, *(("off", "") if p.is_off else ("yes" if ok else "NO" for ok in (p.answered, p.parsed))))
-        for p in probes
-    ]
-    problems = [f"{probe.host}: {probe.problem}" for probe in probes if probe.problem]
-    text = [grid(("provider", "host", "answered", "parsed"), rows), *([""] if problems else []), *problems]
-    finish(as_json, {"providers": probes}, text, Exit.PARTIAL if problems else Exit.DONE)
-
-
-@app.command(epilog=example("rdnset repair"))
-def repair(
-    write_off: Annotated[
-        bool, typer.Option("--write-off", help="Give up damaged raw files that cannot be had again.")
-    ] = False,
-    data_dir: DataDir = None,
-    as_json: Json = False,
-) -> None:
-    """Hash every raw file, and rebuild the index and the caches from them."""
-    from rdnset.jobs import repairing
-    from rdnset.settings import load_settings
-
-    result = repairing.repair(load_settings(data_dir), write_off=write_off)
-    for line in result.problems:
-        say(f"error: {line}")
-    finish(as_json, vars(result), result.actions, Exit.PARTIAL if result.problems else Exit.DONE)

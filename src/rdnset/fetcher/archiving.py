@@ -6,8 +6,8 @@ from datetime import date, datetime
 from rdnset import timegrid
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
-from rdnset.fetcher.asking import Reply
 from rdnset.fetcher.plan import Request
+from rdnset.fetcher.requester import Reply
 from rdnset.timegrid import DAY
 
 
@@ -20,7 +20,7 @@ def cut_after(request: Request, reply: Reply, now: datetime) -> date | None:
     return reached if reached < min(request.last, timegrid.local_date(now) - 2 * DAY) else None
 
 
-def keep(archive: Archive, request: Request, reply: Reply, last: date) -> None:
+def archive_reply(archive: Archive, request: Request, reply: Reply, last: date) -> None:
     """The bodies first and the entry last, so that a crash in between leaves no entry without its files."""
     assert reply.kind != "too long"
     feed, parts = request.feed, tuple(archive.raw.put(page) for page in reply.pages)

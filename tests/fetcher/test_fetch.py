@@ -17,8 +17,8 @@ import rdnset as api
 from rdnset import limits
 from rdnset.archive.store import Archive
 from rdnset.catalog.providers import PROVIDERS
-from rdnset.fetcher.asking import Asker
-from rdnset.sources.registry import FEEDS
+from rdnset.fetcher.requester import Requester
+from rdnset.sources.feeds import FEEDS
 from support import rdnset
 
 MIRROR = "http://127.0.0.1:9"
@@ -98,11 +98,15 @@ def test_refetch_takes_a_reissue_and_an_unchanged_reply_takes_no_space(web):
 
 
 PASSING = {
-    "500": httpx.Response(500), "429": httpx.Response(429), "html": HTML, "no body": httpx.Response(200),
+    "500": httpx.Response(500),
+    "429": httpx.Response(429),
+    "html": HTML,
+    "no body": httpx.Response(200),
     "half a body": httpx.Response(200, content=b'{"code": "USD", "rates": [{"eff'),
     "a stray 404": httpx.Response(404, content="\ufeff404 NotFound".encode()),
-    "hang-up": httpx.RemoteProtocolError("Server disconnected"), "time-out": httpx.ReadTimeout("slow"),
-}  # fmt: skip
+    "hang-up": httpx.RemoteProtocolError("Server disconnected"),
+    "time-out": httpx.ReadTimeout("slow"),
+}
 
 
 @pytest.mark.parametrize("fault", PASSING)
@@ -128,8 +132,8 @@ def test_a_lasting_fault_is_named_and_replaces_nothing(web, fault):
 def test_pauses_back_off_and_retry_after(web, monkeypatch):
     slept = []
     monkeypatch.setenv("RDNSET_PACE", "2")
-    monkeypatch.setattr(Asker, "_sleep", lambda self, seconds: slept.append(seconds))
-    monkeypatch.setattr(Asker, "wait_for", lambda self, request: 0)
+    monkeypatch.setattr(Requester, "_sleep", lambda self, seconds: slept.append(seconds))
+    monkeypatch.setattr(Requester, "wait_for", lambda self, request: 0)
     later = "Tue, 10 Jun 2025 09:01:00 GMT"
     failures = [
         httpx.Response(503),

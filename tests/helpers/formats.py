@@ -8,12 +8,12 @@ import pandas as pd
 
 import make_sample
 from rdnset.catalog.series import SERIES
+from rdnset.sources.formats import read_file
 from rdnset.sources.reading import Hints
-from rdnset.sources.registry import read_file
 from rdnset.sources.tracks import to_tracks
 
 WARSAW = "Europe/Warsaw"
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parent.parent / "fixtures"
 
 
 def hours(first, last, step="h"):
@@ -162,3 +162,8 @@ def write_market(folder, hourly, daily):
     for name, content in make_sample.render(hourly, daily).items():
         (folder / name.removeprefix("synthetic-")).write_bytes(content)
     return folder
+
+
+def prices_of(level, day="2018-05-14"):
+    index = hours(day, day)
+    return json.dumps({"unix_seconds": index.as_unit("s").asi8.tolist(), "price": [level] * 24, "unit": "EUR / MWh"})

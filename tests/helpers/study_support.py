@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from rdnset.release.opened import Release
+from rdnset.release.reader import Release
 from rdnset.study.evaluation import evaluate
 from rdnset.study.models.task import Options
 from rdnset.study.panel import Panel, load_panel

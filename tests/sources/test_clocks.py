@@ -16,8 +16,8 @@ import formats as f
 from make_sample import portal_periods
 from rdnset import timegrid
 from rdnset.errors import ReadError, UsageError
+from rdnset.sources.feeds import FEEDS
 from rdnset.sources.reading import Hints
-from rdnset.sources.registry import FEEDS
 from rdnset.sources.tracks import to_tracks
 
 HOURS = f.hours("2016-01-01", "2030-12-31")

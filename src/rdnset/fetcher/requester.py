@@ -13,8 +13,8 @@ from rdnset import limits
 from rdnset.errors import GarbledError, ReadError
 from rdnset.fetcher.http import Answer, Client, FetchError, HostError, PassingError, check_size, same_host
 from rdnset.fetcher.plan import Request
+from rdnset.sources.feeds import read_reply
 from rdnset.sources.reading import Hints
-from rdnset.sources.registry import read_reply
 from rdnset.sources.tracks import Parsed, to_tracks
 from rdnset.tabular.text import quoted
 
@@ -37,7 +37,7 @@ class Reply:
     most_days: int = 0  # what the provider allows, if the range was too long
 
 
-class Asker:
+class Requester:
     """Asks one host, and keeps its pauses."""
 
     def __init__(self, client: Client, now: datetime, stop: threading.Event) -> None:
@@ -52,7 +52,7 @@ class Asker:
         if self._stop.wait(seconds):
             raise Stopped
 
-    def ask(self, request: Request, attempts: int) -> Reply:
+    def send(self, request: Request, attempts: int) -> Reply:
         reply = Reply(request.feed.url(request.first, request.last, self._now))
         link: str | None = reply.url
         visited: set[str] = set()

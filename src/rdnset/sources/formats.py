@@ -1,13 +1,8 @@
-"""Every format and feed, and the two ways into them: a saved file, told by its content, and a feed's reply."""
+"""Every format that `import` takes. A saved file is told by its content."""
 
-from collections.abc import Sequence
-
-from rdnset import timegrid
-from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
 from rdnset.sources import (
     brent,
-    datahub,
     energy_charts,
     entsoe,
     instrat,
@@ -18,21 +13,14 @@ from rdnset.sources import (
     pse_portal,
     tge,
 )
-from rdnset.sources.feed import Feed
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import HOUR, WHOLE_DAY, Hints, Reading
+from rdnset.sources.reading import Hints, Reading
 from rdnset.sources.replies import load_json
 from rdnset.tabular import workbook
 from rdnset.tabular.sheets import Sheet
 from rdnset.tabular.table import Spelling
 from rdnset.tabular.text import decode, quoted
 
-# Within one series, a better provider's feed comes first: the plan of a fetch relies on it.
-FEEDS = {
-    feed.name: feed
-    for module in (tge, pse_api, pse_old, instrat, datahub, energy_charts, open_meteo, brent, nbp)
-    for feed in module.FEEDS
-}
 LAYOUTS = tuple(
     layout
     for module in (instrat, pse_old, pse_portal, pse_api, entsoe, open_meteo, nbp, brent)
@@ -78,20 +66,3 @@ def _read_sheets(sheets: list[Sheet], hints: Hints) -> Reading:
         start = quoted(sheets[0].first_line() if sheets else "")
         raise ReadError(f"none of its first rows is a known header; it starts with {start}. {_UNKNOWN}")
     return whole
-
-
-def read_reply(feed: Feed, pages: Sequence[bytes], hints: Hints) -> Reading:
-    """A feed's own parser, and then proof that the reply is about what was asked."""
-    reading = feed.read(pages, hints)
-    given = [samples for samples in reading.samples if len(samples.start)]
-    if not (given and hints.first and hints.last):
-        return reading
-    if not any((SERIES[samples.series].euros_of or samples.series) in feed.series for samples in given):
-        raise ReadError(f"the reply holds {given[0].series}, not {feed.series[0]}.")
-    start = given[0].start
-    days = start // WHOLE_DAY if SERIES[given[0].series].daily else timegrid.day_of(start // HOUR)
-    if days.max() < timegrid.day_number(hints.first) - 1 or days.min() > timegrid.day_number(hints.last) + 1:
-        raise ReadError(
-            f"the reply is for other days, {timegrid.to_date(days.min())} to {timegrid.to_date(days.max())}."
-        )
-    return reading

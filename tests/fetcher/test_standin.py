@@ -16,7 +16,7 @@ from rdnset.archive.raw import RawStore
 from standin import SHARED, serving
 from support import command, rdnset
 
-pytestmark = pytest.mark.shared
+pytestmark = [pytest.mark.shared, pytest.mark.slow]
 NOW = "2026-12-20T10:00+01:00"
 SEAM = ("--start", "2024-06-01", "--end", "2024-06-30")
 

@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 
 import formats as f
+from fixture_values import EXPECTED
+from formats import prices_of
 from rdnset.errors import ReadError
+from rdnset.sources.feeds import FEEDS, read_reply
+from rdnset.sources.formats import read_file
 from rdnset.sources.reading import Hints
-from rdnset.sources.registry import FEEDS, read_file, read_reply
 from rdnset.sources.tracks import to_tracks
-from test_parsers import EXPECTED, prices_of
-from test_table_reader import each, rows_of, typed, workbook
+from resaving import each, rows_of, typed, workbook
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "120"))
 DAY = f.hours("2025-02-13", "2025-02-13")
@@ -58,12 +60,14 @@ ODDITIES = [None, True, [], {}, "", "x", -1, 1e300, 10**30, float("nan"), [None]
 def mutated_bytes(content, dice):
     for _ in range(dice.randint(1, 3)):
         at, lines = dice.randrange(len(content) + 1), content.split(b"\n")
-        content = dice.choice([
-            content[:at] + dice.choice(TOKENS) + content[at + dice.randint(0, 6) :],
-            content[:at] + str(dice.randrange(10)).encode() + content[at + 1 :],
-            content[:at],
-            b"\n".join(dice.choices(lines, k=len(lines))),
-        ])  # fmt: skip
+        content = dice.choice(
+            [
+                content[:at] + dice.choice(TOKENS) + content[at + dice.randint(0, 6) :],
+                content[:at] + str(dice.randrange(10)).encode() + content[at + 1 :],
+                content[:at],
+                b"\n".join(dice.choices(lines, k=len(lines))),
+            ]
+        )
     return content
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from rdnset.cli import main
 from standin import SHARED
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 DOWNLOADS = SHARED / "data" / "downloads"
 CAPTURES = SHARED / "data" / "captures"
 GUARD = ROOT / "tests" / "guard"

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import formats as f
 import instrat_fingerprints
+from rdnset.catalog import corrections
 from rdnset.errors import ReadError
 from rdnset.sources import instrat_mends
 from support import DOWNLOADS, SHARED
@@ -43,7 +44,9 @@ def known(monkeypatch):
     """A made-up history, whose fingerprints stand in for the real ones."""
     truth = made_up("2016-01-01", "2020-05-07")
     minutes = np.asarray(f.wall(truth.index)).astype("datetime64[m]").astype(int)
-    days = instrat_mends.by_clock(minutes, truth.to_numpy(), instrat_mends.EARLY.first, instrat_mends.EARLY.last)
+    days = instrat_mends.by_clock(
+        minutes, truth.to_numpy(), corrections.INSTRAT_EARLY.first, corrections.INSTRAT_EARLY.last
+    )
     table = instrat_mends.known_fingerprints() | {("early-labels", "fixing_i_price"): instrat_mends.fingerprints(days)}
     monkeypatch.setattr(instrat_mends, "known_fingerprints", lambda: table)
     return truth.tz_convert(f.WARSAW)

@@ -1,0 +1,28 @@
+"""The command `repair`."""
+
+from typing import Annotated
+
+import typer
+
+from rdnset.cli.common import DataDir, Json, example, finish, say
+from rdnset.errors import Exit
+
+app = typer.Typer()
+
+
+@app.command(epilog=example("rdnset repair"))
+def repair(
+    write_off: Annotated[
+        bool, typer.Option("--write-off", help="Give up damaged raw files that cannot be had again.")
+    ] = False,
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Hash every raw file, and rebuild the index and the caches from them."""
+    from rdnset.jobs import repairing
+    from rdnset.settings import load_settings
+
+    result = repairing.repair(load_settings(data_dir), write_off=write_off)
+    for line in result.problems:
+        say(f"error: {line}")
+    finish(as_json, vars(result), result.actions, Exit.PARTIAL if result.problems else Exit.DONE)

@@ -1,0 +1,45 @@
+"""Every feed that rdnset asks, and the way from a feed's reply to its observations."""
+
+from collections.abc import Sequence
+
+from rdnset import timegrid
+from rdnset.catalog.series import SERIES
+from rdnset.errors import ReadError
+from rdnset.sources import (
+    brent,
+    datahub,
+    energy_charts,
+    instrat,
+    nbp,
+    open_meteo,
+    pse_api,
+    pse_old,
+    tge,
+)
+from rdnset.sources.feed import Feed
+from rdnset.sources.reading import Hints, Reading
+from rdnset.timegrid import HOUR, WHOLE_DAY
+
+# Within one series, a better provider's feed comes first: the plan of a fetch relies on it.
+FEEDS = {
+    feed.name: feed
+    for module in (tge, pse_api, pse_old, instrat, datahub, energy_charts, open_meteo, brent, nbp)
+    for feed in module.FEEDS
+}
+
+
+def read_reply(feed: Feed, pages: Sequence[bytes], hints: Hints) -> Reading:
+    """A feed's own parser, and then proof that the reply is about what was asked."""
+    reading = feed.read(pages, hints)
+    given = [samples for samples in reading.samples if len(samples.start)]
+    if not (given and hints.first and hints.last):
+        return reading
+    if not any((SERIES[samples.series].euros_of or samples.series) in feed.series for samples in given):
+        raise ReadError(f"the reply holds {given[0].series}, not {feed.series[0]}.")
+    start = given[0].start
+    days = start // WHOLE_DAY if SERIES[given[0].series].daily else timegrid.day_of(start // HOUR)
+    if days.max() < timegrid.day_number(hints.first) - 1 or days.min() > timegrid.day_number(hints.last) + 1:
+        raise ReadError(
+            f"the reply is for other days, {timegrid.to_date(days.min())} to {timegrid.to_date(days.max())}."
+        )
+    return reading

@@ -1,0 +1,61 @@
+"""The right values of the small files in tests/fixtures."""
+
+EXPECTED = {
+    "pse-old-rows-absent.csv": {
+        "load": {"2021-02-02T23": 15001.5, "2021-02-03T02": 15004.25, "2021-02-03T23": 16001.125}
+    },
+    "pse-old-svk-is-sweden.csv": {
+        "net_import_cz": {"2021-02-02T23": -99.5},
+        "net_import_sk": {"2021-02-02T23": -198, "2021-02-03T00": -198},
+        "net_import_de": {"2021-02-02T23": 1297, "2021-02-03T00": 1297},
+        "net_import_se": {"2021-02-02T23": 396, "2021-02-03T00": 396},
+        "net_import_ua": {"2021-02-02T23": 50},
+        "net_import_lt": {"2021-02-02T23": 54, "2021-02-03T00": 54},
+    },
+    "pse-old-equal-units.csv": {
+        "power_loss": {"2021-02-02T23": 400},
+        "network_loss": {"2021-02-02T23": 15.5, "2021-02-03T00": 0},
+    },
+    "pse-portal-three-quarters.csv": {"load": {"2025-02-13T22": 16300}, "load_forecast": {"2025-02-13T22": 16100}},
+    "pse-api-decimal-comma.json": {"solar": {"2025-02-13T00": 3}, "other_generation": {"2025-02-13T00": 15.25}},
+    "pse-api-second-ukrainian-line.json": {"net_import_ua": {"2025-02-13T00": 75.5}},  # Germany lacks a direction
+    "entsoe-consumption-is-not-generation.csv": {
+        "hard_coal": {"2021-02-03T00": 8000},
+        "hydro_pumped_storage": {"2021-02-03T00": 10, "2021-02-03T01": 20},
+        "other_generation": {"2021-02-03T00": 12, "2021-02-03T01": 7},
+    },
+    "open-meteo-fixed-offset-kmh.csv": {
+        "temp_krk": {"2021-02-03T10": 10},
+        "wind_speed_krk": {"2021-02-03T10": 10, "2021-02-03T11": 5},
+        "cloud_cover_krk": {"2021-02-03T10": 4, "2021-02-03T11": 8},
+        "solar_radiation_krk": {"2021-02-03T09": 111, "2021-02-03T10": 222},
+    },
+    "instrat-two-auctions.csv": {"co2_eur": {"2021-02-03": 30.5, "2021-02-05": 32.5}},
+    "instrat-repeated-label.csv": {
+        "fixing_i_price": {"2021-03-28T00": 101, "2021-03-28T02": 104},
+        "fixing_ii_price": {"2021-03-28T00": 111, "2021-03-28T02": 114},
+        "fixing_i_volume": dict.fromkeys(["2021-03-28T00", "2021-03-28T01", "2021-03-28T02"], 2000),
+        "fixing_ii_volume": dict.fromkeys(["2021-03-28T00", "2021-03-28T01", "2021-03-28T02"], 500),
+    },
+    "instrat-flat-price.json": {
+        "fixing_i_price": {"2025-09-30T21": 401.5},
+        "fixing_i_volume": {"2025-09-30T21": 3000},
+        "fixing_ii_price": {"2025-09-30T21": 402.5},
+    },
+    "instrat-coal-respelt.json": {"coal_price": {"2025-01-01": 18.5, "2025-02-01": 17.25}},
+    "instrat-generation-local-labels.csv": {
+        "hard_coal": {"2025-02-13T00": 8000.5, "2025-02-13T01": 8100.5},
+        "lignite": {"2025-02-13T00": 4000, "2025-02-13T01": 4100},
+        "wind": {"2025-02-13T00": 1000, "2025-02-13T01": 1100},
+        "other_generation": {"2025-02-13T00": 340, "2025-02-13T01": 300},
+    },
+    "nbp-footer.csv": {
+        "pln_usd": {"2021-02-03": 3.7001, "2021-02-04": 3.7002},
+        "pln_eur": {"2021-02-03": 4.5001, "2021-02-04": 4.5002},
+    },
+    "fred-dot-for-missing.csv": {"brent_usd": {"2021-02-15": 61.25, "2021-02-18": 62.75}},
+    "energy-charts-mixed-steps-gw.json": {
+        "net_import_de": {"2025-02-13T00": 1500, "2025-02-13T01": 1200},
+        "net_import_se": {"2025-02-13T00": -250},
+    },
+}
