@@ -92,7 +92,8 @@ def test_python_examples(demo_copy, code, capsys):
 def test_the_settings_examples_load():
     Path("rdnset.toml").write_text("\n".join(reversed(blocks("toml"))))
     settings = load_settings()
-    assert (settings.providers_off, settings.accepted[0].check) == ({"datahub"}, "copy")
+    assert "datahub" in settings.providers_off
+    assert settings.accepted[0].check == "copy"
 
 
 def test_the_dictionary_is_that_of_the_catalogue():

@@ -30,7 +30,7 @@ def render() -> str:
         "The terms are a summary, partly second-hand. Read the provider's own before you pass data on.",
         table(
             ("Name", "Credit", "Terms"),
-            [(f"[`{name}`]({p.url})", p.credit, p.licence) for name, p in PROVIDERS.items()],
+            [(f"[`{name}`]({p.url})", p.credit, p.licence) for name, p in PROVIDERS.items() if p.url],
         ),
     ]
     return "\n\n".join(sections) + "\n"

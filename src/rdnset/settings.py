@@ -9,24 +9,30 @@ from pathlib import Path
 from typing import Any
 
 from rdnset.catalog.providers import PROVIDERS
+from rdnset.catalog.series import SERIES
 from rdnset.errors import UsageError
 
 SETTINGS_VERSION = 1
 FILE_NAME = "rdnset.toml"
 KEY_VARIABLE = "RDNSET_OPEN_METEO_KEY"
+TOKEN_VARIABLE = "RDNSET_ENTSOE_TOKEN"
 
 _TOP = {
     "version": int,
     "ca_bundle": str,
     "providers": dict,
+    "series": dict,
     "open_meteo": dict,
+    "entsoe": dict,
     "fetch": dict,
     "publish": dict,
     "accept": list,
 }
 _SECTIONS: dict[str, dict[str, type]] = {
     "providers": dict.fromkeys(PROVIDERS, bool),
+    "series": {name: bool for name, series in SERIES.items() if series.group == "neighbours"},
     "open_meteo": {"api_key": str},
+    "entsoe": {"token": str},
     "fetch": {"start": date},
     "publish": {"destination": str},
 }
@@ -49,7 +55,9 @@ class Acceptance:
 class Settings:
     data_dir: Path
     providers_off: frozenset[str] = frozenset()
+    series_off: frozenset[str] = frozenset()
     open_meteo_key: str | None = field(default=None, repr=False)
+    entsoe_token: str | None = field(default=None, repr=False)
     ca_bundle: Path | None = None
     fetch_start: date | None = None
     publish_to: str | None = None
@@ -63,18 +71,30 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None) -> Settings:
         raise UsageError(f"{folder} is a file. Give a folder as --data-dir.")
     path = next((path for path in (folder / FILE_NAME, Path(FILE_NAME).absolute()) if path.is_file()), None)
     values = _read(path) if path else {}
-    key = (os.environ.get(KEY_VARIABLE) or values.get("open_meteo", {}).get("api_key") or "").strip()
-    if not (key.isascii() and key.isprintable()):
-        raise UsageError(f"Open-Meteo's key holds a character that no key has. Check {KEY_VARIABLE} and {FILE_NAME}.")
+    key = _secret(KEY_VARIABLE, values.get("open_meteo", {}).get("api_key"), "Open-Meteo's key")
+    token = _secret(TOKEN_VARIABLE, values.get("entsoe", {}).get("token"), "ENTSO-E's token")
+    providers_on = {name: provider.on_by_default for name, provider in PROVIDERS.items()} | values.get("providers", {})
+    providers_on["entsoe"] &= token is not None
+    series_on = {name: series.on_by_default for name, series in SERIES.items()} | values.get("series", {})
     return Settings(
         data_dir=folder,
-        providers_off=frozenset(name for name, on in values.get("providers", {}).items() if not on),
-        open_meteo_key=key or None,
+        providers_off=frozenset(name for name, is_on in providers_on.items() if not is_on),
+        series_off=frozenset(name for name, is_on in series_on.items() if not is_on),
+        open_meteo_key=key,
+        entsoe_token=token,
         ca_bundle=path.parent / Path(values["ca_bundle"]).expanduser() if path and "ca_bundle" in values else None,
         fetch_start=values.get("fetch", {}).get("start"),
         publish_to=values.get("publish", {}).get("destination"),
         accepted=tuple(Acceptance(**item) for item in values.get("accept", [])),
     )
+
+
+def _secret(variable: str, from_file: str | None, what: str) -> str | None:
+    """The environment goes before the file."""
+    secret = (os.environ.get(variable) or from_file or "").strip()
+    if not (secret.isascii() and secret.isprintable()):
+        raise UsageError(f"{what} holds a character that no key has. Check {variable} and {FILE_NAME}.")
+    return secret or None
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -11,8 +11,19 @@ class Provider:
     licence_url: str
     credit: str
     by_hand: bool = False  # it is imported, never fetched
+    on_by_default: bool = True  # otherwise it is asked only once rdnset.toml switches it on
 
 
+OWN, OWN_PREFERRED = "own", "own-preferred"  # the user's own tables, ranked below or above every provider
+
+_OWN_DATA = Provider(
+    "The user's own data",
+    "",
+    "Those of wherever the user got them",
+    "",
+    "The user's own data.",
+    by_hand=True,
+)
 _CC_BY = "https://creativecommons.org/licenses/by/4.0/"
 
 PROVIDERS = {
@@ -88,4 +99,6 @@ PROVIDERS = {
         "https://nbp.pl",
         "Exchange rates: Narodowy Bank Polski, table A.",
     ),
+    OWN: _OWN_DATA,
+    OWN_PREFERRED: _OWN_DATA,
 }

@@ -37,3 +37,7 @@ CO2 = Schedule("on the auction's day, after the cut-off", lambda day: day - 2, 5
 FX = Schedule("by 12:15 on the day that it is dated", lambda day: day - 2, 5)
 BRENT = Schedule("each Wednesday or Thursday, through that week's Monday", _brent, 10)
 COAL = Schedule("on the 5th of the second month after its own", _coal, 32)
+PLAN = Schedule("from about 08:00 the day before; PSE overwrites it all day", lambda day: day, 1, True)
+LATE_PLAN = Schedule("at about 15:30 the day before, after both auctions", lambda day: day - 1, 1, True)
+BALANCING = Schedule("at about 14:00 on the day after", lambda day: day - 3, 2)
+OLD_BALANCING = Schedule("up to four days after the day", lambda day: day - 6, 2)

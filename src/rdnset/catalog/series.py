@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal
 
 from rdnset.catalog import schedules
+from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.schedules import Schedule
 
 FIRST_DAY = date(2016, 1, 1)
@@ -38,7 +39,8 @@ CITIES = {
     "bab": City("Babimost", 52.16, 15.83),
 }
 BORDERS = {"de": "Germany", "cz": "Czechia", "sk": "Slovakia", "lt": "Lithuania", "se": "Sweden", "ua": "Ukraine"}
-SOURCES = ("tge", "pse", "generation", "weather", "fuels", "fx")
+NEIGHBOURS = {"de": "Germany", "cz": "Czechia", "se4": "southern Sweden", "sk": "Slovakia", "lt": "Lithuania"}
+SOURCES = ("tge", "pse", "generation", "weather", "fuels", "fx", "neighbours")
 TARGETS = ("fixing_i_price", "fixing_ii_price")
 
 
@@ -58,6 +60,12 @@ class Series:
     optional: bool = False  # it comes along where a provider has it; nothing is fetched or reported for its sake
     restricted: bool = False  # TGE's data, which may not be passed on without its licence
     euros_of: str | None = None  # the series that this one becomes once converted to PLN
+    on_by_default: bool = True  # otherwise it is fetched only once rdnset.toml switches it on
+
+    @property
+    def ranking(self) -> tuple[str, ...]:
+        """Everyone who can supply it, best first. A *rank* is an index into this."""
+        return (OWN_PREFERRED, *self.providers, OWN)
 
     @property
     def daily(self) -> bool:
@@ -81,7 +89,7 @@ def _market() -> list[Series]:
         first,
         name="fixing_ii_price",
         meaning="Price at Fixing II, the European coupled auction",
-        providers=("tge", "pse", "instrat", "energy-charts"),
+        providers=("tge", "pse", "instrat", "entsoe", "energy-charts"),
         schedule=schedules.FIXING_II,
         tolerance=15,  # providers convert from euros at different rates
     )
@@ -103,7 +111,7 @@ def _market() -> list[Series]:
             name="fixing_ii_price_eur",
             unit="EUR/MWh",
             meaning="Fixing II before its conversion to PLN",
-            providers=("energy-charts",),
+            providers=("entsoe", "energy-charts"),
             optional=True,
             euros_of="fixing_ii_price",
         ),
@@ -117,7 +125,7 @@ def _grid() -> list[Series]:
         "Demand in the Polish power system",
         "load",
         "pse",
-        ("pse", "energy-charts"),
+        ("pse", "entsoe", "energy-charts"),
         schedules.MEASURED,
         (5_000, 45_000),
         tolerance=1_500,
@@ -131,7 +139,7 @@ def _grid() -> list[Series]:
             name="load_forecast",
             meaning="PSE's day-ahead forecast of demand",
             group="load forecast",
-            providers=("pse",),
+            providers=("pse", "entsoe"),
             schedule=schedules.LOAD_FORECAST,
         ),
         *(
@@ -248,7 +256,7 @@ def _daily() -> list[Series]:
             name="brent_usd",
             unit="USD/bbl",
             meaning="Spot price of Brent crude",
-            providers=("fred", "eia"),
+            providers=("eia", "fred"),
             schedule=schedules.BRENT,
             valid=(5, 400),
             tolerance=0.02,
@@ -258,7 +266,91 @@ def _daily() -> list[Series]:
     ]
 
 
-SERIES = {series.name: series for series in (*_market(), *_grid(), *_generation(), *_weather(), *_daily())}
+def _plans() -> list[Series]:
+    def planned(name: str, what: str, valid: tuple[float, float]) -> Series:
+        meaning = f"PSE's forecast of {what}"
+        return Series(
+            name, "MW", meaning, "plan", "pse", ("pse",), schedules.PLAN, valid, since=PSE_SEAM, optional=True
+        )
+
+    def late(name: str, what: str, most: float) -> Series:
+        meaning = f"The forecast of {what} that is issued after the auctions"
+        return Series(
+            name,
+            "MW",
+            meaning,
+            "late plan",
+            "pse",
+            ("pse", "entsoe"),
+            schedules.LATE_PLAN,
+            (0, most),
+            tolerance=most / 20,
+            optional=True,
+        )
+
+    return [
+        planned("wind_forecast", "all wind output", (0, 50_000)),
+        planned("solar_forecast", "solar output", (0, 50_000)),
+        planned("outage_forecast", "the capacity lost to planned limits and shutdowns", (0, 40_000)),
+        planned("capacity_surplus_forecast", "the surplus of available capacity", (-30_000, 60_000)),
+        late("wind_forecast_late", "wind output", 50_000),
+        late("solar_forecast_late", "solar output", 50_000),
+    ]
+
+
+def _neighbours() -> list[Series]:
+    return [
+        Series(
+            f"price_{zone}",
+            "EUR/MWh",
+            f"Day-ahead price in {place}",
+            "neighbours",
+            "neighbours",
+            ("entsoe", "energy-charts"),
+            schedules.FIXING_II,
+            (-2_000, 10_000),
+            tolerance=1,
+            optional=True,
+            on_by_default=zone not in ("sk", "lt"),  # Energy-Charts gives these for private use only
+        )
+        for zone, place in NEIGHBOURS.items()
+    ]
+
+
+def _balancing() -> list[Series]:
+    cen = Series(
+        "cen",
+        "PLN/MWh",
+        "CEN, the imbalance price from 2024-06-14",
+        "balancing",
+        "pse",
+        ("pse",),
+        schedules.BALANCING,
+        (-100_000, 100_000),
+        since=PSE_SEAM,
+        optional=True,
+    )
+    return [
+        replace(
+            cen,
+            name="cros",
+            meaning="CROs, the price of energy bought from the balancing market through 2024-06-13",
+            schedule=schedules.OLD_BALANCING,
+            since=None,
+        ),
+        cen,
+        replace(
+            cen,
+            name="imbalance_volume",
+            unit="MWh",
+            meaning="The system's imbalance, negative when it is short",
+            valid=(-20_000, 20_000),
+        ),
+    ]
+
+
+_RECORDS = (*_market(), *_grid(), *_generation(), *_weather(), *_daily(), *_plans(), *_neighbours(), *_balancing())
+SERIES = {series.name: series for series in _RECORDS}
 
 
 def in_group(group: str, *, optional: bool = False) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ def _between_providers(name: str, ranked: dict[int, Versions]) -> Iterator[tuple
             (better.slot[at] == other.slot) & (np.abs(better.value[at] - other.value) > series.tolerance)
         )
         if len(apart):
-            yield (series.providers[best], series.providers[worse]), (better[at[apart]], other[apart])
+            yield (series.ranking[best], series.ranking[worse]), (better[at[apart]], other[apart])
 
 
 def _between_files(history: History, rows: Versions) -> Pair:
@@ -47,7 +47,7 @@ def _pairs(history: History, name: str, ranked: dict[int, Versions]) -> Iterator
     yield from _between_providers(name, ranked)
     for rank, rows in ranked.items():
         if len((pair := _between_files(history, rows))[0].slot):
-            yield (SERIES[name].providers[rank],), pair
+            yield (SERIES[name].ranking[rank],), pair
 
 
 def clashes_with_earlier(history: History, known_through: int) -> list[dict[str, Any]]:

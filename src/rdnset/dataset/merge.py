@@ -43,7 +43,7 @@ def slots_of(name: str, grid: Grid) -> tuple[int, int]:
 def layers(history: History, name: str) -> dict[int, Versions]:
     """Each provider's versions of a series in the catalogue's unit, by rank, best first."""
     found = {}
-    for rank, provider in enumerate(SERIES[name].providers):
+    for rank, provider in enumerate(SERIES[name].ranking):
         rows = history.versions.get((name, provider))
         if name in _IN_EUROS and (euros := history.versions.get((_IN_EUROS[name], provider))) is not None:
             converted = replace(euros, value=(euros.value * trading_day_rate(history, euros.slot)).round(2))

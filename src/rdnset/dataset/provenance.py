@@ -55,7 +55,7 @@ def provenance(dataset: Dataset) -> Provenance:
     supplied = {provider: np.zeros(len(inputs.history.entries), bool) for provider in PROVIDERS}
     for name in series_used(dataset):
         series, (ranks, entries), stretches = SERIES[name], _suppliers(inputs, name), []
-        for rank, provider in enumerate(series.providers):
+        for rank, provider in enumerate(series.ranking):
             if (slots := ranks == rank).any():
                 supplied[provider][entries[slots]] = True
                 days = slots if series.daily else np.logical_or.reduceat(slots, inputs.days.day_starts)

@@ -170,7 +170,7 @@ class _Tracer:
         history, versions = self.inputs.history, []
         for rank, rows in layers(history, name).items():
             at = rows.between(slot, slot + 1)
-            versions += [(SERIES[name].providers[rank], *row) for row in zip(at.entry, at.value, at.marks, strict=True)]
+            versions += [(SERIES[name].ranking[rank], *row) for row in zip(at.entry, at.value, at.marks, strict=True)]
         provider, _, value, marks = next(version for version in versions if version[1] == entry_index)
         entry = history.entries[entry_index]
         origin = Origin(

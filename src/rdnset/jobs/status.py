@@ -87,7 +87,7 @@ def _series_status(history: History, series: Series, now: datetime) -> SeriesSta
         known[rows.slot - first] = True
     return SeriesStatus(
         series.name,
-        [series.providers[rank] for rank in ranked],
+        [series.ranking[rank] for rank in ranked],
         start=timegrid.to_date(int(days_of(series.name, np.array(first)))),
         end=last,
         values=int(known.sum()),

@@ -124,7 +124,9 @@ def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any]
         "name": "rdnset",
         "title": f"SYNTHETIC sample: {title}" if facts["synthetic"] else title,
         "version": version,
-        "licenses": [{"path": p.licence_url, "title": f"{p.title}: {p.licence}"} for p in providers.values()],
+        "licenses": [
+            {"path": p.licence_url, "title": f"{p.title}: {p.licence}"} for p in providers.values() if p.licence_url
+        ],
         "sources": [
             {"title": p.title, "path": p.url, "provider": name, "licence": p.licence, "credit": p.credit}
             | dict(zip(("retrieved_first", "retrieved_last"), origin.retrieved[name], strict=True))
