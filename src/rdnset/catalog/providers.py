@@ -1,6 +1,7 @@
 """Who publishes the data, on what terms, and the credit that each asks for."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,7 @@ class Provider:
     credit: str
     by_hand: bool = False  # it is imported, never fetched
     on_by_default: bool = True  # otherwise it is asked only once rdnset.toml switches it on
+    served_by: str | None = None  # the provider that is asked for it; switching that one off switches this one off
 
 
 OWN, OWN_PREFERRED = "own", "own-preferred"  # the user's own tables, ranked below or above every provider
@@ -25,6 +27,14 @@ _OWN_DATA = Provider(
     by_hand=True,
 )
 _CC_BY = "https://creativecommons.org/licenses/by/4.0/"
+_ECMWF = Provider(
+    "ECMWF through Open-Meteo",
+    "https://open-meteo.com",
+    "CC BY 4.0; Open-Meteo's free service is for non-commercial use",
+    _CC_BY,
+    "Weather forecasts: ECMWF's IFS model, through Open-Meteo.com.",
+    served_by="open-meteo",
+)
 
 PROVIDERS = {
     "tge": Provider(
@@ -77,6 +87,8 @@ PROVIDERS = {
         _CC_BY,
         "Weather data by Open-Meteo.com.",
     ),
+    "ecmwf": _ECMWF,  # the run of 00 UTC on the day before delivery
+    "ecmwf-older": replace(_ECMWF, title="ECMWF through Open-Meteo, an older run", served_by="ecmwf"),
     "fred": Provider(
         "FRED",
         "https://fred.stlouisfed.org/series/DCOILBRENTEU",
@@ -102,3 +114,12 @@ PROVIDERS = {
     OWN: _OWN_DATA,
     OWN_PREFERRED: _OWN_DATA,
 }
+
+
+def with_dependents(switched_off: Collection[str]) -> frozenset[str]:
+    """The providers that are switched off, together with those that are served by one of them."""
+    off = set(switched_off)
+    for name, provider in PROVIDERS.items():  # a provider is listed after the one that serves it
+        if provider.served_by in off:
+            off.add(name)
+    return frozenset(off)

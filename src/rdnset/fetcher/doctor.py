@@ -13,21 +13,10 @@ from rdnset.fetcher.http import Client, PassingError
 from rdnset.fetcher.plan import Request, padded
 from rdnset.fetcher.requester import Requester
 from rdnset.settings import Settings
+from rdnset.sources.feed import Feed, Host
 from rdnset.sources.feeds import FEEDS
 from rdnset.timegrid import DAY
 
-_PROBED = (
-    "tge",
-    "instrat-gas",
-    "datahub",
-    "pse-load",
-    "pse-old-load",
-    "energy-charts-flows",
-    "weather",
-    "weather-forecast",
-    "fred",
-    "nbp-usd",
-)
 _DAYS_BACK = 10  # surely published
 
 
@@ -43,22 +32,21 @@ class Probe:
 
 def examine(settings: Settings) -> list[Probe]:
     now = timegrid.now()
-    with closing(Client(settings)) as client, ThreadPoolExecutor(len(_PROBED)) as pool:
+    first_at_address: dict[str, Feed] = {}
+    for feed in FEEDS.values():
+        first_at_address.setdefault(urlsplit(feed.url(*feed.reach(now), now)).netloc, feed)
+    feeds = list(first_at_address.values())
+    hosts = list(dict.fromkeys(feed.host for feed in feeds))
+    with closing(Client(settings)) as client, ThreadPoolExecutor(len(hosts)) as pool:
 
-        def lane(host: str) -> list[Probe]:
+        def lane(host: Host) -> list[Probe]:
             requester = Requester(client, now, threading.Event())
-            return [
-                _probe(requester, _small_request(name, now), settings, now)
-                for name in _PROBED
-                if FEEDS[name].host.name == host
-            ]
+            return [_probe(requester, _small_request(feed, now), settings, now) for feed in feeds if feed.host == host]
 
-        hosts = dict.fromkeys(FEEDS[name].host.name for name in _PROBED)
         return [probe for probes in pool.map(lane, hosts) for probe in probes]
 
 
-def _small_request(name: str, now: datetime) -> Request:
-    feed = FEEDS[name]
+def _small_request(feed: Feed, now: datetime) -> Request:
     last = feed.reach(now)[1] - _DAYS_BACK * DAY
     return padded(feed, last - 2 * feed.max_gap * DAY, last, now)  # a daily series may be closed on any one day
 

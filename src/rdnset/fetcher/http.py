@@ -12,8 +12,7 @@ from rdnset import limits, timegrid
 from rdnset.about import __version__
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.settings import Settings
-from rdnset.sources import open_meteo
-from rdnset.sources.feed import Feed
+from rdnset.sources.feed import Credentials, Feed
 
 USER_AGENT = f"rdnset/{__version__} (dataset builder for Poland's day-ahead market; python-httpx/{httpx.__version__})"
 _CONNECT_SECONDS = 10
@@ -63,7 +62,7 @@ class Client:
         if self._mirror and not self._mirror.startswith(("http://", "https://")):
             raise UsageError(f"RDNSET_MIRROR is {self._mirror!r}. Give a URL like http://127.0.0.1:8000.")
         self.pace = _pace() if self._mirror else 1.0  # real providers are never hurried
-        self._key = settings.open_meteo_key
+        self._settings = settings
         try:
             context = httpx.create_ssl_context()
             if settings.ca_bundle:
@@ -82,12 +81,12 @@ class Client:
         self._client.close()
 
     def get(self, feed: Feed, url: str) -> Answer:
-        headers: dict[str, str] = {}
-        if self._key and feed.provider == open_meteo.PROVIDER:
-            url, headers = open_meteo.with_key(url, self._key)
+        credentials = feed.authorise(url, self._settings)
+        if credentials:
+            url = credentials.url
         try:
             for _ in range(_REDIRECTS + 1):
-                response, body = self._exchange(url, headers, feed.host.timeout)
+                response, body = self._exchange(url, credentials, feed.host.timeout)
                 if not response.has_redirect_location:
                     return Answer(response.status_code, body, _retry_after(response))
                 url = same_host(url, response.headers["Location"])
@@ -102,7 +101,8 @@ class Client:
             raise PassingError(f"the connection failed ({str(error)[:120] or type(error).__name__}).") from None
         raise FetchError("it redirects in a circle.")
 
-    def _exchange(self, url: str, headers: dict[str, str], timeout: float) -> tuple[httpx.Response, bytes]:
+    def _exchange(self, url: str, credentials: Credentials | None, timeout: float) -> tuple[httpx.Response, bytes]:
+        headers = {credentials.header: credentials.secret} if credentials else {}
         address = f"{self._mirror}/{url.removeprefix('https://')}" if self._mirror else url
         deadline, blocks, size = time.monotonic() + 5 * timeout, [], 0
         with self._client.stream(
@@ -114,10 +114,8 @@ class Client:
                 if time.monotonic() > deadline:
                     raise httpx.ReadTimeout("the body comes too slowly")
         body = b"".join(blocks)
-        if headers and self._key:
-            body = (
-                body.replace(self._key.encode(), b"[key]") if response.status_code != 200 else body
-            )  # errors may quote it
+        if credentials and response.status_code != 200:
+            body = body.replace(credentials.secret.encode(), b"[key]")  # an error may quote it
         return response, body
 
 

@@ -9,11 +9,12 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
-from rdnset.arrays import Ints, Mask, joined_runs, take
+from rdnset.arrays import Mask, joined_runs, take
 from rdnset.catalog.series import SERIES
 from rdnset.sources.feed import Feed
 from rdnset.sources.feeds import FEEDS
 from rdnset.timegrid import DAY, Grid, day_number, to_date
+from rdnset.timetypes import Days
 
 HOLE_RETRY_DAYS = 30
 _DOUBTS_TO_SETTLE = 3
@@ -168,7 +169,7 @@ class Planner:
             missing |= lacking & ~whole_days(self.history, name, (*better, feed.provider), grid, feed.max_gap)
         return needed, missing
 
-    def _last_asked(self, feed: Feed, grid: Grid) -> Ints:
+    def _last_asked(self, feed: Feed, grid: Grid) -> Days:
         """For each day, the day on which the feed last gave an answer about it that can be believed."""
         asked, doubts = np.full(len(grid.days), _NEVER), np.zeros(len(grid.days), int)
         for entry in self.entries:

@@ -10,6 +10,7 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive, way_back
+from rdnset.catalog.providers import with_dependents
 from rdnset.catalog.series import FIRST_DAY, SERIES, SOURCES
 from rdnset.checks.coverage import PATCHY_DAYS, way_to_fill
 from rdnset.checks.freshness import due_through
@@ -37,7 +38,14 @@ def fetch_scope(
         raise UsageError(f"{unknown[0]!r} is no source. Use any of: {', '.join(SOURCES)}.")
     first, last = start or settings.fetch_start or FIRST_DAY, end or timegrid.local_date(timegrid.now()) + timegrid.DAY
     timegrid.check_range(first, last)
-    return FetchScope(frozenset(sources or SOURCES), first, last, settings.providers_off, quick, refetch)
+    return FetchScope(
+        sources=frozenset(sources or SOURCES),
+        first=first,
+        last=last,
+        providers_off=with_dependents(settings.providers_off),
+        quick=quick,
+        refetch=refetch,
+    )
 
 
 def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:

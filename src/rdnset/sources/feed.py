@@ -1,10 +1,11 @@
 """How a provider is asked: which days it serves, at what address, and how fast."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from rdnset.settings import Settings
 from rdnset.sources.reading import Hints, Reading
 
 
@@ -28,6 +29,15 @@ class Refusal:
 
 
 @dataclass(frozen=True)
+class Credentials:
+    """How one request is authorised. The secret goes in a header, since addresses are shown and stored."""
+
+    url: str  # paying users may have a host of their own
+    header: str
+    secret: str = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Feed:
     name: str  # stored in the archive: never rename one
     provider: str
@@ -47,3 +57,4 @@ class Feed:
     may_cut: bool = False  # a reply may stop early without saying so
     next_page: Callable[[str, bytes], str | None] = lambda url, body: None
     refusal: Callable[[int, str], Refusal | None] = lambda status, text: None
+    authorise: Callable[[str, Settings], Credentials | None] = lambda url, settings: None

@@ -1,10 +1,12 @@
 """Every feed that rdnset asks, and the way from a feed's reply to its observations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rdnset import timegrid
 from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
+from rdnset.settings import Settings
 from rdnset.sources import (
     brent,
     datahub,
@@ -16,13 +18,21 @@ from rdnset.sources import (
     pse_old,
     tge,
 )
-from rdnset.sources.feed import Feed
+from rdnset.sources.feed import Credentials, Feed
 from rdnset.sources.reading import Hints, Reading
 from rdnset.timegrid import HOUR, WHOLE_DAY
 
+
+def _with_open_meteo_key(url: str, settings: Settings) -> Credentials | None:
+    if not settings.open_meteo_key:
+        return None
+    paid_url = url.replace("https://", "https://customer-", 1)
+    return Credentials(url=paid_url, header="X-Api-Key", secret=settings.open_meteo_key)
+
+
 # Within one series, a better provider's feed comes first: the plan of a fetch relies on it.
 FEEDS = {
-    feed.name: feed
+    feed.name: replace(feed, authorise=_with_open_meteo_key) if module is open_meteo else feed
     for module in (tge, pse_api, pse_old, instrat, datahub, energy_charts, open_meteo, brent, nbp)
     for feed in module.FEEDS
 }
