@@ -1,6 +1,7 @@
 """A made-up market whose rules the tests know, and short ways to run the study on it."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
 
@@ -51,3 +52,13 @@ def run(panel, models, train="2021-02-01:2021-03-26", test="2021-03-27:2021-03-2
 
 def forecasts(found):
     return {result.model: result.forecast.values for result in found.results}
+
+
+def scrambled(panel, targets, inputs=None):
+    """The panel with other values in those rows, some of them negative."""
+    random = np.random.default_rng(2)
+    values = np.where(targets & panel.known, random.uniform(-500, 3000, len(targets)), panel.values)
+    changed = panel.inputs.copy()
+    if inputs is not None:
+        changed.loc[inputs] = changed.loc[inputs] * random.uniform(2, 3, changed.loc[inputs].shape)
+    return replace(panel, values=values, inputs=changed)

@@ -47,6 +47,7 @@ def test_hindsight_and_made_up_data_are_marked_in_every_form(folder, options, ma
     assert [found["hindsight"], *(result["hindsight"] for result in found["results"])] == [marked] * 3
 
 
+@pytest.mark.slow
 def test_libraries_stay_quiet_and_results_repeat(folder):
     call = ("evaluate", "--models", "prophet,mlp,winters,arx", *SPLIT[:3], "2024-10-01", *folder, "--json")
     apart, here = in_a_process(*call), rdnset(*call)
@@ -112,6 +113,7 @@ def test_the_help_names_every_model():
         (("evaluate", "--models", "naive-day,creeping-trend", "--html", "scores.html"), 0),
     ],
 )
+@pytest.mark.slow
 def test_without_the_extra(folder, call, status):
     done = subprocess.run([sys.executable, "-c", WITHOUT_THE_EXTRA, *call, *folder], capture_output=True, text=True)
     assert done.returncode == status, done.stderr

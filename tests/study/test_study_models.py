@@ -10,7 +10,7 @@ from rdnset.study.models import baselines, creeping
 from rdnset.study.models.registry import MODELS
 from rdnset.study.models.running import fittings
 from rdnset.study.models.task import Forecast, Options, Task
-from study_support import day, demo_panel, forecasts, market, run
+from study_support import day, demo_panel, forecasts, market, run, scrambled
 
 FITTED = [name for name, model in MODELS.items() if model.fitted]
 BASELINES = [name for name in MODELS if name not in FITTED]
@@ -21,16 +21,7 @@ def _fewer_trees(monkeypatch):
     monkeypatch.setattr("rdnset.study.models.boosting._ROUNDS", 100)
 
 
-def scrambled(panel, targets, inputs=None):
-    """The panel with other values in those rows, some of them negative."""
-    random = np.random.default_rng(2)
-    values = np.where(targets & panel.known, random.uniform(-500, 3000, len(targets)), panel.values)
-    changed = panel.inputs.copy()
-    if inputs is not None:
-        changed.loc[inputs] = changed.loc[inputs] * random.uniform(2, 3, changed.loc[inputs].shape)
-    return replace(panel, values=values, inputs=changed)
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "delay", "first", "last", "recalibrate"),
     [
@@ -54,6 +45,7 @@ def test_no_model_sees_past_the_cut_off(demo, target, delay, first, last, recali
             assert not np.allclose(forecasts(one)[name][~early], forecasts(two)[name][~early]), name
 
 
+@pytest.mark.slow
 def test_an_hour_ahead_forecast_sees_the_hour_before_and_no_later():
     panel = market()
     now = (panel.grid.day == day("2021-03-27")) & (panel.grid.clock >= 10)
@@ -83,6 +75,7 @@ def test_each_refit_learns_up_to_its_cut_off(target, newest):
     assert [len(set(number[task.test])) for task in tasks] == [7, 7, 2]
 
 
+@pytest.mark.slow
 def test_fitted_models_find_the_rule_of_the_market():
     """The noise is 2; a model blind to the load forecast errs by about 30."""
     found = run(market(), FITTED, test="2021-03-27:2021-03-31")
@@ -93,6 +86,7 @@ def test_fitted_models_find_the_rule_of_the_market():
     np.testing.assert_allclose(forecasts(found)["ensemble"], np.mean(members, axis=0))
 
 
+@pytest.mark.slow
 def test_a_trailing_mean_of_full_does_not_hand_over_the_price(demo):
     panel = demo_panel(demo, "full")
     other = replace(panel, inputs=panel.inputs.assign(fixing_i_price_mean24=panel.values))
@@ -103,6 +97,7 @@ def test_a_trailing_mean_of_full_does_not_hand_over_the_price(demo):
 
 @pytest.mark.parametrize("target", ["fixing_i_price", "load"])
 @pytest.mark.parametrize("horizon", [24, 1])
+@pytest.mark.slow
 def test_baselines_continue_a_line_and_a_season(target, horizon):
     panel = market(target=target)
     time = (panel.grid.day - panel.grid.first) * 24 + panel.grid.clock
@@ -155,6 +150,7 @@ def test_creeping_trend_continues_any_line(window, more, slope):
     assert creeping.extrapolate(line[:-3], window, 3) == pytest.approx(line[-3:], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_gaps_zeros_and_negative_prices_leave_every_model_the_same_hours():
     panel = market()
     days = panel.grid.day
@@ -169,6 +165,7 @@ def test_gaps_zeros_and_negative_prices_leave_every_model_the_same_hours():
     assert found.best.scores.mape_zeros_left_out == (wanted == 0).sum() > 0
 
 
+@pytest.mark.slow
 def test_a_constant_price_is_forecast_or_refused():
     panel = market()
     panel = replace(panel, values=np.full(len(panel.grid), 50.0))
@@ -188,6 +185,7 @@ def test_an_hour_that_one_model_lacks_is_scored_for_none(monkeypatch):
     assert "naive-week has no forecast for 3 hours, so no model is scored on them." in found.notes
 
 
+@pytest.mark.slow
 def test_intervals_are_ordered_and_cover_about_what_they_promise():
     panel = market(last="2021-06-30", noise=40)
     found = run(panel, ["boosting"], "2021-02-01:2021-05-31", "2021-06-01:2021-06-30", quantiles=(0.1, 0.5, 0.9))

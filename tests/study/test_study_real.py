@@ -4,7 +4,7 @@ import pytest
 
 from support import rdnset
 
-pytestmark = pytest.mark.shared
+pytestmark = [pytest.mark.shared, pytest.mark.slow]
 
 
 def errors(real, table, models):

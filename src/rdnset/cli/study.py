@@ -1,26 +1,16 @@
 """The commands that test what a release is worth: analyze and evaluate."""
 
-import sys
-import textwrap
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
-from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, grid, open_release, say
+from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, open_release
+from rdnset.cli.study_common import Html, Target, as_text, check_page, tell, watch
 from rdnset.errors import UsageError
-
-if TYPE_CHECKING:
-    from rdnset.release.page import Section
-    from rdnset.study.origin import Origin
 
 app = typer.Typer()
 
-Target = Annotated[str | None, typer.Option(metavar="NAME", help="load, or the release's price, which is the default.")]
-Html = Annotated[Path | None, typer.Option(metavar="PATH", help="Also write a page with charts there.")]
 _QUANTILES = "0.1,0.5,0.9"
 _MODELS = (
     "Some of these, with commas between, or all: naive-day, naive-week, creeping-trend, holt, winters, sarima, "
@@ -37,58 +27,6 @@ class _OptionalLevels(TyperCommand):
             for word, following in zip(args, [*args[1:], "--"], strict=False)
         ]
         return super().parse_args(ctx, given)
-
-
-@contextmanager
-def _watch(model: str) -> Iterator[Callable[[float], None]]:
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import Progress, TimeElapsedColumn
-
-        with Progress(*Progress.get_default_columns()[:3], TimeElapsedColumn(), console=Console(stderr=True)) as bars:
-            bar = bars.add_task(f"{model:<14}", total=1)
-            yield lambda share: bars.update(bar, completed=share)
-            bars.update(bar, completed=1)
-        return
-    said = 0
-
-    def tick(share: float) -> None:
-        nonlocal said
-        if said < int(4 * share) < 4:
-            said = int(4 * share)
-            say(f"{model}: {25 * said}%")
-
-    say(f"{model}: started")
-    yield tick
-
-
-def _check_page(path: Path | None) -> None:
-    """Before the work, which may take minutes."""
-    from rdnset.release.reader import refuse_inside_release
-
-    if path is None:
-        return
-    if path.is_dir() or not next(folder for folder in path.absolute().parents if folder.exists()).is_dir():
-        raise UsageError(f"--html: {path} is a folder, or lies inside a file. Name a file, like study.html.")
-    refuse_inside_release(path)
-
-
-def _text(origin: "Origin", lead: str, sections: Iterable["Section"]) -> Iterator[str]:
-    """The cautions are on stdout, so that they stay with a table that is piped or pasted."""
-    yield from (textwrap.fill(text, 110, break_on_hyphens=False) for text in (*origin.cautions, lead))
-    for section in sections:
-        if section.text or section.rows:
-            yield f"\n{section.title}"
-            yield from textwrap.wrap(section.text, 110, break_on_hyphens=False)
-        if section.rows:
-            yield grid(section.header, section.rows)
-
-
-def _tell(notes: Iterable[str], html: Path | None) -> None:
-    for note in notes:
-        say(f"note: {note}")
-    if html:
-        say(f"Wrote {html}")
 
 
 @app.command(epilog=example("rdnset analyze --html analysis.html", "rdnset analyze --target load --start 2020-01-01"))
@@ -114,14 +52,14 @@ def analyze(
 
     first, last = day(start, "--start"), day(end, "--end")
     release = open_release(data_dir, release_name)
-    _check_page(html)
+    check_page(html)
     panel = load_panel(release, table, target)
     found = analysis.analyze(release, panel, days_between(panel, first, last), threshold)
     lead = statistics.lead(found)
     if html:
         common.write(html, "Analysis", lead, statistics.page(found), found.origin, found.notes)
-    _tell(found.notes, html)
-    finish(as_json, found.to_json() | {"html": html}, _text(found.origin, lead, statistics.tables(found)))
+    tell(found.notes, html)
+    finish(as_json, found.to_json() | {"html": html}, as_text(found.origin, lead, statistics.tables(found)))
 
 
 @app.command(
@@ -168,13 +106,13 @@ def evaluate(
         raise UsageError("--quantiles: only boosting gives intervals. Add it to --models.")
     registry.require(names)
     release = open_release(data_dir, release_name)
-    _check_page(html)
+    check_page(html)
     if table is None:
         table = "ex_ante" if "ex_ante" in release.tables else "full"
     panel = load_panel(release, table, target)
-    found = evaluation.evaluate(release, panel, choose_split(panel, train, test, period), names, options, _watch)
+    found = evaluation.evaluate(release, panel, choose_split(panel, train, test, period), names, options, watch)
     lead = scores.lead(found)
     if html:
         common.write(html, "Evaluation", lead, scores.page(found), found.origin, found.notes)
-    _tell(found.notes, html)
-    finish(as_json, found.to_json() | {"html": html}, _text(found.origin, lead, scores.tables(found)))
+    tell(found.notes, html)
+    finish(as_json, found.to_json() | {"html": html}, as_text(found.origin, lead, scores.tables(found)))

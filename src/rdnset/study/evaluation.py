@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rdnset.arrays import Floats, Ints
+from rdnset.arrays import Floats
 from rdnset.errors import RdnsetError
 from rdnset.release.reader import Release
 from rdnset.study import metrics
@@ -21,6 +21,7 @@ from rdnset.study.origin import Origin, origin_of
 from rdnset.study.panel import LOAD, Panel
 from rdnset.study.prepare import select
 from rdnset.study.split import Span, Split
+from rdnset.timetypes import ClockHours, Days, UtcHours
 
 Watch = Callable[[str], AbstractContextManager[Tick]]
 
@@ -48,9 +49,9 @@ class Evaluation:
     split: Split
     options: Options
     inputs: list[str]
-    hours: Ints  # those that were scored; the next three follow them
-    days: Ints
-    clock: Ints
+    hours: UtcHours  # those that were scored; the next three follow them
+    days: Days
+    clock: ClockHours
     actual: Floats
     results: list[Result]
     comparisons: list[Comparison]
@@ -109,7 +110,7 @@ def _remarks(task: Task, split: Split, names: Sequence[str]) -> list[str]:
     return notes
 
 
-def _compare(results: list[Result], actual: Floats, days: Ints) -> list[Comparison]:
+def _compare(results: list[Result], actual: Floats, days: Days) -> list[Comparison]:
     comparisons = []
     for one, other in combinations(results, 2):
         found = metrics.diebold_mariano(actual - one.forecast.values, actual - other.forecast.values, days)
@@ -144,15 +145,15 @@ def evaluate(
 
     results = [result(name) for name in names]
     return Evaluation(
-        origin_of(release, panel, hour_ahead=options.hour_ahead),
-        split,
-        options,
-        list(task.panel.inputs.columns),
-        grid.hours[rows],
-        grid.day[rows],
-        grid.clock[rows],
-        actual,
-        results,
-        _compare(results, actual, grid.day[rows]),
-        notes,
+        origin=origin_of(release, panel, hour_ahead=options.hour_ahead),
+        split=split,
+        options=options,
+        inputs=list(task.panel.inputs.columns),
+        hours=grid.hours[rows],
+        days=grid.day[rows],
+        clock=grid.clock[rows],
+        actual=actual,
+        results=results,
+        comparisons=_compare(results, actual, grid.day[rows]),
+        notes=notes,
     )

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rdnset.arrays import Floats, Ints
+from rdnset.arrays import Floats
+from rdnset.timetypes import Days
 
 SIGNIFICANCE = 0.05
 FEWEST_COMPARED_DAYS = 14  # the test is asymptotic, and on fewer days its p-value means little
@@ -77,7 +78,7 @@ def score_intervals(actual: Floats, quantiles: dict[float, Floats]) -> Intervals
     )
 
 
-def diebold_mariano(error: Floats, other_error: Floats, days: Ints) -> tuple[float, float] | None:
+def diebold_mariano(error: Floats, other_error: Floats, days: Days) -> tuple[float, float] | None:
     """The statistic, negative where `error` is the smaller, and its two-sided p-value.
 
     A day's hours are forecast at once and err together, so the unit is the day's mean absolute error. The variance

@@ -74,7 +74,8 @@ def days_between(panel: Panel, start: date | None, end: date | None) -> Span:
     if start and end and start > end:
         raise UsageError(f"The range starts on {start}, after its end on {end}. Check --start and --end.")
     whole = covered(panel)
-    first, last = (day_number(given) if given else own for given, own in ((start, whole.first), (end, whole.last)))
+    first = day_number(start) if start else whole.first
+    last = day_number(end) if end else whole.last
     return Span(first if start else min(first, last), last if end else max(first, last))
 
 

@@ -17,7 +17,9 @@ _BUILT_IN = (*(f"{name}_sin" for name in CYCLES if name != "month"), "is_holiday
 def _wall_times(grid: Grid) -> pd.DatetimeIndex:
     """Prophet sorts by time, so autumn's repeated hour is put a second later to keep its place."""
     seconds = (grid.day * 24 + grid.clock) * 3600
-    return pd.DatetimeIndex((seconds + np.append(False, np.diff(seconds) == 0)).astype("datetime64[s]")).as_unit("ns")
+    is_second_pass = np.append(False, np.diff(seconds) == 0)
+    times = (seconds + is_second_pass).astype("datetime64[s]")
+    return pd.DatetimeIndex(times).as_unit("ns")
 
 
 def prophet(task: Task, tick: Tick) -> Forecast:

@@ -36,4 +36,4 @@ def level_of(panel: Panel, drivers: Drivers) -> Level:
     # A day's move is about an eighth of the level.
     moves = np.nanmean(np.abs(np.diff(past[:15], axis=0)), axis=(0, 2))[:, None]
     scale = np.maximum(np.sqrt(moves * day_mean(np.abs(week)) / 8), _SMALLEST_SCALE)
-    return Level(past, alike, week, base, scale)
+    return Level(past=past, alike=alike, week=week, base=base, scale=scale)

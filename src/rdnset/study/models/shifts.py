@@ -3,8 +3,9 @@
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Floats, Ints
+from rdnset.arrays import Codes, Floats
 from rdnset.dataset.calendar import is_holiday
+from rdnset.timetypes import Days
 
 KINDS = 3
 
@@ -29,12 +30,13 @@ def anomaly(values: Floats) -> Floats:
     return np.asarray(values - np.nanmean(recent(values, 7), axis=0))
 
 
-def kind_of(days: Ints) -> Ints:
+def kind_of(days: Days) -> Codes:
     """0 for a working day, 1 for Saturday, 2 for Sunday or a holiday."""
-    return np.where(is_holiday(days), 2, np.maximum(timegrid.weekday(days) - 4, 0))
+    days_past_friday = np.maximum(timegrid.weekday(days) - 4, 0)
+    return np.where(is_holiday(days), 2, days_past_friday)
 
 
-def recent_alike(values: Floats, kinds: Ints, count: int, newest: int = 1) -> Floats:
+def recent_alike(values: Floats, kinds: Codes, count: int, newest: int = 1) -> Floats:
     """As `recent`, counting only days of the same kind."""
     found = np.full((count, *values.shape), np.nan)
     for kind in range(KINDS):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rdnset.arrays import Ints
+from rdnset.arrays import Counts
 from rdnset.release.page import Section
 from rdnset.study import metrics
 from rdnset.study.evaluation import Comparison, Evaluation
@@ -64,7 +64,7 @@ def tables(found: Evaluation) -> Iterator[Section]:
         )
 
 
-def _errors_by(found: Evaluation, groups: Ints, title: str) -> go.Figure:
+def _errors_by(found: Evaluation, groups: Counts, title: str) -> go.Figure:
     errors = pd.DataFrame({r.model: np.abs(found.actual - r.forecast.values) for r in found.results})
     means = errors.groupby(groups).mean()
     lines = (go.Scatter(x=means.index, y=means[model], name=model, mode="lines+markers") for model in means)
