@@ -46,8 +46,9 @@ def _one_thread(model: Model) -> AbstractContextManager[object]:
 
 
 def run(model: Model, task: Task, tick: Tick) -> Forecast:
-    module, _, name = model.function.partition(".")
-    function: Callable[[Task, Tick], Forecast] = getattr(import_module(f"{__package__}.{module}"), name)
+    module, _, name = model.function.rpartition(".")
+    package = "rdnset.study" if "." in module else "rdnset.study.models"
+    function: Callable[[Task, Tick], Forecast] = getattr(import_module(f"{package}.{module}"), name)
     with _one_thread(model), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         forecast = _refitted(function, task, tick) if model.fitted else function(task, tick)

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from rdnset.arrays import Floats, Mask
-from rdnset.errors import UsageError
+from rdnset.errors import RdnsetError, UsageError
 from rdnset.study.panel import Panel
 
 SEED = 0
 WIDEST_WINDOW = 168
 Tick = Callable[[float], None]  # takes the share of the work that is done
+
+
+class NotApplicableError(RdnsetError):
+    """A model cannot be used on these data. Under `--models all` it is left out with a note, and the rest run."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,7 @@ class Task:
     train: Mask
     test: Mask
     options: Options
+    cache: Path | None = None  # the folder in which a model may keep its trained weights
 
     def learnable(self, *needed: Floats) -> Mask:
         """The training hours that have all of these, which the first days of a release lack."""
