@@ -36,7 +36,8 @@ def walk(task: Task, tick: Tick, forecast_day: Callable[[Cutoff], Floats]) -> Fl
         known = panel.history[: max(0, day - delay + 1)][-WINDOW_DAYS:]
         known = known[np.isfinite(known).all(axis=1)]  # only a release's first days can hold a gap
         if len(known) >= _FEWEST_DAYS:
-            cutoff = Cutoff(known.ravel(), 24 * delay, panel.history[day, :-1] if hour_ahead else None)
+            so_far = panel.history[day, :-1] if hour_ahead else None
+            cutoff = Cutoff(past=known.ravel(), steps=24 * delay, so_far=so_far)
             with suppress(np.linalg.LinAlgError):  # the day stays NaN, which the evaluation reports
                 forecast[day] = forecast_day(cutoff)[-24:]
         tick(count / len(days))

@@ -11,16 +11,21 @@ from rdnset.study.models.task import Forecast, Task, Tick
 def smooth(values: Floats, window: int) -> Floats:
     """At each point, the mean of the lines that were fitted to the runs covering it."""
     runs = sliding_window_view(values, window)
-    place = np.arange(window) - (window - 1) / 2
-    lines = runs.mean(axis=1, keepdims=True) + np.outer(runs @ place / (place @ place), place)
+    place = np.arange(window) - (window - 1) / 2  # counted from the middle of a run
+    slopes = runs @ place / (place @ place)
+    lines = runs.mean(axis=1, keepdims=True) + np.outer(slopes, place)
     points = sliding_window_view(np.arange(len(values)), window).ravel()
-    return np.bincount(points, lines.ravel()) / np.bincount(points)
+    totals = np.bincount(points, lines.ravel())
+    return totals / np.bincount(points)
 
 
 def extrapolate(values: Floats, window: int, steps: int) -> Floats:
-    smoothed, n = smooth(values, window), len(values)
-    weights = np.cumsum(1 / (n - np.arange(1, n))) / (n - 1)
-    return np.asarray(smoothed[-1] + np.arange(1, steps + 1) * (weights @ np.diff(smoothed)))
+    """The smoothed series goes on by its mean step, in which the newer steps weigh more."""
+    smoothed = smooth(values, window)
+    ages = np.arange(len(values) - 1, 0, -1)
+    harmonic_weights = np.cumsum(1 / ages) / len(ages)
+    mean_step = harmonic_weights @ np.diff(smoothed)
+    return smoothed[-1] + mean_step * np.arange(1, steps + 1)
 
 
 def creeping_trend(task: Task, tick: Tick) -> Forecast:

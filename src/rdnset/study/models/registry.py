@@ -50,7 +50,10 @@ def parse_models(text: str) -> list[str]:
 
 def with_members(names: Sequence[str]) -> list[Model]:
     """Each once, and an average after its members."""
-    return [MODELS[n] for n in dict.fromkeys(n for name in names for n in (*MODELS[name].members, name))]
+    ordered: list[str] = []
+    for name in names:
+        ordered += [*MODELS[name].members, name]
+    return [MODELS[name] for name in dict.fromkeys(ordered)]
 
 
 def require(names: Sequence[str]) -> None:

@@ -24,18 +24,31 @@ class Correlation:
     in_fixed_27: bool
 
 
+def _correlate_one(name: str, values: Floats, target: Floats, threshold: float, is_fixed: bool) -> Correlation:
+    pairs = pd.DataFrame({"x": values, "y": target}).dropna()
+    pearson = spearman = method = value = None
+    if pairs.nunique().min() >= 2:
+        ranks = pairs.rank()
+        pearson = float(pairs["x"].corr(pairs["y"]))
+        spearman = float(ranks["x"].corr(ranks["y"]))
+        is_nonlinear = abs(pearson - spearman) > NONLINEAR_GAP
+        method, value = ("spearman", spearman) if is_nonlinear else ("pearson", pearson)
+    return Correlation(
+        regressor=name,
+        hours=len(pairs),
+        pearson=pearson,
+        spearman=spearman,
+        method=method,
+        value=value,
+        passes=value is not None and abs(value) >= threshold,
+        in_fixed_27=is_fixed,
+    )
+
+
 def correlate(inputs: pd.DataFrame, target: Floats, threshold: float, fixed: Collection[str]) -> list[Correlation]:
-    """The strongest first."""
-
-    def one(name: str) -> Correlation:
-        pairs = pd.DataFrame({"x": inputs[name].to_numpy(), "y": target}).dropna()
-        if pairs.nunique().min() < 2:
-            return Correlation(name, len(pairs), None, None, None, None, False, name in fixed)
-        pearson, spearman = (float(each["x"].corr(each["y"])) for each in (pairs, pairs.rank()))
-        method, value = ("spearman", spearman) if abs(pearson - spearman) > NONLINEAR_GAP else ("pearson", pearson)
-        return Correlation(name, len(pairs), pearson, spearman, method, value, abs(value) >= threshold, name in fixed)
-
-    return sorted(map(one, inputs.columns), key=lambda found: -abs(found.value or 0))
+    """The strongest comes first."""
+    found = [_correlate_one(name, inputs[name].to_numpy(), target, threshold, name in fixed) for name in inputs.columns]
+    return sorted(found, key=lambda correlation: -abs(correlation.value or 0))
 
 
 def beside_fixed(correlations: list[Correlation], fixed: Collection[str]) -> dict[str, list[str]]:

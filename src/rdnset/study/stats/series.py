@@ -56,7 +56,8 @@ def unbroken(panel: Panel) -> Span | None:
     for start, end in zip(*runs(~panel.known), strict=True):
         if end - start > LONGEST_FILL:
             usable[start:end] = False
-    starts, ends = runs(np.logical_and.reduceat(usable, panel.grid.day_starts))
+    usable_days = np.logical_and.reduceat(usable, panel.grid.day_starts)
+    starts, ends = runs(usable_days)
     if not len(starts):
         return None
     longest = np.argmax(ends - starts)
@@ -64,7 +65,14 @@ def unbroken(panel: Panel) -> Span | None:
 
 
 def _verdict(null: str, statistic: float, p_value: float, lags: int | None = None, bound: bool = False) -> Verdict:
-    return Verdict(null, float(statistic), float(p_value), bool(p_value < SIGNIFICANCE), lags, bound)
+    return Verdict(
+        null_hypothesis=null,
+        statistic=float(statistic),
+        p_value=float(p_value),
+        rejected=bool(p_value < SIGNIFICANCE),
+        lags=lags,
+        p_value_is_bound=bound,
+    )
 
 
 def adf(values: Floats) -> Verdict:
@@ -87,7 +95,8 @@ def jarque_bera(values: Floats) -> Verdict:
 def autocorrelations(values: Floats) -> tuple[Floats, Floats]:
     """ACF and PACF, from lag 0 to a week and a day."""
     acf = stattools.acf(values, nlags=WEEK + 24, fft=True)
-    return acf, stattools.levinson_durbin(acf, nlags=WEEK + 24, isacov=True)[2]
+    pacf = stattools.levinson_durbin(acf, nlags=WEEK + 24, isacov=True)[2]
+    return acf, pacf
 
 
 def strongest_periods(values: Floats) -> list[Period]:
@@ -119,5 +128,11 @@ def decompose(by_day: Floats, first_day: int, first_weekday: int) -> Decompositi
         "residual": parts.resid[inner].var(),
     }
     shares = {name: float(variance / sum(variances.values())) for name, variance in variances.items()}
-    trend, residual = parts.trend.reshape(-1, 24).mean(axis=1), parts.resid.reshape(-1, 24).std(axis=1)
-    return Decomposition(first_day, trend, daily, (week - daily).ravel(), residual, shares)
+    return Decomposition(
+        first_day=first_day,
+        trend=parts.trend.reshape(-1, 24).mean(axis=1),
+        daily=daily,
+        weekly=(week - daily).ravel(),
+        residual=parts.resid.reshape(-1, 24).std(axis=1),
+        share_of_variance=shares,
+    )

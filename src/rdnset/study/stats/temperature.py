@@ -41,9 +41,14 @@ def _fit(load: Floats, *terms: Floats) -> tuple[float, list[float]]:
 
 def chow(temperature: Floats, load: Floats, at: float) -> tuple[float, float]:
     """F and p for one line against a line on either side."""
-    apart = sum(_fit(load[side], temperature[side])[0] for side in (temperature <= at, temperature > at))
+    cold = temperature <= at
+    one_line, _ = _fit(load, temperature)
+    cold_line, _ = _fit(load[cold], temperature[cold])
+    warm_line, _ = _fit(load[~cold], temperature[~cold])
+    two_lines = cold_line + warm_line
     freedom = len(load) - 4
-    statistic = (_fit(load, temperature)[0] - apart) / 2 / (max(apart, np.finfo(float).eps) / freedom)
+    variance = max(two_lines, np.finfo(float).eps) / freedom
+    statistic = (one_line - two_lines) / 2 / variance
     return float(statistic), float(stats.f.sf(statistic, 2, freedom))
 
 
@@ -54,12 +59,23 @@ def find_break(temperature: Floats, load: Floats) -> Break | None:
     if len(load) < FEWEST_DAYS:
         return None
     low, high = np.quantile(temperature, (_TRIM, 1 - _TRIM))
-    fits = {
-        at: _fit(load, np.minimum(temperature - at, 0), np.maximum(temperature - at, 0))
-        for at in (np.arange(np.ceil(10 * low), 10 * high) / 10).tolist()
-    }
-    if not fits:
+    candidates = np.arange(np.ceil(10 * low), 10 * high) / 10
+    if not len(candidates):
         return None
-    at = min(fits, key=lambda candidate: fits[candidate][0])
-    level, below, above = fits[at][1]
-    return Break(at, level, below, above, *chow(temperature, load, at), temperature, load)
+
+    def joined_lines(at: float) -> tuple[float, list[float]]:
+        return _fit(load, np.minimum(temperature - at, 0), np.maximum(temperature - at, 0))
+
+    at = min(candidates.tolist(), key=lambda candidate: joined_lines(candidate)[0])
+    _, (level, below, above) = joined_lines(at)
+    statistic, p_value = chow(temperature, load, at)
+    return Break(
+        temperature=at,
+        load=level,
+        slope_below=below,
+        slope_above=above,
+        chow_f=statistic,
+        chow_p_value=p_value,
+        temperatures=temperature,
+        loads=load,
+    )
