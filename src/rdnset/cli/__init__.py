@@ -11,17 +11,19 @@ from typing import Annotated
 import typer
 
 from rdnset.about import __version__
-from rdnset.cli import build, doctor, export, fetching, importing, inspect, repair, study
+from rdnset.cli import analyze, build, doctor, export, fetching, importing, inspect, repair, study
 from rdnset.cli.common import example, say
+from rdnset.cli.help import PanelledGroup
 from rdnset.errors import Exit, RdnsetError
 
 app = typer.Typer(
+    cls=PanelledGroup,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (importing, fetching, doctor, repair, build, inspect, export, study):
+for group in (importing, fetching, doctor, repair, build, inspect, export, study, analyze):
     app.add_typer(group.app)
 
 
@@ -45,7 +47,8 @@ def _shared_options_last(arguments: list[str]) -> list[str]:
     count = 0
     while count < len(arguments) and arguments[count].partition("=")[0] in ("--json", "--data-dir"):
         count += 2 if arguments[count] == "--data-dir" else 1
-    return arguments[count : count + 1] + arguments[:count] + arguments[count + 1 :]
+    shared, command, rest = arguments[:count], arguments[count : count + 1], arguments[count + 1 :]
+    return command + shared + rest
 
 
 def _explain(error: OSError) -> str:
