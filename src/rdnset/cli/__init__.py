@@ -23,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (importing, fetching, doctor, repair, build, inspect, export, study, analyze):
+for group in (importing, fetching, doctor, repair, build, inspect, export, analyze, study):
     app.add_typer(group.app)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, open_release
-from rdnset.cli.study import Html, Target, _check_page, _tell, _text
+from rdnset.cli.study_common import Html, Target, as_text, check_page, tell
 
 app = typer.Typer()
 
@@ -33,11 +33,11 @@ def analyze(
 
     first, last = day(start, "--start"), day(end, "--end")
     release = open_release(data_dir, release_name)
-    _check_page(html)
+    check_page(html)
     panel = load_panel(release, table, target)
     found = analysis.analyze(release, panel, days_between(panel, first, last), threshold)
     lead = statistics.lead(found)
     if html:
         common.write(html, "Analysis", lead, statistics.page(found), found.origin, found.notes)
-    _tell(found.notes, html)
-    finish(as_json, found.to_json() | {"html": html}, _text(found.origin, lead, statistics.tables(found)))
+    tell(found.notes, html)
+    finish(as_json, found.to_json() | {"html": html}, as_text(found.origin, lead, statistics.tables(found)))

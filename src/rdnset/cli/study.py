@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, open_release
+from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, open_release
 from rdnset.cli.study_common import Html, Target, as_text, check_page, tell, watch
 from rdnset.errors import UsageError
 
@@ -27,39 +27,6 @@ class _OptionalLevels(TyperCommand):
             for word, following in zip(args, [*args[1:], "--"], strict=False)
         ]
         return super().parse_args(ctx, given)
-
-
-@app.command(epilog=example("rdnset analyze --html analysis.html", "rdnset analyze --target load --start 2020-01-01"))
-def analyze(
-    table: Annotated[str, typer.Option(metavar="NAME", help="full, reduced or ex_ante.")] = "full",
-    target: Target = None,
-    start: Start = None,
-    end: End = None,
-    threshold: Annotated[float, typer.Option(metavar="R", help="The correlation that a regressor must reach.")] = 0.2,
-    html: Html = None,
-    release_name: ReleaseName = "latest",
-    data_dir: DataDir = None,
-    as_json: Json = False,
-) -> None:
-    """Describe the target, its regressors and its seasons. Needs the extra `models`."""
-    from rdnset.study import extra
-
-    extra.require(("statsmodels", "scipy"), "rdnset analyze")
-    from rdnset.study import analysis
-    from rdnset.study.panel import load_panel
-    from rdnset.study.split import days_between
-    from rdnset.study.views import common, statistics
-
-    first, last = day(start, "--start"), day(end, "--end")
-    release = open_release(data_dir, release_name)
-    check_page(html)
-    panel = load_panel(release, table, target)
-    found = analysis.analyze(release, panel, days_between(panel, first, last), threshold)
-    lead = statistics.lead(found)
-    if html:
-        common.write(html, "Analysis", lead, statistics.page(found), found.origin, found.notes)
-    tell(found.notes, html)
-    finish(as_json, found.to_json() | {"html": html}, as_text(found.origin, lead, statistics.tables(found)))
 
 
 @app.command(

@@ -17,13 +17,16 @@ class Model:
     needs: tuple[str, ...] = ()
     fitted: bool = False  # on the training days. A baseline follows the days before each forecast instead
     members: tuple[str, ...] = ()  # it is their mean
+    own_quantiles: bool = False  # it gives quantiles itself, so none are made from its recent errors
+    costly: bool = False  # it trains for minutes, so it is trained once and copes with missing inputs itself
+    any_step: bool = False  # it works on quarter-hours as it does on hours
 
 
 MODELS = {
     model.name: model
     for model in (
-        Model("naive-day", "baselines.naive_day"),
-        Model("naive-week", "baselines.naive_week"),
+        Model("naive-day", "baselines.naive_day", any_step=True),
+        Model("naive-week", "baselines.naive_week", any_step=True),
         Model("creeping-trend", "creeping.creeping_trend"),
         Model("holt", "smoothing.holt", _STATSMODELS),
         Model("winters", "smoothing.winters", _STATSMODELS),
