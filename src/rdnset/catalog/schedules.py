@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import time
 
 from rdnset import timegrid
 from rdnset.arrays import Ints
 
 CUT_OFF_HOUR = 10
+CUT_OFFS = {"10:00": time(10), "11:30": time(11, 30)}  # half an hour before Fixing I, and before Fixing II
 _THURSDAY = 3
 
 
