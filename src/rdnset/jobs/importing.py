@@ -109,7 +109,9 @@ def _read_ahead(
 def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Outcome:
     if found.is_clutter:
         return FileResult(found.place, "skipped", notes=["skipped: it is a system's own file"])
-    entry = Entry(0, timegrid.now(), "import", "", found.name, (digest_of(found.content),), options=options)
+    entry = Entry(
+        id=0, time=timegrid.now(), kind="import", origin=found.name, parts=(digest_of(found.content),), options=options
+    )
     try:
         if found.error:
             raise ReadError(found.error)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints
 from rdnset.catalog.series import AUCTION_PRICE_FROM, LEAD_IN_FROM, in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
@@ -17,7 +16,7 @@ from rdnset.sources.reading import Hints, Reading, lengths_of
 from rdnset.sources.replies import load_json, records
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
-from rdnset.timegrid import HOUR
+from rdnset.timetypes import UtcMinutes
 
 PROVIDER = "energy-charts"
 # ENTSO-E, the origin of its prices, quoted Poland in PLN on these days.
@@ -50,10 +49,11 @@ _COUNTRIES = {
 }
 
 
-def _price(table: Table, start: Ints, reading: Reading) -> None:
+def _price(table: Table, start: UtcMinutes, reading: Reading) -> None:
     reading.add("fixing_ii_price_eur", PROVIDER, table, table.need("price"), start, lengths_of(start))
-    euros, days = reading.samples[0], timegrid.day_of(start // HOUR)
-    doubtful = (days >= timegrid.day_number(PLN_FIRST)) & (days <= timegrid.day_number(PLN_LAST)) & ~np.isnan(euros.raw)
+    euros, days = reading.samples[0], timegrid.day_of(timegrid.hour_of(start))
+    in_pln_years = (days >= timegrid.day_number(PLN_FIRST)) & (days <= timegrid.day_number(PLN_LAST))
+    doubtful = in_pln_years & ~np.isnan(euros.raw)
     if not doubtful.any() or (level := np.median(euros.raw[doubtful])) < _EUR_BELOW:
         return
     if level < _PLN_ABOVE:
@@ -67,7 +67,7 @@ def _price(table: Table, start: Ints, reading: Reading) -> None:
     ]
 
 
-def _power(table: Table, start: Ints, reading: Reading) -> None:
+def _power(table: Table, start: UtcMinutes, reading: Reading) -> None:
     table.matching(_NOT_GENERATION)
     minutes = lengths_of(start)
     for key, series in _POWER.items():
@@ -77,7 +77,7 @@ def _power(table: Table, start: Ints, reading: Reading) -> None:
         reading.add_minor(PROVIDER, table, column, start, minutes)
 
 
-def _flows(table: Table, start: Ints, reading: Reading) -> None:
+def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
     table.matching("sum")
     minutes = lengths_of(start)
     for key, border in _COUNTRIES.items():
@@ -88,14 +88,14 @@ def _flows(table: Table, start: Ints, reading: Reading) -> None:
         raise ReadError(f"{quoted(foreign[0])} is no neighbour of Poland. Ask with country=pl.")
 
 
-_SHAPES: dict[str, Callable[[Table, Ints, Reading], None]] = {
+_SHAPES: dict[str, Callable[[Table, UtcMinutes, Reading], None]] = {
     "price": _price,
     "production_types": _power,
     "countries": _flows,
 }
 
 
-def _read(document: Any, shape: str) -> Reading:
+def read_document(document: Any, shape: str) -> Reading:
     if not (isinstance(document, dict) and shape in document and "unix_seconds" in document):
         raise ReadError(f"it lacks unix_seconds or {shape}: {quoted(document)}. The format may have changed.")
     if shape == "price" and key_of(str(document.get("unit", "EUR/MWh"))) != "eurmwh":
@@ -120,7 +120,7 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     )
     if shape is None:
         return None
-    reading = _read(document, shape)
+    reading = read_document(document, shape)
     if shape != "countries" and not hints.area:
         if "pl" not in re.split("[^a-z]+", hints.name.lower()):
             raise ReadError(
@@ -135,13 +135,13 @@ def _feed(
     name: str, query: str, shape: str, series: tuple[str, ...], last: Callable[[datetime], date], **details: Any
 ) -> Feed:
     def read(pages: Sequence[bytes], hints: Hints) -> Reading:
-        return _read(load_json(pages[0]), shape)
+        return read_document(load_json(pages[0]), shape)
 
     return Feed(
-        name,
-        PROVIDER,
-        Host("api.energy-charts.info", pause=30, timeout=90, paced_by_feed=True),
-        series,
+        name=name,
+        provider=PROVIDER,
+        host=Host("api.energy-charts.info", pause=30, timeout=90, paced_by_feed=True),
+        series=series,
         reach=lambda now: (LEAD_IN_FROM, last(now)),
         url=lambda first, last, now: f"https://api.energy-charts.info/{query}&start={first}&end={last}",
         read=read,

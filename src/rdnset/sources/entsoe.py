@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints, Mask, starts_of_groups
+from rdnset.arrays import Mask, starts_of_groups
 from rdnset.errors import ReadError
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table
 from rdnset.timegrid import HOUR, QUARTER
+from rdnset.timetypes import Durations, UtcMinutes, WallMinutes
 
 _OUTPUT = "actualaggregated(mw)?"
 _FUELS = {
@@ -52,14 +53,14 @@ def _require_poland(table: Table, hints: Hints) -> None:
         raise ReadError("it has no Area column. If it is Poland's, say so with --area PL.")
 
 
-def _intervals(table: Table, when: int, hints: Hints, sample: int, reading: Reading) -> tuple[Ints, Ints]:
+def _intervals(table: Table, when: int, hints: Hints, sample: int, reading: Reading) -> tuple[UtcMinutes, Durations]:
     begins, ends, zone = table.split(when, _RANGE, "is not a range like 01.01.2019 00:00 - 01.01.2019 01:00")
     table.refuse(~np.isnan(table.stamps(begins)[1]), when, "has an offset", "Use ENTSO-E's own labels.")
     wall, end_minute = table.wall_minutes(begins), table.numbers(ends).astype(np.int64)
     minutes = (end_minute - wall - 1) % HOUR + 1
     table.refuse(~np.isin(minutes, (QUARTER, HOUR)), when, "is neither an hour nor a quarter")
     if _is_utc([*table.labels(zone)[1], table.names[when].lower()], hints):
-        return wall, minutes
+        return np.asarray(wall), minutes
     skipped = timegrid.is_skipped(wall)
     table.refuse(skipped & ~np.isnan(table.numbers(sample)), when, "has values, but Warsaw's clocks skipped that hour")
     second_pass, unclear = _passes(wall)
@@ -84,7 +85,7 @@ def _is_utc(texts: list[str], hints: Hints) -> bool:
     return hints.timezone == "UTC"
 
 
-def _passes(wall: Ints) -> tuple[Mask, Mask]:
+def _passes(wall: WallMinutes) -> tuple[Mask, Mask]:
     """Autumn's repeated labels come twice, in the file's order of time. Gives the second pass, and what is unclear."""
     repeated = timegrid.is_repeated(wall)
     rows = np.flatnonzero(repeated)
@@ -96,4 +97,11 @@ def _passes(wall: Ints) -> tuple[Mask, Mask]:
     return second_pass, repeated & ~(np.isin(wall, labels[counts == 2]) & is_sorted)
 
 
-LAYOUTS = (Layout("ENTSO-E's generation", "mtu(cetcest|utc)?", (f"({'|'.join(_FUELS)}){_OUTPUT}",), _generation),)
+LAYOUTS = (
+    Layout(
+        name="ENTSO-E's generation",
+        dated_by="mtu(cetcest|utc)?",
+        signature=(f"({'|'.join(_FUELS)}){_OUTPUT}",),
+        read=_generation,
+    ),
+)

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from rdnset import limits, timegrid
-from rdnset.arrays import Floats, Ints
+from rdnset.arrays import Floats
 from rdnset.catalog.series import LEAD_IN_FROM, QUARTER_SEAM, TARGETS
 from rdnset.errors import ReadError
 from rdnset.sources import instrat_mends
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import Hints, Reading, Samples, lengths_of
+from rdnset.sources.reading import Hints, Reading, Samples, lengths_of, start_of_days
 from rdnset.sources.replies import load_json, records, table_of
-from rdnset.tabular.table import Table
+from rdnset.tabular.table import Table, day_on_clock
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import HOUR, WHOLE_DAY
+from rdnset.timetypes import WallMinutes
 
 _FIXINGS = ("fixing_i_price", "fixing_i_volume", "fixing_ii_price", "fixing_ii_volume")
 _INDICES = {"tgegasda": "gas_price", "t3pa": "co2_eur"}
@@ -39,7 +40,7 @@ _FUELS = {
 }
 
 
-def _labels(table: Table, when: int, hints: Hints) -> tuple[Ints, Floats]:
+def _labels(table: Table, when: int, hints: Hints) -> tuple[WallMinutes, Floats]:
     """Warsaw times, and their offset where that is known. The API's Z is false; in a table it may be either."""
     wall, offset = table.wall_minutes(when), table.stamps(when)[1]
     if (offset == 0).any() and not table.as_sent and hints.timezone != "Europe/Warsaw":
@@ -63,27 +64,27 @@ def _prices(table: Table, when: int, hints: Hints) -> Reading:
     start = timegrid.from_wall(rows.wall, rows.second_pass)[rows.keep]
     samples = [
         Samples(
-            series,
-            "instrat",
-            start,
-            HOUR,
-            values[series][rows.keep],
-            table.rows[rows.keep],
-            table.names[column],
+            series=series,
+            provider="instrat",
+            start=start,
+            minutes=HOUR,
+            raw=values[series][rows.keep],
+            row=table.rows[rows.keep],
+            column=table.names[column],
             how="the label is Warsaw time",
             marks=rows.marks[rows.keep],
         )
         for series, column in columns.items()
     ]
     lacking = [f"it has no column {series}" for series in _FIXINGS if series not in columns]
-    return Reading(samples, rows.notes, rows.warnings + lacking)
+    return Reading(samples=samples, notes=rows.notes, warnings=rows.warnings + lacking)
 
 
 def _indices(table: Table, when: int, hints: Hints) -> Reading:
     """Only `indeks` tells a file of gas from one of CO2 or of daily power prices."""
     table.matching("volume")
     index, price = table.need("indeks"), table.need("price")
-    reading, start, values = Reading(), table.days(when) * WHOLE_DAY, table.numbers(price)
+    reading, start, values = Reading(), start_of_days(table.days(when)), table.numbers(price)
     for name, series in _INDICES.items():
         if (rows := table.is_label(index, name) & ~np.isnan(values)).any():
             auctions: dict[str, Any] = {
@@ -93,13 +94,13 @@ def _indices(table: Table, when: int, hints: Hints) -> Reading:
             }
             reading.samples.append(
                 Samples(
-                    series,
-                    "instrat",
-                    start[rows],
-                    WHOLE_DAY,
-                    values[rows],
-                    table.rows[rows],
-                    table.names[price],
+                    series=series,
+                    provider="instrat",
+                    start=start[rows],
+                    minutes=WHOLE_DAY,
+                    raw=values[rows],
+                    row=table.rows[rows],
+                    column=table.names[price],
                     **(auctions if series == "co2_eur" else {}),
                 )
             )
@@ -114,9 +115,9 @@ def _indices(table: Table, when: int, hints: Hints) -> Reading:
 
 def _coal(table: Table, when: int, hints: Hints) -> Reading:
     table.matching("pscmi1plnpert")
-    reading, days = Reading(), table.stamps(when, monthly=True)[0] // WHOLE_DAY
+    reading, days = Reading(), day_on_clock(table.stamps(when, monthly=True)[0])
     table.refuse(days != timegrid.first_of_month(timegrid.month_number(days)), when, "is not the 1st of a month")
-    reading.add("coal_price", "instrat", table, table.need(_COAL), days * WHOLE_DAY, WHOLE_DAY)
+    reading.add("coal_price", "instrat", table, table.need(_COAL), start_of_days(days), WHOLE_DAY)
     return reading
 
 
@@ -132,10 +133,15 @@ def _generation(table: Table, when: int, hints: Hints) -> Reading:
     return reading
 
 
-PRICES = Layout("Instrat's hourly prices", "date", ("fixingii?price",), _prices)
-INDICES = Layout("Instrat's gas or CO2 prices", "date", ("indeks", "price"), _indices)
-COAL = Layout("Instrat's coal index", "date", (_COAL,), _coal)
-LAYOUTS = (PRICES, INDICES, COAL, Layout("Instrat's generation", "dateutc", ("hardcoal|lignite",), _generation))
+PRICES = Layout(name="Instrat's hourly prices", dated_by="date", signature=("fixingii?price",), read=_prices)
+INDICES = Layout(name="Instrat's gas or CO2 prices", dated_by="date", signature=("indeks", "price"), read=_indices)
+COAL = Layout(name="Instrat's coal index", dated_by="date", signature=(_COAL,), read=_coal)
+LAYOUTS = (
+    PRICES,
+    INDICES,
+    COAL,
+    Layout(name="Instrat's generation", dated_by="dateutc", signature=("hardcoal|lignite",), read=_generation),
+)
 
 _Rows = list[dict[str, Any]]
 
@@ -147,12 +153,11 @@ def _price_rows(rows: _Rows, hints: Hints) -> Reading:
         raise ReadError("some records have neither fixing_i nor price. The format may have changed.")
 
     def flattened(row: dict[str, Any]) -> dict[str, Any]:
-        fixings = records([row.get("fixing_i") or {}, row.get("fixing_ii") or {}], "a fixing")
-        return {"date": row.get("date")} | {
-            f"{name}_{what}": value
-            for name, fixing in zip(("fixing_i", "fixing_ii"), fixings, strict=True)
-            for what, value in (fixing or {"price": None, "volume": None}).items()
-        }
+        fields = {"date": row.get("date")}
+        for name in ("fixing_i", "fixing_ii"):
+            (fixing,) = records([row.get(name) or {"price": None, "volume": None}], "a fixing")
+            fields |= {f"{name}_{what}": value for what, value in fixing.items()}
+        return fields
 
     reading = PRICES.read_table(table_of([flattened(row) for row in nested], ("date", *_FIXINGS)), hints)
     if flat:
@@ -174,13 +179,20 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
         return None
     rows = records(document, "the reply")
     keys = {key_of(name) for name in set().union(*rows)}
-    return (_price_rows if keys & {"fixingi", "fixingii"} else _coal_rows if _COAL in keys else _index_rows)(
-        rows, hints
-    )
+    if keys & {"fixingi", "fixingii"}:
+        return _price_rows(rows, hints)
+    if _COAL in keys:
+        return _coal_rows(rows, hints)
+    return _index_rows(rows, hints)
 
 
 def _read_reply(read: Callable[[_Rows, Hints], Reading], pages: Sequence[bytes], hints: Hints) -> Reading:
     return read(records(load_json(pages[0]), "the reply"), hints)
+
+
+read_prices_reply = partial(_read_reply, _price_rows)
+read_index_reply = partial(_read_reply, _index_rows)
+read_coal_reply = partial(_read_reply, _coal_rows)
 
 
 def _feed(
@@ -196,7 +208,15 @@ def _feed(
         "seconds": 2,
     }
     host = Host("energy-api.instrat.pl", pause=1, timeout=60)
-    return Feed(name, "instrat", host, series, url=url, read=partial(_read_reply, read), **(usual | details))
+    return Feed(
+        name=name,
+        provider="instrat",
+        host=host,
+        series=series,
+        url=url,
+        read=partial(_read_reply, read),
+        **(usual | details),
+    )
 
 
 def _price_reach(now: datetime) -> tuple[date, date]:

@@ -13,7 +13,7 @@ from importlib.resources import files
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Floats, Ints, Mask, next_true, previous_true, take
+from rdnset.arrays import Floats, Marks, Mask, Rows, next_true, previous_true, take
 from rdnset.catalog.corrections import (
     INSTRAT_AUTUMN_FIRST,
     INSTRAT_AUTUMN_HALF_PAST,
@@ -26,7 +26,9 @@ from rdnset.catalog.corrections import (
 )
 from rdnset.catalog.marks import MARKS_DTYPE
 from rdnset.errors import ReadError
+from rdnset.tabular.table import day_on_clock
 from rdnset.timegrid import MINUTES_A_DAY, day_number
+from rdnset.timetypes import WallMinutes
 
 _LEAST_EQUAL_HOURS = 4
 _FINGERPRINT_HOURS = np.arange(5, 22)  # clear of midnight and of the clock changes, shifted or not
@@ -49,10 +51,10 @@ _MIDNIGHT_CHECKSUMS = {"fixing_i_price": "b955f1", "fixing_ii_price": "d5ef75"}
 class Placement:
     """Where each row of a price table belongs."""
 
-    wall: Ints
+    wall: WallMinutes
     keep: Mask
     second_pass: Mask
-    marks: Ints
+    marks: Marks
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -63,13 +65,18 @@ class Placement:
 
 
 def place(
-    wall: Ints, offset: Floats, prices: dict[str, Floats], labels: str | None, *, mends: bool = True
+    wall: WallMinutes, offset: Floats, prices: dict[str, Floats], labels: str | None, *, mends: bool = True
 ) -> Placement:
     """Mend what is found in these rows. `labels` is the user's word on early days that are not recognised."""
-    rows = Placement(wall.copy(), np.ones(len(wall), bool), np.zeros(len(wall), bool), np.zeros(len(wall), MARKS_DTYPE))
+    rows = Placement(
+        wall=wall.copy(),
+        keep=np.ones(len(wall), bool),
+        second_pass=np.zeros(len(wall), bool),
+        marks=np.asarray(np.zeros(len(wall), MARKS_DTYPE)),
+    )
     placed = timegrid.is_repeated(wall) & (offset > 0)  # an offset of Warsaw's says which pass it is
     if mends:
-        days = wall // MINUTES_A_DAY
+        days = day_on_clock(wall)
         early = _early_rows(wall, prices.get("fixing_i_price"), labels)
         rows.wall += 60 * early
         rows.wall += 60 * (early & timegrid.is_skipped(rows.wall))
@@ -99,7 +106,7 @@ def place(
 
 
 def _place_autumn(rows: Placement, open_: Mask) -> Mask:
-    repeated, days = timegrid.is_repeated(rows.wall) & open_, rows.wall // MINUTES_A_DAY
+    repeated, days = timegrid.is_repeated(rows.wall) & open_, day_on_clock(rows.wall)
     half_past = repeated & (rows.wall % 60 == 30)
     paired = repeated & np.isin(days, days[half_past]) & INSTRAT_AUTUMN_HALF_PAST.covers(days)
     distinct, counts = np.unique(days[repeated], return_counts=True)
@@ -116,7 +123,7 @@ def _place_autumn(rows: Placement, open_: Mask) -> Mask:
     return paired | first | second
 
 
-def _misplaced_midnight(wall: Ints, prices: dict[str, Floats]) -> Mask:
+def _misplaced_midnight(wall: WallMinutes, prices: dict[str, Floats]) -> Mask:
     misplaced = np.zeros(len(wall), bool)
     for row in np.flatnonzero(wall == day_number(INSTRAT_AUTUMN_MIDNIGHT.first) * MINUTES_A_DAY):
         checksums = {series: _checksum(b"%.2f" % values[row]) for series, values in prices.items()}
@@ -128,7 +135,7 @@ def _checksum(content: bytes) -> str:
     return f"{zlib.crc32(content) >> 8:06x}"
 
 
-def by_clock(wall: Ints, values: Floats, first: date, last: date) -> Floats:
+def by_clock(wall: WallMinutes, values: Floats, first: date, last: date) -> Floats:
     """Values as labelled, days × 24."""
     grid = np.full(((last - first).days + 1) * 24, np.nan)
     cell = wall // 60 - day_number(first) * 24
@@ -140,7 +147,8 @@ def by_clock(wall: Ints, values: Floats, first: date, last: date) -> Floats:
 def fingerprints(days: Floats, hours_early: int = 0) -> list[str]:
     """One for each row of a days × 24 grid; empty where the day is not whole."""
     prices = days[:, _FINGERPRINT_HOURS - hours_early]
-    orders, whole = np.argsort(prices, kind="stable").astype(np.uint8), np.isnan(prices).sum(axis=1) == 0
+    orders = np.argsort(prices, kind="stable").astype(np.uint8)
+    whole = np.isnan(prices).sum(axis=1) == 0
     return [_checksum(order.tobytes()) if ok else "" for order, ok in zip(orders, whole, strict=True)]
 
 
@@ -159,7 +167,7 @@ def _matches(mend: Correction, series: str, grid: Floats, hours_early: int = 0) 
     return np.asarray(np.array(fingerprints(grid, hours_early)) == np.array(known_fingerprints()[mend.name, series]))
 
 
-def _defective(mend: Correction, wall: Ints, prices: dict[str, Floats], rows: Placement) -> Mask:
+def _defective(mend: Correction, wall: WallMinutes, prices: dict[str, Floats], rows: Placement) -> Mask:
     """The rows that have this defect. Where too few hours are there to tell, they are left out."""
 
     def equal(values: Floats, *twins: date) -> bool:
@@ -167,7 +175,7 @@ def _defective(mend: Correction, wall: Ints, prices: dict[str, Floats], rows: Pl
         both = ~np.isnan(first + second)
         return bool((first == second)[both].all() and len(np.unique(first[both])) >= _LEAST_EQUAL_HOURS)
 
-    inside = mend.covers(wall // MINUTES_A_DAY)
+    inside = mend.covers(day_on_clock(wall))
     if not inside.any():
         return inside
     grids = {series: by_clock(wall, values, mend.first, mend.last) for series, values in prices.items()}
@@ -184,20 +192,22 @@ def _defective(mend: Correction, wall: Ints, prices: dict[str, Floats], rows: Pl
     return np.zeros(len(wall), bool)
 
 
-def _early_rows(wall: Ints, price: Floats | None, labels: str | None) -> Mask:
+def _early_rows(wall: WallMinutes, price: Floats | None, labels: str | None) -> Mask:
     """Each day is early or true by its own fingerprint. One that is not recognised follows the nearest that are."""
-    days = wall // MINUTES_A_DAY
+    days = day_on_clock(wall)
     inside = INSTRAT_EARLY.covers(days)
     if not inside.any():
         return inside
-    grid = by_clock(
-        wall, np.full(len(wall), np.nan) if price is None else price, INSTRAT_EARLY.first, INSTRAT_EARLY.last
-    )
-    verdict = _matches(INSTRAT_EARLY, "fixing_i_price", grid, 1).astype(int) - _matches(
-        INSTRAT_EARLY, "fixing_i_price", grid
-    )
-    before, after = take(verdict, previous_true(verdict != 0), 0), take(verdict, next_true(verdict != 0), 0)
-    by_row = take(np.sign(before + after), days - day_number(INSTRAT_EARLY.first), -1)
+    if price is None:
+        price = np.full(len(wall), np.nan)
+    grid = by_clock(wall, price, INSTRAT_EARLY.first, INSTRAT_EARLY.last)
+    is_early = _matches(INSTRAT_EARLY, "fixing_i_price", grid, hours_early=1)
+    is_true = _matches(INSTRAT_EARLY, "fixing_i_price", grid)
+    verdict = is_early.astype(int) - is_true  # 1 for early, -1 for true, 0 for unknown
+    before = take(verdict, previous_true(verdict != 0), 0)
+    after = take(verdict, next_true(verdict != 0), 0)
+    day_in_grid: Rows = np.asarray(days - day_number(INSTRAT_EARLY.first))
+    by_row = take(np.sign(before + after), day_in_grid, -1)
     if labels:
         by_row[by_row == 0] = 1 if labels == "early" else -1
     if (by_row == 0).any():

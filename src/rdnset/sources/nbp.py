@@ -9,7 +9,7 @@ from rdnset.catalog.series import in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
-from rdnset.sources.reading import Hints, Reading
+from rdnset.sources.reading import Hints, Reading, start_of_days
 from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
@@ -20,7 +20,7 @@ _CODES = tuple(name.removeprefix("pln_") for name in in_group("fx"))
 
 def _yearly(table: Table, when: int, hints: Hints) -> Reading:
     table.matching(r"\d+[a-z]{3}|nrtabeli|.*numertabeli")
-    reading, start = Reading(), table.days(when) * WHOLE_DAY
+    reading, start = Reading(), start_of_days(table.days(when))
     for code in _CODES:
         if (column := table.find(f"1{code}")) is None:
             reading.warnings.append(f"it has no column 1{code.upper()}")
@@ -34,11 +34,11 @@ def _rates(rows_by_code: dict[str, list[dict[str, Any]]]) -> Reading:
     for code, rows in rows_by_code.items():
         if rows:
             table = table_of(rows, ("effectiveDate", "mid"))
-            reading.add(f"pln_{code}", "nbp", table, 1, table.days(0) * WHOLE_DAY, WHOLE_DAY)
+            reading.add(f"pln_{code}", "nbp", table, 1, start_of_days(table.days(0)), WHOLE_DAY)
     return reading
 
 
-def _one_currency(document: Any, codes: Sequence[str]) -> Reading:
+def read_currency(document: Any, codes: Sequence[str]) -> Reading:
     code = str(document.get("code")).lower() if isinstance(document, dict) else ""
     if code not in codes:
         raise ReadError(f"it does not hold the rates of {' or '.join(codes).upper()}: {quoted(document)}.")
@@ -47,7 +47,7 @@ def _one_currency(document: Any, codes: Sequence[str]) -> Reading:
 
 def read_saved(document: Any, hints: Hints) -> Reading | None:
     if isinstance(document, dict) and "rates" in document:
-        return _one_currency(document, _CODES)
+        return read_currency(document, _CODES)
     if not (isinstance(document, list) and document and isinstance(document[0], dict) and "rates" in document[0]):
         return None
     rows = [
@@ -58,7 +58,7 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     return _rates({code: [row for row in rows if row.get("code") == code.upper()] for code in _CODES})
 
 
-LAYOUTS = (Layout("NBP's yearly file", "data", ("1usd|1eur",), _yearly),)
+LAYOUTS = (Layout(name="NBP's yearly file", dated_by="data", signature=("1usd|1eur",), read=_yearly),)
 
 
 def _refusal(status: int, text: str) -> Refusal | None:
@@ -70,13 +70,13 @@ def _refusal(status: int, text: str) -> Refusal | None:
 
 def _feed(code: str) -> Feed:
     return Feed(
-        f"nbp-{code}",
-        "nbp",
-        Host("api.nbp.pl", pause=0.5),
-        (f"pln_{code}",),
+        name=f"nbp-{code}",
+        provider="nbp",
+        host=Host("api.nbp.pl", pause=0.5),
+        series=(f"pln_{code}",),
         reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
         url=lambda first, last, now: f"https://api.nbp.pl/api/exchangerates/rates/a/{code}/{first}/{last}/?format=json",
-        read=lambda pages, hints: _one_currency(load_json(pages[0]), [code]),
+        read=lambda pages, hints: read_currency(load_json(pages[0]), [code]),
         max_days=367,
         max_gap=5,
         refusal=_refusal,

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from rdnset import limits, timegrid
-from rdnset.arrays import Ints
 from rdnset.catalog.series import CITIES, SERIES, in_group
 from rdnset.errors import ReadError
 from rdnset.sources.feed import Feed, Host, Refusal
@@ -19,12 +18,13 @@ from rdnset.sources.replies import load_json, records
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import HOUR
+from rdnset.timetypes import UtcMinutes
 
 PROVIDER = "open-meteo"
-_FORECAST = "_previous_day2"  # day1 is issued after the cut-off for most of the day's hours
+FORECAST_SUFFIX = "_previous_day2"  # day1 is issued after the cut-off for most of the day's hours
 _NEAR_DEGREES = 0.3  # a reply gives the centre of its grid cell
 # variable: the series, and the factor and shift for each unit, by its key
-_VARIABLES: dict[str, tuple[str, dict[str, tuple[float, float]]]] = {
+VARIABLES: dict[str, tuple[str, dict[str, tuple[float, float]]]] = {
     "temperature_2m": ("temp", {"c": (1, 0), "f": (5 / 9, -160 / 9)}),
     "wind_speed_100m": ("wind_speed", {"ms": (1, 0), "kmh": (1 / 3.6, 0), "mph": (0.44704, 0), "kn": (1852 / 3600, 0)}),
     "cloud_cover": ("cloud_cover", {"%": (0.08, 0)}),
@@ -33,10 +33,10 @@ _VARIABLES: dict[str, tuple[str, dict[str, tuple[float, float]]]] = {
 _CITY_WORDS = {"waw": "waw|warsaw|warszawa", "ksz": "ksz|koszalin", "krk": "krk|krako?w|cracow", "bab": "bab|babimost"}
 
 
-def _samples(table: Table, start: Ints, city: str) -> list[Samples]:
+def _samples(table: Table, start: UtcMinutes, city: str) -> list[Samples]:
     found = []
-    for variable, (kind, units) in _VARIABLES.items():
-        for suffix, series in (("", f"{kind}_{city}"), (_FORECAST, f"{kind}_forecast_{city}")):
+    for variable, (kind, units) in VARIABLES.items():
+        for suffix, series in (("", f"{kind}_{city}"), (FORECAST_SUFFIX, f"{kind}_forecast_{city}")):
             column = table.find(f"{key_of(variable + suffix)}(?!previous|low|mid|high|instant|m[ai][xn]|mean|sum).*")
             if column is None:
                 continue
@@ -45,21 +45,25 @@ def _samples(table: Table, start: Ints, city: str) -> list[Samples]:
             if unit not in units:
                 raise ReadError(f"the column {quoted(name)} names no unit that is known. Keep Open-Meteo's own header.")
             factor, shift = units[unit]
-            steps = [f"× {factor:g}" + (f" {shift:+g}" if shift else "") + f" to {SERIES[series].unit}"] * (factor != 1)
+            steps = []
+            if factor != 1:
+                added = f" {shift:+g}" if shift else ""
+                steps.append(f"× {factor:g}{added} to {SERIES[series].unit}")
             earlier = kind == "solar_radiation"
-            steps += ["radiation is labelled by the end of its hour"] * earlier
+            if earlier:
+                steps.append("radiation is labelled by the end of its hour")
             found.append(
                 Samples(
-                    series,
-                    PROVIDER,
-                    start - HOUR * earlier,
-                    HOUR,
-                    table.numbers(column),
-                    table.rows,
-                    name,
-                    factor,
-                    shift,
-                    "; ".join(steps),
+                    series=series,
+                    provider=PROVIDER,
+                    start=start - HOUR * earlier,
+                    minutes=HOUR,
+                    raw=table.numbers(column),
+                    row=table.rows,
+                    column=name,
+                    factor=factor,
+                    shift=shift,
+                    how="; ".join(steps),
                 )
             )
     return found
@@ -151,7 +155,7 @@ def _csv(table: Table, when: int, hints: Hints) -> Reading:
     return reading
 
 
-def _starts_in(zone: str, table: Table, when: int) -> Ints:
+def _starts_in(zone: str, table: Table, when: int) -> UtcMinutes:
     if zone == "Europe/Warsaw":
         raise ReadError(
             "Open-Meteo applies one offset to a whole file, winter and summer. Give the one that held on "
@@ -160,7 +164,7 @@ def _starts_in(zone: str, table: Table, when: int) -> Ints:
     return table.utc_minutes(when, 0 if zone == "UTC" else int(zone[:3]) * HOUR)
 
 
-def _json(document: Any, hints: Hints) -> Reading:
+def read_json(document: Any, hints: Hints) -> Reading:
     reading = Reading(format="Open-Meteo's reply")
     for place in records(document if isinstance(document, list) else [document], "the reply"):
         hourly, units = records([place.get("hourly"), place.get("hourly_units")], "hourly or hourly_units")
@@ -174,10 +178,12 @@ def _json(document: Any, hints: Hints) -> Reading:
 
 def read_saved(document: Any, hints: Hints) -> Reading | None:
     first = document[0] if isinstance(document, list) and document else document
-    return _json(document, hints) if isinstance(first, dict) and "hourly" in first else None
+    return read_json(document, hints) if isinstance(first, dict) and "hourly" in first else None
 
 
-LAYOUTS = (Layout("Open-Meteo's CSV", "time", (f"({'|'.join(map(key_of, _VARIABLES))}).*",), _csv),)
+LAYOUTS = (
+    Layout(name="Open-Meteo's CSV", dated_by="time", signature=(f"({'|'.join(map(key_of, VARIABLES))}).*",), read=_csv),
+)
 
 
 def _refusal(status: int, text: str) -> Refusal | None:
@@ -196,24 +202,27 @@ def _feed(name: str, address: str, suffix: str, group: str, days_ahead: int) -> 
         return (
             f"https://{address}?latitude={','.join(latitudes)}&longitude={','.join(longitudes)}"
             f"&start_date={first - timegrid.DAY}&end_date={end}&timeformat=unixtime&wind_speed_unit=ms"
-            f"&hourly={','.join(variable + suffix for variable in _VARIABLES)}"
+            f"&hourly={','.join(variable + suffix for variable in VARIABLES)}"
         )
 
     def read(pages: Sequence[bytes], hints: Hints) -> Reading:
-        reading = _json(load_json(pages[0]), hints)
+        reading = read_json(load_json(pages[0]), hints)
         if lacking := sorted(set(series) - {samples.series for samples in reading.samples}):
             raise ReadError(f"the reply lacks {lacking[0]}. The format may have changed.")
         return reading
 
     # Both addresses share one limit of 600 a minute, and a year of four cities weighs 42.
     return Feed(
-        name,
-        PROVIDER,
-        Host("open-meteo.com", pause=5, timeout=60),
-        series,
-        lambda now: (SERIES[series[0]].since or limits.FIRST_DAY, timegrid.local_date(now) + days_ahead * timegrid.DAY),
-        url,
-        read,
+        name=name,
+        provider=PROVIDER,
+        host=Host("open-meteo.com", pause=5, timeout=60),
+        series=series,
+        reach=lambda now: (
+            SERIES[series[0]].since or limits.FIRST_DAY,
+            timegrid.local_date(now) + days_ahead * timegrid.DAY,
+        ),
+        url=url,
+        read=read,
         max_days=366,
         revised_days=8,
         seconds=2,
@@ -224,7 +233,11 @@ def _feed(name: str, address: str, suffix: str, group: str, days_ahead: int) -> 
 FEEDS = (
     _feed("weather", "archive-api.open-meteo.com/v1/archive", "", "weather", days_ahead=0),
     _feed(
-        "weather-forecast", "previous-runs-api.open-meteo.com/v1/forecast", _FORECAST, "weather forecast", days_ahead=1
+        "weather-forecast",
+        "previous-runs-api.open-meteo.com/v1/forecast",
+        FORECAST_SUFFIX,
+        "weather forecast",
+        days_ahead=1,
     ),
 )
 

@@ -9,7 +9,6 @@ from urllib.parse import quote
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints
 from rdnset.catalog.series import BORDERS, PSE_SEAM, in_group
 from rdnset.errors import ReadError
 from rdnset.sources import pse_common
@@ -20,10 +19,11 @@ from rdnset.sources.replies import load_json, records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import QUARTER
+from rdnset.timetypes import UtcMinutes
 
 _PAGE_ROWS = 100_000
 _END = "dtime_utc"  # the only time field without labels like 02a:15
-_FUELS = {
+FUELS = {
     "b01": "biomass",
     "b02": "lignite",
     "b03": "coal_derived",
@@ -46,23 +46,25 @@ def _column(table: Table, field: str) -> int:
     return table.need(key_of(field))
 
 
-def _load(table: Table, start: Ints, reading: Reading) -> None:
+def _load(table: Table, start: UtcMinutes, reading: Reading) -> None:
     reading.add("load", "pse", table, _column(table, "load_actual"), start, QUARTER)
     reading.add("load_forecast", "pse", table, _column(table, "load_fcst"), start, QUARTER)
 
 
-def _price(table: Table, start: Ints, reading: Reading) -> None:
+def _price(table: Table, start: UtcMinutes, reading: Reading) -> None:
     reading.add("fixing_ii_price", "pse", table, _column(table, "csdac_pln"), start, QUARTER)
 
 
-def _losses(table: Table, start: Ints, reading: Reading) -> None:
+def _losses(table: Table, start: UtcMinutes, reading: Reading) -> None:
     patterns = {"power_loss": "nonuscap", "network_loss": "gridlim"}
     pse_common.add_losses(reading, table, start, QUARTER, patterns, "resourcecode", "point", null_is_zero=True)
 
 
-def _flows(table: Table, start: Ints, reading: Reading) -> None:
+def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
     code = _column(table, "section_code")
-    values, part, known = table.numbers(_column(table, "value")), parts_of(table, code), np.zeros(len(table), bool)
+    values = table.numbers(_column(table, "value"))
+    part = parts_of(table, code)
+    known = np.zeros(len(table), bool)
     marks = pse_common.export_marks(values, table.is_label(code, "pl-.*"), reading)
     for border in BORDERS:
         into, out = table.is_label(code, f"{border}-pl"), table.is_label(code, f"pl-{border}")
@@ -72,13 +74,13 @@ def _flows(table: Table, start: Ints, reading: Reading) -> None:
         has_both = np.isin(start[rows], np.intersect1d(start[into], start[out]))
         reading.samples.append(
             Samples(
-                f"net_import_{border}",
-                "pse",
-                start[rows],
-                QUARTER,
-                np.where(has_both, values[rows], np.nan),
-                table.rows[rows],
-                "value",
+                series=f"net_import_{border}",
+                provider="pse",
+                start=start[rows],
+                minutes=QUARTER,
+                raw=np.where(has_both, values[rows], np.nan),
+                row=table.rows[rows],
+                column="value",
                 how=pse_common.NET_HOW,
                 part=part[rows],
                 marks=marks[rows],
@@ -88,28 +90,37 @@ def _flows(table: Table, start: Ints, reading: Reading) -> None:
         reading.warnings.append(f"the unknown section {quoted(table.columns[code][known.argmin()])} was left out")
 
 
-def _generation(table: Table, start: Ints, reading: Reading) -> None:
+def _generation(table: Table, start: UtcMinutes, reading: Reading) -> None:
     code = _column(table, "alias_entsoe")
     values = table.numbers(_column(table, "value"), "comma")
     part = parts_of(table, code, table.find("aliassire"))
     index, texts = table.labels(code)
     for text in sorted(set(texts)):
-        if text not in _FUELS:
+        if text not in FUELS:
             reading.warnings.append(f"the unknown fuel code {quoted(text)} was counted as other_generation")
-        series = _FUELS.get(text, "other_generation")
+        series = FUELS.get(text, "other_generation")
         rows = np.array([other == text for other in texts])[index]
         if series == "other_generation":
             rows &= ~np.isnan(values)
         reading.samples.append(
-            Samples(series, "pse", start[rows], QUARTER, values[rows], table.rows[rows], text.upper(), part=part[rows])
+            Samples(
+                series=series,
+                provider="pse",
+                start=start[rows],
+                minutes=QUARTER,
+                raw=values[rows],
+                row=table.rows[rows],
+                column=text.upper(),
+                part=part[rows],
+            )
         )
 
 
 @dataclass(frozen=True)
-class _Entity:
+class Entity:
     name: str
     fields: tuple[str, ...]
-    take: Callable[[Table, Ints, Reading], None]
+    take: Callable[[Table, UtcMinutes, Reading], None]
     optional: tuple[str, ...] = ()
 
     def read_table(self, table: Table, when: int, hints: Hints, may_be_cut: bool = False) -> Reading:
@@ -123,7 +134,7 @@ class _Entity:
         return self.read_documents([load_json(page) for page in pages], hints)
 
     def read_documents(self, documents: list[Any], hints: Hints) -> Reading:
-        rows = [row for document in documents for row in _rows(document)]
+        rows = [row for document in documents for row in rows_of(document)]
         if not rows:
             return Reading()
         table = table_of(rows, (_END, *self.fields), self.optional)
@@ -139,20 +150,25 @@ class _Entity:
         return f"https://api.raporty.pse.pl/api/{self.name}?$filter={days}&$select={fields}&$orderby={_END}&$first={_PAGE_ROWS}"
 
 
-_LOAD = _Entity("kse-load", ("load_actual", "load_fcst"), _load)
-_FLOWS = _Entity("przeplywy-mocy", ("section_code", "value"), _flows)
-_LOSSES = _Entity("pdwkseub", ("non_us_cap", "grid_lim"), _losses, ("resource_code",))
-_GENERATION = _Entity("his-gen-pal", ("alias_entsoe", "value"), _generation, ("alias_sire",))
-_PRICE = _Entity("csdac-pln", ("csdac_pln",), _price)
-_ENTITIES = (_LOAD, _FLOWS, _LOSSES, _GENERATION, _PRICE)
+LOAD = Entity("kse-load", ("load_actual", "load_fcst"), _load)
+FLOWS = Entity("przeplywy-mocy", ("section_code", "value"), _flows)
+LOSSES = Entity("pdwkseub", ("non_us_cap", "grid_lim"), _losses, ("resource_code",))
+GENERATION = Entity("his-gen-pal", ("alias_entsoe", "value"), _generation, ("alias_sire",))
+PRICE = Entity("csdac-pln", ("csdac_pln",), _price)
+_ENTITIES = (LOAD, FLOWS, LOSSES, GENERATION, PRICE)
 
 LAYOUTS = tuple(
-    Layout(f"rows of PSE's {entity.name}", key_of(_END), tuple(map(key_of, entity.fields)), entity.read_table)
+    Layout(
+        name=f"rows of PSE's {entity.name}",
+        dated_by=key_of(_END),
+        signature=tuple(map(key_of, entity.fields)),
+        read=entity.read_table,
+    )
     for entity in _ENTITIES
 )
 
 
-def _rows(document: object) -> list[dict[str, Any]]:
+def rows_of(document: object) -> list[dict[str, Any]]:
     return records(document.get("value", document) if isinstance(document, dict) else None, "the reply's value")
 
 
@@ -161,35 +177,33 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     if not (isinstance(document, dict) and ("value" in document or document.get("pages"))):
         return None
     pages = records(document.get("pages") or [document], "pages")
-    fields = set().union(*_rows(pages[0]))
+    fields = set().union(*rows_of(pages[0]))
     for entity in _ENTITIES:
         if fields.issuperset(entity.fields) or not fields:
             return entity.read_documents(pages, hints)
     raise ReadError(f"it is none of these reports of PSE: {', '.join(e.name for e in _ENTITIES)}. Save one of them.")
 
 
-def _next_page(url: str, body: bytes) -> str | None:
+def next_page(url: str, body: bytes) -> str | None:
     if b'"nextLink"' not in body:
         return None
     document = load_json(body)
-    _rows(document)
+    rows_of(document)
     return str(document["nextLink"]) if document.get("nextLink") else None
 
 
-def _feed(
-    name: str, entity: _Entity, series: tuple[str, ...], last: Callable[[datetime], date], **details: Any
-) -> Feed:
+def _feed(name: str, entity: Entity, series: tuple[str, ...], last: Callable[[datetime], date], **details: Any) -> Feed:
     usual: dict[str, Any] = {"max_days": 62, "revised_days": 32}
     return Feed(
-        name,
-        "pse",
-        Host("api.raporty.pse.pl", pause=0.2, timeout=120),
-        series,
-        lambda now: (PSE_SEAM, last(now)),
-        entity.url,
-        entity.read_pages,
+        name=name,
+        provider="pse",
+        host=Host("api.raporty.pse.pl", pause=0.2, timeout=120),
+        series=series,
+        reach=lambda now: (PSE_SEAM, last(now)),
+        url=entity.url,
+        read=entity.read_pages,
         may_cut=True,
-        next_page=_next_page,
+        next_page=next_page,
         **(usual | details),
     )
 
@@ -197,7 +211,7 @@ def _feed(
 FEEDS = (
     _feed(
         "pse-price",
-        _PRICE,
+        PRICE,
         ("fixing_ii_price",),
         lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
         max_days=366,
@@ -205,14 +219,14 @@ FEEDS = (
         urgency=1,
     ),
     _feed(
-        "pse-load", _LOAD, ("load", "load_forecast"), lambda now: timegrid.local_date(now) + timegrid.DAY, max_days=366
+        "pse-load", LOAD, ("load", "load_forecast"), lambda now: timegrid.local_date(now) + timegrid.DAY, max_days=366
     ),
-    _feed("pse-flows", _FLOWS, in_group("flows"), timegrid.local_date),
-    _feed("pse-generation", _GENERATION, in_group("generation"), timegrid.local_date),
+    _feed("pse-flows", FLOWS, in_group("flows"), timegrid.local_date),
+    _feed("pse-generation", GENERATION, in_group("generation"), timegrid.local_date),
     # Last in the lane: it is the slow one, and no fallback is waiting to hear what it lacks.
     _feed(
         "pse-losses",
-        _LOSSES,
+        LOSSES,
         in_group("losses"),
         lambda now: timegrid.local_date(now) - timegrid.DAY,
         max_days=32,

@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Floats, Ints, Mask
+from rdnset.arrays import Floats, Marks, Mask
 from rdnset.catalog.marks import POSITIVE_EXPORT
 from rdnset.sources.reading import Reading, Samples, part_of, parts_of
 from rdnset.tabular.table import Table
 from rdnset.timegrid import HOUR
+from rdnset.timetypes import Durations, UtcMinutes
 
 NET_HOW = "net import is the sum of import and the negative export"
 
 
-def export_marks(values: Floats, is_export: Mask | bool, reading: Reading) -> Ints:
+def export_marks(values: Floats, is_export: Mask | bool, reading: Reading) -> Marks:
     """A positive export would turn the net upside down. It is marked, so that the checks stop the release."""
     wrong = is_export & (values > 1)
     if wrong.any():
@@ -25,8 +26,8 @@ def export_marks(values: Floats, is_export: Mask | bool, reading: Reading) -> In
 def add_flows(
     reading: Reading,
     table: Table,
-    start: Ints,
-    minutes: Ints | int,
+    start: UtcMinutes,
+    minutes: Durations | int,
     patterns: dict[str, tuple[str, str]],
     usual_mark: str,
 ) -> None:
@@ -40,7 +41,14 @@ def add_flows(
         if border == "ua":
             out = np.nan_to_num(out)  # for years nothing could be exported, and PSE wrote "-"
         exports = Samples(
-            f"net_import_{border}", "pse", start, minutes, out, table.rows, table.names[export], how=NET_HOW
+            series=f"net_import_{border}",
+            provider="pse",
+            start=start,
+            minutes=minutes,
+            raw=out,
+            row=table.rows,
+            column=table.names[export],
+            how=NET_HOW,
         )
         reading.samples += [
             replace(exports, part=part_of("export"), marks=export_marks(out, True, reading)),
@@ -50,7 +58,9 @@ def add_flows(
         ]
 
 
-def whole_sums(table: Table, start: Ints, minutes: int, reading: Reading, *, may_be_cut: bool = False) -> Ints:
+def whole_sums(
+    table: Table, start: UtcMinutes, minutes: int, reading: Reading, *, may_be_cut: bool = False
+) -> UtcMinutes:
     """Drop the first and the last interval if it has too few rows, and give the starts that are left.
 
     A sum over units that was cut off looks like any other number. Units do come and go, so at midnight, where whole
@@ -61,8 +71,10 @@ def whole_sums(table: Table, start: Ints, minutes: int, reading: Reading, *, may
         return start
     keep = np.ones(len(start), bool)
     for end, neighbour, edge in ((0, 1, distinct[0]), (-1, -2, distinct[-1] + minutes)):
-        at_midnight = edge == timegrid.midnight(timegrid.day_of(edge // HOUR)) * HOUR and not (may_be_cut and end)
-        if counts[end] < counts[neighbour] * (0.75 if at_midnight else 1):
+        at_midnight = edge == timegrid.midnight(timegrid.day_of(edge // HOUR)) * HOUR
+        is_known_cut = may_be_cut and end == -1
+        least_share = 0.75 if at_midnight and not is_known_cut else 1
+        if counts[end] < counts[neighbour] * least_share:
             keep &= start != distinct[end]
             reading.notes.append(f"{timegrid.show_minute(distinct[end])} has too few rows to be whole and was left out")
     table.keep(keep)
@@ -72,8 +84,8 @@ def whole_sums(table: Table, start: Ints, minutes: int, reading: Reading, *, may
 def add_losses(
     reading: Reading,
     table: Table,
-    start: Ints,
-    minutes: Ints | int,
+    start: UtcMinutes,
+    minutes: Durations | int,
     patterns: dict[str, str],
     units: str,
     mark: str,
@@ -81,7 +93,9 @@ def add_losses(
     null_is_zero: bool = False,
 ) -> None:
     """Each series in `patterns`, summed over the units that the columns `units` tell apart."""
-    if table.matching(units) and (np.diff(start) > 0).any() and (np.diff(start) < 0).any() and not table.as_sent:
+    steps = np.diff(start)
+    is_unsorted = (steps > 0).any() and (steps < 0).any()
+    if table.matching(units) and is_unsorted and not table.as_sent:
         reading.warnings.append("it is not sorted by time, so if it was cut off, its sums lack units unseen")
     part = parts_of(table, *table.matching(units))
     losses = Reading()

@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints
 from rdnset.catalog.series import FIRST_DAY, PSE_SEAM, in_group
 from rdnset.errors import GarbledError
 from rdnset.sources import pse_common
@@ -17,6 +16,7 @@ from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table
 from rdnset.timegrid import HOUR
+from rdnset.timetypes import UtcMinutes
 
 _DAY, _HOUR = "data|date", "godzina|godz|hour"
 _LOAD = "(krajowezapotrzebowanienamoc|actualtotalload|rzeczywistezapotrzebowaniekse)(mw)?"
@@ -30,7 +30,7 @@ def _without_exponent(text: str) -> str:
     return f"{float(text.replace(',', '.')):g}" if re.fullmatch(r"\d([.,]\d+)?e\+?0?[01]", text) else text
 
 
-def _starts(table: Table, when: int) -> Ints:
+def hour_starts(table: Table, when: int) -> UtcMinutes:
     """Rows can be absent, so each is placed by its label."""
     days, column = table.days(when), table.need(_HOUR)
     index, texts = table.labels(column)
@@ -43,7 +43,7 @@ def _starts(table: Table, when: int) -> Ints:
 
 
 def _load(table: Table, when: int, hints: Hints) -> Reading:
-    reading, start = Reading(), _starts(table, when)
+    reading, start = Reading(), hour_starts(table, when)
     table.matching("(sumaryczna)?generacja.*|krajowesaldo.*")
     for series, pattern in (("load", _LOAD), ("load_forecast", _FORECAST)):
         if (column := table.find(pattern)) is not None:
@@ -54,13 +54,13 @@ def _load(table: Table, when: int, hints: Hints) -> Reading:
 def _flows(table: Table, when: int, hints: Hints) -> Reading:
     reading = Reading()
     patterns = {border: (f"{code}exp(mw)?", f"{code}imp(mw)?") for border, code in _OPERATORS.items()}
-    pse_common.add_flows(reading, table, _starts(table, when), HOUR, patterns, "comma")
+    pse_common.add_flows(reading, table, hour_starts(table, when), HOUR, patterns, "comma")
     return reading
 
 
 def _losses(table: Table, when: int, hints: Hints) -> Reading:
     reading = Reading()
-    start = pse_common.whole_sums(table, _starts(table, when), HOUR, reading)
+    start = pse_common.whole_sums(table, hour_starts(table, when), HOUR, reading)
     table.matching("dost.*pnezdolno.*|elektrownia")
     pse_common.add_losses(
         reading, table, start, HOUR, {"power_loss": _PLANT, "network_loss": _NETWORK}, "kodjw", "comma"
@@ -68,13 +68,18 @@ def _losses(table: Table, when: int, hints: Hints) -> Reading:
     return reading
 
 
-LOAD = Layout("PSE's hourly load", _DAY, (_HOUR, f"{_LOAD}|{_FORECAST}"), _load)
-FLOWS = Layout("PSE's hourly flows", _DAY, (_HOUR, f"({'|'.join(_OPERATORS.values())})(exp|imp)(mw)?"), _flows)
-LOSSES = Layout("PSE's hourly losses", _DAY, (_HOUR, f"{_PLANT}|{_NETWORK}"), _losses)
+LOAD = Layout(name="PSE's hourly load", dated_by=_DAY, signature=(_HOUR, f"{_LOAD}|{_FORECAST}"), read=_load)
+FLOWS = Layout(
+    name="PSE's hourly flows",
+    dated_by=_DAY,
+    signature=(_HOUR, f"({'|'.join(_OPERATORS.values())})(exp|imp)(mw)?"),
+    read=_flows,
+)
+LOSSES = Layout(name="PSE's hourly losses", dated_by=_DAY, signature=(_HOUR, f"{_PLANT}|{_NETWORK}"), read=_losses)
 LAYOUTS = (LOAD, FLOWS, LOSSES)
 
 
-def _read_report(layout: Layout, pages: Sequence[bytes], hints: Hints) -> Reading:
+def read_report(layout: Layout, pages: Sequence[bytes], hints: Hints) -> Reading:
     reading = layout.read_reply(pages, hints)
     if hints.last and not pages[0].endswith(b"\n"):
         last_hour = timegrid.midnight(timegrid.day_number(hints.last) + 1) - 1
@@ -88,13 +93,13 @@ def _feed(name: str, code: str, layout: Layout, series: tuple[str, ...], urgency
         return f"https://www.pse.pl/getcsv/-/export/csv/{code}/data_od/{first:%Y%m%d}/data_do/{last:%Y%m%d}"
 
     return Feed(
-        name,
-        "pse",
-        Host("www.pse.pl", pause=15, timeout=240, slow=True),
-        series,
+        name=name,
+        provider="pse",
+        host=Host("www.pse.pl", pause=15, timeout=240, slow=True),
+        series=series,
         reach=lambda now: (FIRST_DAY, min(PSE_SEAM, timegrid.local_date(now)) - timegrid.DAY),
         url=url,
-        read=partial(_read_report, layout),
+        read=partial(read_report, layout),
         max_days=31,
         min_days=2,
         seconds_a_day=2,

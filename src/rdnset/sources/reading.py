@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from rdnset.arrays import Floats, Ints
-from rdnset.timegrid import HOUR, QUARTER
+from rdnset.arrays import Codes, Counts, Floats, Marks, Rows
+from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
+from rdnset.timetypes import Days, Durations, UtcMinutes
 
 if TYPE_CHECKING:  # a build needs these records, but not the table reader
     from rdnset.tabular.table import Table
@@ -36,17 +37,17 @@ class Samples:
 
     series: str
     provider: str
-    start: Ints  # true minutes; for a daily series, its day × 1440
-    minutes: Ints | int
+    start: Counts  # UTC minutes; for a daily series, its day × 1440
+    minutes: Durations | int
     raw: Floats  # as the provider wrote it
-    row: Ints
+    row: Rows
     column: str
     factor: float = 1.0  # value = raw × factor + shift, in the catalogue's unit
     shift: float = 0.0
     how: str = ""  # the conversion, in words
-    part: Ints | int = 0  # tells apart the terms of one interval: units, directions, auctions
+    part: Codes | int = 0  # tells apart the terms of one interval: units, directions, auctions
     combine: Literal["sum", "mean"] = "sum"
-    marks: Ints | int = 0
+    marks: Marks | int = 0
 
     @property
     def value(self) -> Floats:
@@ -66,29 +67,40 @@ class Reading:
         provider: str,
         table: "Table",
         column: int,
-        start: Ints,
-        minutes: Ints | int,
+        start: UtcMinutes,
+        minutes: Durations | int,
         *,
         usual_mark: str = "point",
         **details: Any,
     ) -> None:
         """Take a whole column of a table."""
         raw = table.numbers(column, usual_mark)
-        self.samples.append(Samples(series, provider, start, minutes, raw, table.rows, table.names[column], **details))
+        self.samples.append(
+            Samples(
+                series=series,
+                provider=provider,
+                start=start,
+                minutes=minutes,
+                raw=raw,
+                row=table.rows,
+                column=table.names[column],
+                **details,
+            )
+        )
 
-    def add_minor(self, provider: str, table: "Table", column: int, start: Ints, minutes: Ints) -> None:
+    def add_minor(self, provider: str, table: "Table", column: int, start: UtcMinutes, minutes: Durations) -> None:
         """Count a column towards other_generation. Such a fuel is often not reported, which must not blank the rest."""
         raw, name = table.numbers(column), table.names[column]
         has = ~np.isnan(raw)
         self.samples.append(
             Samples(
-                "other_generation",
-                provider,
-                start[has],
-                minutes[has],
-                raw[has],
-                table.rows[has],
-                name,
+                series="other_generation",
+                provider=provider,
+                start=start[has],
+                minutes=minutes[has],
+                raw=raw[has],
+                row=table.rows[has],
+                column=name,
                 part=part_of(name),
             )
         )
@@ -103,18 +115,36 @@ def part_of(label: str) -> int:
     return zlib.crc32(label.encode())
 
 
-def parts_of(table: "Table", *columns: int | None) -> Ints:
+def parts_of(table: "Table", *columns: int | None) -> Codes:
     """One number for each distinct row of those columns. With none of them, every row is a part of its own."""
-    labelled = [table.labels(column) for column in columns if column is not None]
-    parts = [np.array([part_of(f"{n}{text}") for text in texts])[index] for n, (index, texts) in enumerate(labelled)]
-    return np.sum(parts, axis=0) if parts else table.rows
+    present = [column for column in columns if column is not None]
+    if not present:
+        return np.asarray(table.rows)
+    parts = np.zeros(len(table), np.int64)
+    for position, column in enumerate(present):
+        index, texts = table.labels(column)
+        codes = np.array([part_of(f"{position}{text}") for text in texts], np.int64)
+        parts += codes[index]
+    return np.asarray(parts)
 
 
-def lengths_of(start: Ints) -> Ints:
-    """Quarter or hour, for intervals that give only their start. A lone stamp after quarters is a quarter too."""
+def lengths_of(start: UtcMinutes) -> Durations:
+    """Quarter or hour, for intervals that give only their start.
+
+    In 09:45, 10:00 the last is a quarter, since the data may simply stop there. In 09:45, 10:00, 11:00 it is an hour.
+    """
     distinct, index = np.unique(start, return_inverse=True)
-    off_the_hour = distinct % HOUR != 0
-    split = np.isin(distinct // HOUR, distinct[off_the_hour] // HOUR)
-    follows_quarter = np.concatenate([[False], off_the_hour[:-1]])
-    hour_follows = np.diff(distinct, append=0) == HOUR
-    return np.where(split | (follows_quarter & ~(hour_follows & np.roll(~split, -1))), QUARTER, HOUR)[index]
+    hour = distinct // HOUR
+    is_off_the_hour = distinct % HOUR != 0
+    in_split_hour = np.isin(hour, hour[is_off_the_hour])
+    follows_quarter = np.concatenate([[False], is_off_the_hour[:-1]])
+    next_is_an_hour_later = np.diff(distinct, append=0) == HOUR
+    next_is_whole = np.roll(~in_split_hour, -1)
+    hours_resume = next_is_an_hour_later & next_is_whole
+    is_quarter = in_split_hour | (follows_quarter & ~hours_resume)
+    return np.where(is_quarter, QUARTER, HOUR)[index]
+
+
+def start_of_days(days: Days) -> UtcMinutes:
+    """What `Samples.start` holds for a daily series."""
+    return np.asarray(days * WHOLE_DAY)

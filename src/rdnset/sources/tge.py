@@ -8,13 +8,13 @@ import numpy as np
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from rdnset import limits, timegrid
-from rdnset.arrays import Ints
 from rdnset.errors import GarbledError, ReadError
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import decode, key_of, plain, quoted
 from rdnset.timegrid import HOUR, QUARTER
+from rdnset.timetypes import Durations, UtcMinutes
 
 _REACH_DAYS = 58
 _CELLS = {  # series: the cell, and the keys of the two headings above it
@@ -52,10 +52,12 @@ def read_page(pages: Sequence[bytes], hints: Hints) -> Reading:
 def _check_headings(results: LexborNode) -> None:
     headings = []
     for row in results.css("thead tr"):
-        spans = [(key_of(cell.text()), cell.attributes.get("colspan") or "1") for cell in row.css("th")]
-        headings.append(
-            [key for key, span in spans for _ in range(int(span) if re.fullmatch(r"[0-9]{1,2}", span) else 1)]
-        )
+        keys = []
+        for cell in row.css("th"):
+            span = cell.attributes.get("colspan") or "1"
+            width = int(span) if re.fullmatch(r"[0-9]{1,2}", span) else 1
+            keys += [key_of(cell.text())] * width
+        headings.append(keys)
     fits = [len(row) for row in headings] == [_WIDTH, _WIDTH] and all(
         headings[0][cell] == upper and re.fullmatch(lower, headings[1][cell]) for cell, upper, lower in _CELLS.values()
     )
@@ -63,7 +65,7 @@ def _check_headings(results: LexborNode) -> None:
         raise ReadError("the headings of TGE's table have changed, so its cells cannot be trusted. Upgrade rdnset.")
 
 
-def _intervals(table: Table, hints: Hints) -> tuple[Ints, Ints]:
+def _intervals(table: Table, hints: Hints) -> tuple[UtcMinutes, Durations]:
     """Hours are placed by their position from midnight, each followed by its quarters."""
     when, name = table.split(0, r"^(?P<day>\d{4}-\d\d-\d\d)_(?P<name>H\d\d[a-z]?|Q\d\d[a-z]?:\d\d)$", "is not a label")
     days = table.days(when)
@@ -81,7 +83,8 @@ def _intervals(table: Table, hints: Hints) -> tuple[Ints, Ints]:
             "Save it with all instruments shown."
         )
     hour = np.cumsum(is_hour) - 1
-    quarter = np.arange(len(table)) - np.flatnonzero(is_hour)[hour] - 1
+    row_of_hour = np.flatnonzero(is_hour)[hour]
+    quarter = np.arange(len(table)) - row_of_hour - 1
     ends = np.select([table.is_label(name, f"q.*:{end}") for end in ("15", "30", "45", "00")], [0, 1, 2, 3], 9)
     table.refuse(~is_hour & (ends != quarter), 0, "is out of order", "Save the page again, unsorted.")
     start = (timegrid.midnight(days[0]) + hour) * HOUR + np.maximum(quarter, 0) * QUARTER
@@ -98,13 +101,13 @@ def _url(first: date, last: date, now: datetime) -> str:
 
 FEEDS = (
     Feed(
-        "tge",
-        "tge",
-        Host("tge.pl", pause=2),
-        ("fixing_i_price", "fixing_i_volume", "fixing_ii_price"),
-        _reach,
-        _url,
-        read_page,
+        name="tge",
+        provider="tge",
+        host=Host("tge.pl", pause=2),
+        series=("fixing_i_price", "fixing_i_volume", "fixing_ii_price"),
+        reach=_reach,
+        url=_url,
+        read=read_page,
         max_days=1,
         patience_days=1,
     ),

@@ -14,7 +14,10 @@ from rdnset.arrays import Floats
 from rdnset.errors import ReadError
 from rdnset.tabular.text import key_of, quoted
 
-_TIME = re.compile(r"(\d{1,2}):(\d\d)(?::00(?:[.,]0+)?)? ?([ap]m)? ?(?:(z|utc)|([-+]\d\d):?(\d\d)?)?")
+_TIME = re.compile(
+    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::00(?:[.,]0+)?)? ?(?P<half>[ap]m)? ?"
+    r"(?:(?P<utc>z|utc)|(?P<sign>[-+])(?P<offset_hours>\d\d):?(?P<offset_minutes>\d\d)?)?"
+)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)(?:[.,]0+)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)(?: ?r\.?)?")
 _NAME_SECOND = re.compile(r"(\d{1,2})[-/. ]+([^\W\d]{3,})[-/., ]+(\d{4}|\d\d)(?: ?r\.?)?")
@@ -24,12 +27,9 @@ _EXPONENT = re.compile(r"\d[.,]\d{7}0*e\+?0?7")  # the same in scientific form, 
 _SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+(e0)?)?")
 _UNIX = re.compile(r"[12]\d{9}")
 _SERIAL_OF_EPOCH = 25_569
-_MONTHS = {
-    name: number % 12 + 1
-    for number, name in enumerate(
-        "jan feb mar apr may jun jul aug sep oct nov dec sty lut mar kwi maj cze lip sie wrz paz lis gru".split()  # noqa: SIM905
-    )
-}
+_ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_POLISH_MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "paz", "lis", "gru")
+_MONTHS = {name: number for names in (_ENGLISH_MONTHS, _POLISH_MONTHS) for number, name in enumerate(names, 1)}
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,13 @@ class Stamps:
 
 def stamps(cells: pa.Array, order: str | None, *, monthly: bool = False) -> Stamps:
     """Each distinct day and each distinct time of day is read once, so the cost does not grow with the hours."""
-    days, times = (part.dictionary_encode() for part in _day_and_time(pc.utf8_lower(cells)))
-    clock = np.array([_time(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)[times.indices.to_numpy()]
-    start = _days(days.dictionary.to_pylist(), order, monthly)[days.indices.to_numpy()]
-    return Stamps(start + clock[:, 0], clock[:, 1])
+    day_texts, time_texts = _day_and_time(pc.utf8_lower(cells))
+    days, times = day_texts.dictionary_encode(), time_texts.dictionary_encode()
+    distinct_midnights = _days(days.dictionary.to_pylist(), order, monthly)
+    distinct_times = np.array([_time(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)
+    midnight = distinct_midnights[days.indices.to_numpy()]
+    minute_of_day, offset = distinct_times[times.indices.to_numpy()].T
+    return Stamps(minutes=midnight + minute_of_day, offset=offset)
 
 
 def _day_and_time(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
@@ -57,16 +60,22 @@ def _day_and_time(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 
 def _time(text: str) -> tuple[float, float]:
+    """The minute of the day, and the offset from UTC in minutes."""
     if not text:
         return 0, np.nan
     found = _TIME.fullmatch(text)
-    if not found or int(found[1]) * 60 + int(found[2]) > timegrid.MINUTES_A_DAY or int(found[2]) > 59:
+    if not found:
         return np.nan, np.nan
-    hour = int(found[1]) % 12 + 12 * (found[3] == "pm") if found[3] else int(found[1])
-    offset = 0 if found[4] else np.nan
-    if found[5]:
-        offset = int(found[5]) * 60 + int(found[5][0] + (found[6] or "0"))
-    return hour * 60 + int(found[2]), offset
+    hour, minute = int(found["hour"]), int(found["minute"])
+    if minute > 59 or hour * 60 + minute > timegrid.MINUTES_A_DAY:
+        return np.nan, np.nan
+    if found["half"]:
+        hour = hour % 12 + (12 if found["half"] == "pm" else 0)
+    offset = 0 if found["utc"] else np.nan
+    if found["sign"]:
+        size = int(found["offset_hours"]) * 60 + int(found["offset_minutes"] or 0)
+        offset = -size if found["sign"] == "-" else size
+    return hour * 60 + minute, offset
 
 
 def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
@@ -74,13 +83,14 @@ def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
     _refuse_short_year_first(texts)
     readings = np.array([_day(text, order) for text in texts]).reshape(-1, 2)
     day_first, month_first = readings.T
-    open_ = np.flatnonzero(~np.isnan(readings).all(axis=1) & (day_first != month_first))
-    possible = [reading for reading in (day_first, month_first) if not np.isnan(reading[open_]).any()]
-    if monthly and len(open_) and len(possible) == 2:
-        possible = [reading for reading in possible if _all_firsts(reading[open_])] or possible
-    if len(possible) == 1 or not len(open_):
+    is_date = ~np.isnan(readings).all(axis=1)
+    order_matters = np.flatnonzero(is_date & (day_first != month_first))
+    possible = [reading for reading in (day_first, month_first) if not np.isnan(reading[order_matters]).any()]
+    if monthly and len(order_matters) and len(possible) == 2:
+        possible = [reading for reading in possible if _all_firsts(reading[order_matters])] or possible
+    if len(possible) == 1 or not len(order_matters):
         return possible[0]
-    example = texts[open_[0]]
+    example = texts[order_matters[0]]
     if order == "mdy" and "." in example:
         raise ReadError(
             f"dates like {quoted(example)} put the day first by convention, but --date-order says mdy. "
@@ -97,8 +107,8 @@ def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
 def _refuse_short_year_first(texts: list[str]) -> None:
     """In 19/01/05, 19/01/06 the last number is what changes, so it is no year."""
     short = [found.group(1, 3, 4) for text in texts if len(text) == 8 and (found := _YEAR_LAST.fullmatch(text))]
-    first, second, last = (len({numbers[n] for numbers in short}) for n in range(3))
-    if last > max(first, second):
+    distinct_counts = [len(set(numbers)) for numbers in zip(*short, strict=True)]
+    if short and distinct_counts[2] > max(distinct_counts[:2]):
         raise ReadError(f"dates like {quoted(texts[0])} seem to start with the year. Write it in full: 2024-01-31.")
 
 
@@ -118,19 +128,30 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
         minute = _minute(*map(int, filter(None, found.groups())))
     elif found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), int(found[4])
-        if order == "mdy" if found[2] == "." else order or found[2] == "/" or len(found[4]) == 4:
+        if _month_may_be_first(found[2], found[4], order):
             return _minute(year, second, first), _minute(year, first, second)
-        # No convention puts the month first between dots. 19-06-12 could start with the year, so it is left unread.
         minute = _minute(year, second, first) if found[2] == "." else np.nan
     elif found := _NAME_SECOND.fullmatch(text):
-        minute = _minute(int(found[3]), _MONTHS.get(key_of(found[2])[:3], 0), int(found[1]))
+        minute = _minute(int(found[3]), _month_named(found[2]), int(found[1]))
     elif found := _NAME_FIRST.fullmatch(text):
-        minute = _minute(int(found[3]), _MONTHS.get(key_of(found[1])[:3], 0), int(found[2]))
+        minute = _minute(int(found[3]), _month_named(found[1]), int(found[2]))
     elif _SERIAL.fullmatch(text):
         minute = round((float(text.replace(",", ".")) - _SERIAL_OF_EPOCH) * timegrid.MINUTES_A_DAY)
     else:
         minute = int(text) // 60 if _UNIX.fullmatch(text) else np.nan
     return minute, minute
+
+
+def _month_may_be_first(separator: str, year: str, order: str | None) -> bool:
+    """No convention puts the month first between dots. 19-06-12 could start with the year, so it needs `order`."""
+    if separator == ".":
+        return order == "mdy"
+    return order is not None or separator == "/" or len(year) == 4
+
+
+def _month_named(name: str) -> int:
+    """1 to 12, or 0 for a word that is no month."""
+    return _MONTHS.get(key_of(name)[:3], 0)
 
 
 def _minute(year: int, month: int, day: int) -> float:

@@ -40,13 +40,22 @@ class Spellings:
     @property
     def marks(self) -> set[str]:
         """The decimal marks that some cell proves."""
-        point, comma = np.isfinite(self.point), np.isfinite(self.comma)
-        marks = {mark for mark, proof in (("point", point & ~comma), ("comma", comma & ~point)) if proof.any()}
+        fits_point, fits_comma = np.isfinite(self.point), np.isfinite(self.comma)
+        proven = set()
+        if (fits_point & ~fits_comma).any():
+            proven.add("point")
+        if (fits_comma & ~fits_point).any():
+            proven.add("comma")
+        return proven or self._marks_by_trailing_zero()
+
+    def _marks_by_trailing_zero(self) -> set[str]:
+        """Whatever writes 306 without decimals would not write 1.070 with a needless zero: those are thousands."""
         as_point, as_comma = np.abs(self.point[self.ambiguous]), np.abs(self.comma[self.ambiguous])
-        if not marks and (self.point == self.comma).any() and (np.maximum(as_point, as_comma) % 10 == 0).any():
-            # Whatever writes 306 without decimals would not write 1.070 with a needless zero: those are thousands.
-            return set(np.where(as_point > as_comma, "point", "comma").tolist())
-        return marks
+        has_whole_number = (self.point == self.comma).any()
+        has_trailing_zero = (np.maximum(as_point, as_comma) % 10 == 0).any()
+        if not (has_whole_number and has_trailing_zero):
+            return set()
+        return set(np.where(as_point > as_comma, "point", "comma").tolist())
 
     def values(self, mark: str) -> Floats:
         first, second = (self.point, self.comma) if mark == "point" else (self.comma, self.point)
@@ -57,17 +66,19 @@ def spellings(cells: pa.Array) -> Spellings:
     cells = pc.ascii_lower(cells)
     missing = pc.is_in(cells, pa.array(_MISSING))
     present = bytes(cells.buffers()[2] or b"")  # a step for a sign that no cell has is skipped
-    if b")" in present or pc.any(pc.and_not(pc.ends_with(cells, "-"), missing)).as_py():
+    has_trailing_minus = pc.any(pc.and_not(pc.ends_with(cells, "-"), missing)).as_py()
+    if b")" in present or has_trailing_minus:
         cells = pc.replace_substring_regex(cells, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")  # as accountants write them
     point = _read(cells, "point", present)
     comma = _read(cells, "comma", present) if b"," in present or b"." in present else point
-    return Spellings(point, comma, missing.to_numpy(zero_copy_only=False))
+    return Spellings(point=point, comma=comma, missing=missing.to_numpy(zero_copy_only=False))
 
 
 def _read(cells: pa.Array, mark: str, present: bytes) -> Floats:
     fits = pc.match_substring_regex(cells, _PATTERNS[mark])
     digits = cells.filter(fits)
-    for old, new in (("," if mark == "point" else ".", ""), (" ", ""), ("'", ""), (",", ".")):
+    thousands_mark = "," if mark == "point" else "."
+    for old, new in ((thousands_mark, ""), (" ", ""), ("'", ""), (",", ".")):
         if old.encode() in present:
             digits = pc.replace_substring(digits, old, new)
     values = np.full(len(cells), np.nan)

@@ -43,17 +43,25 @@ class Sheet:
         """The table under the first row whose keys `recognise` knows, and what it said."""
         for separator, head in self._heads():
             for number, row in enumerate(head):
-                if 1 < len(row) <= limits.COLUMNS and (kind := recognise([key_of(cell) for cell in row])) is not None:
-                    names = [cell.strip() for cell in row]
-                    while not names[-1]:
-                        names.pop()
-                    columns = self._body(number + 1, separator, len(names), len(row))
-                    names += [""] * (len(columns) - len(names))
-                    rows = number + 2 + np.arange(len(columns[0]))
-                    is_open = isinstance(self.content, str) and self.content[-1] not in '\n"' and len(rows) > 0
-                    open_end = (int(rows[-1]), len(columns) - 1) if is_open else (0, 0)
-                    return kind, Table(names, columns, rows, head[:number], spelling, open_end=open_end)
+                if not 1 < len(row) <= limits.COLUMNS:
+                    continue
+                kind = recognise([key_of(cell) for cell in row])
+                if kind is not None:
+                    return kind, self._table_under(head[: number + 1], separator, spelling)
         return None
+
+    def _table_under(self, head: list[list[str]], separator: str, spelling: Spelling) -> Table:
+        """`head` ends with the header."""
+        *above, header = head
+        names = [cell.strip() for cell in header]
+        while not names[-1]:
+            names.pop()
+        columns = self._body(len(head), separator, len(names), len(header))
+        names += [""] * (len(columns) - len(names))
+        rows = np.asarray(len(head) + 1 + np.arange(len(columns[0])))
+        lacks_line_end = isinstance(self.content, str) and self.content[-1] not in '\n"' and len(rows) > 0
+        open_end = (int(rows[-1]), len(columns) - 1) if lacks_line_end else (0, 0)
+        return Table(names=names, columns=columns, rows=rows, above=above, spelling=spelling, open_end=open_end)
 
     def _heads(self) -> Iterator[tuple[str, list[list[str]]]]:
         if not isinstance(self.content, str):
@@ -61,10 +69,7 @@ class Sheet:
             return
         lines = self.content[:100_000].split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
         for separator in sorted(_SEPARATORS, key=lambda mark: -lines[0].count(mark)):
-            yield (
-                separator,
-                [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines],
-            )
+            yield separator, [_cells(line, separator) for line in lines]
 
     def _body(self, skip: int, separator: str, named: int, width: int) -> list[pa.Array]:
         if not isinstance(self.content, str):
@@ -79,6 +84,10 @@ class Sheet:
             _refuse_overflow(columns, named, skip)
             return columns
         return _transposed(_irregular(text, separator, named, skip), named)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
 def _regular(text: str, separator: str, width: int) -> list[pa.Array] | None:

@@ -10,15 +10,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rdnset import limits, timegrid
-from rdnset.arrays import Floats, Ints, Mask
+from rdnset.arrays import Floats, Mask, Rows, rows_where
 from rdnset.errors import ReadError
 from rdnset.tabular import dates
 from rdnset.tabular.numbers import Spellings, spellings
 from rdnset.tabular.text import key_of, quoted
+from rdnset.timetypes import Days, UtcMinutes, WallMinutes
 
 _FOOTER_WORDS = re.compile(r"(grand)?total|suma?|razem|ogolem|average|mean|srednia|liczbajednostek")
 _LIKE_A_DATE = r"^\d|^[A-Za-z]\S{2,11} \d{1,2},? \d{4}"
+_LIKE_A_NUMBER = r"[-+]?\d[\d., ]*(e0)?"
+_MOST_ANNOTATIONS = 20
 _MEND = "Mend or delete that row, or download the file again."
+
+
+def day_on_clock(wall: WallMinutes) -> Days:
+    return np.asarray(wall // timegrid.MINUTES_A_DAY)
 
 
 def is_footer(cells: list[str]) -> bool:
@@ -37,7 +44,7 @@ class Spelling:
 class Table:
     names: list[str]
     columns: list[pa.Array]  # text, or numbers where the format has them
-    rows: Ints  # each row's number in the file
+    rows: Rows  # each row's number in the file
     above: list[list[str]] = field(default_factory=list)
     spelling: Spelling = field(default_factory=Spelling)
     as_sent: bool = False  # no spreadsheet has been at it, so the provider's own decimal mark holds
@@ -45,7 +52,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _used: set[int] = field(default_factory=set)
-    _encoded: dict[int, tuple[Ints, pa.Array]] = field(default_factory=dict)
+    _encoded: dict[int, tuple[Rows, pa.Array]] = field(default_factory=dict)
     _not_numbers: set[int] = field(default_factory=set)  # a date like 20240131.0 says nothing of the decimal mark
 
     def __len__(self) -> int:
@@ -95,14 +102,14 @@ class Table:
         cell = quoted(self.columns[column][row].as_py())
         return ReadError(f"row {self.rows[row]}, column {quoted(self.names[column])}: {cell} {cause}{others}. {step}")
 
-    def _distinct(self, column: int) -> tuple[Ints, pa.Array]:
+    def _distinct(self, column: int) -> tuple[Rows, pa.Array]:
         if column not in self._encoded:
             cells = self.columns[column].cast(pa.string())
             encoded = (cells.fill_null("") if cells.null_count else cells).dictionary_encode()
             self._encoded[column] = encoded.indices.to_numpy(), pc.ascii_trim(encoded.dictionary, ' \t"')
         return self._encoded[column]
 
-    def labels(self, column: int) -> tuple[Ints, list[str]]:
+    def labels(self, column: int) -> tuple[Rows, list[str]]:
         """For a column with few distinct texts: each row's index into them, and the texts in lower case."""
         index, texts = self._distinct(column)
         self._not_numbers.add(column)
@@ -132,7 +139,7 @@ class Table:
             self.refuse(cells.unreadable[index], column, "is not a number")
             mark = self._decimal_mark(column, cells, index, usual_mark) if cells.ambiguous.any() else usual_mark
             values = cells.values(mark)[index]
-            if (self.rows[-1:].tolist(), column) == ([self.open_end[0]], self.open_end[1]):
+            if len(self) and (self.rows[-1], column) == self.open_end:
                 self._doubt_last(values, column)
         self.refuse(np.abs(values) > 1e15, column, "is too large for any measurement")
         return values
@@ -140,50 +147,62 @@ class Table:
     def _doubt_last(self, values: Floats, column: int) -> None:
         """A file that stops without a line end may have been cut inside its last number, and 7 would pass for 77.24."""
         *before, last = (cell.strip() for cell in self.columns[column][-25:].to_pylist())
-        decimals = {len(re.sub(r"^[^.,]*", "", cell)) for cell in before if re.search(r"\d", cell)}
+        lengths = {_fraction_length(cell) for cell in before if re.search(r"\d", cell)}
+        usual_length = min(lengths) if len(lengths) == 1 else 0
         place = f"it ends without a line end at {quoted(last)} in row {self.rows[-1]}"
-        if len(before) >= 5 and len(decimals) == 1 and len(re.sub(r"^[^.,]*", "", last)) < min(decimals):
+        if len(before) >= 5 and _fraction_length(last) < usual_length:
             self.warnings.append(f"{place}, which is cut short and was left out")
             values[-1] = np.nan
-        elif not np.isnan(values[-1]) and not (len(decimals) == 1 and min(decimals)):
+        elif not np.isnan(values[-1]) and not usual_length:
             self.notes.append(f"{place}; if the download broke off, that number is wrong")
 
-    def _decimal_mark(self, column: int, cells: Spellings, index: Ints, usual: str) -> str:
+    def _decimal_mark(self, column: int, cells: Spellings, index: Rows, usual: str) -> str:
         """What the file proves goes before the option, which the user may have given for another file."""
-        others = (n for n in range(len(self.columns)) if n != column and n not in self._not_numbers)
-        proven = cells.marks or set().union(*(spellings(self._distinct(n)[1]).marks for n in others))
+        proven = cells.marks or self._marks_of_other_columns(column)
         if len(proven) == 1:
             return proven.pop()
         if self.spelling.decimal or self.as_sent:
             return self.spelling.decimal or usual
-        if not proven and usual == "comma" and (np.abs(cells.comma) < np.abs(cells.point))[~cells.missing].all():
-            return usual  # PSE gives every number three decimals
+        has_comma = np.abs(cells.comma) < np.abs(cells.point)
+        if not proven and usual == "comma" and has_comma[~cells.missing].all():
+            return usual  # some providers give every number three decimals
         step = "Settle it with --decimal point or --decimal comma."
         raise self._error(cells.ambiguous[index], column, "may have a decimal mark or a thousands mark", step)
+
+    def _marks_of_other_columns(self, column: int) -> set[str]:
+        marks: set[str] = set()
+        for other in range(len(self.columns)):
+            if other != column and other not in self._not_numbers:
+                _, texts = self._distinct(other)
+                marks |= spellings(texts).marks
+        return marks
 
     def drop_annotations(self, column: int) -> None:
         """Drop empty rows, and rows above and below the data that have no date in `column`: units, totals, credits."""
         index, texts = self._distinct(column)
-        dated = pc.match_substring_regex(texts, _LIKE_A_DATE).to_numpy(zero_copy_only=False)[index]
-        if dated.all():
+        is_dated = pc.match_substring_regex(texts, _LIKE_A_DATE).to_numpy(zero_copy_only=False)[index]
+        if is_dated.all():
             return
         columns = [cells.cast(pa.string()).fill_null("") for cells in self.columns]
-        undated = [pc.utf8_trim_whitespace(cells.filter(pa.array(~dated))) for cells in columns]
-        filled = np.zeros(len(self), bool)
-        filled[~dated] = np.logical_or.reduce([pc.binary_length(cells).to_numpy() > 0 for cells in undated])
-        first, last = (dated.argmax(), len(dated) - dated[::-1].argmax()) if dated.any() else (0, 0)
+        has_text = np.zeros(len(self), bool)  # among the rows without a date
+        for cells in columns:
+            undated = pc.utf8_trim_whitespace(cells.filter(pa.array(~is_dated)))
+            has_text[~is_dated] |= pc.binary_length(undated).to_numpy() > 0
+
+        dated_rows = rows_where(is_dated)
         harmless = np.zeros(len(self), bool)
-        for row in np.flatnonzero(filled)[:20]:
+        for row in rows_where(has_text)[:_MOST_ANNOTATIONS]:
             texts_of_row = [cells[row].as_py().strip() for cells in columns]
-            has_number = any(re.fullmatch(r"[-+]?\d[\d., ]*(e0)?", text) for text in texts_of_row)
-            harmless[row] = not first <= row < last and (is_footer(texts_of_row) or not has_number)
-            harmless[row] |= texts_of_row == self.names  # files joined end to end
-        self.refuse(filled & ~harmless, column, "is not a date")
+            has_number = any(re.fullmatch(_LIKE_A_NUMBER, text) for text in texts_of_row)
+            is_among_data = len(dated_rows) > 0 and dated_rows[0] < row < dated_rows[-1]
+            repeats_header = texts_of_row == self.names  # files joined end to end
+            harmless[row] = repeats_header or (not is_among_data and (is_footer(texts_of_row) or not has_number))
+        self.refuse(has_text & ~harmless, column, "is not a date")
         if harmless.any():
             self.notes.append(f"left out as headings or footers: rows {', '.join(map(str, self.rows[harmless]))}")
-        self.keep(dated)
+        self.keep(is_dated)
 
-    def stamps(self, column: int, *, monthly: bool = False) -> tuple[Ints, Floats]:
+    def stamps(self, column: int, *, monthly: bool = False) -> tuple[WallMinutes, Floats]:
         """Minutes as written, and the offset from UTC where a cell gives one."""
         index, texts = self._distinct(column)
         self._not_numbers.add(column)
@@ -191,26 +210,34 @@ class Table:
         self.refuse(np.isnan(read.minutes)[index], column, "is not a date", "Write dates like 2024-01-31 23:00.")
         return read.minutes.astype(np.int64)[index], read.offset[index]
 
-    def wall_minutes(self, column: int) -> Ints:
+    def wall_minutes(self, column: int) -> WallMinutes:
         """Warsaw times as written. Providers put a false Z on these, but any other offset must be Warsaw's."""
         minutes, offset = self.stamps(column)
         self._refuse_far(minutes, column)
-        if (claims := np.nan_to_num(offset) != 0).any():
-            fits = np.logical_or(*(timegrid.from_wall(minutes, second) == minutes - offset for second in (False, True)))
-            self.refuse(claims & ~fits, column, "is not in Warsaw time", "Use the provider's own labels.")
+        has_offset = np.nan_to_num(offset) != 0
+        if has_offset.any():
+            claimed = minutes - offset
+            fits = (timegrid.from_wall(minutes) == claimed) | (timegrid.from_wall(minutes, True) == claimed)
+            self.refuse(has_offset & ~fits, column, "is not in Warsaw time", "Use the provider's own labels.")
         return minutes
 
-    def utc_minutes(self, column: int, assumed_offset: Ints | int = 0) -> Ints:
+    def utc_minutes(self, column: int, assumed_offset: int = 0) -> UtcMinutes:
         minutes, offset = self.stamps(column)
         self._refuse_far(minutes, column)
-        return minutes - np.where(np.isnan(offset), assumed_offset, offset).astype(np.int64)
+        offset = np.where(np.isnan(offset), assumed_offset, offset)
+        return np.asarray(minutes - offset.astype(np.int64))
 
-    def _refuse_far(self, minutes: Ints, column: int) -> None:
-        outside = ~timegrid.in_calendar(minutes // timegrid.MINUTES_A_DAY)
+    def _refuse_far(self, minutes: WallMinutes, column: int) -> None:
+        outside = ~timegrid.in_calendar(day_on_clock(minutes))
         self.refuse(outside, column, f"is outside {limits.FIRST_DAY} to {limits.LAST_DAY}")
 
-    def days(self, column: int) -> Ints:
-        return self.wall_minutes(column) // timegrid.MINUTES_A_DAY
+    def days(self, column: int) -> Days:
+        return day_on_clock(self.wall_minutes(column))
+
+
+def _fraction_length(cell: str) -> int:
+    """The number of characters from the decimal mark on."""
+    return len(re.sub(r"^[^.,]*", "", cell))
 
 
 def from_values(columns: Mapping[str, Any]) -> Table:
@@ -221,7 +248,8 @@ def from_values(columns: Mapping[str, Any]) -> Table:
             raise ReadError(f"the field {quoted(name)} is not a list as long as the others. Ask for it again.")
         arrays.append(_array(values))
     names = [name.encode("utf-8", "replace").decode() for name in columns]
-    return Table(names, arrays, np.arange(len(arrays[0]) if arrays else 0) + 1, as_sent=True)
+    rows = np.asarray(np.arange(len(arrays[0]) if arrays else 0) + 1)
+    return Table(names=names, columns=arrays, rows=rows, as_sent=True)
 
 
 def _array(values: list[object]) -> pa.Array:
@@ -233,4 +261,12 @@ def _array(values: list[object]) -> pa.Array:
             return pa.array(values, pa.string())
     except (pa.ArrowException, OverflowError, UnicodeError):
         pass
-    return pa.array(["" if v is None else f"{v!r}e0" if type(v) is float else ascii(v).strip("'") for v in values])
+    return pa.array([_as_text(value) for value in values])
+
+
+def _as_text(value: object) -> str:
+    if value is None:
+        return ""
+    if type(value) is float:
+        return f"{value!r}e0"  # 1.234e0 cannot be taken for a thousand
+    return ascii(value).strip("'")
