@@ -18,6 +18,8 @@ FLOW = [
     "limits",
     "arrays",
     "timetypes",
+    "buffers",
+    "wording",
     "files",
     "timegrid",
     "catalog",

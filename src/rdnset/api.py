@@ -81,9 +81,10 @@ def build(
     """As `rdnset build`. A release that fails a check is written, and ChecksFailedError raised with the `result`."""
     from rdnset import timegrid
     from rdnset.jobs import building
+    from rdnset.jobs.options import BuildOptions
     from rdnset.settings import load_settings
 
-    options = building.Options(reduced, ex_ante, _day(start), _day(end), target, drop_incomplete)
+    options = BuildOptions(reduced, ex_ante, _day(start), _day(end), target, drop_incomplete)
     moment = None if as_of is None else timegrid.parse_moment(str(as_of), "as_of")
     done = building.build(load_settings(data_dir), options, as_of=moment, strict=strict)
     result = Built(done.version, done.path, [finding.to_json() for finding in done.findings], done.warnings)

@@ -3,7 +3,7 @@
 from typing import Any, NewType
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 _Row = NewType("_Row", int)
 _Flag = NewType("_Flag", int)
@@ -17,7 +17,11 @@ Flags = np.ndarray[tuple[_Flag, ...], np.dtype[Any]]  # values of catalog.column
 Marks = np.ndarray[tuple[_Mark, ...], np.dtype[Any]]  # the bits of catalog.marks
 Codes = np.ndarray[tuple[_Code, ...], np.dtype[Any]]  # numbers that only tell things apart
 Counts = NDArray[Any]  # plain whole numbers
-Ints = NDArray[Any]
+
+
+def constant(length: int, value: float, dtype: DTypeLike) -> NDArray[Any]:
+    """As `np.full`, but typed so that it may stand for an array of any kind."""
+    return np.full(length, value, dtype)
 
 
 def runs(mask: Mask) -> tuple[Rows, Rows]:

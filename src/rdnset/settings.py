@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from rdnset.catalog.providers import PROVIDERS
+from rdnset.catalog.providers import PROVIDERS, with_dependents
 from rdnset.catalog.series import SERIES
 from rdnset.errors import UsageError
 
@@ -78,7 +78,7 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None) -> Settings:
     series_on = {name: series.on_by_default for name, series in SERIES.items()} | values.get("series", {})
     return Settings(
         data_dir=folder,
-        providers_off=frozenset(name for name, is_on in providers_on.items() if not is_on),
+        providers_off=with_dependents(frozenset(name for name, is_on in providers_on.items() if not is_on)),
         series_off=frozenset(name for name, is_on in series_on.items() if not is_on),
         open_meteo_key=key,
         entsoe_token=token,

@@ -301,6 +301,11 @@ class Grid:
         return np.asarray(np.repeat(self.days, self.day_lengths))
 
     @cached_property
+    def day_index(self) -> Rows:
+        """Each row's day, as a position in `days`."""
+        return np.asarray(self.day - self.first)
+
+    @cached_property
     def clock(self) -> ClockHours:
         """Each row's hour on a Warsaw clock."""
         return np.asarray(to_wall(first_minute_of(self.hours)) // HOUR % 24)

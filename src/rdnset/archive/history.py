@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from rdnset.archive import packing
+from rdnset.archive import cache_file
 from rdnset.archive.index import Entry
-from rdnset.arrays import Floats, Ints, starts_of_groups
+from rdnset.arrays import Floats, Marks, Mask, Rows, constant, starts_of_groups
 from rdnset.sources.tracks import Key, Parsed
+from rdnset.timetypes import Slot, Slots
 
 _FIELDS = ("slot", "value", "marks", "entry")
 
@@ -22,28 +23,40 @@ _FIELDS = ("slot", "value", "marks", "entry")
 class Versions:
     """One series from one provider, sorted by slot and within it from oldest to newest."""
 
-    slot: Ints
+    slot: Slots
     value: Floats
-    marks: Ints
-    entry: Ints  # index into History.entries
+    marks: Marks
+    entry: Rows  # index into History.entries
 
-    def __getitem__(self, rows: Ints | slice) -> "Versions":
+    def __getitem__(self, rows: Rows | Mask | slice) -> "Versions":
         return Versions(self.slot[rows], self.value[rows], self.marks[rows], self.entry[rows])
 
-    def between(self, start: int, end: int) -> "Versions":
-        first, last = self.slot.searchsorted(np.array([start, end], self.slot.dtype))
+    def __len__(self) -> int:
+        return len(self.slot)
+
+    def between(self, start: Slot, end: Slot) -> "Versions":
+        """From `start` up to, but not including, `end`."""
+        bounds = np.array([start, end], self.slot.dtype)  # of another type, numpy would convert all slots
+        first, last = self.slot.searchsorted(bounds)
         return self[first:last]
 
+    def is_newest(self) -> Mask:
+        """True for the last version of each slot."""
+        is_last = np.ones(len(self), bool)
+        is_last[:-1] = self.slot[1:] != self.slot[:-1]
+        return is_last
+
     def newest(self) -> "Versions":
-        is_last = np.append(self.slot[1:] != self.slot[:-1], True)[: len(self.slot)]
-        return self if is_last.all() else self[np.flatnonzero(is_last)]
+        is_newest = self.is_newest()
+        return self if is_newest.all() else self[is_newest]
 
 
 def joined(pieces: list[Versions]) -> Versions:
     """Pieces in order of age, as one history without repeats."""
     rows = Versions(*(np.concatenate([getattr(piece, name) for piece in pieces]) for name in _FIELDS))
     rows = rows[np.argsort(rows.slot, kind="stable")]
-    return rows[np.flatnonzero(starts_of_groups(rows.slot, rows.value, rows.marks))]
+    is_news = starts_of_groups(rows.slot, rows.value, rows.marks)
+    return rows[is_news]
 
 
 @dataclass(frozen=True)
@@ -56,29 +69,32 @@ class History:
         pieces: dict[Key, list[Versions]] = defaultdict(list, {key: [old] for key, old in self.versions.items()})
         for entry, parsed in additions:
             for key, track in parsed.tracks.items():
-                source = np.full(len(track.slot), len(entries), np.int32)
+                source = constant(len(track.slot), len(entries), np.int32)
                 pieces[key].append(Versions(track.slot, track.value, track.marks, source))
             entries.append(entry)
         return History(entries, {key: joined(new) if len(new) > 1 else new[0] for key, new in sorted(pieces.items())})
 
     def save(self, path: Path) -> None:
         header = {"entries": _identities(self.entries), "keys": list(self.versions)}
-        arrays: packing.Arrays = []
+        tables = []
         for rows in self.versions.values():
-            arrays += [np.diff(rows.slot, prepend=np.int32(0)), rows.value, rows.marks, rows.entry]  # steps pack well
-        packing.save(path, header, arrays)
+            steps = np.diff(rows.slot, prepend=np.int32(0))  # they pack far better than the slots themselves
+            tables.append({"step": steps, "value": rows.value, "marks": rows.marks, "entry": rows.entry})
+        cache_file.save(path, header, tables)
 
     @classmethod
     def load(cls, path: Path, entries: list[Entry]) -> "History":
         """The saved history if it is that of the first of `entries`, else an empty one."""
-        header, arrays = packing.load(path) or ({"entries": [], "keys": []}, [])
+        if (saved := cache_file.load(path)) is None:
+            return cls()
+        header, tables = saved
         known = entries[: len(header["entries"])]
         if header["entries"] != _identities(known):
             return cls()
-        versions = {
-            tuple(key): Versions(arrays[4 * n].cumsum(dtype=np.int32), *arrays[4 * n + 1 : 4 * n + 4])
-            for n, key in enumerate(header["keys"])
-        }
+        versions = {}
+        for (series, provider), table in zip(header["keys"], tables, strict=True):
+            slots = table["step"].cumsum(dtype=np.int32)
+            versions[series, provider] = Versions(slots, table["value"], table["marks"], table["entry"])
         return cls(known, versions)
 
 

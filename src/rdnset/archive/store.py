@@ -14,6 +14,7 @@ from rdnset.archive import parsing
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry, Index
 from rdnset.archive.lock import locked
+from rdnset.archive.parse_cache import ParseCache
 from rdnset.archive.raw import DamagedError, RawStore
 from rdnset.catalog.corrections import has_corrections
 from rdnset.errors import RdnsetError, ReadError
@@ -32,7 +33,7 @@ class Archive:
         self.folder = data_dir / "archive"
         self.cache_folder = data_dir / "cache" / f"parser-{PARSER_VERSION}"
         self.raw = RawStore(self.folder / "raw")
-        self.parsed = parsing.ParseCache(self.cache_folder / "parsed")
+        self.parsed = ParseCache(self.cache_folder / "parsed")
         self._mutex, self._history = threading.RLock(), History()
         self._open()
 

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import time
 
+import numpy as np
+
 from rdnset import timegrid
-from rdnset.arrays import Ints
+from rdnset.timetypes import Days
 
 CUT_OFF_HOUR = 10
 CUT_OFFS = {"10:00": time(10), "11:30": time(11, 30)}  # half an hour before Fixing I, and before Fixing II
@@ -15,18 +17,23 @@ _THURSDAY = 3
 @dataclass(frozen=True)
 class Schedule:
     published: str
-    newest: Callable[[Ints], Ints]  # for delivery days, the newest day of the series that is public at the cut-off
+    newest: Callable[[Days], Days]  # for delivery days, the newest day of the series that is public at the cut-off
     slack_days: int  # how far behind `newest` a series may lie before it counts as stale
     is_forecast: bool = False
 
 
-def _brent(delivery: Ints) -> Ints:
-    thursday = delivery - 2 - (timegrid.weekday(delivery - 2) - _THURSDAY) % 7
-    return thursday - 3
+def _brent(delivery: Days) -> Days:
+    """The Monday before the last Thursday that is no later than D-2."""
+    days_since_thursday = (timegrid.weekday(delivery - 2) - _THURSDAY) % 7
+    thursday = delivery - 2 - days_since_thursday
+    return np.asarray(thursday - 3)
 
 
-def _coal(delivery: Ints) -> Ints:
-    return timegrid.first_of_month(timegrid.month_number(delivery - 1 - 4) - 2)
+def _coal(delivery: Days) -> Days:
+    """A month's index is known from the 5th of the second month after it."""
+    cut_off_day = delivery - 1
+    month_of_last_fifth = timegrid.month_number(cut_off_day - 4)
+    return timegrid.first_of_month(month_of_last_fifth - 2)
 
 
 FIXING_I = Schedule("at about 10:30 the day before delivery", lambda day: day - 1, 0)

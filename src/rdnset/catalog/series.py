@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal
 
 from rdnset.catalog import schedules
-from rdnset.catalog.providers import OWN, OWN_PREFERRED
-from rdnset.catalog.schedules import Schedule
+from rdnset.catalog.record import OTHER_CITIES, RESIDUAL_LOAD, Counterpart, Series, Thresholds
 
 FIRST_DAY = date(2016, 1, 1)
 LEAD_IN_FROM = date(2015, 12, 1)  # the days from here to FIRST_DAY are fetched only to feed the first lags
@@ -38,149 +36,163 @@ CITIES = {
     "krk": City("Kraków", 50.06, 19.94),
     "bab": City("Babimost", 52.16, 15.83),
 }
+_CENTRE_LONGITUDE = 19.0
 BORDERS = {"de": "Germany", "cz": "Czechia", "sk": "Slovakia", "lt": "Lithuania", "se": "Sweden", "ua": "Ukraine"}
 NEIGHBOURS = {"de": "Germany", "cz": "Czechia", "se4": "southern Sweden", "sk": "Slovakia", "lt": "Lithuania"}
 SOURCES = ("tge", "pse", "generation", "weather", "fuels", "fx", "neighbours")
 TARGETS = ("fixing_i_price", "fixing_ii_price")
 
 
-@dataclass(frozen=True)
-class Series:
-    name: str
-    unit: str
-    meaning: str
-    group: str
-    source: str  # the word that `rdnset fetch` takes
-    providers: tuple[str, ...]  # best first
-    schedule: Schedule
-    valid: tuple[float, float]  # what is possible at all, not what is usual
-    fill: Literal["hourly", "carry", "interpolate"] = "hourly"
-    tolerance: float = 0.0  # two providers that lie further apart disagree
-    since: date | None = None  # no provider has it before this day
-    optional: bool = False  # it comes along where a provider has it; nothing is fetched or reported for its sake
-    restricted: bool = False  # TGE's data, which may not be passed on without its licence
-    euros_of: str | None = None  # the series that this one becomes once converted to PLN
-    on_by_default: bool = True  # otherwise it is fetched only once rdnset.toml switches it on
-
-    @property
-    def ranking(self) -> tuple[str, ...]:
-        """Everyone who can supply it, best first. A *rank* is an index into this."""
-        return (OWN_PREFERRED, *self.providers, OWN)
-
-    @property
-    def daily(self) -> bool:
-        return self.fill != "hourly"
+_PRICE_LIMITS = Thresholds(step=(7, 3.3), least_level=(28, 70.0), frozen_hours=24, never_zero=True)
+_LARGE_FLOW_LIMITS = Thresholds(step=(7, 30.0), least_level=(28, 10.0), frozen_hours=24)
 
 
 def _market() -> list[Series]:
-    first = Series(
-        "fixing_i_price",
-        "PLN/MWh",
-        "Price at TGE's Fixing I",
-        "prices",
-        "tge",
-        ("tge", "instrat", "datahub"),
-        schedules.FIXING_I,
-        (-5_000, 25_000),
+    follows_load = Counterpart(RESIDUAL_LOAD, days=28, margin=0.08)
+    follows_fixing_i = Counterpart("fixing_i_price", days=7, margin=0.2)
+    fixing_i = Series(
+        name="fixing_i_price",
+        unit="PLN/MWh",
+        meaning="Price at TGE's Fixing I",
+        group="prices",
+        source="tge",
+        providers=("tge", "instrat", "datahub"),
+        schedule=schedules.FIXING_I,
+        valid=(-5_000, 25_000),
         tolerance=0.5,
         restricted=True,
+        thresholds=replace(_PRICE_LIMITS, counterparts=(follows_load,)),
     )
-    second = replace(
-        first,
+    fixing_ii = replace(
+        fixing_i,
         name="fixing_ii_price",
         meaning="Price at Fixing II, the European coupled auction",
         providers=("tge", "pse", "instrat", "entsoe", "energy-charts"),
         schedule=schedules.FIXING_II,
         tolerance=15,  # providers convert from euros at different rates
+        approximate=("energy-charts", AUCTION_PRICE_FROM),
+        thresholds=replace(_PRICE_LIMITS, counterparts=(follows_load, follows_fixing_i)),
     )
-    volume = replace(first, unit="MWh", valid=(0, 30_000), tolerance=1)
-    return [
-        first,
-        replace(volume, name="fixing_i_volume", meaning="Volume traded at Fixing I"),
-        second,
-        replace(
-            volume,
-            name="fixing_ii_volume",
-            meaning="Volume traded at Fixing II",
-            providers=("tge", "instrat"),
-            schedule=schedules.FIXING_II,
-            optional=True,
-        ),
-        replace(
-            second,
-            name="fixing_ii_price_eur",
-            unit="EUR/MWh",
-            meaning="Fixing II before its conversion to PLN",
-            providers=("entsoe", "energy-charts"),
-            optional=True,
-            euros_of="fixing_ii_price",
-        ),
-    ]
+    volume_i = replace(
+        fixing_i,
+        name="fixing_i_volume",
+        unit="MWh",
+        meaning="Volume traded at Fixing I",
+        valid=(0, 30_000),
+        tolerance=1,
+        thresholds=replace(_PRICE_LIMITS, least_level=(28, 200.0)),
+    )
+    volume_ii = replace(
+        volume_i,
+        name="fixing_ii_volume",
+        meaning="Volume traded at Fixing II",
+        providers=("tge", "instrat"),
+        schedule=schedules.FIXING_II,
+        optional=True,
+        thresholds=Thresholds(),
+    )
+    in_euros = replace(
+        fixing_ii,
+        name="fixing_ii_price_eur",
+        unit="EUR/MWh",
+        meaning="Fixing II before its conversion to PLN",
+        providers=("entsoe", "energy-charts"),
+        optional=True,
+        euros_of="fixing_ii_price",
+    )
+    return [fixing_i, volume_i, fixing_ii, volume_ii, in_euros]
 
 
 def _grid() -> list[Series]:
     load = Series(
-        "load",
-        "MW",
-        "Demand in the Polish power system",
-        "load",
-        "pse",
-        ("pse", "entsoe", "energy-charts"),
-        schedules.MEASURED,
-        (5_000, 45_000),
+        name="load",
+        unit="MW",
+        meaning="Demand in the Polish power system",
+        group="load",
+        source="pse",
+        providers=("pse", "entsoe", "energy-charts"),
+        schedule=schedules.MEASURED,
+        valid=(5_000, 45_000),
         tolerance=1_500,
+        thresholds=Thresholds(step=(7, 1.6), frozen_hours=24, counterparts=(Counterpart("load_forecast", 7, 0.05),)),
     )
-    loss = replace(load, group="losses", providers=("pse",), valid=(0, 30_000))
-    flow = replace(load, group="flows", valid=(-6_000, 6_000), tolerance=100)
-    return [
+    load_forecast = replace(
         load,
+        name="load_forecast",
+        meaning="PSE's day-ahead forecast of demand",
+        group="load forecast",
+        providers=("pse", "entsoe"),
+        schedule=schedules.LOAD_FORECAST,
+        thresholds=Thresholds(step=(7, 1.6), frozen_hours=24, days_may_repeat=True),  # a planner may reuse a day
+    )
+    # The smaller lines go out of service too often for their levels to be judged.
+    flow_limits = {"de": _LARGE_FLOW_LIMITS, "cz": _LARGE_FLOW_LIMITS, "sk": Thresholds(frozen_hours=24)}
+    flows = [
         replace(
             load,
-            name="load_forecast",
-            meaning="PSE's day-ahead forecast of demand",
-            group="load forecast",
-            providers=("pse", "entsoe"),
-            schedule=schedules.LOAD_FORECAST,
-        ),
-        *(
-            replace(flow, name=f"net_import_{code}", meaning=f"Physical flow from {country}, positive into Poland")
-            for code, country in BORDERS.items()
-        ),
-        replace(loss, name="power_loss", meaning="Generating capacity lost to plant causes, summed over units"),
-        replace(loss, name="network_loss", meaning="Generating capacity lost to network causes, summed over units"),
+            name=f"net_import_{code}",
+            meaning=f"Physical flow from {country}, positive into Poland",
+            group="flows",
+            valid=(-6_000, 6_000),
+            tolerance=100,
+            thresholds=flow_limits.get(code, Thresholds()),
+        )
+        for code, country in BORDERS.items()
     ]
+    power_loss = replace(
+        load,
+        name="power_loss",
+        meaning="Generating capacity lost to plant causes, summed over units",
+        group="losses",
+        providers=("pse",),
+        valid=(0, 30_000),
+        thresholds=Thresholds(step=(7, 3.3), least_level=(28, 200.0), frozen_hours=96),
+    )
+    network_loss = replace(
+        power_loss,
+        name="network_loss",
+        meaning="Generating capacity lost to network causes, summed over units",
+        thresholds=Thresholds(),
+    )
+    return [load, load_forecast, *flows, power_loss, network_loss]
 
 
 def _generation() -> list[Series]:
-    def fuel(name: str, what: str, most: float, optional: bool = False, since: date | None = None) -> Series:
+    def fuel(name: str, what: str, most: float, thresholds: Thresholds | None = None) -> Series:
+        """A fuel without thresholds is a minor one, which comes along where a provider has it."""
         return Series(
-            name,
-            "MW",
-            f"Generation from {what}",
-            "generation",
-            "generation",
-            ("pse", "entsoe", "instrat", "energy-charts"),
-            schedules.MEASURED,
-            (0, most),
+            name=name,
+            unit="MW",
+            meaning=f"Generation from {what}",
+            group="generation",
+            source="generation",
+            providers=("pse", "entsoe", "instrat", "energy-charts"),
+            schedule=schedules.MEASURED,
+            valid=(0, most),
             tolerance=max(100, most / 100),
-            since=since,
-            optional=optional,
+            optional=thresholds is None,
+            thresholds=thresholds or Thresholds(),
         )
 
+    coal = Thresholds(step=(7, 3.3), least_level=(28, 200.0), frozen_hours=24, never_zero=True)
+    swinging = Thresholds(step=(7, 30.0), least_level=(28, 10.0), frozen_hours=24)
+    small = Thresholds(step=(14, 100.0))
+    # Reported solar output has run late by over half an hour in real winters, so it gets more room than radiation.
+    sun = Thresholds(step=(14, 100.0), frozen_hours=24, solar_noon=(_CENTRE_LONGITUDE, 0.9))
     return [
-        fuel("hard_coal", "hard coal", 25_000),
-        fuel("coal_derived", "coal-derived gas", 2_000),
-        fuel("lignite", "lignite", 12_000),
-        fuel("gas", "natural gas", 20_000),
-        fuel("oil", "oil", 3_000),
-        fuel("biomass", "biomass", 5_000),
-        fuel("wind", "onshore wind", 30_000),
-        fuel("solar", "solar panels", 50_000, since=SOLAR_FROM),
-        fuel("wind_offshore", "offshore wind", 20_000, optional=True),
-        fuel("hydro_run_of_river", "run-of-river hydro", 2_000, optional=True),
-        fuel("hydro_reservoir", "hydro reservoirs", 2_000, optional=True),
-        fuel("hydro_pumped_storage", "pumped storage", 5_000, optional=True),
-        fuel("other_generation", "waste, batteries and all other sources", 15_000, optional=True),
+        fuel("hard_coal", "hard coal", 25_000, coal),
+        fuel("coal_derived", "coal-derived gas", 2_000, small),
+        fuel("lignite", "lignite", 12_000, coal),
+        fuel("gas", "natural gas", 20_000, swinging),
+        fuel("oil", "oil", 3_000, small),
+        fuel("biomass", "biomass", 5_000, small),
+        fuel("wind", "onshore wind", 30_000, replace(swinging, never_zero=True)),
+        replace(fuel("solar", "solar panels", 50_000, sun), since=SOLAR_FROM),
+        fuel("wind_offshore", "offshore wind", 20_000),
+        fuel("hydro_run_of_river", "run-of-river hydro", 2_000),
+        fuel("hydro_reservoir", "hydro reservoirs", 2_000),
+        fuel("hydro_pumped_storage", "pumped storage", 5_000),
+        fuel("other_generation", "waste, batteries and all other sources", 15_000),
     ]
 
 
@@ -192,78 +204,99 @@ WEATHER = {
 }
 
 
-def _weather() -> list[Series]:
+def _weather(code: str, city: City) -> list[Series]:
+    # Weather does reach one city a day after another, so only a shift of hours is looked for.
+    other_cities = Counterpart(OTHER_CITIES, days=28, margin=0.12, by_days=False)
+    thresholds = {
+        "temp": Thresholds(city_gap=(-7.0, 7.0), frozen_hours=24, counterparts=(other_cities,)),
+        "wind_speed": Thresholds(step=(28, 3.0), city_gap=(-1.3, 0.62), frozen_hours=24),
+        "cloud_cover": Thresholds(step=(28, 6.0), least_level=(120, 0.8)),
+        "solar_radiation": Thresholds(city_gap=(-2.0, 2.0), frozen_hours=24, solar_noon=(city.longitude, 0.75)),
+    }
     records = []
-    for code, city in CITIES.items():
-        for kind, (unit, what, valid) in WEATHER.items():
-            measured = Series(
-                f"{kind}_{code}",
-                unit,
-                f"{city.name}: {what}",
-                "weather",
-                "weather",
-                ("open-meteo",),
-                schedules.MEASURED,
-                valid,
-            )
-            forecast = replace(
-                measured,
-                name=f"{kind}_forecast_{code}",
-                meaning=f"{measured.meaning}, as forecast two days ahead",
-                group="weather forecast",
-                schedule=schedules.WEATHER_FORECAST,
-                since=date(2024, 3, 1),
-            )
-            records += [measured, forecast]
+    for kind, (unit, what, valid) in WEATHER.items():
+        measured = Series(
+            name=f"{kind}_{code}",
+            unit=unit,
+            meaning=f"{city.name}: {what}",
+            group="weather",
+            source="weather",
+            providers=("open-meteo",),
+            schedule=schedules.MEASURED,
+            valid=valid,
+            thresholds=thresholds[kind],
+        )
+        forecast = replace(
+            measured,
+            name=f"{kind}_forecast_{code}",
+            meaning=f"{measured.meaning}, as forecast two days ahead",
+            group="weather forecast",
+            schedule=schedules.WEATHER_FORECAST,
+            since=date(2024, 3, 1),
+            thresholds=Thresholds(),
+        )
+        records += [measured, forecast]
     return records
 
 
-def _daily() -> list[Series]:
-    fuel = Series(
-        "gas_price",
-        "PLN/MWh",
-        "TGE's day-ahead gas index",
-        "fuels",
-        "fuels",
-        ("instrat",),
-        schedules.GAS,
-        (5, 5_000),
-        "carry",
+def _fuel_prices() -> list[Series]:
+    gas = Series(
+        name="gas_price",
+        unit="PLN/MWh",
+        meaning="TGE's day-ahead gas index",
+        group="fuels",
+        source="fuels",
+        providers=("instrat",),
+        schedule=schedules.GAS,
+        valid=(5, 5_000),
+        fill="carry",
+        thresholds=Thresholds(step=(7, 3.0)),
     )
-    rate = Series("pln_usd", "PLN/USD", "PLN for one USD", "fx", "fx", ("nbp",), schedules.FX, (1.5, 10), "carry")
-    return [
-        replace(fuel, restricted=True),
-        replace(
-            fuel,
-            name="coal_price",
-            unit="PLN/GJ",
-            meaning="PSCMI 1, the monthly index of Polish steam coal",
-            schedule=schedules.COAL,
-            valid=(3, 120),
-            fill="interpolate",
-        ),
-        replace(
-            fuel,
-            name="co2_eur",
-            unit="EUR/t",
-            meaning="Auction price of EU emission allowances",
-            schedule=schedules.CO2,
-            valid=(1, 500),
-            fill="interpolate",
-        ),
-        replace(
-            fuel,
-            name="brent_usd",
-            unit="USD/bbl",
-            meaning="Spot price of Brent crude",
-            providers=("eia", "fred"),
-            schedule=schedules.BRENT,
-            valid=(5, 400),
-            tolerance=0.02,
-        ),
-        rate,
-        replace(rate, name="pln_eur", unit="PLN/EUR", meaning="PLN for one EUR"),
-    ]
+    coal = replace(
+        gas,
+        name="coal_price",
+        unit="PLN/GJ",
+        meaning="PSCMI 1, the monthly index of Polish steam coal",
+        schedule=schedules.COAL,
+        valid=(3, 120),
+        fill="interpolate",
+        thresholds=Thresholds(step=(7, 2.0)),
+    )
+    co2 = replace(
+        gas,
+        name="co2_eur",
+        unit="EUR/t",
+        meaning="Auction price of EU emission allowances",
+        schedule=schedules.CO2,
+        valid=(1, 500),
+        fill="interpolate",
+    )
+    brent = replace(
+        gas,
+        name="brent_usd",
+        unit="USD/bbl",
+        meaning="Spot price of Brent crude",
+        providers=("eia", "fred"),
+        schedule=schedules.BRENT,
+        valid=(5, 400),
+        tolerance=0.02,
+    )
+    return [replace(gas, restricted=True), coal, co2, brent]
+
+
+def _exchange_rate(currency: str) -> Series:
+    return Series(
+        name=f"pln_{currency.lower()}",
+        unit=f"PLN/{currency}",
+        meaning=f"PLN for one {currency}",
+        group="fx",
+        source="fx",
+        providers=("nbp",),
+        schedule=schedules.FX,
+        valid=(1.5, 10),
+        fill="carry",
+        thresholds=Thresholds(step=(3, 1.25)),
+    )
 
 
 def _plans() -> list[Series]:
@@ -349,10 +382,27 @@ def _balancing() -> list[Series]:
     ]
 
 
-_RECORDS = (*_market(), *_grid(), *_generation(), *_weather(), *_daily(), *_plans(), *_neighbours(), *_balancing())
+_RECORDS = (
+    *_market(),
+    *_grid(),
+    *_generation(),
+    *(series for code, city in CITIES.items() for series in _weather(code, city)),
+    *_fuel_prices(),
+    _exchange_rate("USD"),
+    _exchange_rate("EUR"),
+    *_plans(),
+    *_neighbours(),
+    *_balancing(),
+)
 SERIES = {series.name: series for series in _RECORDS}
 
 
 def in_group(group: str, *, optional: bool = False) -> tuple[str, ...]:
     """The names of a group's series; the optional ones only if asked for."""
     return tuple(s.name for s in SERIES.values() if s.group == group and (optional or not s.optional))
+
+
+def in_other_cities(name: str) -> tuple[str, ...]:
+    """For a series of weather, the same quantity in each other city."""
+    kind, _, own_city = name.rpartition("_")
+    return tuple(f"{kind}_{city}" for city in CITIES if city != own_city)

@@ -6,12 +6,12 @@ from datetime import date
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Floats, Mask, joined_runs
+from rdnset.arrays import Floats, Mask, constant, joined_runs
 from rdnset.catalog.columns import Column, Flag
+from rdnset.catalog.record import Series, Thresholds
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
-from rdnset.dataset.cells import Cells
-from rdnset.dataset.features import total
+from rdnset.dataset.cells import Cells, is_published, total
 from rdnset.dataset.provenance import Spans
 from rdnset.dataset.tables import Table
 from rdnset.timegrid import Grid
@@ -42,10 +42,17 @@ class CheckInput:
     def on_grid(self, table: Table, name: str) -> Cells:
         if len(table.hours) == len(self.grid):
             return table.cells[name]
-        cells = Cells(np.full(len(self.grid), np.nan), np.full(len(self.grid), _ABSENT, np.int8))
+        cells = Cells(np.full(len(self.grid), np.nan), constant(len(self.grid), _ABSENT, np.int8))
         rows = table.hours - self.grid.start
         cells.value[rows], cells.flag[rows] = table.cells[name].value, table.cells[name].flag
         return cells
+
+    def series_of(self, column: str) -> Series:
+        return SERIES[self.columns[column].inputs[0]]
+
+    def thresholds(self) -> dict[str, Thresholds]:
+        """By column."""
+        return {name: self.series_of(name).thresholds for name in self.columns}
 
     def cells(self, name: str) -> Cells:
         return self._cells[name]
@@ -53,16 +60,17 @@ class CheckInput:
     def published(self, name: str) -> Floats:
         """Hour by hour, with NaN in place of what rdnset filled in. A daily series keeps its closed days."""
         if name not in self._published:
-            cells, keeps_filled = self._cells[name], SERIES[self.columns[name].inputs[0]].daily
-            filled = (cells.flag > Flag.CORRECTED) & (cells.flag != Flag.MISSING)
-            self._published[name] = (
-                cells.value if keeps_filled or not filled.any() else np.where(filled, np.nan, cells.value)
-            )
+            cells = self._cells[name]
+            is_filled = ~is_published(cells.flag) & (cells.flag != Flag.MISSING)
+            if self.series_of(name).daily or not is_filled.any():
+                self._published[name] = cells.value
+            else:
+                self._published[name] = np.where(is_filled, np.nan, cells.value)
         return self._published[name]
 
     def daily_mean(self, values: Floats) -> Floats:
         """NaN for a day that is not whole."""
-        return np.asarray(np.add.reduceat(values, self.grid.day_starts) / timegrid.hours_in(self.grid.days))
+        return np.asarray(np.add.reduceat(values, self.grid.day_starts) / self.grid.day_lengths)
 
     def days_with(self, hours: Mask) -> Mask:
         return np.logical_or.reduceat(hours, self.grid.day_starts)

@@ -6,11 +6,15 @@ from datetime import date
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints, Mask
+from rdnset.arrays import Flags
 from rdnset.catalog.columns import Flag
-from rdnset.catalog.series import AUCTION_PRICE_FROM, PSE_SEAM, SERIES, Series
+from rdnset.catalog.record import Series
+from rdnset.catalog.series import PSE_SEAM, SERIES
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
+from rdnset.dataset.cells import is_published
+from rdnset.timetypes import UtcHours
+from rdnset.wording import counted
 
 PATCHY_DAYS = 14  # at the start of a series, where gaps are no hole that anyone could fill
 
@@ -53,33 +57,38 @@ def holes(data: CheckInput) -> Iterator[Finding]:
 
 
 def approximate_target(data: CheckInput) -> Iterator[Finding]:
+    if (approximate := SERIES[data.target].approximate) is None:
+        return
+    provider, exact_from = approximate
     for span in data.spans[data.target]:
         start, end = date.fromisoformat(span["start"]), date.fromisoformat(span["end"])
-        if span["provider"] == "energy-charts" and start < AUCTION_PRICE_FROM:
+        if span["provider"] == provider and start < exact_from:
             yield Finding(
-                "approximate",
-                data.target,
-                start,
-                min(end, AUCTION_PRICE_FROM - timegrid.DAY),
-                ("energy-charts",),
-                "this provider's price only roughly follows Fixing II in these years",
-                f"Import Instrat's prices, or build with `--start {AUCTION_PRICE_FROM}`.",
+                check="approximate",
+                column=data.target,
+                start=start,
+                end=min(end, exact_from - timegrid.DAY),
+                providers=(provider,),
+                message="this provider's price only roughly follows Fixing II in these years",
+                advice=f"Import another provider's prices, or build with `--start {exact_from}`.",
             )
 
 
-def lost(data: CheckInput, hours: Ints, flags: dict[str, Ints], version: str) -> Iterator[Finding]:
+def lost(data: CheckInput, hours: UtcHours, flags: dict[str, Flags], version: str) -> Iterator[Finding]:
     """Cells that the earlier release `version` had from a provider, and this one has not."""
     rows = hours - data.grid.start
-    inside = (rows >= 0) & (rows < len(data.grid))
+    is_inside = (rows >= 0) & (rows < len(data.grid))
     advice = "Restore what left the archive, or accept the finding in rdnset.toml."
     for name, earlier in flags.items():
         if name not in data.columns:
             continue
         now = data.cells(name).flag.take(rows, mode="clip")
-        gone: Mask = (earlier <= Flag.CORRECTED) & ((now > Flag.CORRECTED) | (now < 0) | ~inside)
-        if gone.any():
-            start, end = (timegrid.to_date(day) for day in timegrid.day_of(hours[gone][[0, -1]]))
-            providers = data.providers(data.columns[name].inputs[0], start, end)
-            yield Finding(
-                "coverage", name, start, end, providers, f"{gone.sum():,} hours that {version} had are gone", advice
+        is_still_there = is_inside & (now >= 0) & is_published(now)
+        is_gone = is_published(earlier) & ~is_still_there
+        if is_gone.any():
+            start, end = (timegrid.to_date(day) for day in timegrid.day_of(hours[is_gone][[0, -1]]))
+            providers = data.providers(data.series_of(name).name, start, end)
+            message = (
+                f"{counted(int(is_gone.sum()), 'hour')} that {version} had {'is' if is_gone.sum() == 1 else 'are'} gone"
             )
+            yield Finding("coverage", name, start, end, providers, message, advice)

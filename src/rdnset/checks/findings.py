@@ -53,22 +53,23 @@ class Finding:
         )
 
 
-def with_acceptances(findings: Iterable[Finding], acceptances: Sequence[Acceptance]) -> list[Finding]:
-    """An acceptance covers a finding only if it covers its whole period, so one that grows is reported again."""
+def check_acceptances(acceptances: Sequence[Acceptance]) -> None:
     for acceptance in acceptances:
         if acceptance.check not in ERRORS + WARNINGS:
             raise UsageError(
                 f"rdnset.toml accepts {acceptance.check!r}, which is no check. Use: {', '.join(ERRORS + WARNINGS)}."
             )
 
+
+def with_acceptances(findings: Iterable[Finding], acceptances: Sequence[Acceptance]) -> list[Finding]:
+    """An acceptance covers a finding only if it covers its whole period, so one that grows is reported again."""
+    check_acceptances(acceptances)
+
     def reason(finding: Finding) -> str:
-        covering = (
-            a.reason
-            for a in acceptances
-            if a.check == finding.check
-            and a.column in (finding.column, "*")
-            and a.start <= finding.start <= finding.end <= a.end
-        )
-        return next(covering, "")
+        for acceptance in acceptances:
+            is_about_it = acceptance.check == finding.check and acceptance.column in (finding.column, "*")
+            if is_about_it and acceptance.start <= finding.start <= finding.end <= acceptance.end:
+                return acceptance.reason
+        return ""
 
     return [replace(finding, accepted=reason(finding)) for finding in findings]

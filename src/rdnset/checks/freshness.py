@@ -8,8 +8,9 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.catalog.providers import PROVIDERS
+from rdnset.catalog.record import Series
 from rdnset.catalog.schedules import CUT_OFF_HOUR
-from rdnset.catalog.series import SERIES, Series
+from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
 from rdnset.dataset.merge import layers
 

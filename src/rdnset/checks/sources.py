@@ -8,6 +8,7 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History, Versions
+from rdnset.arrays import rows_where
 from rdnset.catalog.marks import POSITIVE_EXPORT
 from rdnset.catalog.series import SERIES, in_group
 from rdnset.checks.findings import Finding
@@ -27,7 +28,7 @@ def _between_providers(name: str, ranked: dict[int, Versions]) -> Iterator[tuple
     for (best, better), (worse, other) in combinations(ranked.items(), 2):
         better, other = better.newest(), other.newest()
         at = better.slot.searchsorted(other.slot).clip(max=len(better.slot) - 1)
-        apart = np.flatnonzero(
+        apart = rows_where(
             (better.slot[at] == other.slot) & (np.abs(better.value[at] - other.value) > series.tolerance)
         )
         if len(apart):
@@ -36,7 +37,7 @@ def _between_providers(name: str, ranked: dict[int, Versions]) -> Iterator[tuple
 
 def _between_files(history: History, rows: Versions) -> Pair:
     """Where a value replaced another, newer first, unless both were fetched: providers do revise."""
-    at = np.flatnonzero((rows.slot[1:] == rows.slot[:-1]) & (np.abs(np.diff(rows.value)) > _ROUNDING))
+    at = rows_where((rows.slot[1:] == rows.slot[:-1]) & (np.abs(np.diff(rows.value)) > _ROUNDING))
     if len(at):
         is_import = np.array([entry.kind == "import" for entry in history.entries])
         at = at[is_import[rows.entry[at + 1]]]
@@ -96,7 +97,7 @@ def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
 def positive_exports(inputs: Inputs) -> Iterator[Finding]:
     advice = "Download the file again, unedited. `rdnset explain` names it."
     for name in in_group("flows"):
-        days = inputs.days.day[np.flatnonzero(marks_of(inputs, name) & POSITIVE_EXPORT)]
+        days = inputs.days.day[marks_of(inputs, name) & POSITIVE_EXPORT != 0]
         for first, last, rows in timegrid.periods(days, _ONE_FINDING_DAYS):
             message = f"exports are positive in {len(days[rows])} hours, so the net import there is wrong"
-            yield Finding("sign", name, first, last, ("pse",), message, advice)
+            yield Finding("sign", name, first, last, SERIES[name].providers[:1], message, advice)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdnset.checks import coverage, levels, repeats, shifts
+from rdnset.checks import coverage, daylight, levels, repeats, shifts
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
 
@@ -14,7 +14,7 @@ _CHECKS = (
     levels.imbalance,
     levels.cities_apart,
     shifts.shifts,
-    shifts.off_the_sun,
+    daylight.off_the_sun,
     repeats.copied_days,
     repeats.frozen,
     coverage.holes,

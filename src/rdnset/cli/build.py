@@ -8,6 +8,7 @@ import typer
 from rdnset.cli import findings
 from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, say
 from rdnset.errors import Exit
+from rdnset.wording import some
 
 if TYPE_CHECKING:
     from rdnset.dataset.readiness import Readiness
@@ -24,8 +25,8 @@ Strict = Annotated[bool, typer.Option("--strict", help="Let warnings fail the re
 
 def readiness_line(state: "Readiness") -> str:
     fetch = f" Run `rdnset fetch {' '.join(state.sources)}`." if state.sources else ""
-    filled = f" Filled from earlier values: {findings.some(state.filled, 12)}." if state.filled else ""
-    missing = "" if state.ready else f" Missing: {findings.some(state.missing, 12)}."
+    filled = f" Filled from earlier values: {some(state.filled, 12)}." if state.filled else ""
+    missing = "" if state.ready else f" Missing: {some(state.missing, 12)}."
     return f"{state.day} is {'ready' if state.ready else 'not ready'} to forecast.{missing}{filled}{fetch}"
 
 
@@ -91,9 +92,10 @@ def build(
     """Write a checked release from the archive. It never uses the network."""
     from rdnset import timegrid
     from rdnset.jobs import building
+    from rdnset.jobs.options import BuildOptions
     from rdnset.settings import load_settings
 
-    options = building.Options(
+    options = BuildOptions(
         reduced, ex_ante, day(start, "--start"), day(end, "--end"), target, drop_incomplete, not no_mends
     )
     moment = timegrid.parse_moment(as_of, "--as-of") if as_of else None
@@ -115,10 +117,11 @@ def refresh(
     as_json: Json = False,
 ) -> None:
     """For cron: fetch, build, check and move latest. Silent unless something fails."""
-    from rdnset.jobs import building, refreshing
+    from rdnset.jobs import refreshing
+    from rdnset.jobs.options import BuildOptions
     from rdnset.settings import load_settings
 
-    options = building.Options(reduced, ex_ante, day(start, "--start"), day(end, "--end"), target, drop_incomplete)
+    options = BuildOptions(reduced, ex_ante, day(start, "--start"), day(end, "--end"), target, drop_incomplete)
     done = refreshing.refresh(load_settings(data_dir), options, strict=strict, quick=quick, publish_to=publish, say=say)
     built = done.built
     for line in findings.lines([finding for finding in built.findings if finding.fails(strict)], strict):

@@ -1,7 +1,9 @@
 """The options and the output that all commands share. Nothing heavy is imported here, so that --help is quick."""
 
+import io
 import json
 import re
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, is_dataclass
@@ -26,6 +28,8 @@ End = Annotated[str | None, typer.Option(metavar="DAY", help="The last delivery 
 ReleaseName = Annotated[
     str, typer.Option("--release", "--version", metavar="RELEASE", help="A version, a release's folder, or latest.")
 ]
+_NUMBER = re.compile(r"([-+]?[\d.,]+( ?%| s)?|-)?")
+_UNLIMITED_WIDTH = 10_000
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -85,16 +89,20 @@ def finish(as_json: bool, result: dict[str, Any], text: str | Iterable[str], sta
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table in plain text. Columns of numbers are set to the right."""
-    body = [["" if cell is None else str(cell) for cell in row] for row in rows]
-    columns = list(zip(header, *body, strict=True))
-    numeric = [all(re.fullmatch(r"([-+]?[\d.,]+( ?%| s)?|-)?", cell) for cell in column[1:]) for column in columns]
-    widths = [max(map(len, column)) for column in columns]
-    lines = (
-        "  ".join(
-            cell.rjust(width) if right else cell.ljust(width)
-            for cell, width, right in zip(row, widths, numeric, strict=True)
-        )
-        for row in (header, *body)
-    )
-    return "\n".join(line.rstrip() for line in lines)
+    """A table as text. Columns of numbers are set to the right. On a terminal, cells wrap to fit its width."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text  # unlike a str, it is never read as markup
+
+    body = [["" if cell is None else _printable(str(cell)) for cell in row] for row in rows]
+    table = Table(box=None, pad_edge=False)
+    for number, title in enumerate(header):
+        is_numeric = all(_NUMBER.fullmatch(row[number]) for row in body)
+        table.add_column(Text(title), justify="right" if is_numeric else "left", overflow="fold")
+    for row in body:
+        table.add_row(*map(Text, row))
+
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _UNLIMITED_WIDTH
+    drawn = io.StringIO()
+    Console(file=drawn, width=width, color_system=None).print(table)
+    return "\n".join(line.rstrip() for line in drawn.getvalue().splitlines())

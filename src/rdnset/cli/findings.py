@@ -4,16 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from rdnset.wording import some
+
 if TYPE_CHECKING:
     from rdnset.checks.findings import Finding
 
 _MOST_WARNINGS = 12
-
-
-def some(names: Sequence[str], most: int = 3) -> str:
-    return (
-        ", ".join(names) if len(names) <= most else f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
-    )
 
 
 def lines(findings: Sequence["Finding"], strict: bool) -> Iterator[str]:

@@ -1,35 +1,48 @@
 """Values with their flags, and how flags pass into what is computed from them."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from rdnset.arrays import Floats, Ints
+from rdnset.arrays import Flags, Floats, Mask, Rows
 from rdnset.catalog.columns import Flag
 
 
 @dataclass(frozen=True)
 class Cells:
     value: Floats
-    flag: Ints
+    flag: Flags
 
-    def __getitem__(self, rows: Ints | slice) -> "Cells":
+    def __getitem__(self, rows: Rows | Mask | slice) -> "Cells":
         return Cells(self.value[rows], self.flag[rows])
 
     def copy(self) -> "Cells":
         return Cells(self.value.copy(), self.flag.copy())
 
-    def put(self, rows: Ints, values: Floats | float, flag: Flag) -> None:
+    def put(self, rows: Rows, values: Floats | float, flag: Flag) -> None:
         """Fill these rows, where there is a value to fill them with."""
         values = np.broadcast_to(values, rows.shape)
-        has = ~np.isnan(values)
-        self.value[rows[has]], self.flag[rows[has]] = values[has], flag
+        has_value = ~np.isnan(values)
+        self.value[rows[has_value]] = values[has_value]
+        self.flag[rows[has_value]] = flag
 
 
-def flagged(value: Floats, flag: Ints | int = Flag.OBSERVED) -> Cells:
+def is_published(flags: Flags) -> Mask:
+    """True where a provider gave the value, and rdnset did not fill it in."""
+    return np.asarray(flags < Flag.INTERPOLATED)
+
+
+def flagged(value: Floats, flag: Flags | int = Flag.OBSERVED) -> Cells:
     return Cells(value, np.where(np.isnan(value), np.int8(Flag.MISSING), np.asarray(flag, np.int8)))
 
 
-def derived(value: Floats, *flags: Ints) -> Cells:
-    worst = np.maximum.reduce(flags)
-    return flagged(value, np.where(worst > Flag.CORRECTED, np.int8(Flag.DERIVED_FROM_FILLED), worst))
+def derived(value: Floats, *flags: Flags) -> Cells:
+    """A value computed from cells with these flags."""
+    worst = reduce(np.maximum, flags)
+    return flagged(value, np.where(is_published(worst), worst, np.int8(Flag.DERIVED_FROM_FILLED)))
+
+
+def total(terms: list[Floats]) -> Floats:
+    """Added one by one, so that the last bit is the same on every processor."""
+    return reduce(np.add, terms)

@@ -5,8 +5,8 @@ import numpy as np
 from rdnset.catalog.columns import Column
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.calendar import calendar_column, peak_hour
-from rdnset.dataset.cells import Cells, derived
-from rdnset.dataset.features import in_pln, total
+from rdnset.dataset.cells import Cells, derived, total
+from rdnset.dataset.features import in_pln
 from rdnset.dataset.lookup import Lookup
 from rdnset.timegrid import Grid
 
@@ -14,8 +14,8 @@ from rdnset.timegrid import Grid
 def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
     def seen(name: str, days_before: int = 0) -> Cells:
         if SERIES[name].daily:
-            return lookup.last_published(name, grid.days)[grid.day - grid.first]
-        return lookup.hourly(name, grid.days_before(days_before) if days_before else grid.hours, grid.day)
+            return lookup.last_published(name, grid.days)[grid.day_index]
+        return lookup.hourly(name, grid.days_before(days_before) if days_before else grid.slots, grid.day)
 
     match column.rule:
         case "calendar":
@@ -39,15 +39,14 @@ def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
 
 def _of_day_before(column: Column, lookup: Lookup, grid: Grid) -> Cells:
     before = Grid(grid.first - 1, grid.last - 1)
-    cells = lookup.hourly(column.inputs[0], before.hours, before.day + 1)
-    starts, ends = before.day_starts, np.append(before.day_starts[1:], len(before))
+    cells = lookup.hourly(column.inputs[0], before.slots, before.day + 1)
     if column.rule == "day_last":
-        by_day = derived(cells.value[ends - 1], cells.flag[ends - 1])
+        last = cells[before.day_starts + before.day_lengths - 1]
+        by_day = derived(last.value, last.flag)
     else:
-        value = {"day_mean": np.add, "day_min": np.minimum, "day_max": np.maximum}[column.rule].reduceat(
-            cells.value, starts
-        )
-        by_day = derived(
-            value / (ends - starts) if column.rule == "day_mean" else value, np.maximum.reduceat(cells.flag, starts)
-        )
-    return by_day[grid.day - grid.first]
+        operation = {"day_mean": np.add, "day_min": np.minimum, "day_max": np.maximum}[column.rule]
+        value = operation.reduceat(cells.value, before.day_starts)
+        if column.rule == "day_mean":
+            value /= before.day_lengths
+        by_day = derived(value, np.maximum.reduceat(cells.flag, before.day_starts))
+    return by_day[grid.day_index]

@@ -1,14 +1,12 @@
 """The columns of `full`, `reduced` and `extras`, each by the rule that the catalogue names. They use hindsight."""
 
-from functools import reduce
-
 import numpy as np
 
-from rdnset.arrays import Floats, take
+from rdnset.arrays import take
 from rdnset.catalog.columns import Column, Flag
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.calendar import calendar_column, peak_hour
-from rdnset.dataset.cells import Cells, derived, flagged
+from rdnset.dataset.cells import Cells, derived, flagged, is_published, total
 from rdnset.dataset.inputs import Inputs
 
 _NON_EMISSIVE = ("wind", "wind_offshore", "solar", "hydro_run_of_river", "hydro_reservoir")
@@ -40,30 +38,32 @@ def _on_wide_grid(column: Column, inputs: Inputs) -> Cells:
             rows = grid.rows_at(grid.days_before(column.span))
             return derived(take(terms[0].value, rows, np.nan), terms[0].flag.take(rows, mode="clip"))
         case "trailing_mean":
-            return _trailing_mean(terms[0], column.span)
+            return _trailing_mean(terms[0], column.span * grid.rows_an_hour)
     raise ValueError(f"{column.name} has no rule with hindsight")
-
-
-def total(terms: list[Floats]) -> Floats:
-    """Added one by one, so that the last bit is the same on every processor."""
-    return reduce(np.add, terms)
 
 
 def in_pln(price: Cells, rate: Cells) -> Cells:
     """A filled price keeps its own flag."""
     product = derived(price.value * rate.value, price.flag, rate.flag)
-    return flagged(product.value, np.where(price.flag > Flag.CORRECTED, price.flag, product.flag))
+    return flagged(product.value, np.where(is_published(price.flag), product.flag, price.flag))
 
 
 def _clean_share(fuels: dict[str, Cells]) -> Cells:
     """The minor sources count as nothing where they are not reported. A missing main fuel leaves a gap."""
-    output = {name: np.nan_to_num(c.value) if SERIES[name].optional else c.value for name, c in fuels.items()}
+    output, flags = {}, []
+    for name, cells in fuels.items():
+        output[name] = np.nan_to_num(cells.value) if SERIES[name].optional else cells.value
+        flags.append(np.where(cells.flag == Flag.MISSING, np.int8(Flag.OBSERVED), cells.flag))
     everything = total(list(output.values()))
-    share = 100 * total([output[name] for name in _NON_EMISSIVE]) / np.where(everything > 0, everything, np.nan)
-    return derived(share, *(cells.flag * (cells.flag != Flag.MISSING) for cells in fuels.values()))
+    non_emissive = total([output[name] for name in _NON_EMISSIVE])
+    share = 100 * non_emissive / np.where(everything > 0, everything, np.nan)
+    return derived(share, *flags)
 
 
-def _trailing_mean(price: Cells, hours: int) -> Cells:
-    value, flag = np.pad(price.value, (hours, 0), constant_values=np.nan), np.pad(price.flag, (hours, 0))
-    windows = [slice(n, n - hours) for n in range(hours)]
-    return derived(total([value[window] for window in windows]) / hours, *(flag[window] for window in windows))
+def _trailing_mean(price: Cells, count: int) -> Cells:
+    """The mean of the `count` rows before each row."""
+    value = np.pad(price.value, (count, 0), constant_values=np.nan)
+    flag = np.pad(price.flag, (count, 0))
+    shifts = [slice(n, n - count) for n in range(count)]
+    mean = total([value[shift] for shift in shifts]) / count
+    return derived(mean, *(flag[shift] for shift in shifts))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdnset.arrays import Floats, Ints, next_true, previous_true, runs, take
+from rdnset.arrays import Counts, Floats, Rows, next_true, previous_true, rows_where, runs, take
 from rdnset.catalog.columns import Flag
 from rdnset.dataset.cells import Cells
 from rdnset.timegrid import Grid
@@ -14,7 +14,7 @@ CARRY_DAYS = 14
 INTERPOLATE_DAYS = 100
 
 
-def _linear(at: Ints, before: Ints, after: Ints, left: Floats, right: Floats) -> Floats:
+def _linear(at: Counts, before: Counts, after: Counts, left: Floats, right: Floats) -> Floats:
     return np.asarray(left + (right - left) * (at - before) / (after - before))
 
 
@@ -25,7 +25,8 @@ def fill_hourly(cells: Cells, grid: Grid) -> Cells:
     if not fillable.any():
         return cells
     starts, ends = starts[fillable], ends[fillable]
-    before, after = np.repeat(starts - 1, ends - starts), np.repeat(ends, ends - starts)
+    before = np.repeat(starts - 1, ends - starts)  # for each missing row, the known rows on either side of its gap
+    after = np.repeat(ends, ends - starts)
     rows = np.concatenate([np.arange(start, end) for start, end in zip(starts, ends, strict=True)])
     short = after - before - 1 <= LINEAR_HOURS
 
@@ -36,15 +37,18 @@ def fill_hourly(cells: Cells, grid: Grid) -> Cells:
     return filled
 
 
-def _from_similar_days(values: Floats, rows: Ints, grid: Grid) -> Floats:
+def _from_similar_days(values: Floats, rows: Rows, grid: Grid) -> Floats:
     """A line from the last earlier day that has this clock hour to the first later one."""
-    day, clock, distances = grid.day[rows] - grid.first, grid.clock[rows], np.arange(1, NEIGHBOUR_DAYS + 1)
+    day = grid.day[rows] - grid.first
+    clock = grid.clock[rows]
+    distances = np.arange(1, NEIGHBOUR_DAYS + 1)
 
-    def nearest(direction: int) -> tuple[Ints, Floats]:
-        cell = (day[:, None] + direction * distances) * 24 + clock[:, None]
-        candidates = take(values, take(grid.by_clock.ravel(), cell, -1), np.nan)
-        first = np.isnan(candidates).argmin(axis=1)
-        return day + direction * distances[first], candidates[np.arange(len(rows)), first]
+    def nearest(direction: int) -> tuple[Counts, Floats]:
+        other_days = day[:, None] + direction * distances
+        other_rows = take(grid.by_clock.ravel(), other_days * 24 + clock[:, None], -1)
+        candidates = take(values, other_rows, np.nan)
+        first_known = np.isnan(candidates).argmin(axis=1)
+        return day + direction * distances[first_known], candidates[np.arange(len(rows)), first_known]
 
     (before, left), (after, right) = nearest(-1), nearest(1)
     return _linear(day, before, after, left, right)
@@ -53,7 +57,7 @@ def _from_similar_days(values: Floats, rows: Ints, grid: Grid) -> Floats:
 def fill_daily(cells: Cells, rule: str) -> Cells:
     """Carry the last value over closed days, or for `interpolate` draw a line to the next where that is near enough."""
     known = ~np.isnan(cells.value)
-    days = np.flatnonzero(~known)
+    days = rows_where(~known)
     before, after = previous_true(known)[days], next_true(known)[days]
     left, right = take(cells.value, before, np.nan), take(cells.value, after, np.nan)
 

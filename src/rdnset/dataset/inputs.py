@@ -4,6 +4,7 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History
+from rdnset.arrays import rows_where
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.series import SERIES, SOLAR_FROM
 from rdnset.dataset import fill
@@ -40,11 +41,11 @@ class Inputs:
     def _fill(self, name: str) -> Cells:
         cells = self.merged(name).cells()
         if SERIES[name].daily:
-            return fill.fill_daily(cells, SERIES[name].fill)[self.grid.day - self._daily_grid.first]
+            return fill.fill_daily(cells, SERIES[name].fill)[self.grid.day_index + _DAILY_MARGIN - _HOURLY_MARGIN]
         cells = fill.fill_hourly(cells, self.grid)
         if name == "solar":
             others_known = ~np.isnan(self.filled("hard_coal").value)
             unreported = np.isnan(cells.value) & others_known & (self.grid.day < timegrid.day_number(SOLAR_FROM))
             cells = cells.copy()
-            cells.put(np.flatnonzero(unreported), 0.0, Flag.NOT_REPORTED)
+            cells.put(rows_where(unreported), 0.0, Flag.NOT_REPORTED)
         return cells

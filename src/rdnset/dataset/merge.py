@@ -6,13 +6,14 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History, Versions, joined
-from rdnset.arrays import Floats, Ints, take
+from rdnset.arrays import Flags, Floats, Marks, Rows, constant
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.marks import CORRECTED, MARKS_DTYPE
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.cells import Cells, flagged
-from rdnset.dataset.fill import CARRY_DAYS
+from rdnset.dataset.fill import CARRY_DAYS, fill_daily
 from rdnset.timegrid import Grid
+from rdnset.timetypes import Days, Slot, Slots
 
 _IN_EUROS = {series.euros_of: series.name for series in SERIES.values() if series.euros_of}
 
@@ -21,17 +22,17 @@ _IN_EUROS = {series.euros_of: series.name for series in SERIES.values() if serie
 class Merged:
     """A series over consecutive slots, with the origin of each value."""
 
-    start: int
+    start: Slot
     value: Floats
-    marks: Ints
-    rank: Ints  # index into the series' providers; -1 for a gap
-    entry: Ints
+    marks: Marks
+    rank: Rows  # index into the series' ranking; -1 for a gap
+    entry: Rows  # index into History.entries
 
     def cells(self) -> Cells:
         return flagged(self.value, flags_of(self.marks))
 
 
-def flags_of(marks: Ints) -> Ints:
+def flags_of(marks: Marks) -> Flags:
     return np.where(marks & CORRECTED, np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
 
 
@@ -45,42 +46,49 @@ def layers(history: History, name: str) -> dict[int, Versions]:
     found = {}
     for rank, provider in enumerate(SERIES[name].ranking):
         rows = history.versions.get((name, provider))
-        if name in _IN_EUROS and (euros := history.versions.get((_IN_EUROS[name], provider))) is not None:
-            converted = replace(euros, value=(euros.value * trading_day_rate(history, euros.slot)).round(2))
-            converted = converted[np.flatnonzero(~np.isnan(converted.value))]
-            rows = converted if rows is None else joined([converted, rows])
-        if rows is not None and len(rows.slot):
+        if euros := history.versions.get((_IN_EUROS.get(name, ""), provider)):
+            converted = _to_pln(history, euros)
+            rows = joined([converted, rows]) if rows else converted
+        if rows:
             found[rank] = rows
     return found
 
 
-def trading_day_rate(history: History, hours: Ints) -> Floats:
-    """NBP's last euro rate on or before the day on which these hours were traded."""
-    if (rates := history.versions.get(("pln_eur", "nbp"))) is None:
-        return np.full(len(hours), np.nan)
-    rates, traded = rates.newest(), timegrid.day_of(hours) - 1
-    last = rates.slot.searchsorted(traded, "right") - 1
-    return np.where(traded - rates.slot[last] <= CARRY_DAYS, take(rates.value, last, np.nan), np.nan)
+def _to_pln(history: History, euros: Versions) -> Versions:
+    rate = trading_day_rate(history, days_of("fixing_ii_price_eur", euros.slot))
+    converted = replace(euros, value=(euros.value * rate).round(2))
+    return converted[~np.isnan(rate)]
+
+
+def trading_day_rate(history: History, delivery: Days) -> Floats:
+    """The last rate of the euro on or before the day on which these days were traded."""
+    traded = delivery - 1
+    rates = merge(history, "pln_eur", Grid(int(traded.min()) - CARRY_DAYS, int(traded.max())))
+    carried = fill_daily(rates.cells(), "carry")
+    return carried.value[traded - rates.start]
 
 
 def merge(history: History, name: str, grid: Grid) -> Merged:
     start, count = slots_of(name, grid)
     merged = Merged(
-        start,
-        np.full(count, np.nan),
-        np.zeros(count, MARKS_DTYPE),
-        np.full(count, -1, np.int8),
-        np.full(count, -1, np.int32),
+        start=start,
+        value=np.full(count, np.nan),
+        marks=constant(count, 0, MARKS_DTYPE),
+        rank=constant(count, -1, np.int8),
+        entry=constant(count, -1, np.int32),
     )
-    for rank, versions in reversed(layers(history, name).items()):
-        rows = versions.between(start, start + count).newest()
-        at = rows.slot.astype(np.intp) - start
-        merged.value[at], merged.marks[at], merged.rank[at], merged.entry[at] = rows.value, rows.marks, rank, rows.entry
+    for rank, versions in reversed(layers(history, name).items()):  # each overwrites the worse ones
+        newest = versions.between(start, start + count).newest()
+        rows = newest.slot.astype(np.intp) - start
+        merged.value[rows] = newest.value
+        merged.marks[rows] = newest.marks
+        merged.rank[rows] = rank
+        merged.entry[rows] = newest.entry
     return merged
 
 
-def days_of(name: str, slots: Ints) -> Ints:
-    return slots if SERIES[name].daily else timegrid.day_of(slots)
+def days_of(name: str, slots: Slots) -> Days:
+    return timegrid.day_of_slot(slots, SERIES[name].step)
 
 
 def show_slot(name: str, slot: int) -> str:
@@ -89,5 +97,9 @@ def show_slot(name: str, slot: int) -> str:
 
 def extent(history: History, name: str) -> tuple[int, int] | None:
     """The first and last day on which any provider has a value."""
-    ends = np.array([rows.slot[end] for rows in layers(history, name).values() for end in (0, -1)])
-    return (int(days_of(name, ends).min()), int(days_of(name, ends).max())) if len(ends) else None
+    ranked = layers(history, name).values()
+    if not ranked:
+        return None
+    first, last = min(rows.slot[0] for rows in ranked), max(rows.slot[-1] for rows in ranked)
+    first_day, last_day = days_of(name, np.array([first, last])).tolist()
+    return first_day, last_day

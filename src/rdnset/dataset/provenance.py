@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints, joined_runs
+from rdnset.arrays import Flags, Marks, Mask, Rows, joined_runs
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SERIES
+from rdnset.dataset.cells import is_published
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import slots_of
 from rdnset.dataset.tables import Dataset
+from rdnset.timegrid import Grid
 
 Spans = dict[str, list[dict[str, str]]]  # by series: provider, start and end of each stretch that it supplied
 _ONE_STRETCH_DAYS = 50  # closed days and short gaps do not break a provider's stretch
@@ -36,12 +38,12 @@ def _release_rows(inputs: Inputs, name: str) -> slice:
     return slice(start - inputs.merged(name).start, start - inputs.merged(name).start + count)
 
 
-def marks_of(inputs: Inputs, name: str) -> Ints:
+def marks_of(inputs: Inputs, name: str) -> Marks:
     """Over the release's own days."""
     return inputs.merged(name).marks[_release_rows(inputs, name)]
 
 
-def _suppliers(inputs: Inputs, name: str) -> tuple[Ints, Ints]:
+def _suppliers(inputs: Inputs, name: str) -> tuple[Rows, Rows]:
     """Rank and entry over the release's days. A gap at its start goes to the last value before, which is carried in."""
     merged, rows = inputs.merged(name), _release_rows(inputs, name)
     rank, entry = merged.rank[rows].copy(), merged.entry[rows].copy()
@@ -51,30 +53,37 @@ def _suppliers(inputs: Inputs, name: str) -> tuple[Ints, Ints]:
 
 
 def provenance(dataset: Dataset) -> Provenance:
-    inputs, spans = dataset.inputs, {}
-    supplied = {provider: np.zeros(len(inputs.history.entries), bool) for provider in PROVIDERS}
+    inputs = dataset.inputs
+    spans: Spans = {}
+    entries_used = {provider: np.zeros(len(inputs.history.entries), bool) for provider in PROVIDERS}
     for name in series_used(dataset):
-        series, (ranks, entries), stretches = SERIES[name], _suppliers(inputs, name), []
-        for rank, provider in enumerate(series.ranking):
-            if (slots := ranks == rank).any():
-                supplied[provider][entries[slots]] = True
-                days = slots if series.daily else np.logical_or.reduceat(slots, inputs.days.day_starts)
-                stretches += [
-                    {
-                        "provider": provider,
-                        "start": _iso(inputs.days.first + start),
-                        "end": _iso(inputs.days.first + end - 1),
-                    }
-                    for start, end in joined_runs(days, _ONE_STRETCH_DAYS if series.daily else 7)
-                ]
-        spans[name] = stretches
-    retrieved = {
-        provider: (_retrieval_day(inputs, used[0]), _retrieval_day(inputs, used[-1]))
-        for provider, mask in supplied.items()
-        if len(used := np.flatnonzero(mask))
-    }
+        ranks, entries = _suppliers(inputs, name)
+        spans[name] = []
+        for rank, provider in enumerate(SERIES[name].ranking):
+            is_supplied = ranks == rank
+            if is_supplied.any():
+                entries_used[provider][entries[is_supplied]] = True
+                spans[name] += _stretches(name, provider, is_supplied, inputs.days)
+
+    retrieved = {}
+    for provider, is_used in entries_used.items():
+        if len(used := np.flatnonzero(is_used)):
+            retrieved[provider] = (_retrieval_day(inputs, used[0]), _retrieval_day(inputs, used[-1]))
+
     marks = marks_of(inputs, dataset.target)
-    return Provenance(spans, retrieved, {mend.name: int(np.count_nonzero(marks & mend.mark)) for mend in CORRECTIONS})
+    mends = {correction.name: int(np.count_nonzero(marks & correction.mark)) for correction in CORRECTIONS}
+    return Provenance(spans, retrieved, mends)
+
+
+def _stretches(name: str, provider: str, is_supplied: Mask, grid: Grid) -> list[dict[str, str]]:
+    if SERIES[name].daily:
+        runs = joined_runs(is_supplied, _ONE_STRETCH_DAYS)
+    else:
+        runs = joined_runs(np.logical_or.reduceat(is_supplied, grid.day_starts), 7)
+    return [
+        {"provider": provider, "start": _iso(grid.first + start), "end": _iso(grid.first + end - 1)}
+        for start, end in runs
+    ]
 
 
 def _iso(day: int) -> str:
@@ -87,7 +96,7 @@ def _retrieval_day(inputs: Inputs, entry: int) -> str:
 
 def coverage(dataset: Dataset) -> list[dict[str, Any]]:
     """For each group of columns, how many cells were published, filled and missing."""
-    groups: dict[str, dict[str, Ints]] = {}
+    groups: dict[str, dict[str, Flags]] = {}
     for table in (dataset.tables[name] for name in ("full", "ex_ante") if name in dataset.tables):
         known = set(groups)
         for column in table.columns:
@@ -96,7 +105,7 @@ def coverage(dataset: Dataset) -> list[dict[str, Any]]:
     rows = []
     for group, flags in groups.items():
         cells = sum(len(flag) for flag in flags.values())
-        published = sum(int(np.count_nonzero(flag <= Flag.CORRECTED)) for flag in flags.values())
+        published = sum(int(np.count_nonzero(is_published(flag))) for flag in flags.values())
         missing = sum(int(np.count_nonzero(flag == Flag.MISSING)) for flag in flags.values())
         filled = cells - published - missing
         rows.append(

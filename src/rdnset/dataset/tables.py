@@ -5,24 +5,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rdnset.archive.history import History
-from rdnset.arrays import Ints, Mask
+from rdnset.arrays import Mask
 from rdnset.catalog.columns import Column, Flag, columns_of
 from rdnset.dataset import ex_ante, features
 from rdnset.dataset.cells import Cells
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.lookup import Lookup
 from rdnset.timegrid import Grid
+from rdnset.timetypes import DayNumber, UtcHours
 
 
 @dataclass(frozen=True)
 class Table:
-    hours: Ints
+    hours: UtcHours
     columns: tuple[Column, ...]
     cells: dict[str, Cells]
 
     def only(self, rows: Mask) -> "Table":
-        kept = np.flatnonzero(rows)
-        return Table(self.hours[kept], self.columns, {name: cells[kept] for name, cells in self.cells.items()})
+        return Table(self.hours[rows], self.columns, {name: cells[rows] for name, cells in self.cells.items()})
 
     def complete(self, *, target_too: bool = True) -> Mask:
         names = list(self.cells)[0 if target_too else 1 :]
@@ -36,8 +36,8 @@ class Dataset:
     days: Grid
     tables: dict[str, Table]
     flagged: dict[str, Table]  # by the name of the table of flags
-    some_in_time: Ints = field(default_factory=lambda: np.zeros(0, int))  # see Lookup.held_in_time
-    all_in_time: Ints = field(default_factory=lambda: np.zeros(0, int))
+    some_in_time: list[DayNumber] = field(default_factory=list)  # see Lookup.held_in_time
+    all_in_time: list[DayNumber] = field(default_factory=list)
 
 
 def assemble(history: History, days: Grid, target: str, *, reduced: bool, ex_ante_last: int | None) -> Dataset:

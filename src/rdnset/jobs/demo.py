@@ -4,8 +4,9 @@ from pathlib import Path
 
 from rdnset.archive.store import Archive
 from rdnset.errors import RdnsetError
-from rdnset.jobs.building import BuildResult, Options, build
+from rdnset.jobs.building import BuildResult, build
 from rdnset.jobs.importing import import_files
+from rdnset.jobs.options import BuildOptions
 from rdnset.settings import Settings
 
 
@@ -24,4 +25,4 @@ def demo(data_dir: str | None) -> BuildResult:
     for file in import_files(settings, [sample_folder()], {}).files:
         if file.error:
             raise RdnsetError(f"The sample file {file.file} cannot be used: {file.error} Install rdnset again.")
-    return build(settings, Options(reduced=True, ex_ante=True))
+    return build(settings, BuildOptions(reduced=True, ex_ante=True))

@@ -12,7 +12,7 @@ from rdnset import timegrid
 from rdnset.archive import parsing
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
-from rdnset.arrays import Ints
+from rdnset.arrays import Rows
 from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, TABLES, Column, Flag, columns_of
 from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.series import SERIES
@@ -25,6 +25,7 @@ from rdnset.dataset.tables import ex_ante_table
 from rdnset.errors import UsageError
 from rdnset.sources.reading import Reading
 from rdnset.timegrid import HOUR, WHOLE_DAY, Grid
+from rdnset.timetypes import Slots
 
 
 @dataclass
@@ -156,7 +157,7 @@ class _Tracer:
     def as_known(self, name: str, slot: int, delivery: int) -> Term:
         origins: list[Origin] = []
 
-        def on_read(series: str, slots: Ints, entries: Ints) -> None:
+        def on_read(series: str, slots: Slots, entries: Rows) -> None:
             origins.extend(self._origin(name, int(s), e) for s, e in zip(slots, entries, strict=True) if series == name)
 
         lookup, day = Lookup(self.inputs, on_read), np.array([delivery])
@@ -212,7 +213,8 @@ class _Tracer:
                 yield samples.how
         yield "the mean of four quarters" * (longest < HOUR)
         if found[0][0].series != origin.series:
-            yield f"EUR × {trading_day_rate(self.inputs.history, np.array([slot]))[0]}, NBP's rate on the trading day"
+            rate = trading_day_rate(self.inputs.history, timegrid.day_of(np.array([slot])))[0]
+            yield f"EUR × {rate}, the rate on the trading day"
 
 
 def _retrieved(entry: Entry) -> str:

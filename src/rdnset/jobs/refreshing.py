@@ -11,6 +11,7 @@ from rdnset.checks.findings import Finding
 from rdnset.errors import Exit, RdnsetError
 from rdnset.fetcher.lanes import FetchResult
 from rdnset.jobs import building, fetching
+from rdnset.jobs.options import BuildOptions
 from rdnset.release import publish
 from rdnset.release.reader import Release
 from rdnset.settings import Settings
@@ -26,7 +27,7 @@ class RefreshResult:
 
 def refresh(
     settings: Settings,
-    options: building.Options,
+    options: BuildOptions,
     *,
     strict: bool,
     quick: bool,

@@ -9,7 +9,8 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
-from rdnset.catalog.series import SERIES, Series
+from rdnset.catalog.record import Series
+from rdnset.catalog.series import SERIES
 from rdnset.checks.freshness import due_through, last_whole_day
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import days_of, layers

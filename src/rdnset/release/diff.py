@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Ints
 from rdnset.catalog.columns import FLAG_TABLES, KEYS
 from rdnset.release import parquet
 from rdnset.release.reader import Release
+from rdnset.timetypes import UtcHours
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _only_in(these: list[str], those: list[str]) -> list[str]:
     return [name for name in these if name not in those]
 
 
-def _rows(hours: Ints) -> list[Rows]:
+def _rows(hours: UtcHours) -> list[Rows]:
     return [
         Rows(start, end, int(rows.stop - rows.start)) for start, end, rows in timegrid.periods(timegrid.day_of(hours))
     ]

@@ -7,26 +7,21 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
-from rdnset import timegrid
-from rdnset.arrays import Floats, Ints, Mask
+from rdnset import buffers, timegrid
+from rdnset.arrays import Flags, Floats
 from rdnset.catalog.columns import FLAG_NAMES, KEYS, SCHEMA_VERSION, Flag
 from rdnset.dataset.tables import Table
+from rdnset.timetypes import UtcHours
 
 _MICROSECONDS_AN_HOUR = 3_600_000_000  # Spark refuses nanoseconds
 _FLAG_TYPE = pa.dictionary(pa.int8(), pa.string())
 
 
-def _array(kind: pa.DataType, values: NDArray[Any], null: Mask | None = None) -> pa.Array:
-    validity = pa.py_buffer(np.packbits(~null, bitorder="little")) if null is not None and null.any() else None
-    return pa.Array.from_buffers(kind, len(values), [validity, pa.py_buffer(np.ascontiguousarray(values))])
-
-
 def _keys(table: Table) -> list[tuple[pa.Field, pa.Array]]:
     arrays = (
-        _array(pa.timestamp("us", "UTC"), table.hours.astype(np.int64) * _MICROSECONDS_AN_HOUR),
-        _array(pa.date32(), timegrid.day_of(table.hours).astype(np.int32)),
+        buffers.to_arrow(pa.timestamp("us", "UTC"), table.hours.astype(np.int64) * _MICROSECONDS_AN_HOUR),
+        buffers.to_arrow(pa.date32(), timegrid.day_of(table.hours).astype(np.int32)),
     )
     return [(pa.field(name, array.type, nullable=False), array) for name, array in zip(KEYS, arrays, strict=True)]
 
@@ -45,9 +40,9 @@ def values_table(table: Table, footer: dict[str, Any]) -> pa.Table:
         value = table.cells[column.name].value
         null = np.isnan(value)
         if column.whole:
-            array = _array(pa.int32(), np.where(null, 0, value).astype(np.int32), null)
+            array = buffers.to_arrow(pa.int32(), np.where(null, 0, value).astype(np.int32), null)
         else:
-            array = _array(pa.float64(), value, null)
+            array = buffers.to_arrow(pa.float64(), value, null)
         columns.append((pa.field(column.name, array.type, metadata={"unit": column.unit}), array))
     units = {column.name: column.unit for column in table.columns}
     late = [column.name for column in table.columns if column.too_late]
@@ -62,7 +57,7 @@ def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
     columns = [
         (
             pa.field(name, _FLAG_TYPE, nullable=False),
-            pa.DictionaryArray.from_arrays(_array(pa.int8(), cells.flag), names),
+            pa.DictionaryArray.from_arrays(buffers.to_arrow(pa.int8(), cells.flag), names),
         )
         for name, cells in table.cells.items()
     ]
@@ -80,21 +75,17 @@ def read(path: Path, columns: list[str] | None = None) -> pa.Table:
         return pq.ParquetFile(file, page_checksum_verification=True).read(columns)
 
 
-def _numpy(array: pa.Array, dtype: type) -> NDArray[Any]:
-    return np.frombuffer(array.buffers()[1] or b"", dtype, array.offset + len(array))[array.offset :]
-
-
-def hours_of(table: pa.Table) -> Ints:
-    return _numpy(table["timestamp"].combine_chunks(), np.int64) // _MICROSECONDS_AN_HOUR
+def hours_of(table: pa.Table) -> UtcHours:
+    return buffers.to_numpy(table["timestamp"].combine_chunks(), np.int64) // _MICROSECONDS_AN_HOUR
 
 
 def values_of(table: pa.Table, name: str) -> Floats:
     return np.asarray(table[name].to_numpy(), np.float64)
 
 
-def flags_of(table: pa.Table, name: str) -> Ints:
-    pieces = [
-        np.array([Flag[word.upper()] for word in chunk.dictionary.to_pylist()], np.int8)[_numpy(chunk.indices, np.int8)]
-        for chunk in table[name].chunks
-    ]
-    return np.concatenate([np.zeros(0, np.int8), *pieces])
+def flags_of(table: pa.Table, name: str) -> Flags:
+    pieces = [np.zeros(0, np.int8)]
+    for chunk in table[name].chunks:
+        flag_of_word = np.array([Flag[word.upper()] for word in chunk.dictionary.to_pylist()], np.int8)
+        pieces.append(flag_of_word[buffers.to_numpy(chunk.indices, np.int8)])
+    return np.concatenate(pieces)

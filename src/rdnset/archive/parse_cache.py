@@ -1,0 +1,40 @@
+"""Each entry's observations, kept under a key of its content and hints so that it is parsed only once."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from rdnset.archive import cache_file, parsing
+from rdnset.archive.index import Entry
+from rdnset.archive.raw import digest_of
+from rdnset.sources.tracks import Parsed, Track, to_tracks
+
+
+class ParseCache:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def _path(self, entry: Entry) -> Path:
+        asked = entry.feed or (parsing.hints_of(entry).name, sorted(entry.options.items()))
+        return self.folder / digest_of(ascii((entry.parts, asked)).encode())[:32]
+
+    def put(self, entry: Entry, parsed: Parsed) -> None:
+        header = {
+            "format": parsed.format,
+            "keys": list(parsed.tracks),
+            "notes": parsed.notes,
+            "warnings": parsed.warnings,
+        }
+        cache_file.save(self._path(entry), header, [vars(track) for track in parsed.tracks.values()])
+
+    def get(self, entry: Entry) -> Parsed | None:
+        if (cached := cache_file.load(self._path(entry))) is None:
+            return None
+        header, tables = cached
+        tracks = {tuple(key): Track(**table) for key, table in zip(header["keys"], tables, strict=True)}
+        return Parsed(header["format"], tracks, header["notes"], header["warnings"])
+
+    def get_or_parse(self, entry: Entry, pages: Callable[[], Sequence[bytes]]) -> Parsed:
+        if (parsed := self.get(entry)) is None:
+            parsed = to_tracks(parsing.read(entry, pages()))
+            self.put(entry, parsed)
+        return parsed

@@ -1,0 +1,75 @@
+"""The record that describes one series. series.py holds the records themselves."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from rdnset.catalog.providers import OWN, OWN_PREFERRED
+from rdnset.catalog.schedules import Schedule
+from rdnset.timegrid import HOUR, WHOLE_DAY
+
+# Counterparts that are computed, and are no series of their own.
+RESIDUAL_LOAD = "load less wind and sun"
+OTHER_CITIES = "the other cities"
+
+
+@dataclass(frozen=True)
+class Counterpart:
+    """Something that a series rises and falls with, so that a shift in time between the two shows."""
+
+    name: str  # a series, RESIDUAL_LOAD or OTHER_CITIES
+    days: int  # how many are judged together
+    margin: float  # by how much the correlation must improve at another hour
+    by_days: bool = True  # whether a shift of whole days is looked for too
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """What the checks allow a series. A check whose threshold is not given leaves the series alone.
+
+    docs/checks.md sets each beside the most that real data have shown.
+    """
+
+    step: tuple[int, float] | None = None  # days on either side, and the factor between them that is no real move
+    least_level: tuple[int, float] | None = None  # days, and the least that their median day's mean size can be
+    city_gap: tuple[float, float] | None = None  # from the other cities: a difference in °C, else the log of a ratio
+    frozen_hours: int | None = None  # how long one value must last to count as stuck
+    never_zero: bool = False  # otherwise zeros do not count as stuck
+    days_may_repeat: bool = False
+    counterparts: tuple[Counterpart, ...] = ()
+    solar_noon: tuple[float, float] | None = None  # the longitude, and the hours by which its peak may miss noon there
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    unit: str
+    meaning: str
+    group: str
+    source: str  # the word that `rdnset fetch` takes
+    providers: tuple[str, ...]  # best first
+    schedule: Schedule
+    valid: tuple[float, float]  # what is possible at all, not what is usual
+    fill: Literal["hourly", "carry", "interpolate"] = "hourly"
+    tolerance: float = 0.0  # two providers that lie further apart disagree
+    since: date | None = None  # no provider has it before this day
+    optional: bool = False  # it comes along where a provider has it; nothing is fetched or reported for its sake
+    restricted: bool = False  # TGE's data, which may not be passed on without its licence
+    euros_of: str | None = None  # the series that this one becomes once converted to PLN
+    on_by_default: bool = True  # otherwise it is fetched only once rdnset.toml switches it on
+    approximate: tuple[str, date] | None = None  # a provider, and the day before which it has only a rough stand-in
+    thresholds: Thresholds = Thresholds()
+
+    @property
+    def ranking(self) -> tuple[str, ...]:
+        """Everyone who can supply it, best first. A *rank* is an index into this."""
+        return (OWN_PREFERRED, *self.providers, OWN)
+
+    @property
+    def daily(self) -> bool:
+        return self.fill != "hourly"
+
+    @property
+    def step(self) -> int:
+        """The length of its slots in minutes, leaving any quarter-hours aside."""
+        return WHOLE_DAY if self.daily else HOUR
