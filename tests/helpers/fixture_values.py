@@ -32,10 +32,10 @@ EXPECTED = {
     },
     "instrat-two-auctions.csv": {"co2_eur": {"2021-02-03": 30.5, "2021-02-05": 32.5}},
     "instrat-repeated-label.csv": {
-        "fixing_i_price": {"2021-03-28T00": 101, "2021-03-28T02": 104},
-        "fixing_ii_price": {"2021-03-28T00": 111, "2021-03-28T02": 114},
-        "fixing_i_volume": dict.fromkeys(["2021-03-28T00", "2021-03-28T01", "2021-03-28T02"], 2000),
-        "fixing_ii_volume": dict.fromkeys(["2021-03-28T00", "2021-03-28T01", "2021-03-28T02"], 500),
+        "fixing_i_price": {"2021-03-27T22": 100.5},
+        "fixing_ii_price": {"2021-03-27T22": 110.5},
+        "fixing_i_volume": {"2021-03-27T22": 2000},
+        "fixing_ii_volume": {"2021-03-27T22": 500},
     },
     "instrat-flat-price.json": {
         "fixing_i_price": {"2025-09-30T21": 401.5},

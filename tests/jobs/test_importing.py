@@ -66,7 +66,8 @@ def test_a_bad_file_is_named_and_the_others_are_kept():
 
 def test_impossible_values_are_pointed_out_with_their_file():
     Path("a.csv").write_text(BRENT.format(6000))
-    assert "a.csv: 1 values of brent_usd, such as 6000, are outside 5 to 400 USD/bbl" in rdnset("import", "a.csv").err
+    words = "a.csv: brent_usd has 1 value outside the possible 5 to 400 USD/bbl, such as 6000"
+    assert words in rdnset("import", "a.csv").err
 
 
 def test_nested_packing():
@@ -92,7 +93,7 @@ def test_files_that_disagree_are_reported_and_one_can_be_withdrawn():
     for name, price in (("a.csv", 60), ("b.csv", 65)):
         Path(name).write_text(BRENT.format(price))
     run = rdnset("import", "a.csv", "b.csv")
-    assert "b.csv and a.csv disagree about brent_usd at 1 times, first at 2021-02-15: 65 is used, not 60" in run.err
+    assert "b.csv and a.csv disagree about brent_usd at 1 time, first at 2021-02-15: 65 is used, not 60" in run.err
     assert brent() == 65
     Path("b.csv").unlink()
     rdnset("import", "--withdraw", "b.csv")
@@ -103,8 +104,8 @@ def test_files_that_disagree_are_reported_and_one_can_be_withdrawn():
 def test_the_better_provider_wins_whatever_the_order():
     Path("fred.csv").write_text(BRENT.format(60))
     Path("eia.csv").write_text("Date,Europe Brent Spot Price FOB (Dollars per Barrel)\n2021-02-15,70\n")
-    assert "fred.csv and eia.csv disagree" in rdnset("import", "fred.csv", "eia.csv").err
-    assert brent() == 60
+    assert "eia.csv and fred.csv disagree" in rdnset("import", "eia.csv", "fred.csv").err
+    assert brent() == 70
 
 
 def test_an_option_corrects_an_earlier_reading_of_the_same_file():

@@ -24,7 +24,7 @@ def test_values(name):
     ("name", "words"),
     [
         ("pse-old-svk-is-sweden.csv", "unknown columns were left out: 'BY_EXP'"),
-        ("instrat-repeated-label.csv", "rows 3 and 4 give different values of fixing_i_price"),
+        ("instrat-repeated-label.csv", "1 day had to be left out (2021-03-28, from row 3)"),
         ("instrat-flat-price.json", "not Fixing I"),
         ("instrat-two-auctions.csv", "'t2pa'"),
         ("pse-portal-three-quarters.csv", "fewer than four quarters"),
@@ -41,7 +41,7 @@ def test_nothing_is_left_out_in_silence(name, words):
     [
         ("entsoe-consumption-is-not-generation.csv", b"BZN|PL", b"BZN|DE-LU", "is not Poland"),
         ("entsoe-consumption-is-not-generation.csv", b" (CET/CEST)", b"", "--timezone"),
-        ("entsoe-consumption-is-not-generation.csv", b"CET/CEST", b"EET/EEST", "neither CET/CEST nor UTC"),
+        ("entsoe-consumption-is-not-generation.csv", b"CET/CEST", b"MSK", "neither CET/CEST nor UTC"),
         ("open-meteo-fixed-offset-kmh.csv", b"50.05,19.96", b"52.52,13.41", "none of the four cities"),
         ("open-meteo-fixed-offset-kmh.csv", b" (km/h)", b"", "names no unit"),
         ("instrat-two-auctions.csv", b"t3pa", b"tgebase", "not gas"),

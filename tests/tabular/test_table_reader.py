@@ -91,7 +91,7 @@ def test_number_spellings(cell, value):
         ("2021-02-16;6 1", "row 3.*not a number"),
         ("2021-02-30;61", "row 3.*not a date"),
         (";61", "row 3.*not a date"),
-        ("2021-02-16", "row 3 has 1 cells"),
+        ("2021-02-16", "row 3 has 1 cell under"),
         ("2021-02-16;61;25", "row 3 has 3 cells"),
         ('2021-02-16;"61', "broken"),
     ],
@@ -104,7 +104,7 @@ def test_a_bad_row_is_named(row, words):
 def test_a_row_of_totals_is_left_out_with_a_note():
     parsed = f.parse("DATE,DCOILBRENTEU\n,USD\n2021-02-15,60\nTotal,60\n")
     assert f.values(parsed) == {"brent_usd": {"2021-02-15": 60}}
-    assert parsed.notes == ["left out as headings or footers: rows 2, 4"]
+    assert parsed.notes == ["these rows were left out as headings or footers: 2, 4"]
 
 
 def test_every_sheet_of_a_workbook_is_read():

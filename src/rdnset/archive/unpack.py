@@ -12,6 +12,7 @@ from typing import IO
 
 from rdnset import limits
 from rdnset.errors import ReadError
+from rdnset.sources.unknown import is_document
 from rdnset.tabular.workbook import is_workbook
 
 _CLUTTER = {".DS_Store", "Thumbs.db", "desktop.ini", "__MACOSX", ".git"}
@@ -84,7 +85,7 @@ def _read(file: IO[bytes] | gzip.GzipFile) -> bytes:
 
 def _unpack(found: Found, depth: int, left: _Allowance) -> Iterator[Found]:
     is_gzip, is_zip = found.content[:2] == b"\x1f\x8b", found.content[:4] in (b"PK\x03\x04", b"PK\x05\x06")
-    if not (is_gzip or is_zip) or is_workbook(found.content):
+    if not (is_gzip or is_zip) or is_workbook(found.content) or is_document(found.content):
         yield found
         return
     try:

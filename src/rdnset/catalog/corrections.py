@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from rdnset.arrays import Mask
+from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.timegrid import day_number
 from rdnset.timetypes import Days
 
@@ -105,6 +106,14 @@ INSTRAT_AUTUMN_MIDNIGHT = Correction(
     remedy="Move it there; 00:00 is missing",
     reason="It matches the coupled price of that hour",
 )
+PLACED_BY_ORDER = Correction(
+    name="placed-by-order",
+    bit=7,
+    providers=("pse", "instrat", "entsoe", OWN, OWN_PREFERRED),
+    defect="On a day of clock change, a label is repeated or out of place",
+    remedy="Place that day's rows by their order",
+    reason="The day has one row for each interval, and the labels rise evenly outside the hours of the change",
+)
 
 CORRECTIONS = (
     INSTRAT_EARLY,
@@ -114,6 +123,7 @@ CORRECTIONS = (
     INSTRAT_AUTUMN_HALF_PAST,
     INSTRAT_AUTUMN_FIRST,
     INSTRAT_AUTUMN_MIDNIGHT,
+    PLACED_BY_ORDER,
 )
 
 

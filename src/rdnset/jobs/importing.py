@@ -1,23 +1,30 @@
 """`import`: take saved files into the archive."""
 
+import shlex
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from rdnset import limits, timegrid
 from rdnset.archive import parsing, unpack
+from rdnset.archive.history import History
 from rdnset.archive.index import Entry
 from rdnset.archive.raw import digest_of
 from rdnset.archive.store import Archive
-from rdnset.catalog.series import SERIES
 from rdnset.checks.sources import clashes_with_earlier
-from rdnset.dataset.merge import days_of
-from rdnset.errors import ReadError, UsageError
+from rdnset.errors import RdnsetError, ReadError, UsageError
+from rdnset.jobs.agreement import Agreement, agreements
+from rdnset.jobs.contents import Contents, contents_of, impossible_values
 from rdnset.settings import Settings
 from rdnset.sources.tracks import Parsed, to_tracks
+from rdnset.sources.unknown import UnknownTableError
+from rdnset.wording import some
 
 SYNTHETIC_PREFIX = "synthetic-"
 _WORKERS = 2
@@ -34,12 +41,15 @@ class FileResult:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
+    contents: list[Contents] = field(default_factory=list)
+    agreement: list[Agreement] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class ImportResult:
     files: list[FileResult]
     disagreements: list[dict[str, Any]]
+    dry_run: bool = False  # then each status is the one that the file would get
 
 
 def import_files(
@@ -47,22 +57,30 @@ def import_files(
     paths: Sequence[Path],
     options: dict[str, str],
     on_file: Callable[[FileResult], None] = lambda _: None,
+    *,
+    dry_run: bool = False,
 ) -> ImportResult:
     """`options` settle what a file cannot say itself, and are stored with it."""
-    archive, results = Archive(settings.data_dir), []
-    with archive.writing("import"):
+    archive = Archive(settings.data_dir)
+    results: list[FileResult] = []
+    own_tables: dict[int, Parsed] = {}
+    with nullcontext() if dry_run else archive.writing("import"):
         known_through = archive.entries[-1].id if archive.entries else 0
-        imports = _imports_by_content(archive)
+        keeper = _Keeper(archive, dry_run=dry_run)
         for found, outcome in _read_ahead(archive, unpack.walk(paths, settings.data_dir), options):
             if isinstance(outcome, FileResult):
                 results.append(outcome)
             else:
-                results.append(_keep(archive, imports, found, *outcome))
+                results.append(keeper.keep(found, *outcome))
+                if "own" in options and not results[-1].error:
+                    own_tables[len(results) - 1] = outcome[1]
             on_file(results[-1])
         if not results:
             raise UsageError(f"There are no files in {', '.join(map(str, paths))}. Name the files or their folder.")
-        history = archive.history(without=archive.unusable())
-    return ImportResult(results, clashes_with_earlier(history, known_through))
+        history = keeper.history()
+    for number, parsed in own_tables.items():
+        results[number] = replace(results[number], agreement=list(agreements(history, parsed)))
+    return ImportResult(files=results, disagreements=clashes_with_earlier(history, known_through), dry_run=dry_run)
 
 
 def withdraw_files(settings: Settings, paths: Sequence[Path], on_file: Callable[[FileResult], None]) -> ImportResult:
@@ -77,19 +95,10 @@ def withdraw_files(settings: Settings, paths: Sequence[Path], on_file: Callable[
             error = None if same else "it is not among the imported files. Name the file as it was imported."
             results.append(FileResult(found.place, "withdrawn" if same else "failed", error=error))
             on_file(results[-1])
-    return ImportResult(results, [])
+    return ImportResult(files=results, disagreements=[])
 
 
 _Outcome = FileResult | tuple[Entry, Parsed]
-_Imports = defaultdict[tuple[str, ...], list[Entry]]
-
-
-def _imports_by_content(archive: Archive) -> _Imports:
-    imports: _Imports = defaultdict(list)
-    for entry in archive.standing():
-        if entry.kind == "import":
-            imports[entry.parts].append(entry)
-    return imports
 
 
 def _read_ahead(
@@ -108,7 +117,11 @@ def _read_ahead(
 
 def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Outcome:
     if found.is_clutter:
-        return FileResult(found.place, "skipped", notes=["skipped: it is a system's own file"])
+        return FileResult(
+            found.place,
+            "skipped",
+            notes=["it was skipped as a file of the operating system or of a spreadsheet program"],
+        )
     entry = Entry(
         id=0, time=timegrid.now(), kind="import", origin=found.name, parts=(digest_of(found.content),), options=options
     )
@@ -117,10 +130,10 @@ def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Ou
             raise ReadError(found.error)
         parsed = archive.parsed.get(entry) or to_tracks(parsing.read(entry, [found.content]))
         if not parsed.tracks:
-            why = "".join(f" ({remark})" for remark in [*parsed.warnings, *parsed.notes][:1])
-            raise ReadError(
-                f"it is {parsed.format or 'a reply'} but holds no usable value{why}. Download a range with data."
-            )
+            raise ReadError(_why_empty(parsed))
+    except UnknownTableError as error:
+        command = f"rdnset import {shlex.quote(found.place)} {error.options}"
+        return FileResult(found.place, "failed", error=f"{error}\n    {command}")
     except ReadError as error:
         return FileResult(found.place, "failed", error=str(error))
     except MemoryError:
@@ -128,43 +141,92 @@ def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Ou
     return replace(entry, provider=" ".join(sorted({provider for _, provider in parsed.tracks}))), parsed
 
 
-def _keep(archive: Archive, imports: _Imports, found: unpack.Found, entry: Entry, parsed: Parsed) -> FileResult:
-    is_synthetic = found.name.rpartition("/")[2].startswith(SYNTHETIC_PREFIX)
-    if is_synthetic and not archive.entries:
-        archive.mark_synthetic()
-    if is_synthetic != archive.is_synthetic:
-        error = "made-up and real data may not share an archive. Give this file a --data-dir of its own."
-        return FileResult(found.place, "failed", error=error)
+def _why_empty(parsed: Parsed) -> str:
+    remarks = parsed.warnings or parsed.notes
+    if remarks:
+        return f"it holds no usable value: {'; '.join(remarks[:3])}."
+    return f"it is {parsed.format or 'a reply'} but holds no usable value. Download a range with data."
 
-    archive.raw.put(found.content)  # also mends a damaged copy
-    twins = imports[entry.parts]
-    is_new = not any(archive.observations(twin).same_values(parsed) for twin in twins)
-    if is_new:
-        archive.parsed.put(entry, parsed)
+
+class _Keeper:
+    """Puts files that were read into the archive or, in a dry run, only notes what it would do."""
+
+    def __init__(self, archive: Archive, *, dry_run: bool) -> None:
+        self.archive, self.dry_run = archive, dry_run
+        self.is_synthetic = archive.is_synthetic if archive.entries or archive.is_synthetic else None
+        self.imports: defaultdict[tuple[str, ...], list[Entry]] = defaultdict(list)  # by content
+        for entry in archive.standing():
+            if entry.kind == "import":
+                self.imports[entry.parts].append(entry)
+        self.would_add: dict[int, tuple[Entry, Parsed]] = {}
+        self.would_withdraw: list[Entry] = []
+
+    def keep(self, found: unpack.Found, entry: Entry, parsed: Parsed) -> FileResult:
+        is_synthetic = found.name.rpartition("/")[2].startswith(SYNTHETIC_PREFIX)
+        if self.is_synthetic is None:
+            self.is_synthetic = is_synthetic
+            if is_synthetic and not self.dry_run:
+                self.archive.mark_synthetic()
+        if is_synthetic != self.is_synthetic:
+            error = "made-up and real data may not share an archive. Give this file a --data-dir of its own."
+            return FileResult(found.place, "failed", error=error)
+
+        if not self.dry_run:
+            self.archive.raw.put(found.content)  # also mends a damaged copy
+        twins = self.imports[entry.parts]
         # With an option, the user is correcting an earlier reading of this file.
         misread = [twin for twin in twins if twin.origin == entry.origin and entry.options]
-        archive.withdraw(*misread)
-        twins[:] = [*(twin for twin in twins if twin not in misread), *archive.add(entry)]
-    days = [
-        timegrid.to_date(day)
-        for (name, _), track in parsed.tracks.items()
-        for day in days_of(name, track.slot[[0, -1]])
-    ]
-    return FileResult(
-        found.place,
-        "imported" if is_new else "unchanged",
-        parsed.format,
-        [name for name, _ in parsed.tracks],
-        str(min(days)),
-        str(max(days)),
-        parsed.notes,
-        [*parsed.warnings, *_impossible(parsed)],
+        is_new = not any(_same(self._observations(twin), parsed) for twin in twins)
+        notes = list(parsed.notes)
+        if is_new:
+            notes += [_replacement_note(self._observations(twin), parsed) for twin in misread]
+            twins[:] = [*(twin for twin in twins if twin not in misread), self._add(entry, parsed, misread)]
+        contents = contents_of(parsed)
+        return FileResult(
+            file=found.place,
+            status="imported" if is_new else "unchanged",
+            format=parsed.format,
+            series=[series.series for series in contents],
+            start=min(series.start for series in contents),
+            end=max(series.end for series in contents),
+            notes=notes,
+            warnings=[*parsed.warnings, *impossible_values(parsed)],
+            contents=contents,
+        )
+
+    def _observations(self, entry: Entry) -> Parsed:
+        if entry.id in self.would_add:
+            return self.would_add[entry.id][1]
+        try:
+            return self.archive.observations(entry)
+        except RdnsetError:  # an earlier rdnset read it wrongly, and it is being imported again with other options
+            return Parsed()
+
+    def _add(self, entry: Entry, parsed: Parsed, misread: list[Entry]) -> Entry:
+        if not self.dry_run:
+            self.archive.parsed.put(entry, parsed)
+            self.archive.withdraw(*misread)
+            return self.archive.add(entry)[0]
+        last_id = self.archive.entries[-1].id if self.archive.entries else 0
+        numbered = replace(entry, id=last_id + len(self.would_add) + 1)
+        self.would_add[numbered.id] = numbered, parsed
+        self.would_withdraw += misread
+        return numbered
+
+    def history(self) -> History:
+        """The archive's values, as they are or would be after the import."""
+        history = self.archive.history(without=[*self.archive.unusable(), *self.would_withdraw])
+        return history.extended(self.would_add.values()) if self.would_add else history
+
+
+def _same(earlier: Parsed, later: Parsed) -> bool:
+    """The marks count too: --in-time changes nothing else."""
+    return earlier.same_values(later) and all(
+        np.array_equal(track.marks, later.tracks[key].marks) for key, track in earlier.tracks.items()
     )
 
 
-def _impossible(parsed: Parsed) -> Iterator[str]:
-    """The checks would stop the release, but here the file can be named."""
-    for (name, _), track in parsed.tracks.items():
-        (low, high), unit = SERIES[name].valid, SERIES[name].unit
-        if len(bad := track.value[(track.value < low) | (track.value > high)]):
-            yield f"{len(bad)} values of {name}, such as {bad[0]:g}, are outside {low:g} to {high:g} {unit}"
+def _replacement_note(earlier: Parsed, later: Parsed) -> str:
+    note = "it was imported before with other options, and this reading replaces that one"
+    lost = sorted({key[0] for key in earlier.tracks} - {key[0] for key in later.tracks})
+    return f"{note}, so it no longer gives {some(lost, 10)}" if lost else note

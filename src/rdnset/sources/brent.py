@@ -8,10 +8,14 @@ from rdnset.errors import GarbledError
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading, start_of_days
+from rdnset.sources.spacing import coarser
 from rdnset.tabular.table import Table, day_on_clock
 from rdnset.timegrid import WHOLE_DAY
 
 _FRED, _EIA = "dcoilbrenteu", "europebrentspotpricefobdollarsperbarrel"
+_EIA_PERIODS = {"weekof": "weekly", "week": "weekly", "month": "monthly", "year": "yearly"}
+_FRED_PERIODS = {"wcoilbrenteu": "weekly", "mcoilbrenteu": "monthly", "acoilbrenteu": "yearly"}
+_PERIODS = _EIA_PERIODS | _FRED_PERIODS | {f"weekly{_EIA}": "weekly"}
 
 
 def _prices(provider: str, pattern: str, table: Table, when: int, hints: Hints) -> Reading:
@@ -29,8 +33,16 @@ FRED = Layout(
 )
 LAYOUTS = (
     FRED,
-    Layout(name="EIA's Brent prices", dated_by="date", signature=(_EIA,), read=partial(_prices, "eia", _EIA)),
+    Layout(name="EIA's Brent prices", dated_by="date|day", signature=(_EIA,), read=partial(_prices, "eia", _EIA)),
 )
+
+
+def refuse_longer_periods(keys: list[str]) -> None:
+    """Some files say in their header that they are not daily."""
+    is_brent = any(key.endswith(_EIA) or key in _FRED_PERIODS for key in keys)
+    periods = [_PERIODS[key] for key in keys if key in _PERIODS]
+    if is_brent and periods:
+        raise coarser(periods[0], "daily", "its prices of Brent")
 
 
 def read_fred_reply(pages: Sequence[bytes], hints: Hints) -> Reading:

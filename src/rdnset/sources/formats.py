@@ -1,5 +1,8 @@
 """Every format that `import` takes. A saved file is told by its content."""
 
+from typing import Any
+
+from rdnset import limits
 from rdnset.errors import ReadError
 from rdnset.sources import (
     brent,
@@ -8,18 +11,22 @@ from rdnset.sources import (
     instrat,
     nbp,
     open_meteo,
+    own,
     pse_api,
     pse_old,
     pse_portal,
     tge,
+    tge_report,
+    unknown,
 )
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading
 from rdnset.sources.replies import load_json
-from rdnset.tabular import workbook
+from rdnset.sources.spacing import OtherTableError, require_spacing
+from rdnset.tabular import parquet, sections, workbook
 from rdnset.tabular.sheets import Sheet
-from rdnset.tabular.table import Spelling
-from rdnset.tabular.text import decode, quoted
+from rdnset.tabular.table import Spelling, as_text
+from rdnset.tabular.text import decode, key_of, quoted
 
 LAYOUTS = tuple(
     layout
@@ -27,42 +34,123 @@ LAYOUTS = tuple(
     for layout in module.LAYOUTS
 )
 _SAVED_JSON = (pse_api.read_saved, energy_charts.read_saved, open_meteo.read_saved, nbp.read_saved, instrat.read_saved)
-_UNKNOWN = "docs/importing.md lists the formats that rdnset reads."
 
 
 def read_file(content: bytes, hints: Hints) -> Reading:
     if workbook.is_workbook(content):
-        return _read_sheets([Sheet(name, rows) for name, rows in workbook.read_sheets(content).items()], hints)
+        return _read_sheets([Sheet.of_rows(rows, name) for name, rows in workbook.read_sheets(content).items()], hints)
+    if parquet.is_parquet(content):
+        return _read_sheets([Sheet("", parquet.read_table(content))], hints)
+    unknown.refuse_other_documents(content)
     text = decode(content)
-    opening = text.lstrip()[:20]
+    opening = "".join(text.lstrip()[:20].split())
     if not opening:
         raise ReadError("it is empty. Download it again.")
     if opening.startswith("<"):
-        return tge.read_page([content], hints)
-    if opening[0] == "{" or "".join(opening.split()).startswith(("[{", "[]")):
-        document = load_json(content)
-        for read in _SAVED_JSON:
-            if (reading := read(document, hints)) is not None:
-                return reading
-        raise ReadError(f"it is JSON of no known shape. {_UNKNOWN}")
-    return _read_sheets([Sheet.of_text(text)], hints)
+        reading = tge.read_page([content], hints)
+    elif opening.startswith(("{", "[{", "[]")):
+        reading = _read_json(load_json(content), hints)
+    else:
+        return _read_sheets([Sheet.of_text(text)], hints)
+    require_spacing(reading)
+    return reading
+
+
+def _read_json(document: Any, hints: Hints) -> Reading:
+    if hints.own and (records := _flat_records(document)) and own.find_header(records, hints):
+        return _read_sheets([records], hints)
+    for read in _SAVED_JSON:
+        if (reading := read(document, hints)) is not None:
+            return reading
+    if records := _flat_records(document):
+        raise unknown.table_error([records], hints)
+    raise ReadError(f"it is JSON of no known shape. {unknown.SEE_THE_MANUAL}")
+
+
+def _flat_records(document: Any) -> Sheet | None:
+    """A list of records with plain values is a table."""
+    if not (isinstance(document, list) and document and all(isinstance(record, dict) for record in document)):
+        return None
+    if any(isinstance(value, dict | list) for value in document[0].values()):
+        return None
+    names = list(dict.fromkeys(name for record in document for name in record))
+    if len(names) * len(document) > limits.CELLS:
+        return None
+    rows = [[as_text(record.get(name)) for name in names] for record in document]
+    return Sheet("", [[name.encode("utf-8", "replace").decode() for name in names], *rows], rows_above=-1)
 
 
 def _read_sheets(sheets: list[Sheet], hints: Hints) -> Reading:
-    def recognise(keys: list[str]) -> Layout | None:
-        return next((layout for layout in LAYOUTS if layout.fits(keys)), None)
-
+    """Take every table that is ours, and name the others."""
     whole = Reading()
+    refusals: list[ReadError] = []
     for sheet in sheets:
-        try:
-            if found := sheet.table(recognise, Spelling(hints.decimal, hints.date_order)):
-                whole.extend(found[0].read_table(found[1], hints))
-                whole.format = found[0].name
-            elif sheet.first_line():
-                whole.notes.append(f"the sheet {quoted(sheet.name)} holds no known table and was left out")
-        except ReadError as error:
-            raise ReadError(f"sheet {quoted(sheet.name)}, {error}" if sheet.name else str(error)) from None
+        for place, outcome in _read_tables(sheet, hints):
+            if isinstance(outcome, Reading):
+                whole.extend(outcome)
+                whole.format = outcome.format
+            elif outcome is None:
+                whole.notes.append(f"{place or 'a part of it'} holds no known table and was left out")
+            else:
+                refusals.append(_at(place, outcome))
+                whole.warnings.append(f"{place} was left out: {str(outcome).partition('. ')[0]}")
     if not whole.format:
-        start = quoted(sheets[0].first_line() if sheets else "")
-        raise ReadError(f"none of its first rows is a known header; it starts with {start}. {_UNKNOWN}")
+        raise refusals[0] if refusals else unknown.table_error(sheets, hints)
     return whole
+
+
+def _read_tables(sheet: Sheet, hints: Hints) -> list[tuple[str, Reading | OtherTableError | None]]:
+    """Most sheets hold one table, so others are looked for only if the sheet cannot be read as one."""
+    place = f"the sheet {quoted(sheet.name)}" if sheet.name else ""
+    failure = None
+    try:
+        if (reading := _read_table(sheet, hints)) is not None:
+            return [(place, reading)]
+    except ReadError as error:
+        failure = error
+    parts = sections.split(sheet, lambda part: part.find_header(_layout_of) is not None)
+    if len(parts) == 1:
+        if failure is None:
+            return [(place, None)] if sheet.first_line() else []
+        if isinstance(failure, OtherTableError):
+            return [(place, failure)]
+        raise _at(place, failure)
+
+    outcomes: list[tuple[str, Reading | OtherTableError | None]] = []
+    for part in parts:
+        part_place = f"the table from row {part.rows_above + 1}" + (f" of {place}" if place else "")
+        try:
+            outcomes.append((part_place, _read_table(part, hints)))
+        except OtherTableError as error:
+            outcomes.append((part_place, error))
+        except ReadError as error:
+            raise _at(place, error) from None
+    return outcomes
+
+
+def _at(place: str, error: ReadError) -> ReadError:
+    return ReadError(f"in {place}, {error}") if place else error
+
+
+def _layout_of(cells: list[str]) -> Layout | None:
+    keys = [key_of(cell) for cell in cells]
+    return next((layout for layout in LAYOUTS if layout.fits(keys)), None)
+
+
+def _read_table(sheet: Sheet, hints: Hints) -> Reading | None:
+    spelling = Spelling(decimal=hints.decimal, date_order=hints.date_order)
+    if hints.own and (header := own.find_header(sheet, hints)):
+        reading = own.read_table(sheet.table_under(header, spelling), hints)
+    elif found := sheet.find_header(_layout_of):
+        layout, header = found
+        table = sheet.table_under(header, spelling, caption=layout.caption, subheadings=layout.subheadings)
+        reading = layout.read_table(table, hints)
+        if hints.own:
+            reading.notes.append(f"it is {layout.name}, so the options for your own tables do not apply to it")
+    elif report := tge_report.read_sheet(sheet, hints):
+        reading = report
+    else:
+        sheet.find_header(lambda cells: brent.refuse_longer_periods([key_of(cell) for cell in cells]))
+        return None
+    require_spacing(reading)
+    return reading

@@ -11,11 +11,13 @@ from rdnset import limits, timegrid
 from rdnset.arrays import Floats
 from rdnset.catalog.series import LEAD_IN_FROM, QUARTER_SEAM, TARGETS
 from rdnset.errors import ReadError
-from rdnset.sources import instrat_mends
+from rdnset.sources import instrat_mends, placing
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
+from rdnset.sources.placing import Labels, Placement
 from rdnset.sources.reading import Hints, Reading, Samples, lengths_of, start_of_days
 from rdnset.sources.replies import load_json, records, table_of
+from rdnset.sources.spacing import coarser
 from rdnset.tabular.table import Table, day_on_clock
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import HOUR, WHOLE_DAY
@@ -52,15 +54,30 @@ def _labels(table: Table, when: int, hints: Hints) -> tuple[WallMinutes, Floats]
     return wall, offset
 
 
+def _judged_labels(table: Table, wall: WallMinutes, offset: Floats, values: list[int]) -> Placement:
+    """The days as they are labelled, before Instrat's own defects are mended.
+
+    A row at 02:30 is one of those defects, and one with an offset of Warsaw's needs no judging.
+    """
+    is_judged = (wall % HOUR == 0) & ~(offset > 0)
+    days, minute = np.divmod(wall[is_judged], WHOLE_DAY)
+    labels = Labels(day=days, minute=minute, step=HOUR)
+    return placing.locate(table.part(is_judged), labels, placing.BY_START, values).among(is_judged)
+
+
 def _prices(table: Table, when: int, hints: Hints) -> Reading:
     wall, offset = _labels(table, when, hints)
     columns = {series: column for series in _FIXINGS if (column := table.find(key_of(series))) is not None}
     values = {series: table.numbers(column) for series, column in columns.items()}
     prices = {series: values[series] for series in TARGETS if series in values}
-    rows = instrat_mends.place(wall, offset, prices, hints.instrat_labels, mends=hints.mends)
-    table.refuse(rows.keep & (rows.wall % HOUR != 0), when, "is not a whole hour")
     if len(table) > 2 and not (wall % WHOLE_DAY).any():
+        if len(np.unique(wall)) == len(wall):
+            raise coarser("daily or coarser", "hourly", "its prices")
         raise ReadError("its labels have dates but no hours. Save it again with the time of day shown.")
+    table.refuse((wall % HOUR != 0) & ~timegrid.is_repeated(wall), when, "is not a whole hour")
+    judged = _judged_labels(table, wall, offset, list(columns.values()))
+    rows = instrat_mends.place(wall, offset, judged, prices, hints.instrat_labels, mends=hints.mends)
+    table.refuse(rows.keep & (rows.wall % HOUR != 0), when, "is not a whole hour")
     start = timegrid.from_wall(rows.wall, rows.second_pass)[rows.keep]
     samples = [
         Samples(

@@ -22,13 +22,16 @@ from rdnset.catalog.corrections import (
     INSTRAT_COPIES,
     INSTRAT_DAY_EARLY,
     INSTRAT_EARLY,
+    PLACED_BY_ORDER,
     Correction,
 )
 from rdnset.catalog.marks import MARKS_DTYPE
 from rdnset.errors import ReadError
+from rdnset.sources import placing
 from rdnset.tabular.table import day_on_clock
 from rdnset.timegrid import MINUTES_A_DAY, day_number
 from rdnset.timetypes import WallMinutes
+from rdnset.wording import counted
 
 _LEAST_EQUAL_HOURS = 4
 _FINGERPRINT_HOURS = np.arange(5, 22)  # clear of midnight and of the clock changes, shifted or not
@@ -61,45 +64,63 @@ class Placement:
     def record(self, mend: Correction, rows: Mask) -> None:
         if rows.any():
             self.marks[rows] |= mend.mark
-            self.notes.append(f"mend {mend.name} on {rows.sum()} rows: {mend.defect}. {mend.remedy}")
+            self.notes.append(
+                f"the correction {mend.name} was made to {counted(int(rows.sum()), 'row')}. "
+                f"{mend.defect}. {mend.remedy}"
+            )
 
 
 def place(
-    wall: WallMinutes, offset: Floats, prices: dict[str, Floats], labels: str | None, *, mends: bool = True
+    wall: WallMinutes,
+    offset: Floats,
+    judged: placing.Placement,
+    prices: dict[str, Floats],
+    labels: str | None,
+    *,
+    mends: bool = True,
 ) -> Placement:
     """Mend what is found in these rows. `labels` is the user's word on early days that are not recognised."""
+    wall = wall.copy()
+    wall[judged.by_order] = timegrid.to_wall(judged.start[judged.by_order])
     rows = Placement(
         wall=wall.copy(),
-        keep=np.ones(len(wall), bool),
-        second_pass=np.zeros(len(wall), bool),
-        marks=np.asarray(np.zeros(len(wall), MARKS_DTYPE)),
+        keep=~(judged.untrusted | judged.spare),
+        second_pass=offset == 60,
+        marks=np.where(judged.by_order, PLACED_BY_ORDER.mark, 0).astype(MARKS_DTYPE),
+        notes=judged.notes,
+        warnings=judged.warnings,
     )
-    placed = timegrid.is_repeated(wall) & (offset > 0)  # an offset of Warsaw's says which pass it is
-    if mends:
-        days = day_on_clock(wall)
-        early = _early_rows(wall, prices.get("fixing_i_price"), labels)
-        rows.wall += 60 * early
-        rows.wall += 60 * (early & timegrid.is_skipped(rows.wall))
-        rows.record(INSTRAT_EARLY, early)
+    days = day_on_clock(wall)
+    early = _early_rows(wall, prices.get("fixing_i_price"), labels) if mends else np.zeros(len(wall), bool)
+    rows.wall += 60 * early
+    rows.wall += 60 * (early & timegrid.is_skipped(rows.wall))
+    rows.record(INSTRAT_EARLY, early)
 
+    # Where autumn's repeated hour comes twice, the instant of each row of that day is known.
+    has_both_passes = np.isin(days, days[judged.placed & timegrid.is_repeated(wall)]) & judged.placed
+    instant = judged.start[has_both_passes] + 60 * early[has_both_passes]
+    rows.wall[has_both_passes] = timegrid.to_wall(instant)
+    rows.second_pass[has_both_passes] = timegrid.from_wall(rows.wall[has_both_passes]) != instant
+    placed = has_both_passes | (timegrid.is_repeated(wall) & (offset > 0))  # an offset says which pass it is
+    if mends:
         copies = _defective(INSTRAT_COPIES, wall, prices, rows)
         moved = _defective(INSTRAT_DAY_EARLY, wall, prices, rows)
         rows.wall += MINUTES_A_DAY * moved
         rows.keep &= ~copies & ~(moved & (days == day_number(INSTRAT_DAY_EARLY.last)))
         rows.record(INSTRAT_COPIES, copies)
         rows.record(INSTRAT_DAY_EARLY, moved)
-        placed = placed | _place_autumn(rows, ~placed)
+        placed = placed | _place_autumn(rows, rows.keep & ~placed)
 
         misplaced = _misplaced_midnight(wall, prices)
         rows.wall += 2 * 60 * misplaced
         rows.record(INSTRAT_AUTUMN_MIDNIGHT, misplaced)
         placed = placed | misplaced
-    rows.second_pass |= offset == 60
-    unclear = (timegrid.is_repeated(rows.wall) & ~placed) | timegrid.is_skipped(rows.wall)
+    unclear = rows.keep & ((timegrid.is_repeated(rows.wall) & ~placed) | timegrid.is_skipped(rows.wall))
     if unclear.any():
         day = timegrid.to_date(rows.wall[unclear][0] // MINUTES_A_DAY)
         rows.warnings.append(
-            f"{unclear.sum()} rows at 02:00 on days of clock change (first {day}) are no single hour and were left out"
+            f"{counted(int(unclear.sum()), 'row')} at 02:00 on a day of clock change (first {day}) may belong to "
+            "either of two hours, and had to be left out"
         )
         rows.keep &= ~unclear
     return rows
@@ -113,7 +134,7 @@ def _place_autumn(rows: Placement, open_: Mask) -> Mask:
     alone = repeated & ~half_past & np.isin(days, distinct[counts == 1])
     second, first = alone & INSTRAT_AUTUMN_SECOND.covers(days), alone & INSTRAT_AUTUMN_FIRST.covers(days)
     rows.wall -= 30 * (paired & half_past)
-    rows.second_pass = second | (paired & ~half_past)
+    rows.second_pass |= second | (paired & ~half_past)
     for mend, found in (
         (INSTRAT_AUTUMN_SECOND, second),
         (INSTRAT_AUTUMN_HALF_PAST, paired),
@@ -186,8 +207,8 @@ def _defective(mend: Correction, wall: WallMinutes, prices: dict[str, Floats], r
     if not any(any(fingerprints(grid)) for grid in grids.values()):
         rows.keep &= ~inside
         rows.warnings.append(
-            f"{inside.sum()} rows between {mend.first} and {mend.last} were left out: Instrat has a defect there, "
-            "and it takes a whole day to tell whether they have it"
+            f"{counted(int(inside.sum()), 'row')} between {mend.first} and {mend.last} had to be left out: "
+            "Instrat has a defect there, and it takes a whole day to tell whether they have it"
         )
     return np.zeros(len(wall), bool)
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from rdnset.errors import GarbledError, ReadError
 from rdnset.sources.reading import Hints, Reading
 from rdnset.sources.replies import reply_text
-from rdnset.tabular.sheets import RaggedError, Sheet
+from rdnset.tabular.delimited import RaggedError
+from rdnset.tabular.sheets import Sheet, has_date
 from rdnset.tabular.table import Spelling, Table
 from rdnset.tabular.text import quoted
 
@@ -20,12 +21,14 @@ class Layout:
     dated_by: str
     signature: tuple[str, ...]
     read: Callable[[Table, int, Hints], Reading]  # takes the table and its date column
+    caption: str | None = None  # a last heading that has no column under it
+    subheadings: str | None = None  # the cells of a second row of headings
 
     def fits(self, keys: list[str]) -> bool:
         return all(any(re.fullmatch(p, key) for key in keys) for p in (self.dated_by, *self.signature))
 
     def read_table(self, table: Table, hints: Hints) -> Reading:
-        when = table.need(self.dated_by)
+        when = self._date_column(table)
         table.drop_annotations(when)
         reading = self.read(table, when, hints) if len(table) else Reading()
         reading.format = self.name
@@ -34,6 +37,13 @@ class Layout:
         if len(table) and (unknown := table.unknown_columns()):
             reading.warnings.append(f"unknown columns were left out: {', '.join(map(quoted, unknown[:10]))}")
         return reading
+
+    def _date_column(self, table: Table) -> int:
+        """Where the date may go without a heading, so may a row number or an empty column beside it."""
+        candidates = table.matching(self.dated_by)
+        if len(candidates) == 1 or not re.fullmatch(self.dated_by, ""):
+            return table.need(self.dated_by)
+        return max(candidates, key=lambda column: has_date([str(cell) for cell in table.columns[column][:5]]))
 
     def read_reply(self, pages: Sequence[bytes], hints: Hints) -> Reading:
         text = reply_text(pages[0])

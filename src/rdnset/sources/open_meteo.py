@@ -15,9 +15,10 @@ from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading, Samples
 from rdnset.sources.replies import load_json, records
+from rdnset.sources.spacing import OtherTableError, coarser
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
-from rdnset.timegrid import HOUR
+from rdnset.timegrid import HOUR, WHOLE_DAY
 from rdnset.timetypes import UtcMinutes
 
 PROVIDER = "open-meteo"
@@ -34,6 +35,10 @@ _CITY_WORDS = {"waw": "waw|warsaw|warszawa", "ksz": "ksz|koszalin", "krk": "krk|
 
 
 def _samples(table: Table, start: UtcMinutes, city: str) -> list[Samples]:
+    if (start % HOUR != 0).any() and (np.diff(np.unique(start)) < HOUR).any():
+        raise OtherTableError("its weather is quarter-hourly, but rdnset needs hourly values. Ask for `hourly`.")
+    if len(start) == 1 and start[0] % HOUR:
+        raise OtherTableError("it holds the current weather, but rdnset needs hourly values. Ask for `hourly`.")
     found = []
     for variable, (kind, units) in VARIABLES.items():
         for suffix, series in (("", f"{kind}_{city}"), (FORECAST_SUFFIX, f"{kind}_forecast_{city}")):
@@ -138,6 +143,10 @@ def _places_above(table: Table) -> list[dict[str, str]]:
 
 
 def _csv(table: Table, when: int, hints: Hints) -> Reading:
+    is_daily_variable = any(re.search("max|min(?!ute)|mean|sum", key_of(name)) for name in table.names)
+    wall, _ = table.stamps(when)
+    if is_daily_variable and (np.diff(np.unique(wall)) >= WHOLE_DAY - HOUR).all():
+        raise coarser("daily", "hourly", "its weather values")
     reading, places, location = Reading(), _places_above(table), table.find("locationid")
     if location is not None:
         known = np.zeros(len(table), bool)
@@ -150,13 +159,13 @@ def _csv(table: Table, when: int, hints: Hints) -> Reading:
         _read_place(table, when, places[0], hints, reading)
     else:
         city, zone = _city_named(hints), hints.timezone or "UTC"
-        reading.notes.append(f"it has no first block: taken as {CITIES[city].name}, with labels in {zone}")
+        reading.notes.append(f"it has no first block, so it was taken as {CITIES[city].name}, with labels in {zone}")
         reading.samples += _samples(table, _starts_in(zone, table, when), city)
     return reading
 
 
 def _starts_in(zone: str, table: Table, when: int) -> UtcMinutes:
-    if zone == "Europe/Warsaw":
+    if zone != "UTC" and zone[0] not in "+-":
         raise ReadError(
             "Open-Meteo applies one offset to a whole file, winter and summer. Give the one that held on "
             "the day of the download: --timezone +01:00 or --timezone +02:00."
@@ -178,7 +187,14 @@ def read_json(document: Any, hints: Hints) -> Reading:
 
 def read_saved(document: Any, hints: Hints) -> Reading | None:
     first = document[0] if isinstance(document, list) and document else document
-    return read_json(document, hints) if isinstance(first, dict) and "hourly" in first else None
+    if not isinstance(first, dict):
+        return None
+    if "hourly" in first:
+        return read_json(document, hints)
+    for field, spacing in (("daily", "daily"), ("minutely_15", "quarter-hourly"), ("current", "the current ones")):
+        if field in first and "latitude" in first:
+            raise OtherTableError(f"its weather values are {spacing}, but rdnset needs hourly ones. Ask for `hourly`.")
+    return None
 
 
 LAYOUTS = (

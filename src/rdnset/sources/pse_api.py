@@ -55,6 +55,10 @@ def _price(table: Table, start: UtcMinutes, reading: Reading) -> None:
     reading.add("fixing_ii_price", "pse", table, _column(table, "csdac_pln"), start, QUARTER)
 
 
+def _totals(table: Table, start: UtcMinutes, reading: Reading) -> None:
+    pse_common.add_totals(reading, table, start, QUARTER, {"load": "demand", "wind": "wi", "solar": "pv"})
+
+
 def _losses(table: Table, start: UtcMinutes, reading: Reading) -> None:
     patterns = {"power_loss": "nonuscap", "network_loss": "gridlim"}
     pse_common.add_losses(reading, table, start, QUARTER, patterns, "resourcecode", "point", null_is_zero=True)
@@ -130,6 +134,14 @@ class Entity:
         self.take(table, start, reading)
         return reading
 
+    @property
+    def layout(self) -> Layout:
+        """Its rows as a table, as clients save them."""
+        signature = tuple(map(key_of, self.fields))
+        return Layout(
+            name=f"rows of PSE's {self.name}", dated_by=key_of(_END), signature=signature, read=self.read_table
+        )
+
     def read_pages(self, pages: Sequence[bytes], hints: Hints) -> Reading:
         return self.read_documents([load_json(page) for page in pages], hints)
 
@@ -155,33 +167,27 @@ FLOWS = Entity("przeplywy-mocy", ("section_code", "value"), _flows)
 LOSSES = Entity("pdwkseub", ("non_us_cap", "grid_lim"), _losses, ("resource_code",))
 GENERATION = Entity("his-gen-pal", ("alias_entsoe", "value"), _generation, ("alias_sire",))
 PRICE = Entity("csdac-pln", ("csdac_pln",), _price)
-_ENTITIES = (LOAD, FLOWS, LOSSES, GENERATION, PRICE)
-
-LAYOUTS = tuple(
-    Layout(
-        name=f"rows of PSE's {entity.name}",
-        dated_by=key_of(_END),
-        signature=tuple(map(key_of, entity.fields)),
-        read=entity.read_table,
-    )
-    for entity in _ENTITIES
-)
+TOTALS = Entity(name="his-wlk-cal", fields=("wi", "pv"), take=_totals, optional=("demand",))
+ENTITIES = (LOAD, FLOWS, LOSSES, GENERATION, PRICE, TOTALS)
+LAYOUTS = tuple(entity.layout for entity in ENTITIES)
 
 
 def rows_of(document: object) -> list[dict[str, Any]]:
     return records(document.get("value", document) if isinstance(document, dict) else None, "the reply's value")
 
 
-def read_saved(document: Any, hints: Hints) -> Reading | None:
-    """One reply, or all pages of one as a list under `pages`."""
+def read_saved(document: Any, hints: Hints, entities: Sequence[Entity] = ENTITIES) -> Reading | None:
+    """One reply, its list of rows alone, or all pages of one reply as a list under `pages`."""
+    if isinstance(document, list) and document and isinstance(document[0], dict) and _END in document[0]:
+        document = {"value": document}
     if not (isinstance(document, dict) and ("value" in document or document.get("pages"))):
         return None
     pages = records(document.get("pages") or [document], "pages")
     fields = set().union(*rows_of(pages[0]))
-    for entity in _ENTITIES:
+    for entity in entities:
         if fields.issuperset(entity.fields) or not fields:
             return entity.read_documents(pages, hints)
-    raise ReadError(f"it is none of these reports of PSE: {', '.join(e.name for e in _ENTITIES)}. Save one of them.")
+    raise ReadError(f"it is none of these reports of PSE: {', '.join(e.name for e in entities)}. Save one of them.")
 
 
 def next_page(url: str, body: bytes) -> str | None:

@@ -1,11 +1,12 @@
 """What PSE's three formats share: the sign of flows, and the sum of losses over units."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Floats, Marks, Mask
+from rdnset.arrays import Codes, Floats, Marks, Mask, previous_true, starts_of_groups
 from rdnset.catalog.marks import POSITIVE_EXPORT
 from rdnset.sources.reading import Reading, Samples, part_of, parts_of
 from rdnset.tabular.table import Table
@@ -13,6 +14,10 @@ from rdnset.timegrid import HOUR
 from rdnset.timetypes import Durations, UtcMinutes
 
 NET_HOW = "net import is the sum of import and the negative export"
+# Keys of headings. The letters ź, ó and ł are often lost or garbled in saving.
+WIND = "(sumaryczna)?generacja.{0,3}r.{0,3}de.{0,3}wiatrowych"
+SUN = "(sumaryczna)?generacja.{0,3}r.{0,3}de.{0,3}fotowoltaicznych"
+_OFFSHORE_FROM = date(2026, 7, 10)  # the first power from Baltic Power, Poland's first offshore farm
 
 
 def export_marks(values: Floats, is_export: Mask | bool, reading: Reading) -> Marks:
@@ -49,13 +54,42 @@ def add_flows(
             row=table.rows,
             column=table.names[export],
             how=NET_HOW,
+            marks=table.marks,
         )
         reading.samples += [
-            replace(exports, part=part_of("export"), marks=export_marks(out, True, reading)),
+            replace(exports, part=part_of("export"), marks=table.marks | export_marks(out, True, reading)),
             replace(
                 exports, part=part_of("import"), raw=table.numbers(import_, usual_mark), column=table.names[import_]
             ),
         ]
+
+
+def add_totals(
+    reading: Reading, table: Table, start: UtcMinutes, minutes: Durations | int, patterns: dict[str, str]
+) -> None:
+    """The system's totals. PSE adds offshore wind to onshore there, which `wind` does not."""
+    for series, column in table.find_each(patterns).items():
+        reading.add(series, "pse", table, column, start, minutes)
+        with_offshore = timegrid.day_of(timegrid.hour_of(start)) >= timegrid.day_number(_OFFSHORE_FROM)
+        if series == "wind" and with_offshore.any():
+            wind = reading.samples.pop()
+            reading.samples.append(replace(wind, raw=np.where(with_offshore, np.nan, wind.raw)))
+            reading.warnings.append(
+                f"its wind from {_OFFSHORE_FROM} on was left out, since it may include offshore wind, and the series "
+                "wind is onshore alone. PSE's report his-gen-pal keeps the two apart"
+            )
+
+
+def units_of(table: Table, pattern: str, *label_columns: int) -> Codes:
+    """What tells apart the rows of one interval: the unit's code or, without one, the row's place among them."""
+    if columns := table.matching(pattern):
+        return parts_of(table, *columns)
+    interval = parts_of(table, *label_columns)
+    order = np.argsort(interval, kind="stable")
+    first_of_interval = previous_true(starts_of_groups(interval[order]))
+    place = np.empty(len(table), np.int64)
+    place[order] = np.arange(len(table)) - first_of_interval
+    return np.asarray(place)
 
 
 def whole_sums(

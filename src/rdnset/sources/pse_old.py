@@ -1,19 +1,21 @@
 """PSE's old site: hourly CSV reports through 2024-06-13, and the load file that can only be saved by hand."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
-import numpy as np
-
 from rdnset import timegrid
+from rdnset.arrays import Codes, Counts
 from rdnset.catalog.series import FIRST_DAY, PSE_SEAM, in_group
 from rdnset.errors import GarbledError
-from rdnset.sources import pse_common
+from rdnset.sources import day_order, placing, pse_common
+from rdnset.sources.day_order import Day, Spelling
 from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
+from rdnset.sources.placing import Convention, Labels
 from rdnset.sources.reading import Hints, Reading
+from rdnset.sources.spacing import OtherTableError
+from rdnset.tabular import clock_labels
 from rdnset.tabular.table import Table
 from rdnset.timegrid import HOUR
 from rdnset.timetypes import UtcMinutes
@@ -22,32 +24,44 @@ _DAY, _HOUR = "data|date", "godzina|godz|hour"
 _LOAD = "(krajowezapotrzebowanienamoc|actualtotalload|rzeczywistezapotrzebowaniekse)(mw)?"
 _FORECAST = "(forecasteddayaheadtotalload|dobowaprognozazapotrzebowaniakse)(mw)?"
 _PLANT, _NETWORK = ".*ubytkuelektrownianego(mw)?", ".*ubytkusieciowego(mw)?"
+_WIND, _SUN = f"{pse_common.WIND}(mwh?)?", f"{pse_common.SUN}(mwh?)?"
+_MEASURED = {"load": _LOAD, "load_forecast": _FORECAST, "wind": _WIND, "solar": _SUN}
+_ONLY_IN_PLANS = ".*rezerwamocy.*|sumazdolno.*"
+_MOST_HOURS = 25
 # Columns are named after the neighbouring operator. SVK is Sweden's, not Slovakia.
 _OPERATORS = {"cz": "ceps", "sk": "seps", "de": "50hzt", "se": "svk", "ua": "ua", "lt": "lit"}
 
 
-def _without_exponent(text: str) -> str:
-    return f"{float(text.replace(',', '.')):g}" if re.fullmatch(r"\d([.,]\d+)?e\+?0?[01]", text) else text
+def _spellings(day: Day, labels: Counts) -> list[Spelling]:
+    """Autumn runs 1, 2, 2A, 3. In spring the reports run 1, 3, 4, but the load file runs 1, 2, 4."""
+    return [day_order.clock_at_end, *([day_order.start_plus_step] if day.gain < 0 else [])]
 
 
-def hour_starts(table: Table, when: int) -> UtcMinutes:
-    """Rows can be absent, so each is placed by its label."""
+_HOUR_NUMBERS = Convention(by_end=True, spellings=_spellings, always_marks=True)
+
+
+def hour_starts(table: Table, when: int, units: Codes | None = None) -> UtcMinutes:
+    """Rows can be absent, so each is placed by its label. A day whose labels are off may be dropped from `table`."""
     days, column = table.days(when), table.need(_HOUR)
-    index, texts = table.labels(column)
-    found = [re.fullmatch(r"(\d\d?)(?:[.,]0+)? ?(a?)", _without_exponent(text)) for text in texts]
-    number = np.array([int(label[1]) if label else 0 for label in found])[index]
-    marked = np.array([bool(label and label[2]) for label in found])[index]
-    table.refuse((number < 1) | (number > 24), column, "is not an hour from 1 to 24, or 2A")
-    table.refuse(marked & ((number != 2) | (timegrid.hours_in(days) != 25)), column, "is no hour of that day")
-    return timegrid.from_hour_number(days, number, marked)
+    hours = clock_labels.read(table, column)
+    is_odd = (hours.value < 1) | (hours.value > _MOST_HOURS) | (hours.kind != "number")
+    table.refuse(is_odd, column, "is not an hour from 1 to 24, or 2A")
+    labels = Labels(day=days, minute=hours.value * HOUR, step=HOUR, second_pass=hours.second_pass)
+    values = [other for other in range(len(table.columns)) if other not in (when, column)]
+    start, _ = placing.place_rows(table, labels, _HOUR_NUMBERS, values, groups=units)
+    return start
 
 
-def _load(table: Table, when: int, hints: Hints) -> Reading:
+def _measurements(table: Table, when: int, hints: Hints) -> Reading:
+    if table.matching(_ONLY_IN_PLANS):
+        raise OtherTableError(
+            "it is one of PSE's daily plans, which give forecasts under the headings of measurements. "
+            "Download the report of actual values."
+        )
     reading, start = Reading(), hour_starts(table, when)
+    for series, column in table.find_each(_MEASURED).items():
+        reading.add(series, "pse", table, column, start, HOUR, usual_mark="comma")
     table.matching("(sumaryczna)?generacja.*|krajowesaldo.*")
-    for series, pattern in (("load", _LOAD), ("load_forecast", _FORECAST)):
-        if (column := table.find(pattern)) is not None:
-            reading.add(series, "pse", table, column, start, HOUR, usual_mark="comma")
     return reading
 
 
@@ -60,7 +74,8 @@ def _flows(table: Table, when: int, hints: Hints) -> Reading:
 
 def _losses(table: Table, when: int, hints: Hints) -> Reading:
     reading = Reading()
-    start = pse_common.whole_sums(table, hour_starts(table, when), HOUR, reading)
+    units = pse_common.units_of(table, "kodjw", when, table.need(_HOUR))
+    start = pse_common.whole_sums(table, hour_starts(table, when, units), HOUR, reading)
     table.matching("dost.*pnezdolno.*|elektrownia")
     pse_common.add_losses(
         reading, table, start, HOUR, {"power_loss": _PLANT, "network_loss": _NETWORK}, "kodjw", "comma"
@@ -68,7 +83,7 @@ def _losses(table: Table, when: int, hints: Hints) -> Reading:
     return reading
 
 
-LOAD = Layout(name="PSE's hourly load", dated_by=_DAY, signature=(_HOUR, f"{_LOAD}|{_FORECAST}"), read=_load)
+LOAD = Layout(name="PSE's hourly load", dated_by=_DAY, signature=(_HOUR, f"{_LOAD}|{_FORECAST}"), read=_measurements)
 FLOWS = Layout(
     name="PSE's hourly flows",
     dated_by=_DAY,
@@ -76,7 +91,10 @@ FLOWS = Layout(
     read=_flows,
 )
 LOSSES = Layout(name="PSE's hourly losses", dated_by=_DAY, signature=(_HOUR, f"{_PLANT}|{_NETWORK}"), read=_losses)
-LAYOUTS = (LOAD, FLOWS, LOSSES)
+WIND_AND_SUN = Layout(
+    name="PSE's hourly wind and sun", dated_by=_DAY, signature=(_HOUR, f"{_WIND}|{_SUN}"), read=_measurements
+)
+LAYOUTS = (LOAD, FLOWS, LOSSES, WIND_AND_SUN)
 
 
 def read_report(layout: Layout, pages: Sequence[bytes], hints: Hints) -> Reading:

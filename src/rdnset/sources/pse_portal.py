@@ -1,51 +1,48 @@
 """The CSV exports of PSE's reports portal, from 2024-06-14: quarter-hours labelled in Warsaw time."""
 
-import re
-
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.sources import pse_common
+from rdnset.arrays import Codes
+from rdnset.sources import day_order, placing, pse_common
 from rdnset.sources.layout import Layout
+from rdnset.sources.placing import Convention, Labels
 from rdnset.sources.reading import Hints, Reading
+from rdnset.tabular import clock_labels
 from rdnset.tabular.table import Table
-from rdnset.timegrid import HOUR, QUARTER
 from rdnset.timetypes import Durations, UtcMinutes
 
 _DAY, _PERIOD = "doba(handlowa)?", "oreb.*"
 _LOAD = {"load": "rzeczywistezapotrzebowaniekse(mw)?", "load_forecast": "prognozowanezapotrzebowaniekse(mw)?"}
 _LOSSES = {"power_loss": "ubytkielektrowniane(mw)?", "network_loss": "ubytkisieciowe(mw)?"}
 _COUNTRIES = {"cz": "czechy", "sk": "s.{0,3}owacja", "de": "niemcy", "se": "szwecja", "ua": "ukraina", "lt": "litwa"}
+_TOTALS = {"load": "zapotrzebowanienamoc(mw)?", "wind": f"{pse_common.WIND}(mw)?", "solar": f"{pse_common.SUN}(mw)?"}
+# Only a period's end is spelt in one way across a clock change: 02:45 - 03:00, then 03:00 - 02a:15.
+_PERIOD_ENDS = Convention(by_end=True, spellings=lambda day, labels: [day_order.start_plus_step], always_marks=True)
 
 
-def _period_parts(text: str) -> tuple[int, int, int, int]:
-    """The start's minute, and the end's hour, mark and minute. Other text gives an hour that no day has."""
-    found = re.fullmatch(r"\d\d?a?:(\d\d) ?- ?(\d\d?)(a?):(\d\d)", text)
-    return (int(found[1]), int(found[2]), bool(found[3]), int(found[4])) if found else (0, 99, 0, 0)
-
-
-def _periods(table: Table, when: int) -> tuple[UtcMinutes, Durations]:
-    """The start and length of each period. Only its end is spelt in one way across a clock change."""
-    table.matching("datapublikacji")
+def _periods(table: Table, when: int, units: Codes | None = None) -> tuple[UtcMinutes, Durations]:
+    """The start and length of each period. A day whose labels are off may be dropped from `table`."""
+    published = table.matching("datapublikacji.*")
     days, column = table.days(when), table.need(_PERIOD)
-    index, texts = table.labels(column)
-    parts = np.array([_period_parts(text) for text in texts])[index]
-    start_minute, end_hour, marked, end_minute = parts.T
-    marked = marked == 1
-    end = (end_hour * HOUR + end_minute - 1) % timegrid.MINUTES_A_DAY + 1  # an end at 00:00 is 24:00
-    minutes = (end_minute - start_minute - 1) % HOUR + 1
-    table.refuse((end_hour > 24) | ~np.isin(minutes, (QUARTER, HOUR)), column, "is not a period like 00:00 - 00:15")
-    just_before = days * timegrid.MINUTES_A_DAY + end - 1
-    impossible = (marked & ~timegrid.is_repeated(just_before)) | (timegrid.is_skipped(just_before) & (end % HOUR != 0))
-    table.refuse(impossible, column, "is no period of that day")
-    return timegrid.from_period_end(days, end, marked) - minutes, minutes
+    periods = clock_labels.read(table, column)
+    table.refuse(np.full(len(table), periods.kind != "range"), column, "is not a period like 00:00 - 00:15")
+    labels = Labels(day=days, minute=periods.value, step=periods.length, second_pass=periods.second_pass)
+    values = [other for other in range(len(table.columns)) if other not in (when, column, *published)]
+    start, placed = placing.place_rows(table, labels, _PERIOD_ENDS, values, groups=units)
+    return start, periods.length[placed]
 
 
 def _load(table: Table, when: int, hints: Hints) -> Reading:
     reading, periods = Reading(), _periods(table, when)
-    for series, pattern in _LOAD.items():
-        if (column := table.find(pattern)) is not None:
-            reading.add(series, "pse", table, column, *periods)
+    for series, column in table.find_each(_LOAD).items():
+        reading.add(series, "pse", table, column, *periods)
+    return reading
+
+
+def _totals(table: Table, when: int, hints: Hints) -> Reading:
+    reading = Reading()
+    pse_common.add_totals(reading, table, *_periods(table, when), _TOTALS)
+    table.matching("suma.*|krajowesaldo.*")
     return reading
 
 
@@ -57,7 +54,10 @@ def _flows(table: Table, when: int, hints: Hints) -> Reading:
 
 
 def _losses(table: Table, when: int, hints: Hints) -> Reading:
-    reading, (start, minutes) = Reading(), _periods(table, when)
+    reading = Reading()
+    start, minutes = _periods(table, when, pse_common.units_of(table, "kod.*", when, table.need(_PERIOD)))
+    if not len(table):
+        return reading
     table.refuse(minutes != minutes[0], table.need(_PERIOD), "is not as long as the periods above")
     start = pse_common.whole_sums(table, start, int(minutes[0]), reading)
     table.matching("elektrownia|dost.*pnezdolno.*")
@@ -66,6 +66,7 @@ def _losses(table: Table, when: int, hints: Hints) -> Reading:
 
 
 LAYOUTS = (
+    Layout(name="PSE's portal export of totals", dated_by=_DAY, signature=(_PERIOD, *_TOTALS.values()), read=_totals),
     Layout(
         name="PSE's portal export of load", dated_by=_DAY, signature=(_PERIOD, "|".join(_LOAD.values())), read=_load
     ),

@@ -26,6 +26,13 @@ class Hints:
     date_order: str | None = None
     decimal: str | None = None
     instrat_labels: str | None = None
+    own: str | None = None  # any text stands for yes, here and in the next two
+    prefer: str | None = None
+    in_time: str | None = None
+    columns: str | None = None  # as own_options.to_option writes them
+    time: str | None = None
+    labels: str | None = None
+    shift_days: str | None = None
     first: date | None = None
     last: date | None = None
     mends: bool = True
@@ -75,6 +82,7 @@ class Reading:
     ) -> None:
         """Take a whole column of a table."""
         raw = table.numbers(column, usual_mark)
+        details["marks"] = table.marks | details.get("marks", 0)
         self.samples.append(
             Samples(
                 series=series,
@@ -102,6 +110,7 @@ class Reading:
                 row=table.rows[has],
                 column=name,
                 part=part_of(name),
+                marks=np.broadcast_to(table.marks, len(table))[has],
             )
         )
 

@@ -25,10 +25,11 @@ _NAME_FIRST = re.compile(r"([^\W\d]{3,})[. ]+(\d{1,2})[, ]+(\d{4})")
 _GROUPED = re.compile(r"\d\d([,. ])\d{3}\1\d{3}")  # 20240131 after a spreadsheet has marked its thousands
 _EXPONENT = re.compile(r"\d[.,]\d{7}0*e\+?0?7")  # the same in scientific form, if no digit was lost
 _SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+(e0)?)?")
-_UNIX = re.compile(r"[12]\d{9}")
+_UNIX = re.compile(r"[12]\d{9}(000)?")  # seconds or milliseconds
 _SERIAL_OF_EPOCH = 25_569
 _ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _POLISH_MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "paz", "lis", "gru")
+_OTHER_MONTHS = "mrz|mai|okt|dez|pa|x?i{1,3}|i?[vx]|vi{1,3}"  # German, a lost accent, and Roman numerals
 _MONTHS = {name: number for names in (_ENGLISH_MONTHS, _POLISH_MONTHS) for number, name in enumerate(names, 1)}
 
 
@@ -43,10 +44,31 @@ def stamps(cells: pa.Array, order: str | None, *, monthly: bool = False) -> Stam
     day_texts, time_texts = _day_and_time(pc.utf8_lower(cells))
     days, times = day_texts.dictionary_encode(), time_texts.dictionary_encode()
     distinct_midnights = _days(days.dictionary.to_pylist(), order, monthly)
-    distinct_times = np.array([_time(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)
+    distinct_times = np.array([time_of_day(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)
     midnight = distinct_midnights[days.indices.to_numpy()]
     minute_of_day, offset = distinct_times[times.indices.to_numpy()].T
     return Stamps(minutes=midnight + minute_of_day, offset=offset)
+
+
+def longer_period(text: str) -> str | None:
+    """The period that a cell like 2024-03 or Mar 2024 names, if it is longer than a day."""
+    text = text.strip().lower()
+    named = re.fullmatch(r"([^\W\d]{3,})[-. ]+(\d{4}|\d\d)", text)
+    if (named and _month_named(named[1])) or re.fullmatch(r"\d{4}[-/.m]\d\d?|\d\d?[-/.]\d{4}", text):
+        return "month"
+    patterns = {"week": r"\d{4}-?w\d\d", "quarter": r"\d{4}[- ]?q[1-4]|q[1-4][- ]\d{4}", "year": r"(19|20)\d\d"}
+    return next((period for period, pattern in patterns.items() if re.fullmatch(pattern, text)), None)
+
+
+def was_a_number(text: str) -> bool:
+    """Whether a cell looks like what a spreadsheet makes of 12.05 where it expects a decimal comma."""
+    text = text.strip(' "').lower()
+    found = re.fullmatch(r"\d{1,2}[-. ]+([^\W\d]+)\.?|([^\W\d]+)[-. ]+\d{1,4}", text)
+    if found:
+        word = found[1] or found[2]
+        return bool(_month_named(word) or re.fullmatch(_OTHER_MONTHS, key_of(word)))
+    day = text.partition(" ")[0]
+    return bool(_YEAR_FIRST.fullmatch(day) or _YEAR_LAST.fullmatch(day) or _NAME_SECOND.fullmatch(day))
 
 
 def _day_and_time(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
@@ -59,7 +81,7 @@ def _day_and_time(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     return parts.field("day"), parts.field("time")
 
 
-def _time(text: str) -> tuple[float, float]:
+def time_of_day(text: str) -> tuple[float, float]:
     """The minute of the day, and the offset from UTC in minutes."""
     if not text:
         return 0, np.nan
@@ -138,7 +160,7 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
     elif _SERIAL.fullmatch(text):
         minute = round((float(text.replace(",", ".")) - _SERIAL_OF_EPOCH) * timegrid.MINUTES_A_DAY)
     else:
-        minute = int(text) // 60 if _UNIX.fullmatch(text) else np.nan
+        minute = int(text[:10]) // 60 if _UNIX.fullmatch(text) else np.nan
     return minute, minute
 
 

@@ -1,139 +1,169 @@
-"""From a file to its sheets, and from a sheet to the table under the first row that is a known header."""
+"""A sheet, whether it came as text, in a workbook or as Parquet: its header, and the table under it."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from itertools import zip_longest
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
 
 from rdnset import limits
-from rdnset.errors import ReadError
-from rdnset.tabular.table import Spelling, Table, is_footer
+from rdnset.tabular import delimited
+from rdnset.tabular.delimited import SEPARATORS, cells_of
+from rdnset.tabular.table import Spelling, Table
 from rdnset.tabular.text import key_of, plain
 
 T = TypeVar("T")
-_SEPARATORS = ";,\t|"
+Cells = list[str]
 _HEADER_WITHIN = 50
+_DATE = r"(\d{4}[-/. ]\d{1,2}[-/. ]\d|\d{1,2}[-/.] ?\d{1,2}[-/.] ?\d\d|\d{1,2}[- ][^\d\s,;]{3,}[- ]\d\d|[12]\d{7})"
+DATE_IN_LINE = rf'(^|[;,\t|]) *"? *({_DATE}|[A-Za-z]{{3,9}} \d{{1,2}}, \d{{4}})'
 
 
-class RaggedError(ReadError):
-    """A row has fewer or more cells than the header."""
+@dataclass(frozen=True)
+class Header:
+    cells: Cells
+    above: list[Cells]
+    separator: str
 
 
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    content: str | list[list[str]]  # a text file, or a workbook's rows
+    content: "str | list[Cells] | pa.Table"
+    rows_above: int = 0  # where this is a later part of a sheet
+    preamble: list[str] = field(default_factory=list)  # the lines above that sheet's first table
 
     @classmethod
-    def of_text(cls, text: str) -> "Sheet":
-        return cls("", plain(text).replace("\r\n", "\n").replace("\r", "\n"))
+    def of_text(cls, text: str, name: str = "") -> "Sheet":
+        text = plain(text)
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        return cls(name, delimited.unwrapped(text))
+
+    @classmethod
+    def of_rows(cls, rows: list[Cells], name: str = "") -> "Sheet":
+        """A spreadsheet that expected another separator has put each row of a text file into its first column."""
+        filled = [row for row in rows[:_HEADER_WITHIN] if any(row)]
+        in_one_cell = [row for row in filled if not any(row[1:]) and any(mark in row[0] for mark in SEPARATORS)]
+        if len(in_one_cell) > len(filled) / 2 and not any(any(row[1:]) for row in rows):
+            return cls.of_text("".join(f"{row[0] if row else ''}\n" for row in rows), name)
+        return cls(name, rows)
 
     def first_line(self) -> str:
-        lines = self.content[:2000].split("\n") if isinstance(self.content, str) else map(",".join, self.content[:50])
+        _, head = next(self.heads())
+        lines = self.content[:2000].split("\n") if isinstance(self.content, str) else map(",".join, head)
         return next((line for line in lines if line.strip(" ,")), "")
 
-    def table(self, recognise: Callable[[list[str]], T | None], spelling: Spelling) -> tuple[T, Table] | None:
-        """The table under the first row whose keys `recognise` knows, and what it said."""
-        for separator, head in self._heads():
+    def mentions(self, words: str) -> bool:
+        """Whether its first rows hold these words, in any letter case."""
+        if isinstance(self.content, list):
+            return any(words in cell.lower() for row in self.content[:_HEADER_WITHIN] for cell in row)
+        return isinstance(self.content, str) and words in self.content[:10_000].lower()
+
+    def rows(self) -> list[Cells]:
+        """All rows of a small sheet whose headings may have line breaks in them."""
+        if isinstance(self.content, list):
+            return self.content
+        return delimited.rows_of(self.content) if isinstance(self.content, str) else []
+
+    def heads(self) -> Iterator[tuple[str, list[Cells]]]:
+        """The first rows, as each separator would split them."""
+        if isinstance(self.content, list):
+            yield "", self.content[:_HEADER_WITHIN]
+        elif isinstance(self.content, str):
+            lines = self.content[:100_000].split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
+            for separator in sorted(SEPARATORS, key=lambda mark: -lines[0].count(mark)):
+                yield separator, [cells_of(line, separator) for line in lines]
+        else:
+            first_row = [str(column[0]) for column in self.content.columns] if len(self.content) else []
+            yield "", [self.content.column_names, first_row]
+
+    def find_header(self, recognise: Callable[[Cells], T | None]) -> tuple[T, Header] | None:
+        """The first row that `recognise` knows, and what it said."""
+        for separator, head in self.heads():
             for number, row in enumerate(head):
                 if not 1 < len(row) <= limits.COLUMNS:
                     continue
-                kind = recognise([key_of(cell) for cell in row])
-                if kind is not None:
-                    return kind, self._table_under(head[: number + 1], separator, spelling)
+                kind = recognise(row)
+                if kind is not None and not has_date(row):
+                    return kind, Header(cells=row, above=head[:number], separator=separator)
         return None
 
-    def _table_under(self, head: list[list[str]], separator: str, spelling: Spelling) -> Table:
-        """`head` ends with the header."""
-        *above, header = head
-        names = [cell.strip() for cell in header]
+    def likely_header(self) -> tuple[Header, Cells] | None:
+        """The fullest row above the first one with a date, and that one. It serves only to tell what a file holds."""
+        found = []
+        for separator, head in self.heads():
+            first_dated = next((number for number, row in enumerate(head) if has_date(row)), 0)
+            if first_dated:
+                number = int(np.argmax([sum(map(bool, row)) for row in head[:first_dated]]))
+                header = Header(cells=head[number], above=head[:number], separator=separator)
+                if 1 < len(header.cells) <= limits.COLUMNS and any(cell.strip() for cell in header.cells):
+                    found.append((header, head[first_dated]))
+        return max(found, key=lambda pair: min(len(pair[0].cells), len(pair[1])), default=None)
+
+    def table(self, recognise: Callable[[list[str]], T | None], spelling: Spelling) -> tuple[T, Table] | None:
+        """The table under the first row whose keys `recognise` knows, and what it said."""
+        found = self.find_header(lambda cells: recognise([key_of(cell) for cell in cells]))
+        return None if found is None else (found[0], self.table_under(found[1], spelling))
+
+    def table_under(
+        self, header: Header, spelling: Spelling, *, caption: str | None = None, subheadings: str | None = None
+    ) -> Table:
+        """Both options are patterns for keys.
+
+        `caption` matches a last heading that describes the table, and may have no column under it. `subheadings`
+        matches the cells of a second row of headings, which are then joined to those above them.
+        """
+        names = [cell.strip() for cell in header.cells]
         while not names[-1]:
             names.pop()
-        columns = self._body(len(head), separator, len(names), len(header))
-        names += [""] * (len(columns) - len(names))
-        rows = np.asarray(len(head) + 1 + np.arange(len(columns[0])))
+        has_caption = caption is not None and re.fullmatch(caption, key_of(names[-1])) is not None
+        skip = len(header.above) + 1
+        if isinstance(self.content, str):
+            text = "".join(self.content.split("\n", skip)[skip:])
+            first_row = cells_of(text[: limits.ROW_CHARACTERS].partition("\n")[0], header.separator)
+            lacks_caption = has_caption and len(first_row) < len(names)
+            columns = delimited.columns_of(
+                text,
+                header.separator,
+                named=len(names) - lacks_caption,
+                width=len(names) - 1 if lacks_caption else len(header.cells),
+                rows_above=self.rows_above + skip,
+            )
+        elif isinstance(self.content, list):
+            columns = delimited.transposed(self.content[skip:], len(names))
+        else:
+            columns = [column.combine_chunks() for column in self.content.columns]
+            skip = 0  # its rows are counted from 1
+
+        rows = np.asarray(self.rows_above + skip + 1 + np.arange(len(columns[0])))
         lacks_line_end = isinstance(self.content, str) and self.content[-1] not in '\n"' and len(rows) > 0
         open_end = (int(rows[-1]), len(columns) - 1) if lacks_line_end else (0, 0)
-        return Table(names=names, columns=columns, rows=rows, above=above, spelling=spelling, open_end=open_end)
-
-    def _heads(self) -> Iterator[tuple[str, list[list[str]]]]:
-        if not isinstance(self.content, str):
-            yield "", self.content[:_HEADER_WITHIN]
-            return
-        lines = self.content[:100_000].split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
-        for separator in sorted(_SEPARATORS, key=lambda mark: -lines[0].count(mark)):
-            yield separator, [_cells(line, separator) for line in lines]
-
-    def _body(self, skip: int, separator: str, named: int, width: int) -> list[pa.Array]:
-        if not isinstance(self.content, str):
-            return _transposed(self.content[skip:], named)
-        text = "".join(self.content.split("\n", skip)[skip:])
-        if (text.count("\n") + 1) * width > limits.CELLS or text.count(separator) > limits.CELLS:
-            raise ReadError(f"it has over {limits.CELLS:,} cells. Split it into several files.")
-        step = limits.ROW_CHARACTERS
-        if any(text.find("\n", at, at + step) < 0 for at in range(0, len(text) - step, step)):
-            raise ReadError(f"it has a row of over {step:,} characters. Download it again.")
-        if f'{separator} "' not in text and (columns := _regular(text, separator, width)):
-            _refuse_overflow(columns, named, skip)
-            return columns
-        return _transposed(_irregular(text, separator, named, skip), named)
+        if len(columns) < len(names):
+            columns.append(pa.repeat("", len(rows)))
+        names += [""] * (len(columns) - len(names))
+        above = header.above
+        if not any(cell.strip() for row in above for cell in row):
+            above = [cells_of(line, header.separator or "\t") for line in self.preamble]
+        table = Table(names=names, columns=columns, rows=rows, above=above, spelling=spelling, open_end=open_end)
+        if subheadings and len(table):
+            _join_subheadings(table, subheadings)
+        return table
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+def _join_subheadings(table: Table, pattern: str) -> None:
+    second_row = [str(column[0]).strip() for column in table.columns]
+    if not any(re.fullmatch(pattern, key_of(cell)) for cell in second_row):
+        return
+    heading = ""
+    for column, subheading in enumerate(second_row):
+        if re.fullmatch(pattern, key_of(subheading)):
+            heading = table.names[column] or heading  # a spreadsheet merges equal headings into the first
+            table.names[column] = f"{heading} - {subheading}"
+    table.keep(np.arange(len(table)) > 0)
 
 
-def _regular(text: str, separator: str, width: int) -> list[pa.Array] | None:
-    """The fast road, for rows that are all as wide as the header."""
-    names = [str(n) for n in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(text.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-    except pa.ArrowInvalid:
-        return None
-    if len(table) != text.count("\n") + (not text.endswith("\n")) or text.count('"') % 2:
-        return None  # a quote was left open
-    return [column.combine_chunks() for column in table.columns]
-
-
-def _refuse_overflow(columns: list[pa.Array], named: int, skip: int) -> None:
-    """A cell beyond the last name means that a decimal comma has split a number, and the rest has slid along."""
-    for column in columns[named:]:
-        for row, cell in enumerate(column.to_pylist()):
-            if cell.strip():
-                raise _ragged(skip + row + 1, named + 1, named)
-
-
-def _irregular(text: str, separator: str, width: int, skip: int) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        for row in reader:
-            cut_short = len(row) < width and any(re.match(r"\d", cell) for cell in row) and not is_footer(row)
-            if cut_short or any(cell.strip() for cell in row[width:]):
-                raise _ragged(skip + reader.line_num, len(row), width)
-            yield row
-    except csv.Error as error:
-        raise RaggedError(
-            f"row {skip + reader.line_num} is broken ({error}). Mend its quotes, or download it again."
-        ) from None
-
-
-def _ragged(row: int, cells: int, width: int) -> RaggedError:
-    cause = "The file may be cut off" if cells < width else "A decimal comma may have split a number"
-    return RaggedError(f"row {row} has {cells} cells under a header of {width}. {cause}: mend it or download it again.")
-
-
-def _transposed(rows: Iterable[list[str]], width: int) -> list[pa.Array]:
-    columns = zip_longest([""] * width, *(row[:width] for row in rows), fillvalue="")
-    return [pa.array(column[1:], pa.string()) for column in columns]
+def has_date(cells: Cells) -> bool:
+    return any(re.match(DATE_IN_LINE, cell) for cell in cells)

@@ -1,8 +1,9 @@
 """A table: its columns by name, read as labels, numbers or times, with errors that name the cell."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rdnset import limits, timegrid
-from rdnset.arrays import Floats, Mask, Rows, rows_where
+from rdnset.arrays import Floats, Marks, Mask, Rows, rows_where
 from rdnset.errors import ReadError
 from rdnset.tabular import dates
 from rdnset.tabular.numbers import Spellings, spellings
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timetypes import Days, UtcMinutes, WallMinutes
+from rdnset.wording import counted
 
 _FOOTER_WORDS = re.compile(r"(grand)?total|suma?|razem|ogolem|average|mean|srednia|liczbajednostek")
 _LIKE_A_DATE = r"^\d|^[A-Za-z]\S{2,11} \d{1,2},? \d{4}"
@@ -49,6 +51,8 @@ class Table:
     spelling: Spelling = field(default_factory=Spelling)
     as_sent: bool = False  # no spreadsheet has been at it, so the provider's own decimal mark holds
     open_end: tuple[int, int] = (0, 0)  # the row and column of a last cell that no line end follows
+    first_day: date = limits.FIRST_DAY  # earlier times are refused
+    marks: Marks | int = 0  # what a parser has found out about each row
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _used: set[int] = field(default_factory=set)
@@ -77,12 +81,17 @@ class Table:
             raise ReadError(f"no column matches {pattern!r}. Download it again, with all of its columns.")
         return column
 
+    def find_each(self, patterns: Mapping[str, str]) -> dict[str, int]:
+        """By name, the column of each pattern that the table has."""
+        found = {name: self.find(pattern) for name, pattern in patterns.items()}
+        return {name: column for name, column in found.items() if column is not None}
+
     def unknown_columns(self) -> list[str]:
         return [name for n, name in enumerate(self.names) if n not in self._used and name]
 
     def part(self, mask: Mask) -> "Table":
         """Some of the rows, as a table that shares this one's notes and its record of known columns."""
-        part = replace(self)
+        part = replace(self, names=list(self.names), columns=list(self.columns), _encoded=dict(self._encoded))
         part.keep(mask)
         return part
 
@@ -90,6 +99,8 @@ class Table:
         if not mask.all():
             self.columns = [column.filter(pa.array(mask)) for column in self.columns]
             self.rows, self._encoded = self.rows[mask], {}
+            if not isinstance(self.marks, int):
+                self.marks = self.marks[mask]
 
     def refuse(self, bad: Mask, column: int, cause: str, step: str = _MEND) -> None:
         """Stop at the first bad row, if there is one."""
@@ -98,7 +109,7 @@ class Table:
 
     def _error(self, bad: Mask, column: int, cause: str, step: str) -> ReadError:
         row, count = int(bad.argmax()), int(bad.sum())
-        others = f" ({count - 1} more like it)" if count > 1 else ""
+        others = f" ({counted(count - 1, 'more row')} like it)" if count > 1 else ""
         cell = quoted(self.columns[column][row].as_py())
         return ReadError(f"row {self.rows[row]}, column {quoted(self.names[column])}: {cell} {cause}{others}. {step}")
 
@@ -127,6 +138,7 @@ class Table:
         self.columns += parts.flatten()
         self.names += [self.names[column]] * len(added)
         self._used.update(added)
+        self._not_numbers.update([column, *added])
         return added
 
     def numbers(self, column: int, usual_mark: str = "point") -> Floats:
@@ -136,13 +148,35 @@ class Table:
         else:
             index, texts = self._distinct(column)
             cells = spellings(texts)
-            self.refuse(cells.unreadable[index], column, "is not a number")
+            self._refuse_unreadable(cells.unreadable[index], column)
             mark = self._decimal_mark(column, cells, index, usual_mark) if cells.ambiguous.any() else usual_mark
             values = cells.values(mark)[index]
             if len(self) and (self.rows[-1], column) == self.open_end:
                 self._doubt_last(values, column)
         self.refuse(np.abs(values) > 1e15, column, "is too large for any measurement")
         return values
+
+    def convert_to_numbers(self, column: int, usual_mark: str = "point") -> None:
+        """Read a column once for all, before the table is cut into parts."""
+        self.columns[column] = pa.array(self.numbers(column, usual_mark))
+        self._encoded.pop(column, None)
+
+    def _refuse_unreadable(self, bad: Mask, column: int) -> None:
+        if bad.any() and dates.was_a_number(str(self.columns[column][bad.argmax()])):
+            step = (
+                "The numbers cannot be recovered. Download the file again, and import it without saving it from a "
+                "spreadsheet."
+            )
+            self.refuse(bad, column, "is a date, which a spreadsheet has made out of a number like 12.05", step)
+        self.refuse(bad, column, "is not a number")
+
+    def are_empty(self, rows: Rows, columns: Sequence[int]) -> Mask:
+        """Which of these rows have nothing but blanks and zeros as numbers in those columns."""
+        empty = np.ones(len(rows), bool)
+        for column in columns:
+            texts = self.columns[column].take(rows).cast(pa.string()).fill_null("")
+            empty &= np.nan_to_num(spellings(pc.ascii_trim(texts, ' \t"')).values("point")) == 0
+        return empty
 
     def _doubt_last(self, values: Floats, column: int) -> None:
         """A file that stops without a line end may have been cut inside its last number, and 7 would pass for 77.24."""
@@ -177,7 +211,7 @@ class Table:
                 marks |= spellings(texts).marks
         return marks
 
-    def drop_annotations(self, column: int) -> None:
+    def drop_annotations(self, column: int, step: str = _MEND) -> None:
         """Drop empty rows, and rows above and below the data that have no date in `column`: units, totals, credits."""
         index, texts = self._distinct(column)
         is_dated = pc.match_substring_regex(texts, _LIKE_A_DATE).to_numpy(zero_copy_only=False)[index]
@@ -197,23 +231,35 @@ class Table:
             is_among_data = len(dated_rows) > 0 and dated_rows[0] < row < dated_rows[-1]
             repeats_header = texts_of_row == self.names  # files joined end to end
             harmless[row] = repeats_header or (not is_among_data and (is_footer(texts_of_row) or not has_number))
-        self.refuse(has_text & ~harmless, column, "is not a date")
+        self._refuse_undated(has_text & ~harmless, column, step)
         if harmless.any():
-            self.notes.append(f"left out as headings or footers: rows {', '.join(map(str, self.rows[harmless]))}")
+            self.notes.append(
+                f"these rows were left out as headings or footers: {', '.join(map(str, self.rows[harmless]))}"
+            )
         self.keep(is_dated)
 
-    def stamps(self, column: int, *, monthly: bool = False) -> tuple[WallMinutes, Floats]:
-        """Minutes as written, and the offset from UTC where a cell gives one."""
+    def _refuse_undated(self, bad: Mask, column: int, step: str) -> None:
+        if bad.any() and (period := dates.longer_period(str(self.columns[column][bad.argmax()]))):
+            self.refuse(bad, column, f"is a {period}, not a day", f"rdnset cannot use {period}ly figures here.")
+        self.refuse(bad, column, "is not a date", step)
+
+    def stamps(
+        self, column: int, *, monthly: bool = False, usual_order: str | None = None
+    ) -> tuple[WallMinutes, Floats]:
+        """Minutes as written, and the offset from UTC where a cell gives one.
+
+        `usual_order` is that of the provider's day and month, where no spreadsheet can have changed it.
+        """
         index, texts = self._distinct(column)
         self._not_numbers.add(column)
-        read = dates.stamps(texts, self.spelling.date_order, monthly=monthly)
-        self.refuse(np.isnan(read.minutes)[index], column, "is not a date", "Write dates like 2024-01-31 23:00.")
+        read = dates.stamps(texts, usual_order or self.spelling.date_order, monthly=monthly)
+        self._refuse_undated(np.isnan(read.minutes)[index], column, "Write dates like 2024-01-31 23:00.")
         return read.minutes.astype(np.int64)[index], read.offset[index]
 
     def wall_minutes(self, column: int) -> WallMinutes:
         """Warsaw times as written. Providers put a false Z on these, but any other offset must be Warsaw's."""
         minutes, offset = self.stamps(column)
-        self._refuse_far(minutes, column)
+        self.refuse_far(minutes, column)
         has_offset = np.nan_to_num(offset) != 0
         if has_offset.any():
             claimed = minutes - offset
@@ -223,13 +269,14 @@ class Table:
 
     def utc_minutes(self, column: int, assumed_offset: int = 0) -> UtcMinutes:
         minutes, offset = self.stamps(column)
-        self._refuse_far(minutes, column)
+        self.refuse_far(minutes, column)
         offset = np.where(np.isnan(offset), assumed_offset, offset)
         return np.asarray(minutes - offset.astype(np.int64))
 
-    def _refuse_far(self, minutes: WallMinutes, column: int) -> None:
-        outside = ~timegrid.in_calendar(day_on_clock(minutes))
-        self.refuse(outside, column, f"is outside {limits.FIRST_DAY} to {limits.LAST_DAY}")
+    def refuse_far(self, minutes: WallMinutes, column: int) -> None:
+        days = day_on_clock(minutes)
+        outside = (days < timegrid.day_number(self.first_day)) | (days > timegrid.day_number(limits.LAST_DAY))
+        self.refuse(outside, column, f"is outside {self.first_day} to {limits.LAST_DAY}")
 
     def days(self, column: int) -> Days:
         return day_on_clock(self.wall_minutes(column))
@@ -261,10 +308,10 @@ def _array(values: list[object]) -> pa.Array:
             return pa.array(values, pa.string())
     except (pa.ArrowException, OverflowError, UnicodeError):
         pass
-    return pa.array([_as_text(value) for value in values])
+    return pa.array([as_text(value) for value in values])
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
     if value is None:
         return ""
     if type(value) is float:

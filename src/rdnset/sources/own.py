@@ -1,0 +1,225 @@
+"""The user's own tables: any columns, under the names of rdnset's series or mapped to them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Floats, Mask
+from rdnset.catalog.marks import IN_TIME
+from rdnset.catalog.providers import OWN, OWN_PREFERRED
+from rdnset.catalog.series import SERIES
+from rdnset.errors import ReadError
+from rdnset.sources import own_options, units
+from rdnset.sources.own_times import Times, read_times
+from rdnset.sources.reading import Hints, Reading, Samples, start_of_days
+from rdnset.sources.spacing import OtherTableError, coarser, is_monthly
+from rdnset.sources.units import Conversion
+from rdnset.tabular.sheets import Header, Sheet
+from rdnset.tabular.table import Table
+from rdnset.tabular.text import key_of, quoted
+from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
+from rdnset.wording import some
+
+FORMAT = "Your own table"
+_SERIES_BY_KEY = {key_of(name): name for name in SERIES}
+_WITH_UNIT = re.compile(r"(.*?) *[\[(]([^\[(]*)[\])]")  # load [GW]
+_MOST_NAMED = 30
+
+
+@dataclass(frozen=True)
+class _Column:
+    index: int
+    unit: str
+    conversion: Conversion
+
+
+def is_header(cells: list[str], hints: Hints) -> bool:
+    """Whether this row names a column that is wanted."""
+    mapped = [mapping.heading for mapping in own_options.from_option(hints.columns)]
+    return any(_matches(cells, heading) for heading in mapped) or any(map(_series_named, cells))
+
+
+def find_header(sheet: Sheet, hints: Hints) -> Header | None:
+    if found := sheet.find_header(lambda cells: is_header(cells, hints) or None):
+        return found[1]
+    likely = sheet.likely_header() if hints.columns else None  # so that a mistyped heading can be pointed out
+    return likely[0] if likely else None
+
+
+def read_table(table: Table, hints: Hints) -> Reading:
+    time_columns = _time_columns(table, hints)
+    columns = _value_columns(table, time_columns, hints)
+    table.drop_annotations(time_columns[0], step="Mend that row, or name the column of times with --time.")
+    reading = Reading(format=FORMAT)
+    if len(table):
+        all_daily = all(SERIES[column.conversion.series].daily for column in columns)
+        times = read_times(table, time_columns, [column.index for column in columns], hints, daily=all_daily)
+        for column in columns:
+            reading.samples += _samples(table, column, times, hints)
+    taken = {*time_columns, *(column.index for column in columns)}
+    if others := [quoted(name) for index, name in enumerate(table.names) if name and index not in taken]:
+        reading.notes.append(
+            f"these columns bear no series' name and were left out: {some(others, _MOST_NAMED)}. "
+            "To take one, add --column HEADING=SERIES"
+        )
+    plans = [column.conversion.series for column in columns if SERIES[column.conversion.series].group == "plan"]
+    if plans and not hints.in_time:
+        reading.notes.append(
+            f"the values of {some(plans)} go to `extras` only, since a forecast may have been revised after the "
+            "auction. If they are the versions known at 10:00 on the day before delivery, add --in-time"
+        )
+    reading.notes += table.notes
+    reading.warnings += table.warnings
+    return reading
+
+
+def _matches(names: list[str], heading: str) -> list[int]:
+    """The columns under a heading: as it was typed, or else whatever its letter case, spacing and accents."""
+    exact = [index for index, name in enumerate(names) if name.strip() == heading]
+    key = key_of(heading)
+    return exact or [index for index, name in enumerate(names) if key and key_of(name) == key]
+
+
+def _column_named(table: Table, heading: str, option: str) -> int:
+    found = _matches(table.names, heading)
+    if len(found) > 1:
+        raise ReadError(f"two columns are called {quoted(heading)}. Rename one of them.")
+    if not found:
+        listed = some([quoted(name) for name in table.names], _MOST_NAMED)
+        raise OtherTableError(f"{option} names {quoted(heading)}, but its columns are {listed}. Correct {option}.")
+    return found[0]
+
+
+def _time_columns(table: Table, hints: Hints) -> list[int]:
+    if not hints.time:
+        return [0]
+    if _matches(table.names, hints.time):  # the heading may have a comma of its own
+        return [_column_named(table, hints.time, "--time")]
+    headings = hints.time.split(",")
+    if len(headings) > 2:
+        raise ReadError("--time takes one column, or two: a day, and an hour or a quarter. Name fewer.")
+    return [_column_named(table, heading.strip(), "--time") for heading in headings]
+
+
+def _series_named(heading: str) -> tuple[str, str] | None:
+    """The series and the unit in a heading like `load` or `Load [GW]`."""
+    if key_of(heading) in _SERIES_BY_KEY and "%" not in heading:
+        return _SERIES_BY_KEY[key_of(heading)], ""
+    found = _WITH_UNIT.fullmatch(heading.strip()[:200])
+    series = _SERIES_BY_KEY.get(key_of(found[1])) if found else None
+    return (series, found[2]) if found and series else None
+
+
+def _value_columns(table: Table, time_columns: list[int], hints: Hints) -> list[_Column]:
+    mappings = own_options.from_option(hints.columns)
+    wanted = [(_column_named(table, m.heading, "--column"), m.series, m.unit) for m in mappings]
+    mapped_columns, mapped_series = {index for index, _, _ in wanted}, {m.series for m in mappings}
+    for index, heading in enumerate(table.names):
+        named = _series_named(heading)
+        if named and index not in mapped_columns and named[0] not in mapped_series:
+            wanted.append((index, *named))
+
+    columns: dict[str, _Column] = {}
+    for index, series, unit in wanted:
+        heading = table.names[index]
+        if index in time_columns:
+            raise ReadError(f"the column {quoted(heading)} cannot be the time as well. Name the time with --time.")
+        conversion = units.conversion(series, unit or _unit_in(heading, series))
+        if conversion is None:
+            raise ReadError(
+                f"the column {quoted(heading)} names a unit that {series} cannot have. "
+                f"Say what it is with --column HEADING={series}:UNIT, in {' or '.join(units.conversions(series))}."
+            )
+        if conversion.series in columns:
+            twin = table.names[columns[conversion.series].index]
+            raise ReadError(f"the columns {quoted(twin)} and {quoted(heading)} are both {series}. Delete one of them.")
+        columns[conversion.series] = _Column(index, unit=unit or _unit_in(heading, series), conversion=conversion)
+    return list(columns.values())
+
+
+def _unit_in(heading: str, series: str) -> str:
+    """What a mapped heading has in brackets, if that is a unit of any series. It may be a remark instead."""
+    found = _WITH_UNIT.fullmatch(heading.strip()[:200])
+    is_unit = found is not None and any(units.conversion(name, found[2]) for name in (series, *SERIES))
+    return found[2] if found and is_unit else ""
+
+
+def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Iterator[Samples]:
+    series, heading = SERIES[column.conversion.series], table.names[column.index]
+    raw = table.numbers(column.index)
+    has_value = ~np.isnan(raw)
+    if not has_value.any():
+        table.notes.append(f"the column {quoted(heading)} is empty")
+        return
+    if is_monthly(series.name):
+        has_value = _on_firsts_of_months(table, column, times, raw)
+    if series.daily:
+        start, length = start_of_days(times.days[has_value]), np.full(has_value.sum(), WHOLE_DAY)
+    elif times.instants is None:
+        raise _days_without_hours(times, heading)
+    else:
+        start, length = times.intervals(has_value)
+
+    marks = np.broadcast_to(table.marks, len(table))[has_value]
+    if hints.in_time and series.group == "plan":
+        marks = marks | IN_TIME
+    if series.unit == "MWh" and series.group == "prices" and not column.unit and (length == QUARTER).any():
+        table.notes.append(
+            f"the quarter-hours of {quoted(heading)} were taken as MW, as the exchange gives them. "
+            f"If they are the energy of each quarter, add --column HEADING={series.name}:MWh"
+        )
+    for minutes in np.unique(length).tolist():
+        rows = length == minutes
+        factor = column.conversion.factor * (HOUR / minutes if column.conversion.is_energy else 1)
+        yield Samples(
+            series=series.name,
+            provider=OWN_PREFERRED if hints.prefer else OWN,
+            start=start[rows],
+            minutes=minutes,
+            raw=raw[has_value][rows],
+            row=table.rows[has_value][rows],
+            column=heading,
+            factor=factor,
+            shift=column.conversion.shift,
+            how=_in_words(column, factor, hints),
+            marks=marks[rows],
+        )
+
+
+def _days_without_hours(times: Times, heading: str) -> ReadError:
+    if len(np.unique(times.days)) < len(times.days):
+        return ReadError(
+            "its days come several times each, with no time of day. "
+            "Name the column of hours too, as in --time Day,Hour."
+        )
+    return coarser("daily", "hourly", f"the values in the column {quoted(heading)}")
+
+
+def _on_firsts_of_months(table: Table, column: _Column, times: Times, raw: Floats) -> Mask:
+    """A monthly index is dated the 1st. A table that spreads it over the other days has nothing more to say."""
+    has_value = ~np.isnan(raw)
+    months = timegrid.month_number(times.days)
+    is_first = has_value & (times.days == timegrid.first_of_month(months))
+    day_counts = np.unique(timegrid.month_number(np.unique(times.days[has_value])), return_counts=True)[1]
+    if day_counts.max() == 1 or not is_first.any():
+        step = "Date each value of this monthly index the 1st of the month that it describes."
+        table.refuse(has_value & ~is_first, column.index, "is not dated the 1st of a month", step)
+    elif (has_value & ~is_first).any():
+        table.notes.append(f"{column.conversion.series} is monthly, so only the 1st of each month was taken")
+    return is_first
+
+
+def _in_words(column: _Column, factor: float, hints: Hints) -> str:
+    steps = []
+    shift = column.conversion.shift
+    if factor != 1 or shift:
+        added = f" {shift:+g}" if shift else ""
+        steps.append(f"{column.unit} × {factor:g}{added} to {SERIES[column.conversion.series].unit}")
+    if hints.labels == "end":
+        steps.append("the label is the end of the interval")
+    if hints.shift_days:
+        steps.append(f"the date was moved by --shift-days {hints.shift_days}")
+    return "; ".join(steps)

@@ -1,0 +1,110 @@
+"""Proof that a table's values lie as close together as those of their series.
+
+Providers publish monthly and daily figures under the very headings of their finer series. Such a figure, taken for its
+first day or hour, would be a wrong value and often one from the future. Scattered values that fill holes are fine:
+what gives a coarser series away is that its gaps are regular.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+
+from rdnset import timegrid
+from rdnset.arrays import Counts, Mask, runs
+from rdnset.catalog.series import SERIES
+from rdnset.errors import ReadError
+from rdnset.sources.reading import Reading, Samples
+from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
+
+# The least and the most minutes from one value to the next. Holidays and clock changes move a label a little.
+_SPACINGS = {
+    "half-hourly": (30, 30),
+    "hourly": (HOUR, HOUR),
+    **{f"{hours}-hourly": (hours * HOUR, hours * HOUR) for hours in (2, 3, 4, 6, 8, 12)},
+    "daily": (WHOLE_DAY - HOUR, WHOLE_DAY + HOUR),
+    "weekly": (6 * WHOLE_DAY, 8 * WHOLE_DAY),
+    "fortnightly": (13 * WHOLE_DAY, 16 * WHOLE_DAY),
+    "monthly": (26 * WHOLE_DAY, 35 * WHOLE_DAY),
+    "quarterly": (87 * WHOLE_DAY, 95 * WHOLE_DAY),
+    "half-yearly": (178 * WHOLE_DAY, 187 * WHOLE_DAY),
+    "yearly": (362 * WHOLE_DAY, 369 * WHOLE_DAY),
+}
+_USUAL_SHARE = 0.6  # of all gaps
+_LEAST_GAPS = 4  # fewer may be regular by chance, unless their labels are whole days
+_LONG_RUN = 24  # so many coarse gaps in a row are a coarse part of a file that was joined from two
+
+
+class OtherTableError(ReadError):
+    """A table is sound, but holds something else than the series. The file's other tables can still be taken."""
+
+
+def coarser(spacing: str, needed: str, what: str = "its values") -> OtherTableError:
+    return OtherTableError(f"{what} are {spacing}, but rdnset needs {needed} ones. Get the {needed} series instead.")
+
+
+def require_spacing(reading: Reading) -> None:
+    by_series: defaultdict[str, list[Samples]] = defaultdict(list)
+    for samples in reading.samples:
+        by_series[samples.series].append(samples)
+    for name, group in by_series.items():
+        starts, step = _starts_with_values(group)
+        spacing = _coarse_spacing(name, starts, step) if len(starts) > 1 else None
+        if spacing:
+            raise coarser(spacing, _needed(name, step), f"its values of {name}")
+
+
+def _starts_with_values(group: list[Samples]) -> tuple[Counts, int]:
+    """The distinct starts in order, and the length of the longest interval."""
+    starts = np.concatenate([samples.start[~np.isnan(samples.raw)] for samples in group])
+    if (np.diff(starts) < 0).any():
+        starts = np.sort(starts)
+    is_new = np.diff(starts, prepend=-1) != 0
+    return starts[is_new], max(int(np.max(samples.minutes, initial=0)) for samples in group)
+
+
+def _needed(name: str, step: int) -> str:
+    if SERIES[name].daily:
+        return "monthly" if is_monthly(name) else "daily"
+    return "quarter-hourly" if step == QUARTER else "hourly"
+
+
+def is_monthly(name: str) -> bool:
+    return name == "coal_price"
+
+
+def _coarse_spacing(name: str, starts: Counts, step: int) -> str | None:
+    gaps = np.diff(starts)
+    if gaps.max() <= step:
+        return None
+    finest_allowed = _SPACINGS["monthly"][1] if is_monthly(name) else step
+    are_days = step == WHOLE_DAY or _are_midnights(starts)
+    least_gaps = 2 if are_days else _LEAST_GAPS
+    if step == WHOLE_DAY and _are_firsts_of_months(starts):
+        least_gaps = 1
+    for spacing, (least, most) in _SPACINGS.items():
+        if least <= finest_allowed and spacing != "half-hourly":
+            continue
+        if least > WHOLE_DAY and not are_days:
+            break  # the hour that a provider loses every autumn is rightly given once a year
+        fits = (gaps >= least) & (gaps <= most)
+        is_usual = fits.sum() >= least_gaps and fits.mean() >= _USUAL_SHARE
+        if is_usual or _longest_run(fits) >= _LONG_RUN:
+            return spacing
+    return None
+
+
+def _are_midnights(starts: Counts) -> bool:
+    """In UTC or in Warsaw."""
+    if not (starts % WHOLE_DAY).any():
+        return True
+    return not (timegrid.to_wall(starts) % WHOLE_DAY).any()
+
+
+def _are_firsts_of_months(starts: Counts) -> bool:
+    days = starts // WHOLE_DAY
+    return bool((timegrid.first_of_month(timegrid.month_number(days)) == days).all())
+
+
+def _longest_run(mask: Mask) -> int:
+    first, end = runs(mask)
+    return int((end - first).max(initial=0))

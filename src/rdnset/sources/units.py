@@ -1,0 +1,57 @@
+"""The units that a user may give for a column, and the way from each to the catalogue's unit."""
+
+import re
+from dataclasses import dataclass
+
+from rdnset.catalog.series import SERIES
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """value = raw × factor + shift."""
+
+    series: str
+    factor: float = 1.0
+    shift: float = 0.0
+    is_energy: bool = False  # an amount for each interval, of a series that is kept as a rate for each hour
+
+
+_POWER = {"MW": 1.0, "GW": 1e3, "kW": 1e-3, "W": 1e-6}
+_ENERGY = {f"{unit}h": factor for unit, factor in _POWER.items()}
+_FACTORS = {  # by the catalogue's unit
+    "MW": _POWER | _ENERGY,
+    "MWh": _ENERGY,
+    "PLN/MWh": {"PLN/MWh": 1.0, "PLN/kWh": 1e3, "gr/kWh": 10.0},
+    "EUR/MWh": {"EUR/MWh": 1.0, "EUR/kWh": 1e3, "ct/kWh": 10.0},
+    "°C": {"°C": 1.0, "°F": 5 / 9, "K": 1.0},
+    "m/s": {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600},
+    "oktas": {"oktas": 1.0, "%": 0.08},
+}
+_SHIFTS = {"°F": -160 / 9, "K": -273.15}
+_SYNONYMS = {"zł": "pln", "zl": "pln", "€": "eur", "$": "usd", "²": "2", "°": "", " ": ""}
+
+
+def conversions(name: str) -> dict[str, Conversion]:
+    """By unit, every way in which a series can be given."""
+    series = SERIES[name]
+    is_rate = series.unit == "MW" or (series.unit == "MWh" and series.group == "prices")  # auctions' volumes are too
+    factors = _FACTORS["MW"] if is_rate else _FACTORS.get(series.unit, {series.unit: 1.0})
+    found = {
+        unit: Conversion(name, factor=factor, shift=_SHIFTS.get(unit, 0.0), is_energy=is_rate and unit in _ENERGY)
+        for unit, factor in factors.items()
+    }
+    for other in SERIES.values():
+        if other.euros_of == name:
+            found |= conversions(other.name)
+    return found
+
+
+def conversion(name: str, unit: str) -> Conversion | None:
+    """None if the series cannot be given in that unit. No unit means the catalogue's."""
+    if not unit:
+        return Conversion(name)
+    return next((way for known, way in conversions(name).items() if _key(known) == _key(unit)), None)
+
+
+def _key(unit: str) -> str:
+    return re.sub("|".join(map(re.escape, _SYNONYMS)), lambda found: _SYNONYMS[found[0]], unit.lower())

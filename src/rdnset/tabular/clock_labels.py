@@ -1,0 +1,85 @@
+"""A column that names a part of the day: a number (7, 2A), a time (06:15) or a range (6-7, 06:00 - 06:15)."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from rdnset.arrays import Counts, Floats, Mask
+from rdnset.tabular import dates
+from rdnset.tabular.table import Table
+from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER
+
+Kind = Literal["number", "time", "range"]
+_KINDS: tuple[Kind, ...] = ("number", "time", "range")
+_NUMBER = re.compile(r"[hq]? ?([0-9]{1,3})(?:[.,]0+)? ?(a?)")
+_SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]+)?e\+?0?[012]")
+_SIDE = r"([0-9]{1,2})(a?)(?::([0-9]{2})(?::00)?)?"
+_RANGE = re.compile(rf"{_SIDE} ?- ?{_SIDE}")
+_MARKED_TIME = re.compile(r"([0-9]{1,2})a(:[0-9:]+)|([0-9]{1,2}:[0-9:]+) ?a")
+_SPREADSHEETS_24_00 = "1900-01-01 00:00"
+_MOST_QUARTERS = 100
+
+
+@dataclass(frozen=True)
+class ClockLabels:
+    kind: Kind
+    value: Counts  # the number, or the minutes from midnight to the time or to the end of the range
+    second_pass: Mask
+    length: Counts  # of a range
+    offset: Floats  # from UTC, where a time gives one
+
+
+class _Label(NamedTuple):
+    kind: int = -1  # an index into _KINDS
+    value: float = 0
+    second_pass: bool = False
+    length: int = 0
+    offset: float = np.nan
+
+
+def read(table: Table, column: int) -> ClockLabels:
+    index, texts = table.labels(column)
+    kind, value, second_pass, length, offset = np.array([_label(text) for text in texts], float)[index].T
+    table.refuse(kind < 0, column, "is not an hour or a quarter, written like 7, 06:15 or 06:00-07:00")
+    table.refuse(kind != kind[0], column, "is written in another way than the first row")
+    return ClockLabels(
+        kind=_KINDS[int(kind[0])],
+        value=value.astype(np.int64),
+        second_pass=second_pass == 1,
+        length=length.astype(np.int64),
+        offset=offset,
+    )
+
+
+def _label(text: str) -> _Label:
+    if _SCIENTIFIC.fullmatch(text):
+        text = f"{float(text.replace(',', '.')):g}"
+    if found := _NUMBER.fullmatch(text):
+        return _Label(0, int(found[1]), bool(found[2])) if int(found[1]) <= _MOST_QUARTERS else _Label()
+    if found := _RANGE.fullmatch(text):
+        return _range(found)
+    if text == _SPREADSHEETS_24_00:
+        return _Label(1, MINUTES_A_DAY)
+    minute, offset = dates.time_of_day(text.replace("a", "") if _MARKED_TIME.fullmatch(text) else text)
+    if not text or minute % QUARTER != 0:
+        return _Label()
+    return _Label(1, minute, second_pass=bool(_MARKED_TIME.fullmatch(text)), offset=offset)
+
+
+def _range(found: re.Match[str]) -> _Label:
+    start = int(found[1]) * HOUR + int(found[3] or 0)
+    end = int(found[4]) * HOUR + int(found[6] or 0) or MINUTES_A_DAY
+    length = interval_length(start, end)
+    if not length or end % length or end > MINUTES_A_DAY + HOUR:
+        return _Label()
+    return _Label(2, end, second_pass=bool(found[5]), length=length)
+
+
+def interval_length(start: int, end: int) -> int:
+    """An hour or a quarter, else 0. In the small hours a clock change may lie between the two labels."""
+    spans = [end - start]
+    if HOUR <= start <= 4 * HOUR:
+        spans += [end - start - HOUR, end - start + HOUR]
+    return next((span for span in spans if span in (QUARTER, HOUR)), 0)

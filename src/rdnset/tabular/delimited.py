@@ -1,0 +1,117 @@
+"""Text with a separator between its cells, to columns."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+
+import pyarrow as pa
+import pyarrow.csv
+
+from rdnset import limits
+from rdnset.errors import ReadError
+from rdnset.tabular.table import is_footer
+from rdnset.wording import counted
+
+SEPARATORS = ";,\t|"
+# A whole row in one pair of quotes, perhaps with the empty cells that a spreadsheet adds after it.
+_WRAPPED_ROW = re.compile(r'^"((?:[^"\n]|"")*+)"[;,\t]*$', re.MULTILINE)
+_SAMPLED_LINES = 50
+
+
+class RaggedError(ReadError):
+    """A row has fewer or more cells than the header."""
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def rows_of(text: str) -> list[list[str]]:
+    if len(text) > limits.PAGE_BYTES:
+        raise ReadError(f"it holds over {limits.PAGE_BYTES // limits.MEGABYTE} MB. Save the one table alone.")
+    opening = text[: limits.ROW_CHARACTERS]
+    readings = {mark: cells_of(opening.partition("\n")[0], mark) for mark in SEPARATORS}
+    separator = max(SEPARATORS, key=lambda mark: (len(readings[mark]) > 2, opening.count(mark)))
+    try:
+        return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise RaggedError(f"a row is broken ({error}). Mend its quotes, or download it again.") from None
+
+
+def unwrapped(text: str) -> str:
+    """A spreadsheet that expects another separator puts each row into one cell, and saves that cell in quotes."""
+    lines = [line for line in text[:20_000].split("\n")[:_SAMPLED_LINES] if line.strip(SEPARATORS)]
+    rows = [found[1] for found in map(_WRAPPED_ROW.fullmatch, lines) if found]
+    wrapped_count = sum(any(separator in row for separator in SEPARATORS) for row in rows)
+    if wrapped_count <= len(lines) / 2:
+        return text
+    return _WRAPPED_ROW.sub(lambda found: found[1].replace('""', '"'), text)
+
+
+def columns_of(text: str, separator: str, *, named: int, width: int, rows_above: int) -> list[pa.Array]:
+    """The rows under a header of `width` cells, of which the first `named` must be there in every row."""
+    line_count = text.count("\n") + 1
+    if line_count * width > limits.CELLS or (len(text) > limits.CELLS and text.count(separator) > limits.CELLS):
+        raise ReadError(f"it has over {limits.CELLS:,} cells. Split it into several files.")
+    step = limits.ROW_CHARACTERS
+    if any(text.find("\n", at, at + step) < 0 for at in range(0, len(text) - step, step)):
+        raise ReadError(f"it has a row of over {step:,} characters. Download it again.")
+    has_quotes = '"' in text
+    is_plain = not has_quotes or (f'{separator} "' not in text and text.count('"') % 2 == 0)
+    row_count = line_count - text.endswith("\n")
+    if is_plain and (columns := _regular(text, separator, width, row_count)):
+        _refuse_overflow(columns, named, rows_above)
+        return columns
+    return transposed(_irregular(text, separator, named, rows_above), named)
+
+
+def _regular(text: str, separator: str, width: int, row_count: int) -> list[pa.Array] | None:
+    """The fast road, for rows that are all as wide as the header."""
+    names = [str(n) for n in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != row_count:
+        return None  # a quote was left open
+    return [column.combine_chunks() for column in table.columns]
+
+
+def _refuse_overflow(columns: list[pa.Array], named: int, skip: int) -> None:
+    """A cell beyond the last name means that a decimal comma has split a number, and the rest has slid along."""
+    for column in columns[named:]:
+        for row, cell in enumerate(column.to_pylist()):
+            if cell.strip():
+                raise _ragged(skip + row + 1, named + 1, named)
+
+
+def _irregular(text: str, separator: str, width: int, skip: int) -> Iterator[list[str]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        for row in reader:
+            cut_short = len(row) < width and any(re.match(r"\d", cell) for cell in row) and not is_footer(row)
+            if cut_short or any(cell.strip() for cell in row[width:]):
+                raise _ragged(skip + reader.line_num, len(row), width)
+            yield row
+    except csv.Error as error:
+        raise RaggedError(
+            f"row {skip + reader.line_num} is broken ({error}). Mend its quotes, or download it again."
+        ) from None
+
+
+def _ragged(row: int, cells: int, width: int) -> RaggedError:
+    cause = "The file may be cut off" if cells < width else "A decimal comma may have split a number"
+    found = f"row {row} has {counted(cells, 'cell')} under a header of {width}"
+    return RaggedError(f"{found}. {cause}: mend it or download it again.")
+
+
+def transposed(rows: Iterable[list[str]], width: int) -> list[pa.Array]:
+    columns = zip_longest([""] * width, *(row[:width] for row in rows), fillvalue="")
+    return [pa.array(column[1:], pa.string()) for column in columns]

@@ -1,0 +1,67 @@
+"""OpenDocument spreadsheets, as LibreOffice saves them."""
+
+import io
+import zipfile
+from collections.abc import Iterable, Iterator
+from xml.parsers import expat
+
+from rdnset import limits
+from rdnset.errors import ReadError
+
+
+def sheets(content: bytes) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
+    from python_calamine import CalamineWorkbook
+
+    parser = expat.ParserCreate()
+    extent = _Extent()
+    parser.StartElementHandler, parser.EndElementHandler = extent.start, extent.end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = extent.text, _refuse_doctype
+    with zipfile.ZipFile(io.BytesIO(content)).open("content.xml") as file:
+        parser.ParseFile(file)
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for name in book.sheet_names:
+        yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+
+def _refuse_doctype(*_: object) -> None:
+    raise ReadError("the workbook declares a document type, which no spreadsheet program does. Save it again.")
+
+
+class _Extent:
+    """Measures the sheets before they are read. The format can repeat a cell a billion times in a few bytes."""
+
+    def __init__(self) -> None:
+        self.cells_of_earlier_sheets = self.characters = 0
+        self.row = self.column = self.height = self.width = 0
+        self.row_repeats = self.cell_repeats = 1
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.cells_of_earlier_sheets += self.height * self.width
+            self.row = self.height = self.width = 0
+        elif tag == "table:table-row":
+            self.row_repeats = abs(int(attributes.get("table:number-rows-repeated", 1)))
+            self.row, self.column = self.row + self.row_repeats, 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self.cell_repeats = abs(int(attributes.get("table:number-columns-repeated", 1)))
+            self.column += self.cell_repeats
+            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
+                self._count(sum(map(len, attributes.values())))
+        elif tag == "text:s":
+            self._count(abs(int(attributes.get("text:c", 1))))
+
+    def end(self, tag: str) -> None:
+        if tag in ("table:table-cell", "table:covered-table-cell"):
+            self.cell_repeats = 0
+
+    def text(self, text: str) -> None:
+        if self.cell_repeats and text.strip():
+            self._count(len(text))
+
+    def _count(self, characters: int) -> None:
+        self.height, self.width = self.row, max(self.width, self.column)
+        self.characters += characters * self.row_repeats * self.cell_repeats
+        cells = self.cells_of_earlier_sheets + self.height * (self.width + 10)
+        if cells > limits.CELLS or self.characters > 2 * limits.FILE_BYTES:
+            raise ReadError(f"the workbook has over {limits.CELLS:,} cells. Save the table alone, as CSV.")

@@ -1,0 +1,69 @@
+"""A Parquet file to a table whose columns are text or floats, as those of every other table are."""
+
+import json
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rdnset import limits
+from rdnset.errors import ReadError
+from rdnset.tabular.text import plain
+
+_MAGIC = b"PAR1"
+_MOST_BYTES = 2 * limits.FILE_BYTES
+
+
+def is_parquet(content: bytes) -> bool:
+    return content.startswith(_MAGIC)
+
+
+def read_table(content: bytes) -> pa.Table:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content))
+        schema, metadata = file.schema_arrow, file.metadata
+        if len(schema) > limits.COLUMNS or metadata.num_rows * len(schema) > limits.CELLS:
+            raise ReadError(f"it has over {limits.CELLS:,} cells or {limits.COLUMNS:,} columns. Split it.")
+        if sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups)) > _MOST_BYTES:
+            raise _too_large()
+        flat = [field.name for field in schema if not pa.types.is_nested(field.type)]
+        # As dictionaries, long texts that repeat take no room until their size has been checked.
+        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=flat).read(flat, use_threads=False)
+        if sum(_unpacked_size(chunk) for column in table.columns for chunk in column.chunks) > _MOST_BYTES:
+            raise _too_large()
+        columns = {name: _plain_column(column) for name, column in zip(table.column_names, table.columns, strict=True)}
+        names = sorted(schema.names, key=lambda name: name not in _index_columns(schema))
+        arrays = [columns.get(name, pa.repeat("", len(table))) for name in names]
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise ReadError(f"the Parquet file is cut off or damaged ({type(error).__name__}). Save it again.") from None
+    headings = ["" if name.startswith("__index_level_") else plain(name) for name in names]
+    return pa.table(arrays, names=headings)
+
+
+def _too_large() -> ReadError:
+    return ReadError(f"it unpacks to over {_MOST_BYTES // limits.MEGABYTE} MB. Split it.")
+
+
+def _unpacked_size(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type):
+        return int(chunk.nbytes)
+    lengths = pc.binary_length(chunk.dictionary).take(chunk.indices)
+    return int(pc.sum(lengths).as_py() or 0)
+
+
+def _index_columns(schema: pa.Schema) -> list[object]:
+    """pandas stores its index last, though it shows it first."""
+    described = json.loads((schema.metadata or {}).get(b"pandas", b"{}"))
+    index = described.get("index_columns") if isinstance(described, dict) else None
+    return index if isinstance(index, list) else []
+
+
+def _plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_float32(column.type):
+        return column.cast(pa.string()).cast(pa.float64())  # 0.1 stays 0.1
+    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+        return column.cast(pa.float64(), safe=False)
+    if pa.types.is_integer(column.type):
+        return column
+    return column.cast(pa.string()).fill_null("")  # a timestamp keeps its local time and its offset
