@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import formats as f
 from make_sample import portal_periods
 from rdnset import timegrid
-from rdnset.errors import ReadError, UsageError
+from rdnset.errors import UsageError
 from rdnset.sources.feeds import FEEDS
 from rdnset.sources.reading import Hints
 from rdnset.sources.tracks import to_tracks

@@ -128,4 +128,5 @@ CORRECTIONS = (
 
 
 def has_corrections(provider: str) -> bool:
-    return any(provider in correction.providers for correction in CORRECTIONS)
+    """Whether it has any that can be switched off. A day placed by order has no sound reading as it is labelled."""
+    return any(provider in correction.providers for correction in CORRECTIONS if correction != PLACED_BY_ORDER)
