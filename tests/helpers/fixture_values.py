@@ -58,4 +58,37 @@ EXPECTED = {
         "net_import_de": {"2025-02-13T00": 1500, "2025-02-13T01": 1200},
         "net_import_se": {"2025-02-13T00": -250},
     },
+    "entsoe-old-prices-caption-and-pln.csv": {
+        "fixing_ii_price": {"2019-11-19T21": 201.5},
+        "fixing_ii_price_eur": {"2019-11-19T23": 41.25},
+    },
+    "entsoe-old-load-empty-spring-hour.csv": {
+        "load": {"2021-03-28T00": 14001, "2021-03-28T01": 14003},
+        "load_forecast": {"2021-03-28T00": 14100, "2021-03-28T01": 14300},
+    },
+    "entsoe-new-prices-two-sequences.csv": {"price_de": {"2024-10-27T00": -61.5, "2024-10-27T01": 62.5}},
+    "entsoe-new-load-day-first.csv": {"load": {"2025-02-03T10": 20150.5}, "load_forecast": {"2025-02-03T10": 21000.25}},
+    "entsoe-new-generation-long-form.csv": {
+        "hard_coal": {"2023-02-03T09": 9000.25, "2023-02-03T10": 9100.25},
+        "hydro_run_of_river": {"2023-02-03T09": 150.5},
+        "other_generation": {"2023-02-03T09": 12.75},
+    },
+    "entsoe-py-pl-two-rows-of-headings.csv": {
+        "gas": {"2021-10-31T00": 800.5, "2021-10-31T01": 801.5},
+        "hydro_pumped_storage": {"2021-10-31T00": 10.5},
+        "other_generation": {"2021-10-31T00": 5.5, "2021-10-31T01": 6.5},
+        "wind": {"2021-10-31T00": 4000.5, "2021-10-31T01": 4100.5},
+    },
+    "eia-month-first-newest-first.csv": {"brent_usd": {"2021-02-12": 62.5, "2021-02-16": 63.25}},
+    "pse-wind-and-sun-no-sun-yet.csv": {
+        "wind": {"2020-04-09T21": 1200.125, "2020-04-09T22": 1300.25},
+        "solar": {"2020-04-09T22": 0},
+    },
+    "pse-api-wind-with-offshore.json": {
+        "load": {"2026-07-09T21": 17000, "2026-07-09T22": 16000},
+        "solar": {"2026-07-09T21": 0.5, "2026-07-09T22": 0},
+        "wind": {"2026-07-09T21": 1150},
+    },
+    "open-meteo-several-tables.csv": {"temp_waw": {"2024-02-13T00": -1.5, "2024-02-13T01": -2.5}},
+    "energy-charts-v2-names-its-zone.json": {"price_cz": {"2024-10-27T00": 70.5, "2024-10-27T01": 71.5}},
 }

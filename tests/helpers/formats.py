@@ -8,6 +8,7 @@ import pandas as pd
 
 import make_sample
 from rdnset.catalog.series import SERIES
+from rdnset.sources import own_options
 from rdnset.sources.formats import read_file
 from rdnset.sources.reading import Hints
 from rdnset.sources.tracks import to_tracks
@@ -49,6 +50,16 @@ def csv(columns, **options):
 
 def parse(content, **hints):
     return to_tracks(read_file(content if isinstance(content, bytes) else content.encode(), Hints(**hints)))
+
+
+def own(content, *mappings, **hints):
+    """As `import --own`, with `--column` for each of the mappings."""
+    return parse(content, **own_hints(*mappings, **hints))
+
+
+def own_hints(*mappings, **hints):
+    columns = own_options.to_option(own_options.parse_mappings(mappings)) if mappings else None
+    return {"own": "yes", "columns": columns, **hints}
 
 
 def values(parsed):
@@ -146,6 +157,34 @@ def tge_page(day, hourly=True, quarters=False):
     ]
     head = f"<thead><tr>{upper}</tr><tr>{''.join(f'<th>{text}</th>' for text in lower)}</tr></thead>"
     return f'<html><body><table id="rdn">{head}<tbody>{"".join(rows)}</tbody></table></body></html>'.encode()
+
+
+def tge_report(day, empty=None):
+    """The rows of the sheet WYNIKI. Hour n costs 1000 + n at Fixing I and 500 + n at Fixing II, traded in quarters."""
+    count = len(hours(day, day))
+    names = [(n, "") for n in range(1, 25)]
+    names = {23: names[:1] + names[2:], 24: names, 25: [*names[:2], (2, "a"), *names[2:]]}[count]
+    short = pd.Timestamp(day).strftime("%d-%m-%y")
+    fixing = "Notowania w systemie kursu jednolitego / fixing"
+    left = ["Data dostawy /delivery date", "Granulacja", "Instrumenty RDN, DAM, blokowe", None]
+    rows = [
+        [],
+        [*left, "Data dostawy /delivery date", "Granulacja", "Instrumenty RDN", None, None, "Instrumenty DAM"],
+        [*[None] * 6, fixing, None, None, fixing],
+        [
+            *[None, None, "Kurs średni ważony TGeBase\n[PLN]", None, None, None],
+            *["Kurs /price [PLN]", "Wolumen /volume [MW]", "Wolumen /volume [MW]"],
+            *["Kurs jednolity [EUR/MWh]", "Kurs jednolity [PLN/MWh]", "Wolumen/ volume [MW]"],
+        ],
+    ]
+    for position, (n, mark) in enumerate(names):
+        label = f"{short}_H{n:02}{mark}"
+        rows.append([label, 60, 7.5, None, label, 60, 1000 + position, 2500.5, empty, 1.5, 500 + position, empty])
+        for quarter in range(4):
+            hour, minute = divmod((n - 1) * 60 + 15 * (quarter + 1), 60)
+            label = f"{short}_Q{hour:02}{mark}:{minute:02}"
+            rows.append([*[None] * 4, label, 15, empty, empty, empty, 1.5, 500 + position, 800 + 100 * quarter])
+    return rows
 
 
 def datahub_reply(index, prices):

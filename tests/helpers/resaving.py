@@ -3,7 +3,9 @@
 import csv
 import io
 import re
+import zipfile
 from datetime import datetime
+from xml.sax.saxutils import escape
 
 import openpyxl
 
@@ -65,6 +67,44 @@ def workbook(rows):
     return out.getvalue()
 
 
+def ods_cell(value):
+    if value is None:
+        return "<table:table-cell/>"
+    if isinstance(value, datetime):
+        return f'<table:table-cell office:value-type="date" office:date-value="{value.isoformat()}"/>'
+    if isinstance(value, float):
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+    return f'<table:table-cell office:value-type="string"><text:p>{escape(value)}</text:p></table:table-cell>'
+
+
+def ods(rows, more=""):
+    """As LibreOffice writes it: the empty rest of the sheet is there too, as repeated cells."""
+    body = "".join(f"<table:table-row>{''.join(map(ods_cell, row or [None]))}</table:table-row>" for row in rows)
+    rest = (
+        '<table:table-row table:number-rows-repeated="1048000">'
+        '<table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
+    )
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as packed:
+        packed.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        packed.writestr("META-INF/manifest.xml", "<manifest/>")
+        packed.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Dane">{body}{more}{rest}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return out.getvalue()
+
+
+def in_one_cell(rows):
+    """What a spreadsheet that expects semicolons shows of a file with commas."""
+    return [[line] for line in saved(rows, delimiter=",", quoting=csv.QUOTE_ALL).decode().splitlines()]
+
+
 def padded(rows):
     return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
 
@@ -95,4 +135,7 @@ WAYS = {
     "columns reversed": lambda rows: saved([row[::-1] for row in padded(rows)]),
     "workbook of text": workbook,
     "workbook of numbers and dates": lambda rows: workbook(each(rows, typed)),
+    "ods of numbers and dates": lambda rows: ods(each(rows, typed)),
+    "rows in one quoted cell": lambda rows: saved([[*row, "", ""] for row in in_one_cell(rows)]),
+    "workbook with rows in one cell": lambda rows: workbook(in_one_cell(rows)),
 }

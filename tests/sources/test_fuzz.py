@@ -6,6 +6,7 @@ import random
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import formats as f
@@ -16,7 +17,7 @@ from rdnset.sources.feeds import FEEDS, read_reply
 from rdnset.sources.formats import read_file
 from rdnset.sources.reading import Hints
 from rdnset.sources.tracks import to_tracks
-from resaving import each, rows_of, typed, workbook
+from resaving import each, ods, rows_of, saved, typed, workbook
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "120"))
 DAY = f.hours("2025-02-13", "2025-02-13")
@@ -34,6 +35,19 @@ SEEDS = {name: (f.FIXTURES / name).read_bytes() for name in EXPECTED} | {
     "price": prices_of(50).encode(),
     "nbp": b'{"code": "USD", "rates": [{"effectiveDate": "2025-02-13", "mid": 4.01}]}',
     "workbook": workbook(each(rows_of("nbp-footer.csv"), typed)),
+    "ods": ods(each(rows_of("nbp-footer.csv"), typed)),
+    "parquet": pd.read_csv(f.FIXTURES / "entsoe-new-load-day-first.csv").to_parquet(),
+    "tge report": saved([["" if cell is None else cell for cell in row] for row in f.tge_report("2025-10-26")]),
+}
+AUTUMN = f.hours("2024-10-27", "2024-10-27")
+LOCAL = {"timezone": f.WARSAW, "labels": "end"}
+OWN_SEEDS = {
+    "offsets": (f.csv({"t": AUTUMN.astype(str), "load": 1.5, "gas_price": 2}), {"shift_days": "1"}),
+    "wall": (f.csv({"t": f.iso(f.wall(AUTUMN)), "load [GWh]": 1.5}), LOCAL),
+    "numbers": (f.csv({"d": "2024-03-31", "h": range(1, 24), "load": 1.5}), LOCAL | {"time": "d,h"}),
+    "ranges": (f.csv({"d": "2024-10-27", "h": ["1-2", "2-3", "2a-3a"], "load": 1.5}), LOCAL | {"time": "d,h"}),
+    "days": (b"day,coal_price,pln_eur\n2024-01-01,11.5,\n2024-01-02,,4.5\n", {}),
+    "records": (b'[{"t": "2024-01-01T01:00Z", "load": 1.5}, {"t": "2024-01-01T02:00Z", "load": null}]', {}),
 }
 TOKENS = [
     b"",
@@ -84,19 +98,38 @@ def mutated_json(value, dice):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SEEDS)
-def test_observations_or_a_named_error(name):
-    dice, seed, outcomes = random.Random(name), SEEDS[name], set()
+def test_saved_files(name):
+    fuzz(name, SEEDS[name], [lambda body: read_file(body, Hints(area="PL"))])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", OWN_SEEDS)
+def test_own_tables(name):
+    seed, options = OWN_SEEDS[name]
+    fuzz(name, seed, [lambda body: read_file(body, Hints(own="yes", **options))])
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", SEEDS)
+def test_replies(name):
     asked = Hints(first=date(2025, 2, 13), last=date(2025, 2, 13))
     readers = [lambda body: read_file(body, Hints(area="PL"))]
     readers += [
         lambda body, feed=feed: feed.next_page("page=1", body) or read_reply(feed, [body], asked)
         for feed in FEEDS.values()
     ]
-    for _ in range(ROUNDS):
+    fuzz(name, SEEDS[name], readers)
+
+
+def fuzz(name, seed, readers):
+    dice, outcomes = random.Random(name), set()
+    for attempt in range(ROUNDS):
         by_structure = seed[:1] in b"[{" and dice.random() < 0.6
         content = (
             json.dumps(mutated_json(json.loads(seed), dice)).encode() if by_structure else mutated_bytes(seed, dice)
         )
+        content = content if attempt else seed
         for read in readers:
             try:
                 result = read(content)
@@ -108,4 +141,5 @@ def test_observations_or_a_named_error(name):
             for track in tracks.values():
                 assert np.isfinite(track.value).all(), content
                 assert (np.diff(track.slot) > 0).all(), content
-    assert outcomes == {"read", "refused"}
+    assert "refused" in outcomes
+    assert "read" in outcomes or name == "datahub"

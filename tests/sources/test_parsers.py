@@ -17,7 +17,7 @@ def fixture(name):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_values(name):
-    assert f.values(f.parse(fixture(name))) == EXPECTED[name]
+    assert f.values(f.parse(fixture(name), name=name)) == EXPECTED[name]
 
 
 @pytest.mark.parametrize(
@@ -29,6 +29,11 @@ def test_values(name):
         ("instrat-two-auctions.csv", "'t2pa'"),
         ("pse-portal-three-quarters.csv", "fewer than four quarters"),
         ("energy-charts-mixed-steps-gw.json", "deprecated"),
+        ("entsoe-new-prices-two-sequences.csv", "Sequence 2 and later were left out"),
+        ("entsoe-new-generation-long-form.csv", "other areas were left out: 'CZ'"),
+        ("pse-api-wind-with-offshore.json", "may include offshore wind"),
+        ("open-meteo-several-tables.csv", "the table from row 1 was left out: its weather is quarter-hourly"),
+        ("open-meteo-several-tables.csv", "the table from row 11 was left out: its weather values are daily"),
     ],
 )
 def test_nothing_is_left_out_in_silence(name, words):
@@ -49,6 +54,25 @@ def test_nothing_is_left_out_in_silence(name, words):
         ("pse-api-decimal-comma.json", b"alias_entsoe", b"fuel", "none of these reports"),
         ("pse-api-decimal-comma.json", b"00:45", b"00:40", "not the start of an hour or a quarter"),
         ("energy-charts-mixed-steps-gw.json", b"Sweden", b"Poland", "no neighbour of Poland"),
+        ("entsoe-old-prices-caption-and-pln.csv", b"BZN|PL", b"BZN|AT", "'AT', is not Poland"),
+        ("entsoe-old-prices-caption-and-pln.csv", b"BZN|PL", b"BZN|CZ", "is in PLN, though"),
+        ("entsoe-old-prices-caption-and-pln.csv", b'"EUR"', b'"GBP"', "neither EUR nor PLN"),
+        ("entsoe-old-prices-caption-and-pln.csv", b',"BZN|PL"', b"", "--area PL"),
+        ("entsoe-old-load-empty-spring-hour.csv", b"BZN|PL", b"Austria (AT)", "'AT', is not Poland"),
+        ("entsoe-new-prices-two-sequences.csv", b"Sequence 1", b"Sequence 2", "not the coupled auction"),
+        ("entsoe-new-load-day-first.csv", b"BZN|PL", b"BZN|DE-LU", "'DE-LU', is not Poland"),
+        ("entsoe-new-load-day-first.csv", b"- 03/02", b"- 04/02", "neither hours nor quarters"),
+        ("energy-charts-v2-names-its-zone.json", b'"CZ"', b'"FR"', "'FR', is not Poland"),
+        ("energy-charts-v2-names-its-zone.json", b'"price"', b'"public_power"', "'CZ', is not Poland"),
+        ("energy-charts-v2-names-its-zone.json", b'"price"', b'"cbet"', "reads only"),
+        ("energy-charts-v2-names-its-zone.json", b"EUR/MWh", b"ct/kWh", "not EUR/MWh"),
+        ("energy-charts-v2-names-its-zone.json", b"+02:00", b"", "has no offset"),
+        (
+            "pse-wind-and-sun-no-sun-yet.csv",
+            b"Generacja \xc5\xbar\xc3\xb3de\xc5\x82 f",
+            b"Rezerwa mocy f",
+            "daily plans",
+        ),
     ],
 )
 def test_refusals(name, old, new, words):

@@ -17,7 +17,7 @@ TABLES = [name for name in EXPECTED if name.endswith(".csv")]
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("name", TABLES)
 def test_the_same_result(name, way):
-    assert f.values(f.parse(WAYS[way](rows_of(name)))) == EXPECTED[name]
+    assert f.values(f.parse(WAYS[way](rows_of(name)), name=name)) == EXPECTED[name]
 
 
 def brent(*rows, **hints):

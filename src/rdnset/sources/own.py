@@ -17,7 +17,7 @@ from rdnset.sources.own_times import Times, read_times
 from rdnset.sources.reading import Hints, Reading, Samples, start_of_days
 from rdnset.sources.spacing import OtherTableError, coarser, is_monthly
 from rdnset.sources.units import Conversion
-from rdnset.tabular.sheets import Header, Sheet
+from rdnset.tabular.sheets import Header, Sheet, has_date
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
@@ -95,6 +95,12 @@ def _column_named(table: Table, heading: str, option: str) -> int:
 
 def _time_columns(table: Table, hints: Hints) -> list[int]:
     if not hints.time:
+        dated = [n for n, cells in enumerate(table.columns) if has_date([str(cell) for cell in cells[:5]])]
+        if dated and dated[0] > 0 and not re.fullmatch(r"[\d.,]{5,}(e0)?", str(table.columns[0][0])):
+            raise ReadError(
+                f"its first column, {quoted(table.names[0])}, holds no dates, but {quoted(table.names[dated[0]])} "
+                "does. Name the column of times with --time."
+            )
         return [0]
     if _matches(table.names, hints.time):  # the heading may have a comma of its own
         return [_column_named(table, hints.time, "--time")]

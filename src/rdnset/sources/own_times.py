@@ -68,7 +68,7 @@ def read_times(table: Table, columns: Sequence[int], values: Sequence[int], hint
         table.refuse(~at_midnight, columns[0], "has a time of day, where a day is expected", step)
         table.refuse_far(wall, columns[0])
         return _from_day_and_clock(table, day_on_clock(wall + shift), columns[1], values, hints)
-    if at_midnight.all() and (daily or _shows_days_only(table, columns[0])):
+    if at_midnight.all() and (daily or _shows_days_only(table, columns[0], wall)):
         return Times(days=day_on_clock(wall + shift))
     table.refuse_far(wall, columns[0])
     table.refuse(wall % QUARTER != 0, columns[0], "is not on a whole hour or quarter", "Give hours or quarter-hours.")
@@ -81,9 +81,10 @@ def _starts_like_unix(table: Table, column: int) -> bool:
     return bool(re.fullmatch(r"\d{10,13}", str(table.columns[column][0]).strip()))
 
 
-def _shows_days_only(table: Table, column: int) -> bool:
-    """Spreadsheets add 00:00 to a day, so only a single row can be an hour that starts at midnight."""
-    return len(table) > 1 or ":" not in str(table.columns[column][0])
+def _shows_days_only(table: Table, column: int, midnights: WallMinutes) -> bool:
+    """Spreadsheets add 00:00 to a day. Scattered rows with that time can be hours that fill holes."""
+    has_time_of_day = ":" in str(table.columns[column][0])
+    return not has_time_of_day or bool((np.diff(np.sort(midnights)) <= MINUTES_A_DAY).any())
 
 
 def _from_offsets(

@@ -82,9 +82,11 @@ def _coarse_spacing(name: str, starts: Counts, step: int) -> str | None:
     if step == WHOLE_DAY and _are_firsts_of_months(starts):
         least_gaps = 1
     for spacing, (least, most) in _SPACINGS.items():
-        if least <= finest_allowed and spacing != "half-hourly":
+        if least <= finest_allowed:
             continue
         if least > WHOLE_DAY and not are_days:
+            break
+        if step != WHOLE_DAY and least > _SPACINGS["monthly"][1] and _are_sundays(starts):
             break  # the hour that a provider loses every autumn is rightly given once a year
         fits = (gaps >= least) & (gaps <= most)
         is_usual = fits.sum() >= least_gaps and fits.mean() >= _USUAL_SHARE
@@ -98,6 +100,10 @@ def _are_midnights(starts: Counts) -> bool:
     if not (starts % WHOLE_DAY).any():
         return True
     return not (timegrid.to_wall(starts) % WHOLE_DAY).any()
+
+
+def _are_sundays(starts: Counts) -> bool:
+    return bool((timegrid.weekday(timegrid.day_of(starts // HOUR)) == 6).all())
 
 
 def _are_firsts_of_months(starts: Counts) -> bool:

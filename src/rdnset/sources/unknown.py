@@ -89,6 +89,7 @@ def _options_to_adapt(names: list[str], first_row: Cells) -> list[str]:
     if (has_clock and not has_offset) or len(time) == 2:
         options += ["--timezone", "ZONE", "--labels", "START_OR_END"]
     if not own.is_header(names, Hints()):
-        values = [name for name in names if name and name not in (when, *hours)]
+        after_the_time = names[names.index(when) :] + names[: names.index(when)]
+        values = [name for name in after_the_time if name and name not in (when, *hours)]
         options += ["--column", f"{values[0] if values else 'HEADING'}=SERIES"]
     return options

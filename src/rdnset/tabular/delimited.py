@@ -47,6 +47,7 @@ def unwrapped(text: str) -> str:
     wrapped_count = sum(any(separator in row for separator in SEPARATORS) for row in rows)
     if wrapped_count <= len(lines) / 2:
         return text
+    text = re.sub(r"^[;,\t]+$", "", text, flags=re.MULTILINE)
     return _WRAPPED_ROW.sub(lambda found: found[1].replace('""', '"'), text)
 
 

@@ -25,6 +25,7 @@ DATE_IN_LINE = rf'(^|[;,\t|]) *"? *({_DATE}|[A-Za-z]{{3,9}} \d{{1,2}}, \d{{4}})'
 class Header:
     cells: Cells
     above: list[Cells]
+    below: list[Cells]  # the first few
     separator: str
 
 
@@ -88,7 +89,7 @@ class Sheet:
                     continue
                 kind = recognise(row)
                 if kind is not None and not has_date(row):
-                    return kind, Header(cells=row, above=head[:number], separator=separator)
+                    return kind, Header(cells=row, above=head[:number], below=head[number + 1 :], separator=separator)
         return None
 
     def likely_header(self) -> tuple[Header, Cells] | None:
@@ -98,7 +99,7 @@ class Sheet:
             first_dated = next((number for number, row in enumerate(head) if has_date(row)), 0)
             if first_dated:
                 number = int(np.argmax([sum(map(bool, row)) for row in head[:first_dated]]))
-                header = Header(cells=head[number], above=head[:number], separator=separator)
+                header = Header(cells=head[number], above=head[:number], below=head[number + 1 :], separator=separator)
                 if 1 < len(header.cells) <= limits.COLUMNS and any(cell.strip() for cell in header.cells):
                     found.append((header, head[first_dated]))
         return max(found, key=lambda pair: min(len(pair[0].cells), len(pair[1])), default=None)
@@ -117,8 +118,8 @@ class Sheet:
         matches the cells of a second row of headings, which are then joined to those above them.
         """
         names = [cell.strip() for cell in header.cells]
-        while not names[-1]:
-            names.pop()
+        while not names[-1] and not any(has_date(row[len(names) - 1 : len(names)]) for row in header.below):
+            names.pop()  # a column of dates may go without a heading, as pandas writes its index
         has_caption = caption is not None and re.fullmatch(caption, key_of(names[-1])) is not None
         skip = len(header.above) + 1
         if isinstance(self.content, str):
@@ -154,7 +155,8 @@ class Sheet:
 
 
 def _join_subheadings(table: Table, pattern: str) -> None:
-    second_row = [str(column[0]).strip() for column in table.columns]
+    first_rows = [[str(column[row]).strip() for column in table.columns] for row in range(min(len(table), 3))]
+    position, second_row = next(((n, row) for n, row in enumerate(first_rows) if any(row)), (0, []))
     if not any(re.fullmatch(pattern, key_of(cell)) for cell in second_row):
         return
     heading = ""
@@ -162,7 +164,7 @@ def _join_subheadings(table: Table, pattern: str) -> None:
         if re.fullmatch(pattern, key_of(subheading)):
             heading = table.names[column] or heading  # a spreadsheet merges equal headings into the first
             table.names[column] = f"{heading} - {subheading}"
-    table.keep(np.arange(len(table)) > 0)
+    table.keep(np.arange(len(table)) > position)
 
 
 def has_date(cells: Cells) -> bool:
