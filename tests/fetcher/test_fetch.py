@@ -1,78 +1,22 @@
 """Requests, errors and planning, against providers played by respx."""
 
 import json
-import re
 import shutil
-import ssl
 from pathlib import Path
 
 import httpx
-import numpy as np
 import pandas as pd
 import pytest
-import respx
 
 import formats as f
 import rdnset as api
+from fetch_support import HTML, JANUARY, after, days_of, energy_charts, generation_rows, held, kinds, nbp, only, value
 from rdnset import limits
 from rdnset.archive.store import Archive
-from rdnset.catalog.providers import PROVIDERS
 from rdnset.fetcher.requester import Requester
-from rdnset.sources.feeds import FEEDS
 from support import rdnset
 
-MIRROR = "http://127.0.0.1:9"
-JANUARY = ("--start", "2025-01-20", "--end", "2025-01-31")
-HTML = httpx.Response(200, html="<html>Maintenance</html>")
-
-
-@pytest.fixture(autouse=True)
-def web(monkeypatch, clock):
-    """`web(host, handler)` plays one host. A host that is not played fails the test."""
-    monkeypatch.setenv("RDNSET_MIRROR", MIRROR)
-    monkeypatch.setenv("RDNSET_PACE", "0")
-    clock("2025-06-10T11:00+02:00")
-    with respx.mock(assert_all_called=False) as router:
-        yield lambda host, handler: router.get(url__startswith=f"{MIRROR}/{host}").mock(side_effect=handler)
-
-
-def only(*providers, extra=""):
-    lines = [f'"{name}" = false' for name in PROVIDERS if name not in providers]
-    Path("rdnset.toml").write_text("\n".join([extra, "[providers]", *lines]))
-
-
-def days_of(request):
-    first, last = re.findall(r"\d{4}-\d\d-\d\d", str(request.url))[:2]
-    return first, last
-
-
-def nbp(request, mid=4.0):
-    rates = [{"effectiveDate": str(day.date()), "mid": mid} for day in pd.bdate_range(*days_of(request))]
-    return httpx.Response(200, json={"code": request.url.path.split("/")[-4].upper(), "rates": rates})
-
-
-def after(*failures, then=nbp):
-    left = list(failures)
-
-    def handler(request):
-        failure = left.pop(0) if left else None
-        if isinstance(failure, Exception):
-            raise failure
-        return failure or then(request)
-
-    return handler
-
-
-def held(name):
-    return next(series for series in rdnset("status", "--json").json["series"] if series["name"] == name)
-
-
-def value(column, time):
-    return rdnset("explain", column, time, "--json").json["value"]
-
-
-def kinds():
-    return [entry.kind for entry in Archive(Path("rdnset-data")).entries]
+pytestmark = pytest.mark.usefixtures("web")
 
 
 def test_a_finished_range_is_asked_once_with_lead_in_and_an_honest_agent(web):
@@ -168,7 +112,7 @@ def test_an_unknown_shape_is_kept_for_a_later_parser(web, monkeypatch):
     web("api.nbp.pl", lambda request: httpx.Response(200, json={"v2": nbp(request).json()}))
     assert "kept but not used" in rdnset("fetch", "fx", *JANUARY, status=3).err
     assert (kinds(), held("pln_usd")["values"]) == (["unreadable"] * 2, 0)
-    monkeypatch.setattr("rdnset.sources.nbp.load_json", lambda body: json.loads(body)["v2"])
+    monkeypatch.setattr("rdnset.sources.feeds.nbp.load_json", lambda body: json.loads(body)["v2"])
     monkeypatch.setattr("rdnset.archive.store.PARSER_VERSION", 99)
     assert held("pln_usd")["values"] == 30
 
@@ -206,16 +150,6 @@ def test_a_damaged_raw_file_is_fetched_again(web):
         assert rdnset("fetch", "fx", *JANUARY, "--json").json["requests"] == 1
         rdnset("repair")
         assert value("pln_usd", "2025-01-22T12:00") == mid
-
-
-def generation_rows(request, hard_coal="9000,5"):
-    quarters = f.hours(*days_of(request), "15min").repeat(8)
-    codes = np.resize(["B01", "B02", "B03", "B04", "B05", "B06", "B16", "B19"], len(quarters))
-    return f.pse_api_rows(quarters, alias_entsoe=codes, value=np.where(codes == "B05", hard_coal, "100,0"))
-
-
-def pse(request):
-    return httpx.Response(200, json={"value": generation_rows(request)})
 
 
 def test_pages_are_followed_and_parsed_as_one(web):
@@ -278,22 +212,6 @@ def test_a_null_never_replaces_a_value_and_recent_days_are_revised(web, clock):
     assert [rdnset(*recent, "--json").json["requests"] for _ in range(2)] == [1, 0]
 
 
-def energy_charts(request):
-    index = f.hours(*days_of(request))
-    names = [
-        "Biomass",
-        "Fossil brown coal / lignite",
-        "Fossil coal-derived gas",
-        "Fossil gas",
-        "Fossil hard coal",
-        "Fossil oil",
-        "Solar",
-        "Wind onshore",
-    ]
-    series = [{"name": name, "data": [7] * len(index)} for name in names]
-    return httpx.Response(200, json={"unix_seconds": index.as_unit("s").asi8.tolist(), "production_types": series})
-
-
 def test_a_fallback_is_asked_only_for_what_the_better_provider_lacks(web):
     def with_a_hole(request):
         return httpx.Response(
@@ -331,24 +249,7 @@ def test_tges_page_for_another_day_is_a_failure(web):
     assert held("fixing_i_price")["values"] == 24
 
 
-def test_datahub_pages_by_number(web):
-    only("datahub")
-
-    def quotes(request):
-        index = f.hours(*(pd.Timestamp(day) + pd.Timedelta(days=1) for day in days_of(request)))
-        page = index[100 * (int(request.url.params["page"]) - 1) :][:100]
-        return httpx.Response(200, json={"data": json.loads(f.datahub_reply(page, page.hour))})
-
-    route = web("datahub.gkpge.pl", quotes)
-    rdnset("fetch", "tge", *JANUARY)
-    assert (route.call_count, held("fixing_i_price")["values"], value("fixing_i_price", "2025-01-31T22:00Z")) == (
-        6,
-        22 * 24,
-        22,
-    )
-
-
-def test_the_old_site_goes_losses_first_newest_first_and_quick_leaves_it_out(web):
+def test_the_old_site_goes_by_calendar_months_losses_first_newest_first_and_quick_leaves_it_out(web):
     only("pse")
     route = web("www.pse.pl", lambda request: httpx.Response(404, html="<html>Not found</html>"))
     span = ("fetch", "pse", "--start", "2019-01-10", "--end", "2019-03-03")
@@ -357,9 +258,10 @@ def test_the_old_site_goes_losses_first_newest_first_and_quick_leaves_it_out(web
     asked = [call.request.url.path.split("/")[-5::2] for call in route.calls]
     assert asked[:3] == [
         ["PL_WYK_UBYTKI", *days]
-        for days in (("20190201", "20190303"), ("20190101", "20190131"), ("20181230", "20181231"))
+        for days in (("20190301", "20190331"), ("20190201", "20190228"), ("20190101", "20190131"))
     ]
-    assert [last for _, _, last in asked[3:]] == sorted((last for _, _, last in asked[3:]), reverse=True)
+    assert [last for _, _, last in asked[4:12]] == sorted((last for _, _, last in asked[4:12]), reverse=True)
+    assert [code for code, _, _ in asked[12:]] == ["PL_CENY_ROZL_RB"] * 4
 
 
 def test_half_a_csv_reply_is_no_data(web):
@@ -390,32 +292,6 @@ def test_a_spent_daily_allowance_is_not_retried(web):
     )
     assert "no more requests for now" in rdnset("fetch", "weather", status=3).err
     assert route.call_count == 1
-
-
-def test_a_certificate_failure_points_to_ca_bundle(web):
-    only("datahub")
-    route = web(
-        "datahub", httpx.ConnectError(str(ssl.SSLError("[SSL: CERTIFICATE_VERIFY_FAILED] unable to get local issuer")))
-    )
-    assert "ca_bundle" in rdnset("fetch", "tge", status=3).err
-    assert route.call_count == 1
-    only("datahub", extra='ca_bundle = "absent.pem"')
-    assert "absent.pem" in rdnset("fetch", "tge", status=2).err
-
-
-def test_doctor(web):
-    only("nbp", "fred", "tge")
-    web("api.nbp.pl", nbp)
-    web("fred", httpx.ConnectError("refused"))
-    web("tge.pl", lambda request: HTML)
-    probes = rdnset("doctor", "--json", status=3).json["providers"]
-    assert {p["provider"] for p in probes} == {feed.provider for feed in FEEDS.values()}
-    assert {p["provider"]: (p["answered"], p["parsed"]) for p in probes if not p["is_off"]} == {
-        "tge": (True, False),
-        "fred": (False, False),
-        "nbp": (True, True),
-    }
-    assert not Path("rdnset-data").exists()
 
 
 def test_refresh_is_silent_then_names_a_failure_then_a_stale_series(web, market, clock):

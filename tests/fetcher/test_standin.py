@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import formats as f
+from fetch_support import only, versions
 from rdnset.archive.raw import RawStore
 from standin import SHARED, serving
 from support import command, rdnset
@@ -117,7 +118,10 @@ def test_a_refresh_is_silent_and_small(whole_copy, now):
     with providers(now) as server:
         run = rdnset("refresh", "--reduced", "--ex-ante")
         assert run.out + run.err == ""
-        assert len([request for request in server.requests() if request["host"] != "tge.pl" or now < "2027"]) <= 30
+        by_the_day = (
+            ("tge.pl", "single-runs-api.open-meteo.com") if now > "2027" else ()
+        )  # after five weeks without a run
+        assert len([request for request in server.requests() if request["host"] not in by_the_day]) <= 40
 
 
 def test_tomorrows_rows_outlast_a_revision_and_as_of_gives_the_release_back(whole, whole_copy):
@@ -163,6 +167,62 @@ def test_without_instrats_history_the_hole_is_reported_and_fixing_ii_is_whole():
     assert "approximate" in {finding["check"] for finding in other.json["findings"]}
 
 
+def test_doctor_passes_every_feed_and_finds_datahubs_first_day(monkeypatch):
+    monkeypatch.setenv("RDNSET_ENTSOE_TOKEN", "standin-token")
+    Path("rdnset.toml").write_text("[providers]\nfred = true\n[series]\nprice_sk = true\nprice_lt = true")
+    with providers():
+        probes = {probe["feed"]: probe for probe in rdnset("doctor", "--json").json["feeds"]}
+    assert all(probe["parsed"] for probe in probes.values())
+    assert (probes["datahub"]["first_day"], probes["instrat-prices"]["first_day"]) == ("2024-08-23", "2016-01-01")
+
+
+def test_doctor_names_a_cap_and_a_dropped_history():
+    with providers(NOW, "--instrat-flat-only", "--most-days", 5):
+        result = rdnset("doctor", "--json", status=3).json
+    problems = {probe["feed"]: probe["problem"] for probe in result["feeds"] if probe["problem"]}
+    assert "no data" in problems.pop("instrat-prices")
+    assert (len(problems), all("cap on ranges" in problem for problem in problems.values())) == (8, True)
+    assert [verdict["holes"] for verdict in result["verdict"]] == [[{"start": "2016-01-01", "end": "2024-08-22"}], []]
+
+
+def test_a_cap_of_five_days_changes_nothing(seam_version):
+    with providers(NOW, "--most-days", 5) as server:
+        rdnset("fetch", *SEAM)
+        assert 400 in {request["status"] for request in server.requests()}
+        assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
+
+
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        ("2017-02-27", "2017-03-27"),  # from euros to zlotys, and spring's change
+        ("2018-09-29", "2018-10-02"),  # Germany's zone is split
+        ("2019-10-26", "2019-11-22"),  # autumn's change, and back to euros
+        ("2020-04-08", "2020-04-12"),  # solar output begins
+        ("2024-06-12", "2024-06-16"),
+        ("2025-09-29", "2025-10-27"),
+        ("2026-03-28", "2026-03-30"),
+    ],
+)
+def test_entsoe_alone_gives_the_stand_ins_values(monkeypatch, first, last):
+    monkeypatch.setenv("RDNSET_ENTSOE_TOKEN", "standin-token")
+    only("entsoe", "nbp")
+    span = ("--start", first, "--end", last)
+    with providers():
+        rdnset("fetch", *span)
+        built = rdnset("build", "--target", "fixing_ii_price", *span, "--json")
+    table = built.table().join(built.table("extras")[["load_forecast"]])
+    expected = expected_values(table.index)
+    flows = [name for name in table if name.startswith("net_import_")]
+    for name in ("fixing_ii_price", "load", "load_forecast", "hard_coal", "lignite", "gas", "wind", "solar", *flows):
+        has = expected[name].notna()
+        atol = 0.03 if name == "fixing_ii_price" else 0.006
+        np.testing.assert_allclose(table[name][has], expected[name][has], atol=atol, equal_nan=False, err_msg=name)
+    for name, truth in (("price_de", expected["price_de"]), ("wind_forecast_late", expected["wind"] * 1.02)):
+        fetched = versions(name, "entsoe")["value"].reindex(table.index)
+        np.testing.assert_allclose(fetched, truth, atol=0.006, equal_nan=False, err_msg=name)
+
+
 def test_a_host_that_is_down():
     with providers(NOW, "--down", "www.pse.pl") as server:
         (failure,) = rdnset("fetch", "--start", "2024-01-01", "--end", "2024-06-30", "--json", status=3).json[
@@ -170,7 +230,8 @@ def test_a_host_that_is_down():
         ]
         assert "www.pse.pl" in failure
         assert sum(request["host"] == "www.pse.pl" for request in server.requests()) <= 10
-        assert rdnset("doctor", status=3).out.count("yes") == 18
+        probes = rdnset("doctor", "--json", status=3).json["providers"]
+        assert [probe["host"] for probe in probes if probe["problem"]] == ["www.pse.pl"]
     assert rdnset("build", "--start", "2024-01-01", "--json").table()["load"].notna().all()
 
 

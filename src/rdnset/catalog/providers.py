@@ -68,15 +68,14 @@ PROVIDERS = {
     "entsoe": Provider(
         "ENTSO-E",
         "https://transparency.entsoe.eu",
-        "The Transparency Platform's terms of use",
+        "The Transparency Platform's terms of use. Its prices belong to the exchanges and may not be passed on",
         "https://transparency.entsoe.eu",
-        "Generation: ENTSO-E Transparency Platform.",
-        by_hand=True,
+        "ENTSO-E Transparency Platform.",
     ),
     "energy-charts": Provider(
         "Energy-Charts",
         "https://www.energy-charts.info",
-        "CC BY 4.0",
+        "CC BY 4.0, but some zones' prices are for private use only; each reply states its licence",
         _CC_BY,
         "Energy-Charts.info (Fraunhofer ISE); prices from Bundesnetzagentur | SMARD.de.",
     ),
@@ -92,9 +91,10 @@ PROVIDERS = {
     "fred": Provider(
         "FRED",
         "https://fred.stlouisfed.org/series/DCOILBRENTEU",
-        "Public domain",
-        "https://www.eia.gov",
+        "FRED's terms forbid archiving, scraping and use in machine learning, even of public-domain series",
+        "https://fred.stlouisfed.org/legal",
         "Brent: U.S. Energy Information Administration, through FRED, Federal Reserve Bank of St. Louis.",
+        on_by_default=False,
     ),
     "eia": Provider(
         "EIA",
@@ -102,7 +102,6 @@ PROVIDERS = {
         "Public domain",
         "https://www.eia.gov",
         "Brent: U.S. Energy Information Administration.",
-        by_hand=True,
     ),
     "nbp": Provider(
         "NBP",

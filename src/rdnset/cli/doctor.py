@@ -1,24 +1,54 @@
 """The command `doctor`."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
-from rdnset.cli.common import DataDir, Json, example, finish, grid
+from rdnset.cli.common import DataDir, Json, example, finish, grid, say
 from rdnset.errors import Exit
+
+if TYPE_CHECKING:
+    from rdnset.fetcher.doctor import Diagnosis
+    from rdnset.fetcher.probing import Probe
 
 app = typer.Typer()
 
 
-@app.command(epilog=example("rdnset doctor"))
-def doctor(data_dir: DataDir = None, as_json: Json = False) -> None:
-    """Send each provider one small live request, to see that it still parses."""
+@app.command(epilog=example("rdnset doctor", "rdnset doctor --save report.json"))
+def doctor(
+    save: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the requests and replies, without any key, for a bug report."),
+    ] = None,
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Try every feed live, and say which years a fetch would give. It takes about ten minutes."""
     from rdnset.fetcher.doctor import examine
     from rdnset.settings import load_settings
 
-    probes = examine(load_settings(data_dir))
-    rows = [
-        (p.provider, p.host, *(("off", "") if p.is_off else ("yes" if ok else "NO" for ok in (p.answered, p.parsed))))
-        for p in probes
-    ]
-    problems = [f"{probe.host}: {probe.problem}" for probe in probes if probe.problem]
-    text = [grid(("provider", "host", "answered", "parsed"), rows), *([""] if problems else []), *problems]
-    finish(as_json, {"providers": probes}, text, Exit.PARTIAL if problems else Exit.DONE)
+    diagnosis = examine(load_settings(data_dir), save, on_probe=lambda probe: say(f"probed {probe.feed}"))
+    for warning in diagnosis.warnings:
+        say(f"warning: {warning}")
+    finish(as_json, diagnosis.to_json(), _report(diagnosis), Exit.DONE if diagnosis.is_healthy else Exit.PARTIAL)
+
+
+def _row(probe: "Probe") -> tuple[object, ...]:
+    if probe.is_off:
+        return probe.provider, probe.feed, probe.host, "off", "", ""
+    answered, parsed = ("yes" if is_good else "NO" for is_good in (probe.answered, probe.parsed))
+    return probe.provider, probe.feed, probe.host, answered, parsed, probe.first_day
+
+
+def _report(diagnosis: "Diagnosis") -> list[str]:
+    table = grid(("provider", "feed", "host", "answered", "parsed", "back to"), map(_row, diagnosis.probes))
+    feeds_by_problem: dict[tuple[str, str], list[str]] = {}
+    for probe in diagnosis.probes:
+        if probe.problem:
+            feeds_by_problem.setdefault((probe.host, probe.problem), []).append(probe.feed)
+    remarks = [f"{host} ({', '.join(feeds)}): {problem}" for (host, problem), feeds in feeds_by_problem.items()]
+    remarks += [f"note: {probe.feed}: {note}" for probe in diagnosis.probes for note in probe.notes]
+    verdict = [*map(str, diagnosis.verdicts), diagnosis.advice]
+    paragraphs = [table, "\n".join(remarks), "\n".join(filter(None, verdict))]
+    return ["\n\n".join(filter(None, paragraphs))]

@@ -6,6 +6,7 @@ import typer
 
 from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, say
 from rdnset.errors import Exit
+from rdnset.wording import counted
 
 app = typer.Typer()
 
@@ -14,12 +15,15 @@ app = typer.Typer()
 def fetch(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SOURCE", help="tge, pse, generation, weather, fuels, fx. Default: all."),
+        typer.Argument(metavar="SOURCE", help="tge, pse, generation, weather, fuels, fx, neighbours. Default: all."),
     ] = None,
     start: Start = None,
     end: End = None,
     quick: Annotated[
-        bool, typer.Option("--quick", help="Leave out PSE's old site, which takes about six hours.")
+        bool,
+        typer.Option(
+            "--quick", help="Take minutes, not hours: leave PSE's old site and the lesser feeds' history for later."
+        ),
     ] = False,
     refetch: Annotated[bool, typer.Option("--refetch", help="Ask again for days that the archive has.")] = False,
     dry_run: Annotated[
@@ -40,9 +44,10 @@ def fetch(
     if dry_run:
         planned = fetching.dry_run(settings, scope)
         lanes = [(lane["host"], lane["requests"], progress.duration(lane["seconds"])) for lane in planned["lanes"]]
-        total = (
-            f"{len(planned['requests'])} requests in about {progress.duration(planned['seconds'])}, lanes side by side."
-        )
+        count = counted(len(planned["requests"]), "request")
+        total = f"{count} in about {progress.duration(planned['seconds'])}, with the lanes side by side."
+        for note in planned["notes"]:
+            say(f"note: {note}")
         urls = [request["url"] for request in planned["requests"]]
         return finish(
             as_json, planned, [*urls, "", grid(("lane", "requests", "time"), lanes), total] if urls else total
@@ -56,5 +61,6 @@ def fetch(
     ):
         for line in lines:
             say(f"{word}: {line}")
-    text = f"{result.requests} requests, {result.replies} replies with data, {len(result.failures)} failures"
+    replies = counted(result.replies, "reply", "replies")
+    text = f"{counted(result.requests, 'request')}, {replies} with data, {counted(len(result.failures), 'failure')}"
     return finish(as_json, vars(result), text, Exit.PARTIAL if result.failures else Exit.DONE)

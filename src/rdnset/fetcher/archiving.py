@@ -5,8 +5,9 @@ from datetime import date, datetime
 
 from rdnset import timegrid
 from rdnset.archive.index import Entry
+from rdnset.archive.raw import DamagedError
 from rdnset.archive.store import Archive
-from rdnset.fetcher.plan import Request
+from rdnset.fetcher.request import Request
 from rdnset.fetcher.requester import Reply
 from rdnset.timegrid import DAY
 
@@ -16,15 +17,27 @@ def cut_after(request: Request, reply: Reply, now: datetime) -> date | None:
     if not (request.feed.may_cut and reply.parsed.tracks):
         return None
     last_hour = max(int(track.slot[-1]) for track in reply.parsed.tracks.values())
-    reached = max(timegrid.to_date(int(timegrid.day_of(last_hour + 1)) - 1), request.first)
-    return reached if reached < min(request.last, timegrid.local_date(now) - 2 * DAY) else None
+    last_whole_day = timegrid.to_date(int(timegrid.day_of(last_hour + 1)) - 1)
+    reached = max(last_whole_day, request.first)
+    expected = min(request.last, timegrid.local_date(now) - 2 * DAY)
+    return reached if reached < expected else None
 
 
 def archive_reply(archive: Archive, request: Request, reply: Reply, last: date) -> None:
     """The bodies first and the entry last, so that a crash in between leaves no entry without its files."""
     assert reply.kind != "too long"
-    feed, parts = request.feed, tuple(archive.raw.put(page) for page in reply.pages)
-    entry = Entry(0, timegrid.now(), reply.kind, feed.provider, reply.url, parts, feed.name, request.first, last)
+    parts = _same_as_before(archive, request, reply) or tuple(archive.raw.put(page) for page in reply.pages)
+    entry = Entry(
+        id=0,
+        time=timegrid.now(),
+        kind=reply.kind,
+        provider=request.feed.provider,
+        origin=reply.url,
+        parts=parts,
+        feed=request.feed.name,
+        first=request.first,
+        last=last,
+    )
     if reply.kind == "reply":
         archive.parsed.put(entry, reply.parsed)
     if request.replaces and request.replaces.parts == parts:
@@ -35,19 +48,33 @@ def archive_reply(archive: Archive, request: Request, reply: Reply, last: date) 
         archive.withdraw(request.replaces)
 
 
+def _same_as_before(archive: Archive, request: Request, reply: Reply) -> tuple[str, ...] | None:
+    """The files of the last reply from this address, if the new one differs only in stamps that differ every time."""
+    essence = request.feed.essence
+    if essence is None:
+        return None
+    before = next((entry for entry in reversed(archive.entries) if entry.origin == reply.url and entry.feed), None)
+    if before is None:
+        return None
+    try:
+        old_pages = archive.pages(before)
+    except DamagedError:
+        return None
+    is_same = [essence(page) for page in old_pages] == [essence(page) for page in reply.pages]
+    return before.parts if is_same else None
+
+
 def _repeats(archive: Archive, entry: Entry) -> bool:
     """Whether the feed's last word on these days was this same reply, today."""
-    assert entry.first and entry.last
     today = timegrid.local_date(entry.time)
     for other in reversed(archive.entries):
         if timegrid.local_date(other.time) != today or other.kind in ("import", "withdrawal"):
             return False
-        if (
-            other.feed == entry.feed
-            and other.first
-            and other.last
-            and other.first <= entry.last
-            and entry.first <= other.last
-        ):
+        if other.feed == entry.feed and _overlap(other, entry):
             return entry.kind != "doubtful" and replace(other, id=0, time=entry.time) == entry
     return False
+
+
+def _overlap(one: Entry, other: Entry) -> bool:
+    assert one.first and one.last and other.first and other.last
+    return one.first <= other.last and other.first <= one.last

@@ -1,70 +1,131 @@
-"""One small live request to each provider's address. It stores nothing."""
+"""`doctor`: probe every feed live, and say what a fetch would give. It adds nothing to the archive."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
-from urllib.parse import urlsplit
+from pathlib import Path
+from typing import Any
 
 from rdnset import timegrid
+from rdnset.archive.history import History
+from rdnset.archive.store import Archive
+from rdnset.catalog.series import FIRST_DAY, TARGETS
 from rdnset.errors import RdnsetError
-from rdnset.fetcher.http import Client, PassingError
-from rdnset.fetcher.plan import Request, padded
+from rdnset.fetcher.http import Client
+from rdnset.fetcher.probing import Probe, Prober, usual_request
 from rdnset.fetcher.requester import Requester
+from rdnset.fetcher.transcript import Transcript
+from rdnset.fetcher.verdict import Verdict, verdict_on, ways_out
 from rdnset.settings import Settings
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.feeds import FEEDS
-from rdnset.timegrid import DAY
+from rdnset.timegrid import Grid
 
-_DAYS_BACK = 10  # surely published
+_COMPLETED_CHAIN = "the server leaves out an intermediate certificate. It was fetched from its issuer, and is pinned."
 
 
 @dataclass(frozen=True)
-class Probe:
-    provider: str
-    host: str
-    is_off: bool = False
-    answered: bool = False
-    parsed: bool = False
-    problem: str = ""
+class Diagnosis:
+    probes: list[Probe]
+    verdicts: list[Verdict]  # the default target's comes first
+    warnings: list[str]
+
+    @property
+    def advice(self) -> str:
+        default, *others = self.verdicts
+        return ways_out(default, others) if default.holes else ""
+
+    @property
+    def is_healthy(self) -> bool:
+        return not (self.advice or any(probe.problem for probe in self.probes))
+
+    def to_json(self) -> dict[str, Any]:
+        by_host: dict[str, list[Probe]] = {}
+        for probe in self.probes:
+            by_host.setdefault(probe.host, []).append(probe)
+        return {
+            "providers": [_summary(probes) for probes in by_host.values()],
+            "feeds": [asdict(probe) for probe in self.probes],
+            "verdict": [asdict(verdict) for verdict in self.verdicts],
+            "advice": self.advice,
+            "warnings": self.warnings,
+        }
 
 
-def examine(settings: Settings) -> list[Probe]:
-    now = timegrid.now()
-    first_at_address: dict[str, Feed] = {}
-    for feed in FEEDS.values():
-        first_at_address.setdefault(urlsplit(feed.url(*feed.reach(now), now)).netloc, feed)
-    feeds = list(first_at_address.values())
-    hosts = list(dict.fromkeys(feed.host for feed in feeds))
-    with closing(Client(settings)) as client, ThreadPoolExecutor(len(hosts)) as pool:
-
-        def lane(host: Host) -> list[Probe]:
-            requester = Requester(client, now, threading.Event())
-            return [_probe(requester, _small_request(feed, now), settings, now) for feed in feeds if feed.host == host]
-
-        return [probe for probes in pool.map(lane, hosts) for probe in probes]
+def _summary(probes: list[Probe]) -> dict[str, Any]:
+    """All the feeds at one address."""
+    asked = [probe for probe in probes if not probe.is_off]
+    return {
+        "provider": probes[0].provider,
+        "host": probes[0].host,
+        "is_off": not asked,
+        "answered": any(probe.answered for probe in asked),
+        "parsed": bool(asked) and all(probe.parsed for probe in asked),
+        "problem": " ".join(dict.fromkeys(probe.problem for probe in asked if probe.problem)),
+    }
 
 
-def _small_request(feed: Feed, now: datetime) -> Request:
-    last = feed.reach(now)[1] - _DAYS_BACK * DAY
-    return padded(feed, last - 2 * feed.max_gap * DAY, last, now)  # a daily series may be closed on any one day
+def examine(
+    settings: Settings, save_to: Path | None = None, on_probe: Callable[[Probe], None] = lambda _: None
+) -> Diagnosis:
+    now, stop = timegrid.now(), threading.Event()
+    transcript = Transcript(save_to, secrets=(settings.open_meteo_key, settings.entsoe_token)) if save_to else None
+    hosts = dict.fromkeys(feed.host for feed in FEEDS.values())
+    client = Client(settings, transcript.record) if transcript else Client(settings)
+    with closing(client), ThreadPoolExecutor(len(hosts)) as pool:
+        try:
+            lanes = pool.map(lambda host: _probe_host(host, client, settings, now, stop, on_probe), hosts)
+            probes = [probe for lane in lanes for probe in lane]
+        finally:
+            stop.set()  # after Ctrl-C, the other lanes end at their next request
+
+    today = timegrid.local_date(now)
+    grid = Grid.between(min(settings.fetch_start or FIRST_DAY, today), today)
+    history, warnings = _archived(settings)
+    verdicts = [verdict_on(target, probes, history, grid) for target in TARGETS]
+    diagnosis = Diagnosis(probes=probes, verdicts=verdicts, warnings=warnings)
+    if transcript:
+        transcript.save(diagnosis.to_json())
+    return diagnosis
 
 
-def _probe(requester: Requester, request: Request, settings: Settings, now: datetime) -> Probe:
-    feed = request.feed
-    probe = Probe(feed.provider, urlsplit(feed.url(request.first, request.last, now)).netloc)
-    if feed.provider in settings.providers_off:
-        return replace(probe, is_off=True)
-    meanwhile = "Meanwhile `rdnset import` files saved by hand, or switch it off in rdnset.toml."
+def _archived(settings: Settings) -> tuple[History, list[str]]:
     try:
-        reply = requester.send(request, attempts=1)
-    except PassingError as error:
-        step = "Check the network and any proxy, or try again later."
-        return replace(probe, answered=error.answered, problem=f"{error} {step} {meanwhile}")
+        archive = Archive(settings.data_dir)
+        return History() if archive.is_synthetic else archive.history(without=archive.damaged()), []
     except RdnsetError as error:
-        return replace(probe, problem=f"{error} {meanwhile}")
-    if reply.parsed.tracks:
-        return replace(probe, answered=True, parsed=True)
-    problem = reply.problem or f"it has no data for {request}, which should be published."
-    return replace(probe, answered=True, problem=f"{problem} Look for a newer rdnset. {meanwhile}")
+        return History(), [f"The verdict leaves out what the archive holds. {error}"]
+
+
+def _is_off(feed: Feed, settings: Settings) -> bool:
+    return feed.provider in settings.providers_off or settings.series_off.issuperset(feed.series)
+
+
+def _probe_host(
+    host: Host,
+    client: Client,
+    settings: Settings,
+    now: datetime,
+    stop: threading.Event,
+    on_probe: Callable[[Probe], None],
+) -> list[Probe]:
+    requester = Requester(client, now, stop)
+    since = settings.fetch_start or FIRST_DAY
+    probes: list[Probe] = []
+    for feed in (feed for feed in FEEDS.values() if feed.host == host):
+        probe = Probe(feed=feed.name, provider=feed.provider, host=usual_request(feed, now).address)
+        at_address = [other for other in probes if other.host == probe.host and not other.is_off]
+        if _is_off(feed, settings):
+            probe = replace(probe, is_off=True)
+        elif len(at_address) >= 2 and not any(other.answered for other in at_address):
+            probe = replace(probe, problem=at_address[-1].problem)  # there is no use in waiting for it again
+        else:
+            probe = Prober(requester=requester, feed=feed, since=since, now=now).probe(probe)
+            if client.has_completed_chain(host):
+                probe.notes.append(_COMPLETED_CHAIN)
+            on_probe(probe)
+        probes.append(probe)
+    return probes

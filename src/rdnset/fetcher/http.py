@@ -2,7 +2,9 @@
 
 import math
 import os
+import ssl
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 
@@ -10,40 +12,33 @@ import httpx
 
 from rdnset import limits, timegrid
 from rdnset.about import __version__
-from rdnset.errors import RdnsetError, UsageError
+from rdnset.errors import UsageError
+from rdnset.fetcher import tls
+from rdnset.fetcher.failures import CertificateError, FetchError, PassingError
 from rdnset.settings import Settings
-from rdnset.sources.feed import Credentials, Feed
+from rdnset.sources.feed import Credentials, Feed, Host, Intermediate
 
 USER_AGENT = f"rdnset/{__version__} (dataset builder for Poland's day-ahead market; python-httpx/{httpx.__version__})"
 _CONNECT_SECONDS = 10
 _REDIRECTS = 3
-
-
-class FetchError(RdnsetError):
-    """A request failed, and asking again at once would not help."""
-
-
-class HostError(FetchError):
-    """No request to this host can succeed in this run."""
-
-
-class PassingError(FetchError):
-    """A failure that may pass."""
-
-    def __init__(self, message: str, wait: float = 0, *, answered: bool = False, timed_out: bool = False) -> None:
-        super().__init__(message)
-        self.wait, self.answered, self.timed_out = wait, answered, timed_out
+_SHORTEST_SECRET = 8  # anything shorter could stand in good data by chance
 
 
 @dataclass(frozen=True)
 class Answer:
     status: int
     body: bytes
-    retry_after: float
+    retry_after: float = 0
+    location: str | None = None  # where it redirects to
+
+
+Recorder = Callable[[str, Answer | str], None]  # it is told each address, and its answer or why there was none
 
 
 def same_host(url: str, link: str) -> str:
-    """A link from a reply, if it leads nowhere but to the host that sent it."""
+    """A link from a reply, if it leads nowhere but to the host that sent it. It is always followed over https."""
+    if link[:7].lower() == "http://":
+        link = f"https://{link[7:]}"
     try:
         base = httpx.URL(url)
         target = base.join(link)
@@ -57,66 +52,106 @@ def same_host(url: str, link: str) -> str:
 
 
 class Client:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, recorder: Recorder = lambda url, outcome: None) -> None:
         self._mirror = os.environ.get("RDNSET_MIRROR", "").rstrip("/")
         if self._mirror and not self._mirror.startswith(("http://", "https://")):
             raise UsageError(f"RDNSET_MIRROR is {self._mirror!r}. Give a URL like http://127.0.0.1:8000.")
         self.pace = _pace() if self._mirror else 1.0  # real providers are never hurried
-        self._settings = settings
-        try:
-            context = httpx.create_ssl_context()
-            if settings.ca_bundle:
-                context.load_verify_locations(settings.ca_bundle)  # beside the usual roots, not in their place
-        except OSError as error:
-            what = f"ca_bundle {settings.ca_bundle}" if settings.ca_bundle else "SSL_CERT_FILE"
-            raise UsageError(f"{what} cannot be used: {error.strerror}. Give a file of PEM certificates.") from None
-        try:
-            self._client = httpx.Client(verify=context, headers={"User-Agent": USER_AGENT})
-        except (ImportError, ValueError, httpx.InvalidURL):
-            raise UsageError(
-                "A proxy variable cannot be used. Give an http:// proxy, or install httpx[socks]."
-            ) from None
+        self._settings, self._record = settings, recorder
+        self._usual = _connections(tls.trust(settings.ca_bundle))
+        self._with_intermediate: dict[Host, httpx.Client] = {}
 
     def close(self) -> None:
-        self._client.close()
+        for connections in (self._usual, *self._with_intermediate.values()):
+            connections.close()
+
+    def has_completed_chain(self, host: Host) -> bool:
+        """Whether the host's missing certificate had to be fetched from its issuer."""
+        return host in self._with_intermediate
 
     def get(self, feed: Feed, url: str) -> Answer:
         credentials = feed.authorise(url, self._settings)
         if credentials:
             url = credentials.url
-        try:
-            for _ in range(_REDIRECTS + 1):
-                response, body = self._exchange(url, credentials, feed.host.timeout)
-                if not response.has_redirect_location:
-                    return Answer(response.status_code, body, _retry_after(response))
-                url = same_host(url, response.headers["Location"])
-        except httpx.TimeoutException:
-            raise PassingError("no answer came in time.", timed_out=True) from None
-        except (httpx.RequestError, httpx.InvalidURL) as error:
-            if "CERTIFICATE_VERIFY_FAILED" in str(error):
-                raise HostError(
-                    "its certificate cannot be verified; the server may have left out an intermediate one. "
-                    "Save that as a PEM file and name it as ca_bundle in rdnset.toml."
-                ) from None
-            raise PassingError(f"the connection failed ({str(error)[:120] or type(error).__name__}).") from None
+        for _ in range(_REDIRECTS + 1):
+            answer = self._get_verified(feed.host, url, credentials)
+            if answer.location is None:
+                return answer
+            url = same_host(url, answer.location)
         raise FetchError("it redirects in a circle.")
 
-    def _exchange(self, url: str, credentials: Credentials | None, timeout: float) -> tuple[httpx.Response, bytes]:
-        headers = {credentials.header: credentials.secret} if credentials else {}
-        address = f"{self._mirror}/{url.removeprefix('https://')}" if self._mirror else url
-        deadline, blocks, size = time.monotonic() + 5 * timeout, [], 0
-        with self._client.stream(
-            "GET", address, headers=headers, timeout=httpx.Timeout(timeout, connect=_CONNECT_SECONDS)
-        ) as response:
-            for block in response.iter_bytes():
-                blocks.append(block)
-                check_size(size := size + len(block))
-                if time.monotonic() > deadline:
-                    raise httpx.ReadTimeout("the body comes too slowly")
-        body = b"".join(blocks)
-        if credentials and response.status_code != 200:
-            body = body.replace(credentials.secret.encode(), b"[key]")  # an error may quote it
-        return response, body
+    def _get_verified(self, host: Host, url: str, credentials: Credentials | None) -> Answer:
+        try:
+            return self._exchange(self._with_intermediate.get(host, self._usual), url, credentials, host.timeout)
+        except CertificateError as error:
+            is_incomplete = str(error) == tls.Fault.INCOMPLETE_CHAIN.value
+            if not (is_incomplete and host.intermediate) or self.has_completed_chain(host):
+                raise
+            certificate = self._from_issuer(host.intermediate, host.timeout)
+            context = tls.trust_with(self._settings.ca_bundle, certificate, host.intermediate)
+        self._with_intermediate[host] = _connections(context)
+        return self._exchange(self._with_intermediate[host], url, credentials, host.timeout)
+
+    def _from_issuer(self, intermediate: Intermediate, timeout: float) -> bytes:
+        try:
+            answer = self._exchange(self._usual, intermediate.url, None, timeout)
+        except FetchError as error:
+            cause, may_pass = str(error).partition(". ")[0].rstrip("."), isinstance(error, PassingError)
+        else:
+            if answer.status == 200:
+                return answer.body
+            cause, may_pass = f"HTTP {answer.status}", answer.status >= 500
+        message = (
+            f"the server has left out an intermediate certificate, and its issuer did not give it ({cause}). "
+            f"Save {intermediate.url} and name that file as ca_bundle in rdnset.toml."
+        )
+        raise PassingError(message) if may_pass else CertificateError(message)
+
+    def _exchange(self, connections: httpx.Client, url: str, credentials: Credentials | None, timeout: float) -> Answer:
+        address = f"{self._mirror}/{url.partition('://')[2]}" if self._mirror else url
+        try:
+            answer = _download(connections, address, credentials, timeout)
+        except (httpx.RequestError, httpx.InvalidURL) as error:
+            cause = str(error).replace(credentials.secret, "[key]") if credentials else str(error)
+            cause = cause or type(error).__name__
+            self._record(url, cause)
+            if isinstance(error, httpx.TimeoutException):
+                raise PassingError("no answer came in time.", timed_out=True) from None
+            if fault := tls.fault_of(error):
+                raise CertificateError(fault.value) from None
+            raise PassingError(f"the connection failed ({cause[:120]}).") from None
+        self._record(url, answer)
+        return answer
+
+
+def _connections(context: ssl.SSLContext) -> httpx.Client:
+    try:
+        return httpx.Client(verify=context, headers={"User-Agent": USER_AGENT})
+    except (ImportError, ValueError, httpx.InvalidURL):
+        raise UsageError("A proxy variable cannot be used. Give an http:// proxy, or install httpx[socks].") from None
+
+
+def _download(connections: httpx.Client, address: str, credentials: Credentials | None, timeout: float) -> Answer:
+    headers = {credentials.header: credentials.secret} if credentials else {}
+    deadline = time.monotonic() + 5 * timeout
+    blocks, size = [], 0
+    timeouts = httpx.Timeout(timeout, connect=_CONNECT_SECONDS)
+    with connections.stream("GET", address, headers=headers, timeout=timeouts) as response:
+        for block in response.iter_bytes():
+            blocks.append(block)
+            size += len(block)
+            check_size(size)
+            if time.monotonic() > deadline:
+                raise httpx.ReadTimeout("the body comes too slowly")
+    body = b"".join(blocks)
+    if credentials and (response.status_code != 200 or len(credentials.secret) >= _SHORTEST_SECRET):
+        body = body.replace(credentials.secret.encode(), b"[key]")  # a reply may quote it
+    return Answer(
+        status=response.status_code,
+        body=body,
+        retry_after=_retry_after(response),
+        location=response.headers["Location"] if response.has_redirect_location else None,
+    )
 
 
 def check_size(size: int) -> None:
@@ -135,12 +170,11 @@ def _pace() -> float:
 
 
 def _retry_after(response: httpx.Response) -> float:
+    """The header holds either seconds or a time."""
     text = response.headers.get("Retry-After", "").strip()
     try:
-        return (
-            float(int(text))
-            if text.isdigit()
-            else max((parsedate_to_datetime(text) - timegrid.now()).total_seconds(), 0)
-        )
+        if text.isdigit():
+            return float(int(text))
+        return max((parsedate_to_datetime(text) - timegrid.now()).total_seconds(), 0)
     except (ValueError, TypeError, OverflowError):
         return 0

@@ -11,8 +11,9 @@ import tenacity
 
 from rdnset import limits
 from rdnset.errors import GarbledError, ReadError
-from rdnset.fetcher.http import Answer, Client, FetchError, HostError, PassingError, check_size, same_host
-from rdnset.fetcher.plan import Request
+from rdnset.fetcher.failures import BadRequestError, ExhaustedError, FetchError, HostError, PassingError, ServerError
+from rdnset.fetcher.http import Answer, Client, check_size, same_host
+from rdnset.fetcher.request import Request
 from rdnset.sources.feeds import read_reply
 from rdnset.sources.reading import Hints
 from rdnset.sources.tracks import Parsed, to_tracks
@@ -43,6 +44,7 @@ class Requester:
     def __init__(self, client: Client, now: datetime, stop: threading.Event) -> None:
         self._client, self._now, self._stop = client, now, stop
         self._ready: dict[str, float] = {}
+        self._counting = threading.Lock()
         self.requests = 0
 
     def wait_for(self, request: Request) -> float:
@@ -57,7 +59,8 @@ class Requester:
         link: str | None = reply.url
         visited: set[str] = set()
         while link:
-            if link in visited or (reply.pages[-1:] and reply.pages[-1] in reply.pages[:-1]):
+            repeats_a_page = len(set(reply.pages)) < len(reply.pages)
+            if link in visited or repeats_a_page:
                 raise FetchError("its pages lead in a circle.")
             if len(visited) == limits.PAGES:
                 raise FetchError(f"it has over {limits.PAGES} pages, far more than any real reply.")
@@ -70,7 +73,8 @@ class Requester:
 
         def note(state: tenacity.RetryCallState) -> None:
             error = state.outcome.exception() if state.outcome else None
-            failures.extend([error] if isinstance(error, PassingError) else [])
+            if isinstance(error, PassingError):
+                failures.append(error)
 
         return tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(PassingError),
@@ -83,13 +87,7 @@ class Requester:
 
     def _page(self, request: Request, url: str, reply: Reply) -> str | None:
         """Add one page to the reply and give the next link. After the last page, parse them all."""
-        feed = request.feed
-        self._sleep(self.wait_for(request))
-        self.requests += 1
-        try:
-            answer = self._client.get(feed, url)
-        finally:
-            self._ready[request.pace_key] = time.monotonic() + feed.host.pause * self._client.pace
+        answer = self._paced_get(request, url)
         if answer.status != 200:
             _refused(request, answer, reply)
             return None
@@ -97,30 +95,55 @@ class Requester:
         check_size(sum(map(len, pages)))
         link = None
         try:
-            if (link := feed.next_page(url, answer.body)) is None:
-                reply.parsed = to_tracks(read_reply(feed, pages, Hints(first=request.first, last=request.last)))
+            link = request.feed.next_page(url, answer.body)
+            if link is None:
+                request.feed.check_new(pages)
+                hints = Hints(first=request.first, last=request.last)
+                reply.parsed = to_tracks(read_reply(request.feed, pages, hints))
         except GarbledError as error:
             raise PassingError(str(error), answered=True) from None
         except ReadError as error:
             reply.kind, reply.problem = "unreadable", str(error)
         reply.pages = pages
-        return link and same_host(url, link)
+        if link and request.is_survey:
+            reply.kind, reply.most_days = "too long", request.feed.max_days
+            return None
+        return same_host(url, link) if link else None
+
+    def _paced_get(self, request: Request, url: str) -> Answer:
+        self._sleep(self.wait_for(request))
+        with self._counting:
+            self.requests += 1
+        try:
+            return self._client.get(request.feed, url)
+        finally:
+            self._ready[request.pace_key] = time.monotonic() + request.pause * self._client.pace
 
 
 def _refused(request: Request, answer: Answer, reply: Reply) -> None:
-    text = answer.body[:2000].decode("utf-8-sig", "replace").strip()
-    said = f"HTTP {answer.status}" + ("" if not text or text.startswith("<") else f", {quoted(text, 160)}")
-    refusal = request.feed.refusal(answer.status, text) if not reply.pages else None
+    """Note in the reply what a status other than 200 says about the data, or raise the failure that it is."""
+    text = answer.body[:4000].decode("utf-8-sig", "replace").strip()
+    words = request.feed.error_text(text)
+    said = f"HTTP {answer.status}, {quoted(words, 160)}" if words else f"HTTP {answer.status}"
+    refusal = request.feed.refusal(answer.status, text)
     meaning, amount = (refusal.meaning, refusal.amount) if refusal else ("", 0)
-    if meaning in ("empty", "doubtful"):
-        reply.kind, reply.pages = "empty" if meaning == "empty" else "doubtful", [answer.body]
-    elif meaning == "shorter" and 0 < amount <= (request.last - request.first).days:
+    is_within_usual_pages = len(reply.pages) < request.feed.pages
+    if meaning in ("empty", "doubtful") and is_within_usual_pages:
+        reply.kind = "empty" if meaning == "empty" else "doubtful"
+        reply.pages = [answer.body]
+    elif meaning == "shorter" and 0 < amount < request.days:
         reply.kind, reply.most_days = "too long", amount
     elif meaning == "exhausted" or answer.retry_after > _LONGEST_WAIT:
-        raise HostError(f"it takes no more requests for now ({said}). Run the fetch again in an hour or tomorrow.")
-    elif meaning == "retry" or answer.status in (408, 429) or answer.status >= 500:
+        raise ExhaustedError(f"it takes no more requests for now ({said}). Run the fetch again in an hour or tomorrow.")
+    elif meaning == "retry" or answer.status in (408, 429):
         raise PassingError(f"{said}.", max(answer.retry_after, amount))
+    elif answer.status >= 500:
+        raise ServerError(f"{said}.", answer.retry_after)
     elif answer.status in (401, 403):
-        raise HostError(f"it refuses this client ({said}). Check any key, or switch the provider off in rdnset.toml.")
+        raise HostError(
+            f"it refuses this client ({said}). Check any key or token, or switch the provider off in rdnset.toml."
+        )
+    elif answer.status in (400, 413, 422):
+        raise BadRequestError(f"{said}.")
     else:
         raise FetchError(f"{said}.")

@@ -2,27 +2,35 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from datetime import date
+from dataclasses import replace
+from datetime import date, datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History
+from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive, way_back
 from rdnset.catalog.providers import with_dependents
+from rdnset.catalog.record import Series
 from rdnset.catalog.series import FIRST_DAY, SERIES, SOURCES
 from rdnset.checks.coverage import PATCHY_DAYS, way_to_fill
 from rdnset.checks.freshness import due_through
 from rdnset.dataset.merge import merge
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.fetcher.http import Client
-from rdnset.fetcher.lanes import FetchResult, Run, Watcher, run_lanes
-from rdnset.fetcher.plan import FetchScope, Planner, Request, lane_seconds
+from rdnset.fetcher.lane import Run, Watcher
+from rdnset.fetcher.lanes import FetchResult, run_lanes
+from rdnset.fetcher.plan import Plan, Planner
+from rdnset.fetcher.request import Request, lane_seconds
+from rdnset.fetcher.scope import FetchScope
+from rdnset.fetcher.verdict import HOLE_DAYS
 from rdnset.settings import Settings
-from rdnset.timegrid import Grid
-
-_HOLE_DAYS = 4  # shorter gaps are filled by the build
+from rdnset.sources.feeds import FEEDS
+from rdnset.timegrid import DAY, Grid
+from rdnset.wording import counted
 
 
 def fetch_scope(
@@ -36,36 +44,47 @@ def fetch_scope(
 ) -> FetchScope:
     if unknown := [source for source in sources if source not in SOURCES]:
         raise UsageError(f"{unknown[0]!r} is no source. Use any of: {', '.join(SOURCES)}.")
-    first, last = start or settings.fetch_start or FIRST_DAY, end or timegrid.local_date(timegrid.now()) + timegrid.DAY
+    first = start or settings.fetch_start or FIRST_DAY
+    last = end or timegrid.local_date(timegrid.now()) + DAY
     timegrid.check_range(first, last)
     return FetchScope(
         sources=frozenset(sources or SOURCES),
         first=first,
         last=last,
         providers_off=with_dependents(settings.providers_off),
+        series_off=settings.series_off,
         quick=quick,
         refetch=refetch,
     )
 
 
+def _usable_history(archive: Archive, settings: Settings, damaged: Sequence[Entry]) -> History:
+    return archive.history(without=damaged)
+
+
+def _planner(
+    archive: Archive, settings: Settings, scope: FetchScope, now: datetime, damaged: Sequence[Entry]
+) -> Planner:
+    history = _usable_history(archive, settings, damaged)
+    return Planner(history=history, entries=archive.standing(), scope=scope, now=now)
+
+
 def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:
-    """The first round of requests, in the providers' time. Further pages and stand-ins for holes come on top."""
+    """The first round of requests, in the providers' time. Further pages and fallbacks for holes come on top."""
     archive, now = Archive(settings.data_dir), timegrid.now()
     damaged = archive.damaged()
-    requests = Planner(archive.history(without=damaged), archive.standing(), scope, now).everything(damaged)
-    by_host: dict[str, list[Request]] = {}
-    for request in requests:
+    plan = _planner(archive, settings, scope, now, damaged).first_round(damaged)
+    requests, by_host = [], dict[str, list[Request]]()
+    for request in plan.requests:
+        url = request.feed.url(request.first, request.last, now)
+        requests.append({"feed": request.feed.name, "start": request.first, "end": request.last, "url": url})
         by_host.setdefault(request.feed.host.name, []).append(request)
+    seconds = {host: round(lane_seconds(lane)) for host, lane in by_host.items()}
     return {
-        "requests": [
-            {"feed": r.feed.name, "start": r.first, "end": r.last, "url": r.feed.url(r.first, r.last, now)}
-            for r in requests
-        ],
-        "lanes": [
-            {"host": host, "requests": len(lane), "seconds": round(lane_seconds(lane))}
-            for host, lane in by_host.items()
-        ],
-        "seconds": round(max(map(lane_seconds, by_host.values()), default=0)),
+        "requests": requests,
+        "lanes": [{"host": host, "requests": len(lane), "seconds": seconds[host]} for host, lane in by_host.items()],
+        "seconds": max(seconds.values(), default=0),
+        "notes": _notes_on_postponed(plan, scope),
     }
 
 
@@ -76,28 +95,74 @@ def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: N
             f"{settings.data_dir} holds the synthetic sample, which real data must not meet. Use another --data-dir."
         )
     with closing(Client(settings)) as client, archive.writing(job):
-        result = run_lanes(Run(archive, client, scope, timegrid.now(), watcher, archive.damaged()))
+        has_fetched_before = any(entry.feed for entry in archive.entries)
+        scope = replace(scope, unattended=job == "refresh" and has_fetched_before)
+        now, damaged = timegrid.now(), archive.damaged()
+        planner = partial(_planner, archive, settings, scope, now, damaged)
+        plan = planner().first_round(damaged)
+        run = Run(archive=archive, client=client, scope=scope, now=now, watcher=watcher, planner=planner)
+        result = run_lanes(run, plan.requests)
+
         damaged = archive.damaged()
-        result.warnings += [f"The raw file of {e.origin} is still damaged. {way_back(e)}" for e in damaged]
-        history = archive.history(without=damaged)
-    result.holes = list(_holes(history, scope))
+        result.warnings += [_warning_on_damaged(entry, scope, now) for entry in damaged]
+        history = _usable_history(archive, settings, damaged)
+    result.notes += _notes_on_postponed(plan, scope)
+    result.holes = list(_holes(history, scope, has_failed=bool(result.failures)))
     return result
 
 
-def _holes(history: History, scope: FetchScope) -> Iterator[str]:
+def _notes_on_postponed(plan: Plan, scope: FetchScope) -> list[str]:
+    groups = dict.fromkeys(SERIES[feed.series[0]].group for feed in plan.postponed)
+    if not groups:
+        return []
+    step = "Run `rdnset fetch` without --quick to get it." if scope.quick else "Run `rdnset fetch` to get it at once."
+    return [f"Older history was left to a later fetch for these groups of series: {', '.join(groups)}. {step}"]
+
+
+def _warning_on_damaged(entry: Entry, scope: FetchScope, now: datetime) -> str:
+    feed = FEEDS.get(entry.feed)
+    step = way_back(entry)
+    if feed and feed.provider in scope.providers_off:
+        step = f"Switch {feed.provider} on and fetch again, or give it up with `rdnset repair --write-off`."
+    elif feed and entry.first and entry.first < feed.reach(now)[0]:
+        step = (
+            "Its provider no longer shows it. Restore it from a backup, or give it up with `rdnset repair --write-off`."
+        )
+    return f"The raw file of {entry.origin} is still damaged. {step}"
+
+
+def _holes(history: History, scope: FetchScope, *, has_failed: bool) -> Iterator[str]:
     """One line for each group of hourly series in which days that are due remain empty."""
     reported = set()
     for series in SERIES.values():
         if series.source not in scope.sources or series.optional or series.daily or series.group in reported:
             continue
-        first = max(scope.first, series.since + PATCHY_DAYS * timegrid.DAY if series.since else date.min)
+        first = max(scope.first, series.since + PATCHY_DAYS * DAY if series.since else date.min)
         grid = Grid.between(first, min(scope.last, due_through(series, timegrid.now())))
         if grid.first > grid.last:
             continue
-        empty = grid.days[~np.logical_or.reduceat(merge(history, series.name, grid).rank >= 0, grid.day_starts)]
-        if len(empty) >= min(_HOLE_DAYS, len(grid.days)):
+        has_value = merge(history, series.name, grid).rank >= 0
+        empty_days = grid.days[~np.logical_or.reduceat(has_value, grid.day_starts)]
+        if len(empty_days) >= min(HOLE_DAYS, len(grid.days)):
             reported.add(series.group)
-            start, end = timegrid.to_date(empty[0]), timegrid.to_date(empty[-1])
-            by_old_site = scope.quick and series.group == "losses"
-            advice = "Run it without --quick." if by_old_site else way_to_fill(series, start, end, fetched=True)
-            yield f"{series.name} has a hole of {len(empty)} days between {start} and {end}. {advice}"
+            start, end = timegrid.to_date(empty_days[0]), timegrid.to_date(empty_days[-1])
+            advice = _way_to_fill(series, start, end, scope, has_failed=has_failed)
+            yield f"{series.name} has a hole of {counted(len(empty_days), 'day')} between {start} and {end}. {advice}"
+
+
+def _way_to_fill(series: Series, start: date, end: date, scope: FetchScope, *, has_failed: bool) -> str:
+    """Advice to fetch again is given only where another fetch would send a request."""
+    now = timegrid.now()
+    reaching = [
+        feed
+        for feed in scope.switched_on
+        if series.name in feed.series and feed.reach(now)[0] <= end and start <= feed.reach(now)[1]
+    ]
+    if scope.quick and any(feed.host.slow or feed.quick_days is not None for feed in reaching):
+        return "Run it without --quick."
+    advice = way_to_fill(series, start, end, fetched=True)
+    if not reaching and "--refetch" in advice:
+        return (
+            "No provider that is switched on has those days. Switch one on in rdnset.toml, or `rdnset import` a file."
+        )
+    return f"If that is due to a failure below, run the fetch again. {advice}" if has_failed and reaching else advice

@@ -1,69 +1,105 @@
-"""PGE DataHub's copy of Fixing I. A reply does not name its auction, so only replies to our own requests are read."""
+"""PGE DataHub's copy of Fixing I. Each quote is a list of named attributes, one of which names the auction."""
 
-import re
 from collections.abc import Sequence
-from datetime import date, datetime
 from typing import Any
 
+import numpy as np
+
 from rdnset import timegrid
-from rdnset.catalog.series import FIRST_DAY
-from rdnset.sources.feed import Feed, Host
+from rdnset.arrays import Mask
+from rdnset.errors import ReadError
+from rdnset.sources import placing
 from rdnset.sources.reading import Hints, Reading, lengths_of
 from rdnset.sources.replies import load_json, records, table_of
+from rdnset.tabular.text import quoted
+from rdnset.timegrid import HOUR, MINUTES_A_DAY
+from rdnset.timetypes import WallMinutes
 
-_PAGE_ROWS = 100
+CONTRACT = "Fix_1"
+_Row = dict[str, Any]
 
 
-def _quotes(body: bytes) -> list[dict[str, Any]]:
-    document = load_json(body)
+def _quotes(document: Any) -> list[_Row]:
     return records(document.get("data", document) if isinstance(document, dict) else document, "the reply")
 
 
-def _read(pages: Sequence[bytes], hints: Hints) -> Reading:
-    rows = [
-        {str(pair.get("name")): pair.get("value") for pair in records(quote.get("attributes"), "attributes")}
-        for page in pages
-        for quote in _quotes(page)
-    ]
+def _rows(documents: Sequence[Any]) -> list[_Row]:
+    rows = []
+    for document in documents:
+        for quote in _quotes(document):
+            attributes = records(quote.get("attributes"), "attributes")
+            rows.append({str(pair.get("name")): pair.get("value") for pair in attributes})
+    return rows
+
+
+def count_quotes(page: bytes) -> int:
+    return len(_quotes(load_json(page)))
+
+
+def _is_of_another_auction(row: _Row) -> bool:
+    """A quote that names no auction is taken to be of the one that was asked for."""
+    return row.get("contract", CONTRACT) != CONTRACT
+
+
+def _refuse_other_auctions(rows: list[_Row], step: str) -> None:
+    for number, row in enumerate(rows, 1):
+        if _is_of_another_auction(row):
+            raise ReadError(f"quote {number} is of the auction {quoted(row['contract'])}, not of {CONTRACT}. {step}")
+
+
+def check_auction(pages: Sequence[bytes]) -> None:
+    _refuse_other_auctions(_rows([load_json(page) for page in pages]), "Look for a newer rdnset.")
+
+
+def read_pages(pages: Sequence[bytes], hints: Hints) -> Reading:
+    """Quotes of another auction are left out and not refused, since an archive may hold such a reply already."""
+    rows = _rows([load_json(page) for page in pages])
+    ours = [row for row in rows if not _is_of_another_auction(row)]
+    reading = _read_rows(ours)
+    if len(ours) < len(rows):
+        reading.warnings.append(f"quotes of another auction than {CONTRACT} were left out")
+    return reading
+
+
+def read_saved(document: Any, hints: Hints) -> Reading | None:
+    quotes = document.get("data") if isinstance(document, dict) else document
+    if not (isinstance(quotes, list) and quotes and isinstance(quotes[0], dict) and "attributes" in quotes[0]):
+        return None
+    rows = _rows([document])
+    step = f"Save PGE DataHub's whole reply to a request with contract={CONTRACT}."
+    if any("contract" not in row for row in rows):
+        raise ReadError(f"its quotes do not name their auction. {step}")
+    _refuse_other_auctions(rows, step)
+    return _read_rows(rows)
+
+
+def _read_rows(rows: list[_Row]) -> Reading:
     reading = Reading(format="PGE DataHub's quotes")
     if not rows:
         return reading
     table = table_of(rows, ("quotationDate", "price", "volume"))
     wall = table.wall_minutes(0)  # its +00:00 is false
-    unclear = timegrid.is_repeated(wall) | timegrid.is_skipped(wall)
-    if unclear.any():
+    is_unclear = _is_no_single_hour(wall)
+    if is_unclear.any():
         reading.notes.append("02:00 on a day of clock change is no single hour and was left out")
-        table.keep(~unclear)
+        table.keep(~is_unclear)
+    if not len(table):
+        return reading
+    days, minutes = np.divmod(wall[~is_unclear], MINUTES_A_DAY)
+    labels = placing.Labels(day=days, minute=minutes, step=placing.steps_by_day(days, minutes))
+    start, _ = placing.place_rows(table, labels, placing.BY_START, values=[1, 2])
     if len(table):
-        start = timegrid.from_wall(wall[~unclear])
         reading.add("fixing_i_price", "datahub", table, 1, start, lengths_of(start))
         reading.add("fixing_i_volume", "datahub", table, 2, start, lengths_of(start))
+    reading.notes += table.notes
+    reading.warnings += table.warnings
     return reading
 
 
-def _url(first: date, last: date, now: datetime) -> str:
-    traded = f"date_from={first - timegrid.DAY}+00:00:00&date_to={last - timegrid.DAY}+23:59:59"
-    return f"https://datahub.gkpge.pl/api/tge/quote?source=TGE&contract=Fix_1&{traded}&limit={_PAGE_ROWS}&page=1"
-
-
-def _next_page(url: str, body: bytes) -> str | None:
-    if len(_quotes(body)) < _PAGE_ROWS:
-        return None
-    return re.sub(r"\d+$", lambda page: str(int(page[0]) + 1), url)
-
-
-FEEDS = (
-    Feed(
-        "datahub",
-        "datahub",
-        Host("datahub.gkpge.pl", pause=0.5),
-        ("fixing_i_price", "fixing_i_volume"),
-        lambda now: (FIRST_DAY, timegrid.last_published(now, 10, 30) + timegrid.DAY),
-        _url,
-        _read,
-        max_days=92,
-        seconds_a_day=0.2,
-        may_cut=True,
-        next_page=_next_page,
-    ),
-)
+def _is_no_single_hour(wall: WallMinutes) -> Mask:
+    """DataHub gives autumn's 25 hours in 24 rows. If it does the same in spring, the row for 02:00 is one too many."""
+    days = wall // MINUTES_A_DAY
+    labelled_hours = np.unique(wall // HOUR)
+    listed_days, counts = np.unique(labelled_hours // 24, return_counts=True)
+    has_24_labels = np.isin(days, listed_days[counts == 24])
+    return timegrid.is_repeated(wall) | (timegrid.is_skipped(wall) & has_24_labels)

@@ -1,0 +1,189 @@
+"""Live tests of one feed: does the request that a fetch would send work, and how far back do its data reach?"""
+
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+
+from rdnset import timegrid
+from rdnset.catalog.series import FIRST_DAY, SERIES, TARGETS
+from rdnset.fetcher.failures import BadRequestError, FetchError, HostError, PassingError, ServerError
+from rdnset.fetcher.halving import shortest_requests
+from rdnset.fetcher.request import Request, block_of, padded, requests_for, whole_block
+from rdnset.fetcher.requester import Reply, Requester
+from rdnset.sources.feed import Feed
+from rdnset.timegrid import DAY
+from rdnset.wording import counted
+
+_ATTEMPTS = 3
+_SURELY_PUBLISHED_DAYS = 2
+_SAMPLE_DAYS = 4
+_LAG_DAYS = 14  # data that end so long before they should have stopped coming
+_COARSE_DAYS = 31  # how closely the first day is sought, unless the feed gives a target
+_MEANWHILE = "Meanwhile `rdnset import` files saved by hand, or switch the provider off in rdnset.toml."
+
+
+@dataclass(frozen=True)
+class Probe:
+    feed: str
+    provider: str
+    host: str
+    is_off: bool = False
+    answered: bool = False
+    parsed: bool = False
+    series: tuple[str, ...] = ()  # those that the reply held
+    first_day: date | None = None  # how far back it reaches, sought no further than a fetch would ask
+    last_day: date | None = None
+    problem: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def usual_request(feed: Feed, now: datetime) -> Request:
+    """The newest of the full-length requests that a first fetch would send."""
+    earliest, latest = feed.reach(now)
+    if feed.whole_blocks:
+        first, last = block_of(feed, latest)
+        is_short = last > latest and first > earliest
+        return whole_block(feed, block_of(feed, first - DAY) if is_short else (first, last), now)
+    if feed.max_days <= _SAMPLE_DAYS:
+        latest -= _SURELY_PUBLISHED_DAYS * DAY
+    first = max(earliest, latest - (feed.max_days - 1) * DAY, *(seam for seam in feed.seams if seam <= latest))
+    return padded(feed, first, latest, now)
+
+
+def _days_held(reply: Reply) -> dict[str, tuple[date, date]]:
+    """The first and last day of each series in a reply."""
+    held = {}
+    for (name, _), track in reply.parsed.tracks.items():
+        ends = track.slot[[0, -1]]
+        first, last = ends if SERIES[name].daily else timegrid.day_of(ends)
+        held[name] = timegrid.to_date(first), timegrid.to_date(last)
+    return held
+
+
+def _named_as_in_feed(held: dict[str, tuple[date, date]]) -> dict[str, tuple[date, date]]:
+    return {SERIES[name].euros_of or name: span for name, span in held.items()}
+
+
+@dataclass(frozen=True)
+class Prober:
+    requester: Requester
+    feed: Feed
+    since: date  # the first day that a fetch would ask for
+    now: datetime
+
+    def probe(self, blank: Probe) -> Probe:
+        request, cap = usual_request(self.feed, self.now), ""
+        try:
+            try:
+                reply = self._send(request)
+            except (BadRequestError, ServerError) as error:
+                shorter, reply = self._answer_to_a_shorter(request, error)
+                cap = (
+                    f"it refuses {request} ({str(error).rstrip('.')}) but answers {counted(shorter.days, 'day')}, "
+                    "so it has a cap on ranges or a day that it cannot give. A fetch halves its ranges, and is slower."
+                )
+                request = shorter
+            probe = self._judge(replace(blank, answered=True), request, reply)
+        except FetchError as error:
+            return replace(blank, answered=error.answered, problem=_explained(error))
+        if probe.parsed:
+            probe = self._with_depth(probe, request)
+        return replace(probe, problem=" ".join(filter(None, [cap, probe.problem])))
+
+    def _send(self, request: Request) -> Reply:
+        reply = self.requester.send(request, _ATTEMPTS)
+        if reply.kind == "too long":
+            raise BadRequestError(f"it takes {counted(reply.most_days, 'day')} at most.")
+        return reply
+
+    def _sample(self, last: date) -> Request:
+        """A short request that is still sure to hold a value, though a daily series may be closed on any one day."""
+        days = max(min(self.feed.max_days, _SAMPLE_DAYS), 2 * self.feed.max_gap + 1)
+        return padded(self.feed, max(last - (days - 1) * DAY, self.feed.reach(self.now)[0]), last, self.now)
+
+    def _answer_to_a_shorter(self, refused: Request, error: FetchError) -> tuple[Request, Reply]:
+        if refused.can_be_halved:
+            published = replace(refused, last=max(refused.last - _SURELY_PUBLISHED_DAYS * DAY, refused.first))
+            for shorter in (self._sample(published.last), *shortest_requests(published)):
+                try:
+                    return shorter, self.requester.send(shorter, attempts=1)
+                except FetchError:
+                    continue
+        raise error
+
+    def _judge(self, probe: Probe, request: Request, reply: Reply) -> Probe:
+        held = _days_held(reply)
+        spans = _named_as_in_feed(held)
+        lacking = [name for name in self.feed.series if name not in spans]
+        probe = replace(probe, series=tuple(held), notes=[f"{warning}." for warning in reply.parsed.warnings])
+        if reply.problem:
+            problem = reply.problem
+        elif not held:
+            why = "".join(f" Note: {note}." for note in reply.parsed.notes)
+            problem = f"it has no data for {request}, which should be published. It may have dropped them.{why}"
+        elif lacking:
+            problem = f"its reply for {request} lacks {', '.join(lacking)}. A field may have been renamed."
+        else:
+            newest = min(spans[name][1] for name in self.feed.series)
+            if (request.last - newest).days <= _LAG_DAYS + 2 * self.feed.max_gap:
+                return replace(probe, parsed=True, last_day=self.feed.reach(self.now)[1])
+            problem = f"its data end on {newest}, though they should reach {request.last}. {_MEANWHILE}"
+            return replace(probe, parsed=True, last_day=newest, problem=problem)
+        return replace(probe, problem=f"{problem} Look for a newer rdnset. {_MEANWHILE}")
+
+    def _with_depth(self, probe: Probe, answered: Request) -> Probe:
+        starts = [SERIES[name].since or FIRST_DAY for name in self.feed.series]
+        oldest = max(self.feed.reach(self.now)[0], self.since, min(starts))
+        try:
+            first_day = self._first_day(oldest, answered.last)
+        except FetchError as error:
+            return replace(probe, problem=f"how far back it reaches could not be learnt: {_explained(error)}")
+        return replace(probe, first_day=first_day)
+
+    def _first_day(self, oldest: date, newest: date) -> date:
+        """Bisect between a day without data and one with them. Most feeds have the oldest day, and take one request."""
+        if oldest >= newest:
+            return oldest
+        found = self._first_day_from(oldest)
+        if found:
+            is_closed_until_then = (found - oldest).days <= self.feed.max_gap
+            return oldest if is_closed_until_then else found
+        precision = 1 if set(self.feed.series) & set(TARGETS) else _COARSE_DAYS
+        without, with_data = oldest, newest
+        while (with_data - without).days > precision:
+            middle = without + (with_data - without).days // 2 * DAY
+            found = self._first_day_from(middle)
+            if found and found > middle and not self.feed.max_gap:
+                return found
+            without, with_data = (without, middle) if found else (middle, with_data)
+        return with_data
+
+    def _first_day_from(self, day: date) -> date | None:
+        """The first day with data in a short range that starts on `day`."""
+        latest = self.feed.reach(self.now)[1]
+        last = min(day + (self._sample(latest).days - 1) * DAY, latest)
+        request = list(requests_for(self.feed, [day, last], self.now))[-1]
+        reply = self._answer_about(request)
+        firsts = [
+            first for name, (first, _) in _named_as_in_feed(_days_held(reply)).items() if name in self.feed.series
+        ]
+        return max(min(firsts), day) if firsts else None
+
+    def _answer_about(self, request: Request) -> Reply:
+        """A refusal of old days counts as no data, unless a shorter range shows that it was only too long."""
+        for attempt in (request, replace(request, last=request.first + (self.feed.min_days - 1) * DAY)):
+            try:
+                reply = self._send(attempt)
+            except BadRequestError:
+                continue
+            if reply.problem:
+                raise FetchError(reply.problem)
+            return reply
+        return Reply(url="", kind="empty")
+
+
+def _explained(error: FetchError) -> str:
+    if isinstance(error, HostError):
+        return str(error)
+    if isinstance(error, PassingError):
+        return f"{error} Check the network and any proxy, or try again later. {_MEANWHILE}"
+    return f"{error} Its address or a field may have been renamed. Look for a newer rdnset. {_MEANWHILE}"

@@ -1,0 +1,141 @@
+"""When a day is asked for again: corrections, holes, the sweep, the budget, and a wrong clock."""
+
+import itertools
+
+import httpx
+import pandas as pd
+import pytest
+
+import formats as f
+from fetch_support import JANUARY, asked_ranges, days_of, held, nbp, only, stored_bytes, tge, value
+from support import rdnset
+
+pytestmark = pytest.mark.usefixtures("web")
+NO_TABLE = httpx.Response(404, text="404 NotFound - Not Found - Brak danych")
+
+
+def requests_of(*arguments):
+    return rdnset("fetch", *arguments, "--json").json["requests"]
+
+
+def pages_of(route):
+    """The delivery days that TGE was asked for since the last look."""
+    days = [pd.to_datetime(call.request.url.params["dateShow"], dayfirst=True) for call in route.calls]
+    route.reset()
+    return [f"{day + pd.Timedelta(days=1):%m-%d}" for day in days]
+
+
+def test_the_last_days_prices_are_asked_for_on_every_run(web):
+    only("tge")
+    route = web("tge.pl", tge)
+    rdnset("fetch", "tge", "--start", "2025-06-10")
+    route.reset()
+    rdnset("fetch", "tge", "--start", "2025-06-10")
+    assert pages_of(route) == ["06-11", "06-10", "06-09", "06-08"]
+
+
+def test_a_missing_day_is_asked_for_daily_while_the_page_shows_it(web, clock):
+    only("tge")
+    without_prices = f.tge_page("2025-06-01", hourly=False)
+
+    def provider(request):
+        is_missing = request.url.params["dateShow"] == "31-05-2025"
+        return httpx.Response(200, content=without_prices) if is_missing else tge(request)
+
+    route = web("tge.pl", provider)
+    asked_on = []
+    for day in ("06-10", "06-10", "06-11", "07-28", "07-29", "07-30"):
+        clock(f"2025-{day}T11:00+02:00")
+        rdnset("fetch", "tge", "--start", "2025-06-01", "--end", "2025-06-01")
+        asked_on += [day] * pages_of(route).count("06-01")
+    assert asked_on == ["06-10", "06-11", "07-28", "07-29"]
+
+
+def test_an_empty_reply_is_asked_for_the_next_day_and_then_ever_more_rarely(web, clock):
+    web("api.nbp.pl", lambda request: NO_TABLE)
+    asked_after = []
+    for days in range(15):
+        clock(f"2025-06-{10 + days}T11:00+02:00")
+        asked_after += [days] * bool(requests_of("fx", *JANUARY))
+    assert asked_after == [0, 1, 2, 3, 4, 6, 9, 13]
+
+
+def test_the_sweep_brings_a_bulk_correction_and_unchanged_years_take_no_space(web, clock):
+    def corrected(request):
+        return nbp(request, 4.5 if days_of(request)[0].startswith("2019") else 4.0)
+
+    clock("2025-01-02T13:00+01:00")
+    route = web("api.nbp.pl", nbp)
+    rdnset("fetch", "fx")
+    first_ranges, before = set(asked_ranges(route)), stored_bytes()
+    route = web("api.nbp.pl", corrected)
+    route.reset()
+
+    clock("2025-02-03T13:00+01:00")
+    assert requests_of("fx", "--end", "2024-12-31") == 0
+    rdnset("fetch", "fx")
+    assert value("pln_usd", "2019-06-12T12:00") == 4.5
+    assert {days for days in asked_ranges(route) if days[0] < "2025"} == {d for d in first_ranges if d[0] < "2025"}
+    assert stored_bytes() - before < 1.5 * before / 9  # the corrected year of nine, and the new month
+    assert requests_of("fx") == 0
+
+
+def test_upkeep_keeps_to_the_budget_and_gets_through_in_the_end(web, clock):
+    def capped(request):
+        first, last = map(pd.Timestamp, days_of(request))
+        return httpx.Response(400) if (last - first).days > 100 else nbp(request, 4.5)
+
+    web("api.nbp.pl", nbp)
+    rdnset("fetch", "fx")
+    web("api.nbp.pl", capped)
+    clock("2025-07-15T13:00+02:00")
+    counts = [requests_of("fx") for _ in range(5)]
+    assert (max(counts), counts[-1]) == (40, 0)
+    assert {value("pln_eur", f"{year}-02-10T12:00") for year in (2016, 2020, 2025)} == {4.5}
+
+
+def test_failed_upkeep_is_noted_and_fails_no_run(web, clock):
+    web("api.nbp.pl", nbp)
+    rdnset("fetch", "fx")
+    web("api.nbp.pl", lambda request: nbp(request) if days_of(request)[0] > "2025" else httpx.Response(503))
+    clock("2025-07-15T13:00+02:00")
+    assert "upkeep was put off" in rdnset("fetch", "fx").err
+
+
+def test_a_reply_that_differs_only_in_its_stamp_takes_no_space(web):
+    only("tge")
+    visits = itertools.count()
+    web("tge.pl", lambda request: httpx.Response(200, content=b"<!-- %d -->" % next(visits) + tge(request).content))
+    rdnset("fetch", "tge", "--start", "2025-06-10")
+    before = stored_bytes()
+    assert requests_of("tge", "--start", "2025-06-10") == 4
+    assert stored_bytes() == before
+
+
+def test_a_run_with_the_clock_a_year_ahead_stops_nothing(web, clock):
+    def published_through(day):
+        def provider(request):
+            rates = [rate for rate in nbp(request).json()["rates"] if rate["effectiveDate"] <= day]
+            return httpx.Response(200, json=nbp(request).json() | {"rates": rates}) if rates else NO_TABLE
+
+        return provider
+
+    web("api.nbp.pl", published_through("2025-06-10"))
+    clock("2026-06-10T13:00+02:00")
+    rdnset("fetch", "fx", "--start", "2025-06-01")
+    web("api.nbp.pl", published_through("2025-06-11"))
+    clock("2025-06-11T13:00+02:00")
+    rdnset("fetch", "fx", "--start", "2025-06-01")
+    assert held("pln_usd")["end"] == "2025-06-11"
+
+
+def test_advice_names_a_fetch_only_where_one_would_ask(web):
+    only("nbp")
+    (hole,) = rdnset("fetch", "generation", *JANUARY, "--json").json["holes"]
+    assert "Switch one on" in hole and "--refetch" not in hole
+
+    only("pse")
+    web("api.raporty.pse.pl", lambda request: httpx.Response(200, json={"value": []}))
+    (hole,) = rdnset("fetch", "generation", *JANUARY, "--json").json["holes"]
+    assert "--refetch" in hole
+    assert requests_of("generation", *JANUARY, "--refetch") == 1

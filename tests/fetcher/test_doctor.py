@@ -1,0 +1,132 @@
+"""`doctor` fails, and names the cause, for each way in which a provider can let a fetch down."""
+
+import json
+from pathlib import Path
+
+import httpx
+import pandas as pd
+import pytest
+
+import formats as f
+from fetch_support import HTML, datahub, days_of, length_of, nbp, only, tge
+from rdnset.sources.feeds import FEEDS
+from support import rdnset
+
+pytestmark = pytest.mark.usefixtures("web")
+RECENT = "[fetch]\nstart = 2025-05-01"
+
+
+@pytest.fixture
+def healthy(web):
+    only("tge", "nbp", extra=RECENT)
+    web("tge.pl", tge)
+    web("api.nbp.pl", nbp)
+
+
+def probe_of(run, feed):
+    return next(probe for probe in run.json["feeds"] if probe["feed"] == feed)
+
+
+def test_all_is_well_and_nothing_is_stored(healthy):
+    run = rdnset("doctor")
+    assert "fixing_i_price: a fetch would give 2025-05-01 to 2025-06-10, which leaves no hole." in run.out
+    assert not Path("rdnset-data").exists()
+
+
+def test_every_feed_is_listed_and_each_address_keeps_its_summary(web):
+    only("nbp", "fred", "tge")
+    web("api.nbp.pl", nbp)
+    web("fred", httpx.ConnectError("refused"))
+    web("tge.pl", lambda request: HTML)
+    result = rdnset("doctor", "--json", status=3).json
+    assert {probe["feed"] for probe in result["feeds"]} == set(FEEDS)
+    assert set(result["providers"][0]) == {"provider", "host", "is_off", "answered", "parsed", "problem"}
+    assert {p["provider"]: (p["answered"], p["parsed"]) for p in result["providers"] if not p["is_off"]} == {
+        "tge": (True, False),
+        "fred": (False, False),
+        "nbp": (True, True),
+    }
+
+
+def stopped_in_march(request):
+    reply = nbp(request).json()
+    return httpx.Response(200, json=reply | {"rates": [r for r in reply["rates"] if r["effectiveDate"] < "2025-03"]})
+
+
+FAULTS = {
+    "cap on ranges": lambda request: httpx.Response(400) if length_of(request) > 30 else nbp(request),
+    "HTTP 502": lambda request: httpx.Response(502) if length_of(request) > 30 else nbp(request),
+    "Invalid field": lambda request: httpx.Response(400, text="Invalid field"),
+    "no field 'mid'": lambda request: httpx.Response(200, text=nbp(request).text.replace('"mid"', '"middle"')),
+    "no data": lambda request: httpx.Response(404, text="Brak danych"),
+    "end on 2025-02-28": stopped_in_march,
+}
+
+
+@pytest.mark.parametrize("cause", FAULTS)
+def test_a_fault_of_one_feed_is_named(healthy, web, cause):
+    web("api.nbp.pl", lambda request: FAULTS[cause](request) if "/eur/" in request.url.path else nbp(request))
+    run = rdnset("doctor", "--json", status=3)
+    assert cause in probe_of(run, "nbp-eur")["problem"]
+    assert probe_of(run, "nbp-usd")["problem"] == ""
+
+
+def test_a_series_that_has_left_the_reply_is_named(web):
+    def without_load(request):
+        index = f.hours(*days_of(request))[-48:]
+        series = [{"name": name, "data": [7] * 48} for name in ("Solar", "Total load")]
+        return httpx.Response(200, json={"unix_seconds": index.as_unit("s").asi8.tolist(), "production_types": series})
+
+    only("energy-charts")
+    web("api.energy-charts.info", without_load)
+    probe = probe_of(rdnset("doctor", "--json", status=3), "energy-charts-power")
+    assert "wind, load. A field may have been renamed" in probe["problem"]
+    assert "Total load" in probe["notes"][0]
+
+
+def test_a_dropped_history_gives_the_hole_and_the_ways_out(web):
+    only("tge", "instrat", "datahub")
+    web("tge.pl", tge)
+    web("energy-api.instrat.pl", lambda request: httpx.Response(200, json=[]))
+    route = web("datahub.gkpge.pl", lambda request: datahub(request, since="2024-08-23"))
+    run = rdnset("doctor", status=3)
+    assert "a fetch would give 2024-08-23 to 2025-06-10. It would lack 2016-01-01 to 2024-08-22." in run.out
+    assert "`rdnset import`" in run.out and "--target fixing_ii_price" in run.out
+    assert "may have dropped them" in run.out
+    assert route.call_count < 16
+
+
+def test_an_imported_file_closes_the_hole(healthy):
+    only("tge", extra="[fetch]\nstart = 2025-04-05")
+    verdict = rdnset("doctor", "--json", status=3).json["verdict"][0]
+    assert verdict["holes"] == [{"start": "2025-04-05", "end": "2025-04-12"}]
+    Path("pages").mkdir()
+    for day in pd.date_range("2025-04-05", "2025-04-12").strftime("%Y-%m-%d"):
+        Path(f"pages/{day}.html").write_bytes(f.tge_page(day))
+    rdnset("import", "pages")
+    assert rdnset("doctor", "--json").json["verdict"][0]["holes"] == []
+
+
+def test_another_auction_is_named(web):
+    only("datahub")
+    web("datahub.gkpge.pl", lambda request: datahub(request, contract="Fix_2"))
+    assert "'Fix_2', not of Fix_1" in rdnset("doctor", status=3).out
+
+
+def test_the_saved_report_has_requests_and_replies_but_no_secret(web, monkeypatch):
+    monkeypatch.setenv("RDNSET_ENTSOE_TOKEN", "t0ken-of-ours")
+    monkeypatch.setenv("RDNSET_OPEN_METEO_KEY", "k3y-of-ours")
+    only("entsoe", "open-meteo", "nbp", "fred")
+    web("web-api", lambda request: httpx.Response(401, text=f"<text>Bad: {request.headers['SECURITY_TOKEN']}</text>"))
+    web("customer-", lambda request: httpx.Response(200, content=b"\xff" + request.headers["X-Api-Key"].encode()))
+    web("api.nbp.pl", nbp)
+    web("fred", httpx.ConnectError("refused"))
+    run = rdnset("doctor", "--save", "report.json", status=3)
+    text = Path("report.json").read_text()
+    assert "of-ours" not in text + run.out + run.err
+    exchanges = {exchange["url"].split("/")[2]: exchange for exchange in json.loads(text)["exchanges"]}
+    assert exchanges["web-api.tp.entsoe.eu"]["body"] == "<text>Bad: [key]</text>"
+    assert exchanges["customer-archive-api.open-meteo.com"]["body_base64"] == "/1trZXld"  # \xff[key]
+    assert exchanges["fred.stlouisfed.org"]["error"] == "refused"
+    assert json.loads(exchanges["api.nbp.pl"]["body"])["code"] == "EUR"
+    assert "--save" in rdnset("doctor", "--save", "absent/report.json", status=2).err
