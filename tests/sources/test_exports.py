@@ -154,6 +154,12 @@ def test_energy_charts_v2(endpoint, unit, values, expected):
     assert f.values(parsed) == {series: {"2025-02-13T09": value} for series, value in expected.items()}
 
 
+def test_one_quarter_of_energy_charts_is_not_taken_for_an_hour():
+    data = [{"timestamp": "2025-02-13T10:00:00+01:00", "values": {"load": 2e4}}]
+    reply = {"endpoint": "public_power", "country": "pl", "unit": "MW", "interval_minutes": 15, "data": data}
+    assert "fewer than four quarters" in f.parse(json.dumps(reply)).notes[0]
+
+
 def test_pses_totals_from_the_portal():
     total = "Sumaryczna generacja źródeł"
     headings = f"Zapotrzebowanie na moc [MW];{total} wiatrowych;{total} fotowoltaicznych"

@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 from datetime import date
 
 import numpy as np
@@ -49,6 +50,8 @@ OWN_SEEDS = {
     "days": (b"day,coal_price,pln_eur\n2024-01-01,11.5,\n2024-01-02,,4.5\n", {}),
     "records": (b'[{"t": "2024-01-01T01:00Z", "load": 1.5}, {"t": "2024-01-01T02:00Z", "load": null}]', {}),
 }
+TWINS = re.compile(r"^(entsoe|ecmwf|energy-charts-price)-.*")  # feeds that share one parser
+DISTINCT_FEEDS = {TWINS.sub(r"\1", name): feed for name, feed in FEEDS.items()}.values()
 TOKENS = [
     b"",
     b"\n",
@@ -117,7 +120,7 @@ def test_replies(name):
     readers = [lambda body: read_file(body, Hints(area="PL"))]
     readers += [
         lambda body, feed=feed: feed.next_page("page=1", body) or read_reply(feed, [body], asked)
-        for feed in FEEDS.values()
+        for feed in DISTINCT_FEEDS
     ]
     fuzz(name, SEEDS[name], readers)
 

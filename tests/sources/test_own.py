@@ -117,6 +117,14 @@ def test_the_same_result_however_it_was_saved(way):
     }
 
 
+def test_a_heading_on_two_lines_and_the_currency_beside_each_number():
+    content = 'Czas;"Cena\n[zł/MWh]"\n2024-02-13T10:00Z;1 412,50 zł\n2024-02-13T11:00Z;-3,25 zł\n'
+    mapping = "Cena [zł/MWh]=fixing_i_price"
+    assert f.values(f.own(content, mapping)) == {"fixing_i_price": {"2024-02-13T10": 1412.5, "2024-02-13T11": -3.25}}
+    with pytest.raises(ReadError, match="is not a number"):
+        f.own(content.replace("0 zł", "0 €"), mapping)
+
+
 def test_times_of_day_in_a_workbook():
     content = workbook([["d", "t", "load"], [datetime(2024, 2, 13), time(0), 1], [datetime(2024, 2, 13), time(7), 2]])
     assert f.values(f.own(content, time="d,t", **STARTS)) == {"load": {"2024-02-12T23": 1, "2024-02-13T06": 2}}

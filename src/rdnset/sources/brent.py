@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from rdnset import limits, timegrid
 from rdnset.errors import GarbledError
-from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading, start_of_days
 from rdnset.sources.spacing import coarser
@@ -50,23 +48,3 @@ def read_fred_reply(pages: Sequence[bytes], hints: Hints) -> Reading:
     if not pages[0].endswith(b"\n"):
         raise GarbledError("the reply breaks off in the middle of a row.")  # 7 would pass for 74.31
     return reading
-
-
-FEEDS = (
-    Feed(
-        name="fred",
-        provider="fred",
-        host=Host("fred.stlouisfed.org", pause=1),
-        series=("brent_usd",),
-        reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
-        url=lambda first, last, now: (
-            f"https://fred.stlouisfed.org/graph/fredgraph.csv?id=DCOILBRENTEU&cosd={first}&coed={last}"
-        ),
-        read=read_fred_reply,
-        max_days=11_000,
-        min_days=21,
-        revised_days=21,
-        patience_days=21,
-        max_gap=5,
-    ),
-)

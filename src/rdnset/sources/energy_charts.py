@@ -1,26 +1,22 @@
 """Energy-Charts: the fallback for the coupled price, generation, load and flows."""
 
 import re
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 
-from rdnset import limits, timegrid
+from rdnset import limits
 from rdnset.catalog.marks import RESTRICTED
-from rdnset.catalog.series import LEAD_IN_FROM, in_group
 from rdnset.errors import ReadError
 from rdnset.sources import zones
-from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.reading import Hints, Reading, lengths_of
-from rdnset.sources.replies import load_json, records
+from rdnset.sources.replies import records
 from rdnset.sources.spacing import coarser
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import HOUR, QUARTER
-from rdnset.timetypes import UtcMinutes
+from rdnset.timetypes import Durations, UtcMinutes
 
 PROVIDER = "energy-charts"
 _OPEN_LICENCE = "ccby40"
@@ -62,6 +58,13 @@ class _Reply:
     unit: str
     licence: str
     is_deprecated: bool
+    step: int | None = None  # in minutes, where the reply states one
+
+    def lengths(self, start: UtcMinutes) -> Durations:
+        """A reply that calls itself quarter-hourly may still begin with the hours of earlier years."""
+        lengths = lengths_of(start)
+        is_lone = ~np.isin(start - HOUR, start) & ~np.isin(start + HOUR, start)
+        return np.where(is_lone & (self.step == QUARTER), QUARTER, lengths)
 
 
 def _from_v1(document: Any, shape: str) -> _Reply:
@@ -80,13 +83,13 @@ def _from_v1(document: Any, shape: str) -> _Reply:
 
 
 def _from_v2(document: dict[str, Any]) -> _Reply:
-    shape = _SHAPES.get(str(document["endpoint"]))
+    shape = _SHAPES.get(str(document["endpoint"]).strip().lower())
     if shape is None:
         raise ReadError(
             f"it is Energy-Charts' {quoted(document['endpoint'])}, but rdnset reads only {', '.join(_SHAPES)}. "
             "Save one of those."
         )
-    if document.get("interval_minutes") not in (None, QUARTER, HOUR):
+    if str(document.get("interval_minutes")) not in ("None", str(QUARTER), str(HOUR)):
         raise coarser(f"{quoted(document['interval_minutes'])} minutes apart", "hourly")
     rows = records(document["data"], "data")
     values = records([row.get("values") for row in rows], "values")
@@ -106,6 +109,7 @@ def _from_v2(document: dict[str, Any]) -> _Reply:
         table=table,
         unit=str(document.get("unit")),
         licence=str(document.get("license")),
+        step=QUARTER if str(document.get("interval_minutes")) == str(QUARTER) else None,
         is_deprecated=bool(document.get("deprecated")),
     )
 
@@ -115,14 +119,13 @@ def _price(reply: _Reply, start: UtcMinutes, series: str, reading: Reading) -> N
         raise ReadError(f"its unit is {quoted(reply.unit)}, not EUR/MWh. The format may have changed.")
     marks = 0 if key_of(reply.licence).startswith(_OPEN_LICENCE) else RESTRICTED
     column = reply.table.need("(dayahead)?price")
-    reading.add(series, PROVIDER, reply.table, column, start, lengths_of(start), marks=marks)
+    reading.add(series, PROVIDER, reply.table, column, start, reply.lengths(start), marks=marks)
     if series == zones.POLISH_PRICE:
         reading.samples = zones.told_from_pln(reading.samples[0], reading)
 
 
-def _power(table: Table, start: UtcMinutes, reading: Reading) -> None:
+def _power(table: Table, start: UtcMinutes, minutes: Durations, reading: Reading) -> None:
     table.matching(_NOT_GENERATION)
-    minutes = lengths_of(start)
     for key, series in _POWER.items():
         if (column := table.find(key)) is not None:
             reading.add(series, PROVIDER, table, column, start, minutes)
@@ -130,9 +133,8 @@ def _power(table: Table, start: UtcMinutes, reading: Reading) -> None:
         reading.add_minor(PROVIDER, table, column, start, minutes)
 
 
-def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
+def _flows(table: Table, start: UtcMinutes, minutes: Durations, reading: Reading) -> None:
     table.matching("sum")
-    minutes = lengths_of(start)
     for key, border in _COUNTRIES.items():
         if (column := table.find(key)) is not None:
             reading.add(f"net_import_{border}", PROVIDER, table, column, start, minutes)
@@ -156,7 +158,7 @@ def _read(reply: _Reply, series: str) -> Reading:
         if reply.shape == "price":
             _price(reply, start, series, reading)
         else:
-            (_flows if reply.shape == "countries" else _power)(table, start, reading)
+            (_flows if reply.shape == "countries" else _power)(table, start, reply.lengths(start), reading)
             _in_megawatts(reading, reply.unit)
         if unknown := table.unknown_columns():
             reading.warnings.append(f"unknown series were left out: {', '.join(map(quoted, unknown[:10]))}")
@@ -196,49 +198,3 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     reading = _read(reply, zones.PRICE_SERIES[zone])
     reading.extend(remarks)
     return reading
-
-
-def _feed(
-    name: str, query: str, shape: str, series: tuple[str, ...], last: Callable[[datetime], date], **details: Any
-) -> Feed:
-    def read(pages: Sequence[bytes], hints: Hints) -> Reading:
-        return read_document(load_json(pages[0]), shape)
-
-    return Feed(
-        name=name,
-        provider=PROVIDER,
-        host=Host("api.energy-charts.info", pause=30, timeout=90, paced_by_feed=True),
-        series=series,
-        reach=lambda now: (LEAD_IN_FROM, last(now)),
-        url=lambda first, last, now: f"https://api.energy-charts.info/{query}&start={first}&end={last}",
-        read=read,
-        max_days=366,
-        seconds=3,
-        refusal=lambda status, text: Refusal("doubtful") if status == 404 else None,  # it says so in outages too
-        **details,
-    )
-
-
-def _yesterday(now: datetime) -> date:
-    return timegrid.last_published(now, 5) - timegrid.DAY
-
-
-FEEDS = (
-    _feed(
-        "energy-charts-price",
-        "price?bzn=PL",
-        "price",
-        ("fixing_ii_price",),
-        lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
-        min_days=7,  # enough to tell EUR from PLN
-    ),
-    _feed(
-        "energy-charts-power",
-        "public_power?country=pl",
-        "production_types",
-        (*in_group("generation"), "load"),
-        _yesterday,
-        revised_days=7,
-    ),
-    _feed("energy-charts-flows", "cbpf?country=pl", "countries", in_group("flows"), _yesterday, revised_days=7),
-)

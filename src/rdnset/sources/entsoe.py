@@ -106,6 +106,8 @@ def _add_prices(table: Table, when: int, price: int, series: str, hints: Hints, 
     sequence = table.find("sequence")
     if sequence is not None:
         is_coupled = table.is_label(sequence, r"|without sequence|(sequence ?)*1([.,]0*)?")
+        is_later = table.is_label(sequence, r"(sequence ?)*[2-9]([.,]0*)?")
+        table.refuse(~is_coupled & ~is_later, sequence, "is no known sequence", "Export it again, unedited.")
         if not is_coupled.any():
             table.refuse(~is_coupled, sequence, "is not the coupled auction", "Export Sequence 1.")
         if not is_coupled.all():

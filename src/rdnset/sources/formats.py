@@ -1,19 +1,25 @@
 """Every format that `import` takes. A saved file is told by its content."""
 
+from functools import partial
 from typing import Any
 
 from rdnset import limits
 from rdnset.errors import ReadError
 from rdnset.sources import (
     brent,
+    datahub,
     energy_charts,
     entsoe,
+    entsoe_document,
+    entsoe_xml,
     instrat,
     nbp,
     open_meteo,
     own,
     pse_api,
+    pse_balancing,
     pse_old,
+    pse_plans,
     pse_portal,
     tge,
     tge_report,
@@ -28,12 +34,21 @@ from rdnset.tabular.sheets import Sheet
 from rdnset.tabular.table import Spelling, as_text
 from rdnset.tabular.text import decode, key_of, quoted
 
-LAYOUTS = tuple(
-    layout
-    for module in (instrat, pse_old, pse_portal, pse_api, entsoe, open_meteo, nbp, brent)
-    for layout in module.LAYOUTS
+_PSE_ENTITIES = (*pse_api.ENTITIES, pse_plans.LATE_PLAN, pse_balancing.PRICE_COST)
+_WITH_LAYOUTS = (instrat, pse_old, pse_portal, pse_plans, pse_balancing, entsoe, open_meteo, nbp, brent)
+LAYOUTS = (
+    *(layout for module in _WITH_LAYOUTS for layout in module.LAYOUTS),
+    *(entity.layout for entity in _PSE_ENTITIES),
 )
-_SAVED_JSON = (pse_api.read_saved, energy_charts.read_saved, open_meteo.read_saved, nbp.read_saved, instrat.read_saved)
+_SAVED_JSON = (
+    datahub.read_saved,
+    pse_plans.read_saved,
+    partial(pse_api.read_saved, entities=_PSE_ENTITIES),
+    energy_charts.read_saved,
+    open_meteo.read_saved,
+    nbp.read_saved,
+    instrat.read_saved,
+)
 
 
 def read_file(content: bytes, hints: Hints) -> Reading:
@@ -46,7 +61,9 @@ def read_file(content: bytes, hints: Hints) -> Reading:
     opening = "".join(text.lstrip()[:20].split())
     if not opening:
         raise ReadError("it is empty. Download it again.")
-    if opening.startswith("<"):
+    if opening.startswith("<") and entsoe_document.looks_like_document(text):
+        reading = entsoe_xml.read_saved(content, hints)
+    elif opening.startswith("<"):
         reading = tge.read_page([content], hints)
     elif opening.startswith(("{", "[{", "[]")):
         reading = _read_json(load_json(content), hints)

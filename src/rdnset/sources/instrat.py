@@ -1,18 +1,16 @@
 """Instrat's API and downloads: hourly fixings, gas, CO2, coal and generation."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, datetime
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from rdnset import limits, timegrid
+from rdnset import timegrid
 from rdnset.arrays import Floats
-from rdnset.catalog.series import LEAD_IN_FROM, QUARTER_SEAM, TARGETS
+from rdnset.catalog.series import TARGETS
 from rdnset.errors import ReadError
 from rdnset.sources import instrat_mends, placing
-from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
 from rdnset.sources.placing import Labels, Placement
 from rdnset.sources.reading import Hints, Reading, Samples, lengths_of, start_of_days
@@ -210,49 +208,3 @@ def _read_reply(read: Callable[[_Rows, Hints], Reading], pages: Sequence[bytes],
 read_prices_reply = partial(_read_reply, _price_rows)
 read_index_reply = partial(_read_reply, _index_rows)
 read_coal_reply = partial(_read_reply, _coal_rows)
-
-
-def _feed(
-    name: str, path: str, series: tuple[str, ...], read: Callable[[_Rows, Hints], Reading], **details: Any
-) -> Feed:
-    def url(first: date, last: date, now: datetime) -> str:
-        days = f"date_from={first:%d-%m-%Y}T00:00:00Z&date_to={last + timegrid.DAY:%d-%m-%Y}T00:00:00Z"
-        return f"https://energy-api.instrat.pl/api/{path}?{days}"
-
-    usual: dict[str, Any] = {
-        "reach": lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
-        "max_days": 5000,
-        "seconds": 2,
-    }
-    host = Host("energy-api.instrat.pl", pause=1, timeout=60)
-    return Feed(
-        name=name,
-        provider="instrat",
-        host=host,
-        series=series,
-        url=url,
-        read=partial(_read_reply, read),
-        **(usual | details),
-    )
-
-
-def _price_reach(now: datetime) -> tuple[date, date]:
-    """From QUARTER_SEAM on it has flat records alone."""
-    return LEAD_IN_FROM, min(QUARTER_SEAM - timegrid.DAY, timegrid.last_published(now, 14) + timegrid.DAY)
-
-
-def _coal_reach(now: datetime) -> tuple[date, date]:
-    """A month's index comes about two months after its 1st, so there is no use in asking much sooner."""
-    return limits.FIRST_DAY, (timegrid.local_date(now) - 55 * timegrid.DAY).replace(day=1)
-
-
-FEEDS = (
-    _feed(
-        "instrat-prices", "prices/energy_price_rdn_hourly", _FIXINGS[:3], _price_rows, reach=_price_reach, max_days=366
-    ),
-    _feed("instrat-gas", "prices/gas_price_rdn_daily", ("gas_price",), _index_rows, revised_days=7, max_gap=1),
-    _feed("instrat-co2", "prices/co2", ("co2_eur",), _index_rows, revised_days=14, max_gap=50),
-    _feed(
-        "instrat-coal", "coal/pscmi_1", ("coal_price",), _coal_rows, reach=_coal_reach, patience_days=130, max_gap=31
-    ),
-)

@@ -1,16 +1,13 @@
 """The National Bank of Poland's table A: its API and its yearly files."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
-from rdnset import limits, timegrid
 from rdnset.catalog.series import in_group
 from rdnset.errors import ReadError
-from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading, start_of_days
-from rdnset.sources.replies import load_json, records, table_of
+from rdnset.sources.replies import records, table_of
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 from rdnset.timegrid import WHOLE_DAY
@@ -41,7 +38,7 @@ def _rates(rows_by_code: dict[str, list[dict[str, Any]]]) -> Reading:
 def read_currency(document: Any, codes: Sequence[str]) -> Reading:
     code = str(document.get("code")).lower() if isinstance(document, dict) else ""
     if code not in codes:
-        raise ReadError(f"it does not hold the rates of {' or '.join(codes).upper()}: {quoted(document)}.")
+        raise ReadError(f"it does not hold the rates of {' or '.join(map(str.upper, codes))}: {quoted(document)}.")
     return _rates({code: records(document.get("rates"), "rates")})
 
 
@@ -59,28 +56,3 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
 
 
 LAYOUTS = (Layout(name="NBP's yearly file", dated_by="data", signature=("1usd|1eur",), read=_yearly),)
-
-
-def _refusal(status: int, text: str) -> Refusal | None:
-    if status == 404:
-        return Refusal("empty" if "Brak danych" in text else "retry")
-    limit = re.search(r"limit (\d{1,3}) dni", text, re.IGNORECASE)
-    return Refusal("shorter", int(limit[1])) if status == 400 and limit else None
-
-
-def _feed(code: str) -> Feed:
-    return Feed(
-        name=f"nbp-{code}",
-        provider="nbp",
-        host=Host("api.nbp.pl", pause=0.5),
-        series=(f"pln_{code}",),
-        reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
-        url=lambda first, last, now: f"https://api.nbp.pl/api/exchangerates/rates/a/{code}/{first}/{last}/?format=json",
-        read=lambda pages, hints: read_currency(load_json(pages[0]), [code]),
-        max_days=367,
-        max_gap=5,
-        refusal=_refusal,
-    )
-
-
-FEEDS = tuple(map(_feed, _CODES))

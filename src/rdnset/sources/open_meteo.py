@@ -2,19 +2,15 @@
 
 import math
 import re
-from collections.abc import Sequence
-from datetime import UTC, date, datetime
 from typing import Any
 
 import numpy as np
 
-from rdnset import limits, timegrid
-from rdnset.catalog.series import CITIES, SERIES, in_group
+from rdnset.catalog.series import CITIES, SERIES
 from rdnset.errors import ReadError
-from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading, Samples
-from rdnset.sources.replies import load_json, records
+from rdnset.sources.replies import records
 from rdnset.sources.spacing import OtherTableError, coarser
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
@@ -200,64 +196,3 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
 LAYOUTS = (
     Layout(name="Open-Meteo's CSV", dated_by="time", signature=(f"({'|'.join(map(key_of, VARIABLES))}).*",), read=_csv),
 )
-
-
-def _refusal(status: int, text: str) -> Refusal | None:
-    if status != 429:
-        return None
-    return Refusal("exhausted") if "Hourly" in text or "Daily" in text else Refusal("retry", 61)
-
-
-def _feed(name: str, address: str, suffix: str, group: str, days_ahead: int) -> Feed:
-    series = in_group(group)
-
-    def url(first: date, last: date, now: datetime) -> str:
-        # Its dates are UTC: a Warsaw day starts on the date before. Never send `timezone`, which is one fixed offset.
-        end = min(last, now.astimezone(UTC).date() + 15 * days_ahead * timegrid.DAY)
-        latitudes, longitudes = zip(*((str(c.latitude), str(c.longitude)) for c in CITIES.values()), strict=True)
-        return (
-            f"https://{address}?latitude={','.join(latitudes)}&longitude={','.join(longitudes)}"
-            f"&start_date={first - timegrid.DAY}&end_date={end}&timeformat=unixtime&wind_speed_unit=ms"
-            f"&hourly={','.join(variable + suffix for variable in VARIABLES)}"
-        )
-
-    def read(pages: Sequence[bytes], hints: Hints) -> Reading:
-        reading = read_json(load_json(pages[0]), hints)
-        if lacking := sorted(set(series) - {samples.series for samples in reading.samples}):
-            raise ReadError(f"the reply lacks {lacking[0]}. The format may have changed.")
-        return reading
-
-    # Both addresses share one limit of 600 a minute, and a year of four cities weighs 42.
-    return Feed(
-        name=name,
-        provider=PROVIDER,
-        host=Host("open-meteo.com", pause=5, timeout=60),
-        series=series,
-        reach=lambda now: (
-            SERIES[series[0]].since or limits.FIRST_DAY,
-            timegrid.local_date(now) + days_ahead * timegrid.DAY,
-        ),
-        url=url,
-        read=read,
-        max_days=366,
-        revised_days=8,
-        seconds=2,
-        refusal=_refusal,
-    )
-
-
-FEEDS = (
-    _feed("weather", "archive-api.open-meteo.com/v1/archive", "", "weather", days_ahead=0),
-    _feed(
-        "weather-forecast",
-        "previous-runs-api.open-meteo.com/v1/forecast",
-        FORECAST_SUFFIX,
-        "weather forecast",
-        days_ahead=1,
-    ),
-)
-
-
-def with_key(url: str, key: str) -> tuple[str, dict[str, str]]:
-    """The paid address and its header. The key stays out of the address, which is logged and stored."""
-    return url.replace("https://", "https://customer-", 1), {"X-Api-Key": key}

@@ -26,6 +26,7 @@ from rdnset.wording import some
 FORMAT = "Your own table"
 _SERIES_BY_KEY = {key_of(name): name for name in SERIES}
 _WITH_UNIT = re.compile(r"(.*?) *[\[(]([^\[(]*)[\])]")  # load [GW]
+_COUNTED_DATE = r"[34]\d{4}([.,]\d+)?(e0)?|\d{8,13}"  # a spreadsheet's serial number, or Unix time
 _MOST_NAMED = 30
 
 
@@ -52,6 +53,8 @@ def find_header(sheet: Sheet, hints: Hints) -> Header | None:
 def read_table(table: Table, hints: Hints) -> Reading:
     time_columns = _time_columns(table, hints)
     columns = _value_columns(table, time_columns, hints)
+    for column in columns:
+        table.strip_unit(column.index, units.spellings(column.unit or SERIES[column.conversion.series].unit))
     table.drop_annotations(time_columns[0], step="Mend that row, or name the column of times with --time.")
     reading = Reading(format=FORMAT)
     if len(table):
@@ -96,7 +99,7 @@ def _column_named(table: Table, heading: str, option: str) -> int:
 def _time_columns(table: Table, hints: Hints) -> list[int]:
     if not hints.time:
         dated = [n for n, cells in enumerate(table.columns) if has_date([str(cell) for cell in cells[:5]])]
-        if dated and dated[0] > 0 and not re.fullmatch(r"[\d.,]{5,}(e0)?", str(table.columns[0][0])):
+        if dated and dated[0] > 0 and not re.fullmatch(_COUNTED_DATE, str(table.columns[0][0])):
             raise ReadError(
                 f"its first column, {quoted(table.names[0])}, holds no dates, but {quoted(table.names[dated[0]])} "
                 "does. Name the column of times with --time."

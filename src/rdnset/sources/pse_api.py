@@ -2,17 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.catalog.series import BORDERS, PSE_SEAM, in_group
+from rdnset.catalog.series import BORDERS
 from rdnset.errors import ReadError
 from rdnset.sources import pse_common
-from rdnset.sources.feed import Feed, Host
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading, Samples, parts_of
 from rdnset.sources.replies import load_json, records, table_of
@@ -21,7 +17,6 @@ from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import QUARTER
 from rdnset.timetypes import UtcMinutes
 
-_PAGE_ROWS = 100_000
 _END = "dtime_utc"  # the only time field without labels like 02a:15
 FUELS = {
     "b01": "biomass",
@@ -156,11 +151,6 @@ class Entity:
             reading.warnings.append("it is one page of a longer reply; only its whole hours were taken")
         return reading
 
-    def url(self, first: date, last: date, now: datetime) -> str:
-        days = quote(f"business_date ge '{first}' and business_date le '{last}'")
-        fields = ",".join((_END, *self.fields, *(name for name in self.optional if name != "alias_sire")))
-        return f"https://api.raporty.pse.pl/api/{self.name}?$filter={days}&$select={fields}&$orderby={_END}&$first={_PAGE_ROWS}"
-
 
 LOAD = Entity("kse-load", ("load_actual", "load_fcst"), _load)
 FLOWS = Entity("przeplywy-mocy", ("section_code", "value"), _flows)
@@ -169,14 +159,13 @@ GENERATION = Entity("his-gen-pal", ("alias_entsoe", "value"), _generation, ("ali
 PRICE = Entity("csdac-pln", ("csdac_pln",), _price)
 TOTALS = Entity(name="his-wlk-cal", fields=("wi", "pv"), take=_totals, optional=("demand",))
 ENTITIES = (LOAD, FLOWS, LOSSES, GENERATION, PRICE, TOTALS)
-LAYOUTS = tuple(entity.layout for entity in ENTITIES)
 
 
 def rows_of(document: object) -> list[dict[str, Any]]:
     return records(document.get("value", document) if isinstance(document, dict) else None, "the reply's value")
 
 
-def read_saved(document: Any, hints: Hints, entities: Sequence[Entity] = ENTITIES) -> Reading | None:
+def read_saved(document: Any, hints: Hints, entities: Sequence[Entity]) -> Reading | None:
     """One reply, its list of rows alone, or all pages of one reply as a list under `pages`."""
     if isinstance(document, list) and document and isinstance(document[0], dict) and _END in document[0]:
         document = {"value": document}
@@ -196,47 +185,3 @@ def next_page(url: str, body: bytes) -> str | None:
     document = load_json(body)
     rows_of(document)
     return str(document["nextLink"]) if document.get("nextLink") else None
-
-
-def _feed(name: str, entity: Entity, series: tuple[str, ...], last: Callable[[datetime], date], **details: Any) -> Feed:
-    usual: dict[str, Any] = {"max_days": 62, "revised_days": 32}
-    return Feed(
-        name=name,
-        provider="pse",
-        host=Host("api.raporty.pse.pl", pause=0.2, timeout=120),
-        series=series,
-        reach=lambda now: (PSE_SEAM, last(now)),
-        url=entity.url,
-        read=entity.read_pages,
-        may_cut=True,
-        next_page=next_page,
-        **(usual | details),
-    )
-
-
-FEEDS = (
-    _feed(
-        "pse-price",
-        PRICE,
-        ("fixing_ii_price",),
-        lambda now: timegrid.last_published(now, 14) + timegrid.DAY,
-        max_days=366,
-        revised_days=0,
-        urgency=1,
-    ),
-    _feed(
-        "pse-load", LOAD, ("load", "load_forecast"), lambda now: timegrid.local_date(now) + timegrid.DAY, max_days=366
-    ),
-    _feed("pse-flows", FLOWS, in_group("flows"), timegrid.local_date),
-    _feed("pse-generation", GENERATION, in_group("generation"), timegrid.local_date),
-    # Last in the lane: it is the slow one, and no fallback is waiting to hear what it lacks.
-    _feed(
-        "pse-losses",
-        LOSSES,
-        in_group("losses"),
-        lambda now: timegrid.local_date(now) - timegrid.DAY,
-        max_days=32,
-        seconds=12,
-        urgency=-1,
-    ),
-)

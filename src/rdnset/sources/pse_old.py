@@ -1,16 +1,12 @@
 """PSE's old site: hourly CSV reports through 2024-06-13, and the load file that can only be saved by hand."""
 
 from collections.abc import Sequence
-from datetime import date
-from functools import partial
 
 from rdnset import timegrid
 from rdnset.arrays import Codes, Counts
-from rdnset.catalog.series import FIRST_DAY, PSE_SEAM, in_group
 from rdnset.errors import GarbledError
 from rdnset.sources import day_order, placing, pse_common
 from rdnset.sources.day_order import Day, Spelling
-from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
 from rdnset.sources.placing import Convention, Labels
 from rdnset.sources.reading import Hints, Reading
@@ -104,31 +100,3 @@ def read_report(layout: Layout, pages: Sequence[bytes], hints: Hints) -> Reading
         if not any((samples.start == last_hour * HOUR).any() for samples in reading.samples):
             raise GarbledError("the reply breaks off in the middle of a row.")
     return reading
-
-
-def _feed(name: str, code: str, layout: Layout, series: tuple[str, ...], urgency: int) -> Feed:
-    def url(first: date, last: date, _: object) -> str:
-        return f"https://www.pse.pl/getcsv/-/export/csv/{code}/data_od/{first:%Y%m%d}/data_do/{last:%Y%m%d}"
-
-    return Feed(
-        name=name,
-        provider="pse",
-        host=Host("www.pse.pl", pause=15, timeout=240, slow=True),
-        series=series,
-        reach=lambda now: (FIRST_DAY, min(PSE_SEAM, timegrid.local_date(now)) - timegrid.DAY),
-        url=url,
-        read=partial(read_report, layout),
-        max_days=31,
-        min_days=2,
-        seconds_a_day=2,
-        urgency=urgency,
-        may_cut=True,
-        refusal=lambda status, text: Refusal("empty") if status == 404 else None,
-    )
-
-
-FEEDS = (
-    _feed("pse-old-losses", "PL_WYK_UBYTKI", LOSSES, in_group("losses"), urgency=1),  # no other provider has them
-    _feed("pse-old-load", "PL_WYK_KSE", LOAD, ("load",), urgency=0),
-    _feed("pse-old-flows", "PL_WYK_WYM", FLOWS, in_group("flows"), urgency=0),
-)

@@ -2,21 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime
 
 import numpy as np
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from rdnset import limits, timegrid
 from rdnset.errors import GarbledError, ReadError
-from rdnset.sources.feed import Feed, Host
 from rdnset.sources.reading import Hints, Reading
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import decode, key_of, plain, quoted
 from rdnset.timegrid import HOUR, QUARTER
 from rdnset.timetypes import Durations, UtcMinutes
 
-_REACH_DAYS = 58
 _CELLS = {  # series: the cell, and the keys of the two headings above it
     "fixing_i_price": (2, "fixingi", "kursplnmwh"),
     "fixing_i_volume": (3, "fixingi", "wolumenmwh?"),
@@ -102,26 +99,3 @@ def intervals(table: Table, hints: Hints) -> tuple[UtcMinutes, Durations]:
     table.refuse(~is_hour & (ends != quarter), 0, "is out of order", "Save it again, unsorted.")
     start = (timegrid.midnight(days[0]) + hour) * HOUR + np.maximum(quarter, 0) * QUARTER
     return start, np.where(is_hour, HOUR, QUARTER)
-
-
-def _reach(now: datetime) -> tuple[date, date]:
-    return timegrid.local_date(now) - _REACH_DAYS * timegrid.DAY, timegrid.last_published(now, 10, 30) + timegrid.DAY
-
-
-def _url(first: date, last: date, now: datetime) -> str:
-    return f"https://tge.pl/energia-elektryczna-rdn?dateShow={first - timegrid.DAY:%d-%m-%Y}"  # the trading day
-
-
-FEEDS = (
-    Feed(
-        name="tge",
-        provider="tge",
-        host=Host("tge.pl", pause=2),
-        series=("fixing_i_price", "fixing_i_volume", "fixing_ii_price"),
-        reach=_reach,
-        url=_url,
-        read=read_page,
-        max_days=1,
-        patience_days=1,
-    ),
-)

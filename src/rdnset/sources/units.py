@@ -28,6 +28,7 @@ _FACTORS = {  # by the catalogue's unit
     "oktas": {"oktas": 1.0, "%": 0.08},
 }
 _SHIFTS = {"°F": -160 / 9, "K": -273.15}
+_CURRENCIES = ("pln", "eur", "usd")
 _SYNONYMS = {"zł": "pln", "zl": "pln", "€": "eur", "$": "usd", "²": "2", "°": "", " ": ""}
 
 
@@ -51,6 +52,14 @@ def conversion(name: str, unit: str) -> Conversion | None:
     if not unit:
         return Conversion(name)
     return next((way for known, way in conversions(name).items() if _key(known) == _key(unit)), None)
+
+
+def spellings(unit: str) -> list[str]:
+    """How a spreadsheet may show a unit beside each number: in full, or its currency alone."""
+    key = _key(unit)
+    full = [key, unit.lower(), *(key.replace(code, sign) for sign, code in _SYNONYMS.items() if code in _CURRENCIES)]
+    currencies = [text.partition("/")[0] for text in full if key.partition("/")[0] in _CURRENCIES]
+    return sorted({*full, *currencies}, key=lambda text: (-len(text), text))
 
 
 def _key(unit: str) -> str:

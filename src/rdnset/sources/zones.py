@@ -10,6 +10,7 @@ from rdnset import timegrid
 from rdnset.catalog.series import AUCTION_PRICE_FROM
 from rdnset.errors import ReadError
 from rdnset.sources.reading import Hints, Reading, Samples
+from rdnset.tabular.text import quoted
 
 POLAND = "PL"
 POLISH_PRICE = "fixing_ii_price_eur"
@@ -43,7 +44,7 @@ def vouched_for(hints: Hints, reading: Reading, doubt: str) -> str:
 def require_poland(zone: str) -> None:
     if zone != POLAND:
         raise ReadError(
-            f"its area, {zone[:40]!a}, is not Poland. Of other countries rdnset takes only the neighbours' prices. "
+            f"its area, {quoted(zone)}, is not Poland. Of other countries rdnset takes only the neighbours' prices. "
             "Get the data of the bidding zone PL."
         )
 

@@ -17,7 +17,8 @@ from rdnset.wording import counted
 SEPARATORS = ";,\t|"
 # A whole row in one pair of quotes, perhaps with the empty cells that a spreadsheet adds after it.
 _WRAPPED_ROW = re.compile(r'^"((?:[^"\n]|"")*+)"[;,\t]*$', re.MULTILINE)
-_SAMPLED_LINES = 50
+_QUOTED_CELL = re.compile(r'(?<![^;,\t|\n])"(?:[^"]|"")*+"')
+_SAMPLED_LINES, _SAMPLED_CHARACTERS = 50, 20_000
 
 
 class RaggedError(ReadError):
@@ -42,13 +43,25 @@ def rows_of(text: str) -> list[list[str]]:
 
 def unwrapped(text: str) -> str:
     """A spreadsheet that expects another separator puts each row into one cell, and saves that cell in quotes."""
-    lines = [line for line in text[:20_000].split("\n")[:_SAMPLED_LINES] if line.strip(SEPARATORS)]
+    lines = [line for line in text[:_SAMPLED_CHARACTERS].split("\n")[:_SAMPLED_LINES] if line.strip(SEPARATORS)]
     rows = [found[1] for found in map(_WRAPPED_ROW.fullmatch, lines) if found]
     wrapped_count = sum(any(separator in row for separator in SEPARATORS) for row in rows)
     if wrapped_count <= len(lines) / 2:
         return text
     text = re.sub(r"^[;,\t]+$", "", text, flags=re.MULTILINE)
     return _WRAPPED_ROW.sub(lambda found: found[1].replace('""', '"'), text)
+
+
+def with_headings_on_one_line(text: str) -> str:
+    """A heading may have a line break in it, inside quotes. A quote that is left open among the data stays as it is."""
+    opening = text[:_SAMPLED_CHARACTERS]
+    if not any(line.count('"') % 2 for line in opening.split("\n")[:_SAMPLED_LINES]):
+        return text
+
+    def on_one_line(cell: re.Match[str]) -> str:
+        return cell[0] if re.search(r"\d{4}|\n\d", cell[0]) else cell[0].replace("\n", " ")
+
+    return _QUOTED_CELL.sub(on_one_line, opening) + text[_SAMPLED_CHARACTERS:]
 
 
 def columns_of(text: str, separator: str, *, named: int, width: int, rows_above: int) -> list[pa.Array]:

@@ -14,6 +14,7 @@ from rdnset.tabular.sheets import DATE_IN_LINE, Sheet
 
 _LEAST_LINES = 4  # of two tables
 _NUMBER_IN_LINE = r'(^|[;,\t|]) *"?[-+]?\d[\d. ]*(e0)?"? *($|[;,\t|])'
+_SERIAL_DATE = r'^"?[34]\d{4}([.,]\d+)?"?[;,\t|]'
 _TWO_HEADINGS = r"\pL.*[;,\t|].*\pL"
 
 
@@ -33,7 +34,7 @@ def split(sheet: Sheet, is_known: Callable[[Sheet], bool]) -> list[Sheet]:
     if len(lines) < _LEAST_LINES:
         return [sheet]
 
-    is_dated, is_blank = _matches(lines, DATE_IN_LINE), _matches(lines, r'^[\s;,|"]*$')
+    is_dated, is_blank = _matches(lines, f"{DATE_IN_LINE}|{_SERIAL_DATE}"), _matches(lines, r'^[\s;,|"]*$')
     is_heading = ~is_dated & _matches(lines, _TWO_HEADINGS) & ~_matches(lines, _NUMBER_IN_LINE)
     last_dated = previous_true(is_dated)
     next_filled = next_true(np.append(~is_blank[1:], False)) + 1

@@ -41,7 +41,7 @@ class Sheet:
         text = plain(text)
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
-        return cls(name, delimited.unwrapped(text))
+        return cls(name, delimited.with_headings_on_one_line(delimited.unwrapped(text)))
 
     @classmethod
     def of_rows(cls, rows: list[Cells], name: str = "") -> "Sheet":
@@ -124,8 +124,7 @@ class Sheet:
         skip = len(header.above) + 1
         if isinstance(self.content, str):
             text = "".join(self.content.split("\n", skip)[skip:])
-            first_row = cells_of(text[: limits.ROW_CHARACTERS].partition("\n")[0], header.separator)
-            lacks_caption = has_caption and len(first_row) < len(names)
+            lacks_caption = has_caption and any(has_date(row) and len(row) < len(names) for row in header.below)
             columns = delimited.columns_of(
                 text,
                 header.separator,

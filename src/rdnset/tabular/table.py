@@ -156,6 +156,17 @@ class Table:
         self.refuse(np.abs(values) > 1e15, column, "is too large for any measurement")
         return values
 
+    def strip_unit(self, column: int, forms: Sequence[str]) -> None:
+        """Remove a unit that stands before or after the numbers of a column, as in 412,50 zł."""
+        cells = self.columns[column]
+        if not pa.types.is_string(cells.type):
+            return
+        unit = "|".join(map(re.escape, forms))
+        if pc.any(pc.match_substring_regex(cells, unit, ignore_case=True)).as_py():
+            pattern = rf"(?i)^ *(-?)(?:{unit}) ?(-?\d)|(\d) ?(?:{unit}) *$"
+            self.columns[column] = pc.replace_substring_regex(cells, pattern, r"\1\2\3")
+            self._encoded.pop(column, None)
+
     def convert_to_numbers(self, column: int, usual_mark: str = "point") -> None:
         """Read a column once for all, before the table is cut into parts."""
         self.columns[column] = pa.array(self.numbers(column, usual_mark))
