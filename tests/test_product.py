@@ -23,6 +23,7 @@ FLOW = [
     "files",
     "timegrid",
     "catalog",
+    "rules",
     "settings",
     "tabular",
     "sources",

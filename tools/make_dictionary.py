@@ -5,10 +5,11 @@ python tools/make_dictionary.py
 
 from pathlib import Path
 
-from rdnset.catalog.columns import TABLES
+from rdnset.catalog.columns import TABLES, columns_of
 from rdnset.catalog.providers import PROVIDERS
+from rdnset.catalog.schedules import CUT_OFFS
 from rdnset.catalog.series import SERIES, TARGETS
-from rdnset.release.markdown import dictionary, table
+from rdnset.release.markdown import HINDSIGHT, dictionary, table
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "dictionary.md"
 
@@ -18,11 +19,18 @@ def render() -> str:
         (f"`{s.name}`", s.unit, f"{s.valid[0]:g} to {s.valid[1]:g}", s.source, ", ".join(s.providers))
         for s in SERIES.values()
     ]
+    at_first, at_second = (columns_of("ex_ante", TARGETS[1], cut_off) for cut_off in CUT_OFFS)
+    same_day = [column for column in at_second if column not in at_first]
     sections = [
         "# Data dictionary",
         "Made from the catalogue by `python tools/make_dictionary.py`. With `--target fixing_ii_price`, the target, "
-        "its lags and its means follow that price in name and value.",
-        dictionary(TABLES, TARGETS[0], "##"),
+        "its lags and its means follow that price in name and value. The columns of `price_sk` and `price_lt` are "
+        "there only once those series are switched on or imported.",
+        HINDSIGHT,
+        dictionary({name: columns_of(name) for name in TABLES}, "##"),
+        "## The second cut-off",
+        "With `--target fixing_ii_price --cut-off 11:30`, `ex_ante` also has these columns.",
+        table(("Column", "Unit", "Meaning"), [(f"`{c.name}`", c.unit, c.meaning) for c in same_day]),
         "## Series",
         "What the providers publish, and the columns are made from. Source is the word that `fetch` takes.",
         table(("Series", "Unit", "Possible range", "Source", "Providers, best first"), series),

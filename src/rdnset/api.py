@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rdnset.errors import ChecksFailedError, FetchFailedError, UsageError
+from rdnset.wording import table_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,16 +32,28 @@ class Built:
     warnings: list[str]
 
 
-def load(table: str = "full", *, version: str | os.PathLike[str] = "latest", data_dir: Folder = None) -> "pd.DataFrame":
+def load(
+    table: str = "full",
+    *,
+    version: str | os.PathLike[str] = "latest",
+    data_dir: Folder = None,
+    start: Day = None,
+    end: Day = None,
+    columns: str | Sequence[str] | None = None,
+) -> "pd.DataFrame":
     """One table of a release, once it has matched its hash.
 
-    `version` is `latest`, a version, or a release's folder. The frame's `attrs` hold `version`, `target`, `synthetic`
-    and `units`. pandas shows a null as NaN.
+    `version` is `latest`, `daily`, `previous`, a version, or a release's folder. `start` and `end` are delivery days,
+    both included. `timestamp` and `delivery_date` come with any choice of `columns`. The frame's `attrs` hold
+    `version`, `target`, `synthetic` and `units`. pandas shows a null as NaN.
     """
+    from rdnset.release.selection import Selection
     from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
-    return ReleaseStore(load_settings(data_dir).data_dir).open(version).frame(table)
+    release = ReleaseStore(load_settings(data_dir).data_dir).open(version)
+    selection = Selection(_day(start), _day(end), [columns] if isinstance(columns, str) else columns)
+    return selection.frame(release, table_name(table))
 
 
 def fetch(
@@ -76,18 +89,35 @@ def build(
     as_of: datetime | str | None = None,
     drop_incomplete: bool = False,
     strict: bool = False,
+    quarters: bool = False,
+    cut_off: str = "10:00",
+    latest: bool = True,
     data_dir: Folder = None,
 ) -> Built:
     """As `rdnset build`. A release that fails a check is written, and ChecksFailedError raised with the `result`."""
     from rdnset import timegrid
     from rdnset.jobs import building
     from rdnset.jobs.options import BuildOptions
+    from rdnset.release.store import LATEST
     from rdnset.settings import load_settings
 
-    options = BuildOptions(reduced, ex_ante, _day(start), _day(end), target, drop_incomplete)
+    options = BuildOptions(
+        reduced=reduced,
+        ex_ante=ex_ante,
+        start=_day(start),
+        end=_day(end),
+        target=target,
+        drop_incomplete=drop_incomplete,
+        quarters=quarters,
+        cut_off=cut_off,
+    )
     moment = None if as_of is None else timegrid.parse_moment(str(as_of), "as_of")
-    done = building.build(load_settings(data_dir), options, as_of=moment, strict=strict)
-    result = Built(done.version, done.path, [finding.to_json() for finding in done.findings], done.warnings)
+    done = building.build(
+        load_settings(data_dir), options, as_of=moment, strict=strict, pointers=(LATEST,) if latest else ()
+    )
+    result = Built(
+        done.version, done.path, [finding.to_json() for finding in done.findings], done.warnings + done.left_out
+    )
     if failing := [f"{f.column}, {f.period}: {f.message}" for f in done.findings if f.fails(strict)]:
         raise ChecksFailedError(
             "\n".join([f"{done.path} failed its checks, so latest did not move.", *failing]), result

@@ -1,16 +1,20 @@
 """Where the data folder is, and the lasting settings in rdnset.toml."""
 
+import difflib
 import os
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from rdnset import timegrid
+from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.providers import PROVIDERS, with_dependents
 from rdnset.catalog.series import SERIES
-from rdnset.errors import UsageError
+from rdnset.errors import RdnsetError, UsageError
+from rdnset.rules import Acceptance, SetAside
 
 SETTINGS_VERSION = 1
 FILE_NAME = "rdnset.toml"
@@ -27,6 +31,7 @@ _TOP = {
     "fetch": dict,
     "publish": dict,
     "accept": list,
+    "set_aside": list,
 }
 _SECTIONS: dict[str, dict[str, type]] = {
     "providers": dict.fromkeys(PROVIDERS, bool),
@@ -37,18 +42,22 @@ _SECTIONS: dict[str, dict[str, type]] = {
     "publish": {"destination": str},
 }
 _ACCEPT = {"check": str, "column": str, "start": date, "end": date, "reason": str}
-_KINDS = {int: "a whole number", str: "text in quotes", bool: "true or false", date: "a day without quotes"}
-
-
-@dataclass(frozen=True)
-class Acceptance:
-    """A known finding that must not fail a release."""
-
-    check: str
-    column: str
-    reason: str
-    start: date = date.min
-    end: date = date.max
+_DAY_OR_TIME = (date, datetime)
+_Kind = type | tuple[type, ...]
+_SET_ASIDE: dict[str, _Kind] = {
+    "column": str,
+    "start": _DAY_OR_TIME,
+    "end": _DAY_OR_TIME,
+    "provider": str,
+    "reason": str,
+}
+_KINDS: dict[_Kind, str] = {
+    int: "a whole number",
+    str: "text in quotes",
+    bool: "true or false",
+    date: "a day without quotes",
+    _DAY_OR_TIME: "a day or a time without quotes, like 2025-03-01 or 2025-03-01T06:00:00Z",
+}
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,7 @@ class Settings:
     fetch_start: date | None = None
     publish_to: str | None = None
     accepted: tuple[Acceptance, ...] = ()
+    set_aside: tuple[SetAside, ...] = ()
 
 
 def load_settings(data_dir: str | os.PathLike[str] | None = None) -> Settings:
@@ -86,6 +96,10 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None) -> Settings:
         fetch_start=values.get("fetch", {}).get("start"),
         publish_to=values.get("publish", {}).get("destination"),
         accepted=tuple(Acceptance(**item) for item in values.get("accept", [])),
+        set_aside=tuple(
+            _set_aside(item, f"{path}, [[set_aside]] number {number}")
+            for number, item in enumerate(values.get("set_aside", []), 1)
+        ),
     )
 
 
@@ -95,6 +109,26 @@ def _secret(variable: str, from_file: str | None, what: str) -> str | None:
     if not (secret.isascii() and secret.isprintable()):
         raise UsageError(f"{what} holds a character that no key has. Check {variable} and {FILE_NAME}.")
     return secret or None
+
+
+def _set_aside(item: dict[str, Any], place: str) -> SetAside:
+    _check(item, _SET_ASIDE, place, required=("column", "start", "reason"))
+    series = series_shown_by(item["column"])
+    if series is None:
+        near = difflib.get_close_matches(item["column"], SERIES, 1)
+        step = f"Did you mean {near[0]}?" if near else "docs/dictionary.md lists them."
+        raise UsageError(f"{place}: {item['column']!r} is no series that a provider publishes. {step}")
+    provider = item.get("provider")
+    if provider not in (None, *SERIES[series].ranking):
+        raise UsageError(f"{place}: {provider!r} gives no {series}. Use one of: {', '.join(SERIES[series].ranking)}.")
+    start, end = (
+        timegrid.parse_moment(when.isoformat(), place) if isinstance(when, datetime) else when
+        for when in (item["start"], item.get("end", item["start"]))
+    )
+    rule = SetAside(series, start, end, item["reason"], provider)
+    if not rule.slots(timegrid.HOUR):
+        raise UsageError(f"{place} starts after its end. Swap the two.")
+    return rule
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -117,13 +151,23 @@ def _read(path: Path) -> dict[str, Any]:
     return values
 
 
-def _check(values: object, kinds: dict[str, type], place: str, required: Collection[str] = ()) -> None:
+def _check(values: object, kinds: Mapping[str, _Kind], place: str, required: Collection[str] = ()) -> None:
     if not isinstance(values, dict):
         raise UsageError(f"{place} must be a table of settings. See docs/settings.md.")
     for key, value in values.items():
         if key not in kinds:
             raise UsageError(f"{place}: there is no setting {key!r}. Use one of: {', '.join(kinds)}.")
-        if type(value) is not kinds[key]:
-            raise UsageError(f"{place}: {key} must be {_KINDS.get(kinds[key], 'a section')}. See docs/settings.md.")
-    if lacking := [key for key in required if not values.get(key, "").strip()]:
+        kind = kinds[key]
+        if type(value) not in (kind if isinstance(kind, tuple) else (kind,)):
+            raise UsageError(f"{place}: {key} must be {_KINDS.get(kind, 'a section')}. See docs/settings.md.")
+    if lacking := [key for key in required if not str(values.get(key, "")).strip()]:
         raise UsageError(f"{place} has no {lacking[0]}. Add it.")
+
+
+def require_data_folder(folder: Path) -> None:
+    """For commands that only read, so that a mistyped name does not pass for an empty archive."""
+    if not folder.exists():
+        raise RdnsetError(
+            f"There is no data folder {folder}. Check --data-dir and RDNSET_DATA_DIR, "
+            "or start one with `rdnset fetch` or `rdnset import`."
+        )

@@ -15,3 +15,8 @@ def some(names: Sequence[str], most: int = 3) -> str:
         return ", ".join(names)
     shown = names[: most - 1]
     return f"{', '.join(shown)} and {len(names) - len(shown)} more"
+
+
+def table_name(text: str) -> str:
+    """People write `ex-ante`, as in the option that builds it."""
+    return text.lower().replace("-", "_")

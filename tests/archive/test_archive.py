@@ -11,7 +11,7 @@ import pytest
 from rdnset.archive.store import Archive
 from support import ROOT, in_a_process, rdnset
 
-BUILD = ("build", "--reduced", "--ex-ante", "--json")
+BUILD = ("build", "--reduced", "--ex-ante", "--quarters", "--json")
 
 
 def scramble(path):

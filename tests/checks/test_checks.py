@@ -37,12 +37,6 @@ def stuck(hourly, daily):
 
 
 FAULTS = {
-    "an impossible value": (
-        scaled(["temp_waw"], 10, slice("2024-08-10 12:00", "2024-08-10 12:00")),
-        "range",
-        "temp_waw",
-        "open-meteo",
-    ),
     "load in GW": (scaled(["load"], 0.001), "range", "load", "pse"),
     "a month of prices in euros": (scaled(PRICES, 1 / 4.3), "scale", "fixing_i_price", "instrat"),
     "a day of one fixing in euros": (

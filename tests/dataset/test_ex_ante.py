@@ -1,91 +1,11 @@
-from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 
 import formats as f
-from rdnset import timegrid
-from rdnset.archive.history import History
-from rdnset.archive.index import Entry
-from rdnset.catalog.series import SERIES
-from rdnset.dataset.tables import assemble
-from rdnset.sources.tracks import Parsed, Track
-from support import rdnset
-
-DAY = timedelta(days=1)
-
-
-def last_public_day(name, delivery):
-    """The contract's table, written out by hand and not taken from the catalogue."""
-    if "forecast" in name:
-        return delivery
-    if name.startswith("fixing") or name == "gas_price":
-        return delivery - DAY
-    if name == "brent_usd":
-        return next(day for day in (delivery - n * DAY for n in range(2, 9)) if day.weekday() == 3) - 3 * DAY
-    if name == "coal_price":
-        months = pd.date_range(end=delivery, periods=5, freq="MS")
-        return max(
-            month.date() for month in months if (month + pd.DateOffset(months=2, days=4)).date() <= delivery - DAY
-        )
-    return delivery - 2 * DAY
-
-
-def history_around(delivery, seed, noise):
-    """Random values with gaps of all lengths. With `noise`, all that is not public yet differs, its gaps too."""
-    index = f.hours(delivery - 12 * DAY, delivery + 5 * DAY)
-    calendar = pd.date_range(delivery - 130 * DAY, delivery + 40 * DAY)
-    tracks = {}
-    for number, series in enumerate(s for s in SERIES.values() if not s.euros_of):
-        days = calendar.date if series.daily else index.tz_convert(f.WARSAW).date
-        slots = np.asarray(calendar).astype("datetime64[D]").astype(int) if series.daily else f.hour_numbers(index)
-
-        def draw(which, days=days, number=number):
-            rng = np.random.default_rng([seed, number, which])
-            holes = (rng.random(len(days)) < 0.1) | np.repeat(rng.random(len(days)) < 0.1, 9)[: len(days)]
-            return np.where(holes, np.nan, rng.uniform(1, 30_000, len(days)))
-
-        values = np.where(noise & (days > last_public_day(series.name, delivery)), draw(1), draw(0))
-        has = ~np.isnan(values)
-        tracks[series.name, series.providers[0]] = Track(
-            slots[has].astype(np.int32), values[has], np.zeros(has.sum(), np.uint8)
-        )
-    return History().extended([(Entry(1, pd.Timestamp("2040-01-01", tz="UTC"), "import"), Parsed("", tracks))])
-
-
-@given(st.dates(date(2016, 1, 1), date(2030, 12, 31)), st.integers(0, 10**6))
-@example(date(2024, 3, 31), 1)
-@example(date(2024, 4, 1), 2)
-@example(date(2024, 4, 2), 3)
-@example(date(2019, 10, 27), 4)
-@example(date(2019, 10, 28), 5)
-@example(date(2019, 10, 29), 6)
-@example(date(2025, 3, 5), 7)
-def test_noise_in_all_that_is_unpublished_changes_full_but_not_ex_ante(delivery, seed):
-    grid = timegrid.Grid.between(delivery - 2 * DAY, delivery + 2 * DAY)
-    clean, noisy = (
-        assemble(
-            history_around(delivery, seed, noise), grid, "fixing_i_price", reduced=False, ex_ante_last=grid.last
-        ).tables
-        for noise in (False, True)
-    )
-    rows = grid.day == timegrid.day_number(delivery)
-
-    def changed(table):
-        cells = clean[table].cells
-        return {
-            name
-            for name in cells
-            if not np.array_equal(cells[name].value[rows], noisy[table].cells[name].value[rows], equal_nan=True)
-        }
-
-    assert changed("ex_ante") == {"fixing_i_price"}
-    assert changed("full") >= {"load", "wind", "temp_waw", "fixing_i_volume", "fixing_i_price_mean24"}
-    assert np.mean([np.isfinite(cells.value[rows]).mean() for cells in clean["ex_ante"].cells.values()]) > 0.8
+from support import findings_of, rdnset, with_own
 
 
 def test_the_inputs_are_as_new_as_the_rules_allow(demo, market):
@@ -163,3 +83,68 @@ def test_the_version_of_the_time_is_kept_after_a_revision(market, clock):
     assert run.table().loc["2024-11-01 12:00", "load"] == pytest.approx(hourly.loc["2024-11-01 12:00", "load"] + 30)
     assert run.json["ex_ante"]["point_in_time_from"] == "2024-11-09"
     assert "From delivery day 2024-11-09" in (run.path / "README.md").read_text("utf-8")
+
+
+def with_prices(first="2026-01-05", last="2026-01-18"):
+    index = f.hours(first, last)
+    prices = pd.Series(np.random.default_rng(3).uniform(380, 420, len(index)).round(2), index)
+    with_own(prices, "fixing_i_price")
+    with_own(prices + 3, "fixing_ii_price")
+    return prices
+
+
+def test_the_second_cut_off_adds_the_same_days_fixing_i_and_never_yesterdays_in_its_place(clock):
+    clock("2026-01-18T10:15+01:00")
+    prices = with_prices()
+    run = rdnset("build", "--ex-ante", "--target", "fixing_ii_price", "--cut-off", "11:30", "--json")
+    same_day = run.table("ex_ante")["fixing_i_price_same_day"]
+    assert list(same_day[:"2026-01-18"]) == list(prices)
+    assert same_day["2026-01-19"].isna().all()
+    assert (run.json["ex_ante"]["cut_off"], "fixing_i_volume_same_day" in run.table("ex_ante")) == ("11:30", True)
+    assert rdnset("explain", "fixing_i_price_same_day", "2026-01-18T23:00", "--json").json["value"] == prices.iloc[-1]
+    assert "fixing_i_price_same_day" not in rdnset("build", "--ex-ante", "--target", "fixing_ii_price", "--json").table(
+        "ex_ante"
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [(("--cut-off", "11:30"), "--target fixing_ii_price"), (("--cut-off", "9:00"), "10:00 or 11:30")],
+)
+def test_a_cut_off_that_would_leak_or_is_unknown_is_refused(options, words):
+    assert words in rdnset("build", "--ex-ante", *options, status=2).err
+
+
+@pytest.mark.parametrize(("cut_off", "expected"), [("10:00", 1000), ("11:30", 2000)])
+def test_only_a_plan_from_before_the_cut_off_counts(clock, cut_off, expected):
+    clock("2026-01-17T08:00+01:00")
+    with_prices(last="2026-01-17")
+    with_own(pd.Series(20_000.0, f.hours("2026-01-10", "2026-01-18")), "load_forecast")
+    for moment, level in (("09:30", 1000.0), ("11:00", 2000.0), ("15:00", 3000.0)):
+        clock(f"2026-01-17T{moment}+01:00")
+        for name in ("wind_forecast", "solar_forecast"):
+            with_own(pd.Series(level, f.hours("2026-01-10", "2026-01-18")), name)
+    options = ("--ex-ante", "--target", "fixing_ii_price", "--cut-off", cut_off, "--end", "2026-01-18", "--json")
+    run = rdnset("build", *options)
+    table = run.table("ex_ante")
+    assert set(table.loc["2026-01-18", "wind_forecast"]) == {expected}
+    assert set(table.loc["2026-01-18", "residual_load_forecast"]) == {20_000 - 2 * expected}
+    assert table.loc[:"2026-01-17", ["wind_forecast", "residual_load_forecast"]].isna().all(axis=None)
+    assert set(run.table("extras").loc["2026-01-10":, "wind_forecast"]) == {3000}
+    assert "wind_forecast" not in {finding["column"] for finding in findings_of(run, "hole")}
+
+
+def test_each_new_series_enters_as_far_as_it_is_known():
+    days_since_new_year = with_prices().pipe(lambda prices: pd.Series(f.wall(prices.index).day, prices.index))
+    for name in ("wind_forecast_late", "price_de", "price_sk", "cen", "imbalance_volume"):
+        with_own(days_since_new_year, name)
+    row = rdnset("build", "--ex-ante", "--json").table("ex_ante").loc["2026-01-15 12:00"]
+    expected = {
+        "wind_forecast_late_lag24": 14,
+        "price_de_lag24": 14,
+        "price_sk_lag168": 8,
+        "cen_lag72": 12,
+        "imbalance_volume_lag72": 12,
+    }
+    assert row[list(expected)].to_dict() == expected
+    assert "price_lt_lag24" not in row

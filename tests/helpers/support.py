@@ -55,3 +55,14 @@ def command(*arguments):
 def in_a_process(*arguments, env=None, **options):
     done = subprocess.run(command(*arguments), capture_output=True, env=os.environ | (env or {}), **options)
     return Run(done.returncode, done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace"))
+
+
+def with_own(values, name, *options):
+    """Import a series, indexed by the start of each hour or quarter, as the user's own table."""
+    path = Path(f"own-{len(list(Path().glob('own-*')))}.csv")
+    values.rename(name).tz_convert("UTC").to_csv(path, index_label="start")
+    return rdnset("import", "--own", path, *options)
+
+
+def findings_of(run, check):
+    return [finding for finding in run.json["findings"] if finding["check"] == check]

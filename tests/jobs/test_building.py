@@ -13,7 +13,7 @@ import pytest
 import formats as f
 import make_sample
 from rdnset.release import parquet
-from support import ROOT, rdnset
+from support import ROOT, rdnset, with_own
 
 CITIES = ("waw", "ksz", "krk", "bab")
 PRICE_HISTORY = [f"fixing_i_price_lag{24 * n}" for n in range(1, 8)] + [
@@ -158,7 +158,7 @@ def test_the_same_archive_gives_the_same_bytes(demo, demo_copy, clock):
     for name in ("releases", "cache", "builds"):
         shutil.rmtree(demo_copy / name)
     clock("2031-01-01T00:00Z")
-    assert contents(rdnset("build", "--reduced", "--ex-ante", "--json").path) == contents(demo.path)
+    assert contents(rdnset("build", "--reduced", "--ex-ante", "--quarters", "--json").path) == contents(demo.path)
 
 
 def test_no_value_depends_on_the_range(demo, demo_copy):
@@ -181,8 +181,26 @@ def test_drop_incomplete_keeps_the_day_to_forecast(demo, demo_copy):
     run = rdnset("build", "--reduced", "--ex-ante", "--drop-incomplete", "--json")
     assert run.table().index.equals(demo.table().dropna().index)
     assert run.table("flags").index.equals(run.table().index)
-    assert run.table("ex_ante").isna().sum().loc[lambda count: count > 0].to_dict() == {"fixing_i_price": 24}
+    nulls = run.table("ex_ante").isna().sum()
+    assert nulls[nulls > 0].index[0] == "fixing_i_price"
+    assert nulls[:"pln_eur_last"].sum() == 24  # the later columns are of series that did not exist throughout
     rdnset("check")
+
+
+def test_drop_incomplete_spares_the_rows_from_before_a_series_existed(market):
+    hourly, daily = market
+    rdnset("import", f.write_market(Path("in"), hourly, daily))
+    with_own(pd.Series(80.0, f.hours("2024-08-01", "2024-11-10")).drop(f.hours("2024-09-10", "2024-09-20")), "price_cz")
+    days = set(
+        rdnset("build", "--ex-ante", "--drop-incomplete", "--json").table("ex_ante")["delivery_date"].astype(str)
+    )
+    assert {"2024-07-01", "2024-09-01"} <= days
+    assert "2024-09-18" not in days
+
+
+def test_a_table_with_no_rows_is_an_error(demo_copy):
+    run = rdnset("build", "--ex-ante", "--drop-incomplete", "--start", "2024-05-20", "--end", "2024-05-22", status=1)
+    assert "would leave no row" in run.err
 
 
 def test_holes_give_nulls_and_the_command_that_fills_them():

@@ -9,7 +9,10 @@ from support import rdnset
 
 def test_to_a_folder(demo, demo_copy):
     first = rdnset("publish", "out", "--json").json
-    assert first["copied"][-2:] == [f"{demo.json['version']}/datapackage.json", "latest.txt"]
+    assert first["copied"][-3:] == [
+        *(f"{demo.json['version']}{end}" for end in ("/datapackage.json", ".changes.md")),
+        "latest.txt",
+    ]
     assert rdnset("verify", "out", "--json").json["version"] == demo.json["version"]
     assert rdnset("publish", "out", "--json").json["copied"] == []
 
@@ -58,6 +61,7 @@ def test_to_s3(demo, demo_copy, s3):
         for item in s3.list_objects_v2(Bucket="team")["Contents"]
     }
     expected = {f"rdn/{demo.json['version']}/{path.name}": path.read_bytes() for path in demo.path.iterdir()}
+    assert b"No earlier release" in stored.pop(f"rdn/{demo.json['version']}.changes.md")
     assert stored == expected | {"rdn/latest.txt": f"{demo.json['version']}\n".encode()}
     assert "Publishing to s3://misspelt/rdn failed" in rdnset("publish", "s3://misspelt/rdn", status=1).err
 
@@ -72,3 +76,19 @@ def test_a_release_that_is_not_fit_is_not_sent(demo_copy, option, status):
 @pytest.mark.parametrize("place", ["releases", "releases/latest"])
 def test_not_into_the_data_folders_own_releases(demo_copy, place):
     rdnset("publish", demo_copy / place, status=2)
+
+
+@pytest.mark.parametrize("pruned", [False, True])
+def test_a_summary_of_changes_lies_beside_each_release_and_a_narrower_one_warns(demo, demo_copy, pruned):
+    rdnset("publish", "out")
+    narrow = rdnset("build", "--end", "2024-10-31", "--json").json["version"]
+    if pruned:
+        rdnset("prune", "--keep", "1")
+    run = rdnset("publish", "out")
+    assert "narrower release: it runs from 2024-05-20 to 2024-10-31, not from 2024-05-20 to 2024-11-09" in run.err
+    summary = Path(f"out/{narrow}.changes.md").read_text("utf-8")
+    assert f"compared with {demo.json['version']}" in summary
+    assert "Removed 216 rows: 2024-11-01 to 2024-11-09" in summary
+    assert "Removed tables: reduced, ex_ante" in summary
+    assert "narrower" not in rdnset("publish", "out").err
+    assert Path(f"out/{narrow}.changes.md").read_text("utf-8") == summary

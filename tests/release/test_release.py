@@ -37,26 +37,28 @@ def test_the_package_is_valid_frictionless(demo_copy):
     assert all(source["retrieved_last"] and source["licence"] for source in package["sources"])
 
 
-def test_the_data_cards_own_snippets_load_it(demo, received, monkeypatch):
-    card, expected = (received / "README.md").read_text("utf-8"), demo.table()["fixing_i_price"]
+def test_the_data_cards_own_snippets_give_the_day_to_forecast_in_warsaw_time(demo, received, monkeypatch):
+    card, expected = (received / "README.md").read_text("utf-8"), demo.table("ex_ante").loc["2024-11-10"]
     monkeypatch.chdir(received)
-    by_pandas, by_polars = {}, {}
-    for snippet, names in zip(
-        re.findall(r"```python\n(import .*?)```", card, re.S), (by_pandas, by_polars), strict=True
-    ):
-        exec(snippet, names)
-    by_duckdb = duckdb.sql(re.search(r"```sql\n(.*?)```", card, re.S)[1])
-    assert len(by_pandas["table"]) == len(expected)
-    assert (by_polars["table"]["fixing_i_price"].null_count(), by_polars["table"]["fixing_i_price"].mean()) == (
-        1,
-        pytest.approx(expected.mean()),
-    )
-    assert by_duckdb.aggregate("count(fixing_i_price), avg(fixing_i_price)").fetchall()[0] == (
-        len(expected) - 1,
-        pytest.approx(expected.mean()),
-    )
+    days = []
+    for snippet in re.findall(r"```python\n(from datetime .*?)```", card, re.S):
+        exec(snippet, names := {})
+        days.append(names["day"])
+    days.append(duckdb.sql(re.search(r"```sql\n(.*?)```", card, re.S)[1]).df())
+    assert len(days) == 3
+    for day in days:
+        assert [moment.hour for moment in day["warsaw_time"]] == list(range(24))
+        assert list(day["load_forecast"]) == list(expected["load_forecast"])
     assert pl.read_parquet("flags.parquet")["load"].cast(pl.String).value_counts().height == 2
     assert duckdb.sql("SELECT count(*) FROM 'flags.parquet' WHERE load = 'interpolated'").fetchall()[0] == (3,)
+
+
+def test_the_data_cards_first_screen(demo):
+    screen = (demo.path / "README.md").read_text("utf-8").partition("## Loading")[0]
+    assert len(screen.splitlines()) <= 24
+    assert re.search(r"`ex_ante.parquet` \| Training a model.*\| 2024-05-20 to 2024-11-10 \|", screen)
+    assert re.search(r"`full_15min.parquet` .*\| 2024-06-14 to 2024-11-09 \|", screen)
+    assert all(words in screen for words in ("use hindsight", "2024-11-10, is ready", "may not be passed"))
 
 
 def test_the_data_card_warns(demo):

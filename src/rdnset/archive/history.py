@@ -14,6 +14,7 @@ from rdnset.archive import cache_file
 from rdnset.archive.index import Entry
 from rdnset.arrays import Floats, Marks, Mask, Rows, constant, starts_of_groups
 from rdnset.sources.tracks import Key, Parsed
+from rdnset.timegrid import HOUR
 from rdnset.timetypes import Slot, Slots
 
 _FIELDS = ("slot", "value", "marks", "entry")
@@ -63,19 +64,28 @@ def joined(pieces: list[Versions]) -> Versions:
 class History:
     entries: list[Entry] = field(default_factory=list)  # oldest first
     versions: dict[Key, Versions] = field(default_factory=dict)
+    step: int = HOUR  # the minutes in a slot, for all but the daily series
+    unreadable: list[str] = field(default_factory=list)  # a warning for each entry that today's parsers refuse
+    set_aside: dict[Key, Versions] = field(default_factory=dict)  # what dataset/screening.py took out of `versions`
+    by_rank: dict[str, dict[int, Versions]] = field(default_factory=dict, init=False)  # the memo of merge.layers
 
-    def extended(self, additions: Iterable[tuple[Entry, Parsed]]) -> "History":
-        entries = list(self.entries)
+    def extended(self, additions: Iterable[tuple[Entry, Parsed | str]]) -> "History":
+        """Each addition comes with its observations, or with the reason why it has none."""
+        entries, unreadable = list(self.entries), list(self.unreadable)
         pieces: dict[Key, list[Versions]] = defaultdict(list, {key: [old] for key, old in self.versions.items()})
         for entry, parsed in additions:
-            for key, track in parsed.tracks.items():
-                source = constant(len(track.slot), len(entries), np.int32)
-                pieces[key].append(Versions(track.slot, track.value, track.marks, source))
+            if isinstance(parsed, str):
+                unreadable.append(parsed)
+            else:
+                for key, track in parsed.tracks_at(self.step).items():
+                    source = constant(len(track.slot), len(entries), np.int32)
+                    pieces[key].append(Versions(track.slot, track.value, track.marks, source))
             entries.append(entry)
-        return History(entries, {key: joined(new) if len(new) > 1 else new[0] for key, new in sorted(pieces.items())})
+        versions = {key: joined(new) if len(new) > 1 else new[0] for key, new in sorted(pieces.items())}
+        return History(entries, versions, self.step, unreadable)
 
     def save(self, path: Path) -> None:
-        header = {"entries": _identities(self.entries), "keys": list(self.versions)}
+        header = {"entries": _identities(self.entries), "keys": list(self.versions), "unreadable": self.unreadable}
         tables = []
         for rows in self.versions.values():
             steps = np.diff(rows.slot, prepend=np.int32(0))  # they pack far better than the slots themselves
@@ -83,19 +93,19 @@ class History:
         cache_file.save(path, header, tables)
 
     @classmethod
-    def load(cls, path: Path, entries: list[Entry]) -> "History":
+    def load(cls, path: Path, entries: list[Entry], step: int) -> "History":
         """The saved history if it is that of the first of `entries`, else an empty one."""
         if (saved := cache_file.load(path)) is None:
-            return cls()
+            return cls(step=step)
         header, tables = saved
         known = entries[: len(header["entries"])]
         if header["entries"] != _identities(known):
-            return cls()
+            return cls(step=step)
         versions = {}
         for (series, provider), table in zip(header["keys"], tables, strict=True):
             slots = table["step"].cumsum(dtype=np.int32)
             versions[series, provider] = Versions(slots, table["value"], table["marks"], table["entry"])
-        return cls(known, versions)
+        return cls(known, versions, step, header["unreadable"])
 
 
 def _identities(entries: list[Entry]) -> list[str]:

@@ -21,17 +21,22 @@ class ParseCache:
         header = {
             "format": parsed.format,
             "keys": list(parsed.tracks),
+            "quarter_keys": list(parsed.quarters),
             "notes": parsed.notes,
             "warnings": parsed.warnings,
         }
-        cache_file.save(self._path(entry), header, [vars(track) for track in parsed.tracks.values()])
+        cache_file.save(
+            self._path(entry), header, [vars(track) for track in (*parsed.tracks.values(), *parsed.quarters.values())]
+        )
 
     def get(self, entry: Entry) -> Parsed | None:
         if (cached := cache_file.load(self._path(entry))) is None:
             return None
         header, tables = cached
-        tracks = {tuple(key): Track(**table) for key, table in zip(header["keys"], tables, strict=True)}
-        return Parsed(header["format"], tracks, header["notes"], header["warnings"])
+        stored = (Track(**table) for table in tables)
+        tracks = {tuple(key): next(stored) for key in header["keys"]}
+        quarters = {tuple(key): next(stored) for key in header["quarter_keys"]}
+        return Parsed(header["format"], tracks, header["notes"], header["warnings"], quarters)
 
     def get_or_parse(self, entry: Entry, pages: Callable[[], Sequence[bytes]]) -> Parsed:
         if (parsed := self.get(entry)) is None:

@@ -32,7 +32,7 @@ class RawStore:
         """Keep a body. One that is already there takes no new space; a damaged copy of it is replaced."""
         digest = digest_of(content)
         if not self.is_whole(digest):
-            write_whole(self.path(digest), gzip.compress(content, compresslevel=3, mtime=0))
+            write_whole(self.path(digest), gzip.compress(content, compresslevel=6, mtime=0))
         self._just_put.add(digest)
         return digest
 

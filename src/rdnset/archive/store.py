@@ -1,6 +1,7 @@
 """The archive as a whole: raw files, their index, the caches made from them, and the lock."""
 
 import json
+import shlex
 import shutil
 import threading
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from rdnset import timegrid
 from rdnset.archive import parsing
+from rdnset.archive.clock import clock_warning, in_order_of_time
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry, Index
 from rdnset.archive.lock import locked
@@ -21,6 +23,7 @@ from rdnset.errors import RdnsetError, ReadError
 from rdnset.files import SCRATCH_PREFIX, write_whole
 from rdnset.sources import PARSER_VERSION
 from rdnset.sources.tracks import Parsed, to_tracks
+from rdnset.timegrid import HOUR, QUARTER
 
 ARCHIVE_VERSION = 1
 _HOLDS_DATA = ("import", "reply", "unreadable")
@@ -34,7 +37,8 @@ class Archive:
         self.cache_folder = data_dir / "cache" / f"parser-{PARSER_VERSION}"
         self.raw = RawStore(self.folder / "raw")
         self.parsed = ParseCache(self.cache_folder / "parsed")
-        self._mutex, self._history = threading.RLock(), History()
+        self._mutex = threading.RLock()
+        self._histories = {step: History(step=step) for step in (HOUR, QUARTER)}
         self._open()
 
     def _open(self) -> None:
@@ -112,10 +116,9 @@ class Archive:
 
     def standing(self, as_of: datetime | None = None) -> list[Entry]:
         """The entries in force at that time, oldest first."""
-        held = [entry for entry in self.entries if as_of is None or entry.time <= as_of]
+        held = [entry for entry in in_order_of_time(self.entries) if as_of is None or entry.time <= as_of]
         withdrawn = {entry.withdraws for entry in held}
-        kept = (entry for entry in held if entry.id not in withdrawn and entry.kind != "withdrawal")
-        return sorted(kept, key=lambda entry: entry.time)
+        return [entry for entry in held if entry.id not in withdrawn and entry.kind != "withdrawal"]
 
     def pages(self, entry: Entry) -> list[bytes]:
         try:
@@ -132,32 +135,43 @@ class Archive:
         """Damaged entries whose values are not in the parse cache either."""
         return [entry for entry in self.damaged() if self.parsed.get(entry) is None]
 
+    def clock_warning(self) -> str | None:
+        return clock_warning(self.entries, timegrid.now())
+
     def complaints(self) -> list[str]:
         """Damage that does not stop a reader, to be shown."""
         return [
+            *filter(None, [self.clock_warning()]),
             *(f"{path} is damaged; its twin was used. Run `rdnset repair`." for path in self.index.damaged),
             *(f"The raw file of {entry.origin} is damaged or gone. {way_back(entry)}" for entry in self.damaged()),
         ]
 
-    def history(self, as_of: datetime | None = None, *, mends: bool = True, without: Sequence[Entry] = ()) -> History:
-        """Every version of every value that the archive held at that time."""
+    def history(
+        self, as_of: datetime | None = None, *, mends: bool = True, without: Sequence[Entry] = (), step: int = HOUR
+    ) -> History:
+        """Every version of every value that the archive held at that time, by hours or by quarter-hours."""
         with self._mutex:
             self.require_index()
             left_out = {entry.id for entry in without}
             entries = [e for e in self.standing(as_of) if e.kind in _HOLDS_DATA and e.id not in left_out]
             if not mends:
-                return History().extended((entry, self.observations(entry, mends=False)) for entry in entries)
-            known = self._history
+                return History(step=step).extended((entry, self._read(entry, mends=False)) for entry in entries)
+            known, path = self._histories[step], self.cache_folder / f"history-{step}.arrow"
             if not known.entries or known.entries != entries[: len(known.entries)]:
-                known = History.load(self.cache_folder / "history", entries)
+                known = History.load(path, entries, step)
             if additions := entries[len(known.entries) :]:
-                known = known.extended((entry, self.observations(entry)) for entry in additions)
+                known = known.extended((entry, self._read(entry)) for entry in additions)
                 if as_of is None and not without:
-                    known.save(self.cache_folder / "history")
-            self._history = known
+                    known.save(path)
+            self._histories[step] = known
             return known
 
-    def observations(self, entry: Entry, *, mends: bool = True) -> Parsed:
+    def observations(self, entry: Entry) -> Parsed:
+        parsed = self._read(entry)
+        return Parsed() if isinstance(parsed, str) else parsed
+
+    def _read(self, entry: Entry, *, mends: bool = True) -> Parsed | str:
+        """An entry's observations, or a warning if an earlier rdnset took it and this one refuses it."""
         try:
             if not mends and any(map(has_corrections, entry.provider.split())):
                 return to_tracks(parsing.read(entry, self.pages(entry), mends=False))
@@ -167,7 +181,10 @@ class Archive:
                 return Parsed()
             if isinstance(error, DamagedError):
                 raise
-            raise RdnsetError(f"The archived {entry.origin} can no longer be read: {error}") from None
+            withdraw = (
+                "" if entry.feed else f" `rdnset import --withdraw {shlex.quote(entry.origin)}` ends this warning."
+            )
+            return f"The archived {entry.origin} is no longer used: {error}{withdraw}"
 
 
 def way_back(entry: Entry) -> str:

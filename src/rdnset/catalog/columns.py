@@ -7,30 +7,49 @@ from typing import Literal
 
 import numpy as np
 
+from rdnset.catalog.schedules import FIRST_CUT_OFF, SECOND_CUT_OFF
 from rdnset.catalog.series import CITIES, SERIES, TARGETS, WEATHER, in_group
+from rdnset.timegrid import HOUR, QUARTER
 
 SCHEMA_VERSION = 1
 KEYS = ("timestamp", "delivery_date")
-TABLES = ("full", "reduced", "ex_ante", "extras")
-FLAG_TABLES = {"flags": "full", "ex_ante_flags": "ex_ante"}
+IN_QUARTERS = "_15min"  # ends the name of each table of quarter-hours
+TABLES = ("full", "reduced", "ex_ante", "extras", "full_15min", "ex_ante_15min", "extras_15min")
+FLAG_TABLES = {
+    "flags": "full",
+    "ex_ante_flags": "ex_ante",
+    "flags_15min": "full_15min",
+    "ex_ante_flags_15min": "ex_ante_15min",
+}
+
+
+def step_of(table: str) -> int:
+    """The length of a table's rows, in minutes."""
+    return QUARTER if table.endswith(IN_QUARTERS) else HOUR
+
+
+def hourly_twin(table: str) -> str:
+    return table.removesuffix(IN_QUARTERS)
 
 
 class Flag(IntEnum):
-    """How a cell came about. From INTERPOLATED on, no provider published that value for that hour."""
+    """How a cell came about. From INTERPOLATED on, no provider published that value for that time."""
 
     OBSERVED = 0
     CORRECTED = 1
-    INTERPOLATED = 2
-    CARRIED = 3
-    SIMILAR_DAY = 4
-    NOT_REPORTED = 5
-    DERIVED_FROM_FILLED = 6
-    MISSING = 7
+    HOURLY = 2
+    INTERPOLATED = 3
+    CARRIED = 4
+    SIMILAR_DAY = 5
+    NOT_REPORTED = 6
+    DERIVED_FROM_FILLED = 7
+    MISSING = 8
 
 
 FLAG_MEANINGS = {
     "observed": "As a provider published it, or computed from such values or from the calendar",
-    "corrected": "A provider's value that a mend moved to its true hour, or computed from one",
+    "corrected": "A provider's value that was moved to its true hour or onto a physical bound, or computed from one",
+    "hourly": "In tables of quarter-hours only: a value published for the whole hour, or computed from one",
     "interpolated": "Linear between the values either side of a short gap",
     "carried": "The last earlier value",
     "similar_day": "From the same clock hour on nearby days",
@@ -39,6 +58,15 @@ FLAG_MEANINGS = {
     "missing": "Null",
 }
 FLAG_NAMES = tuple(flag.name.lower() for flag in Flag)
+
+
+def stored_flag_names(step: int) -> tuple[str, ...]:
+    """The categories of a table of flags. `hourly` comes last, so that the others have the same codes in all tables."""
+    in_every_table = tuple(name for name in FLAG_NAMES if name != "hourly")
+    return in_every_table if step == HOUR else (*in_every_table, "hourly")
+
+
+_FIXING_I = ("fixing_i_price", "fixing_i_volume")
 
 Rule = Literal[
     "unfilled",
@@ -51,6 +79,7 @@ Rule = Literal[
     "lag",
     "trailing_mean",
     "change",
+    "residual",
     "day_mean",
     "day_min",
     "day_max",
@@ -72,8 +101,9 @@ class Column:
     whole: bool = False
 
     @property
-    def restricted(self) -> bool:
-        return any(SERIES[name].restricted for name in self.inputs)
+    def optional(self) -> bool:
+        """Whether it is null for as long as an optional series is."""
+        return self.rule != "clean_share" and any(SERIES[name].optional for name in self.inputs)
 
 
 def _plain(name: str) -> Column:
@@ -185,7 +215,7 @@ def _reduced(target: str) -> list[Column]:
     return [_target(target), *averages, *(c for c in _full(target) if c.name in names or c.group in groups)]
 
 
-def _ex_ante(target: str) -> list[Column]:
+def _ex_ante(target: str, cut_off: str) -> list[Column]:
     other = TARGETS[1 - TARGETS.index(target)]
 
     def day_before(name: str, rule: Rule, what: str, group: str) -> Column:
@@ -227,18 +257,80 @@ def _ex_ante(target: str) -> list[Column]:
             replace(_in_time(column), name=f"{column.name}_last", meaning=f"{column.meaning}, as last published")
             for column in (*_fuels_and_fx(), _plain("pln_eur"))
         ),
+        *(_lag(name, days) if days else _in_time_only(name) for name in SERIES for days in SERIES[name].ex_ante_lags),
+        _residual_load(),
+        *(_same_day() if cut_off == SECOND_CUT_OFF else ()),
+    ]
+
+
+def _in_time_only(name: str) -> Column:
+    if not SERIES[name].schedule.is_overwritten:
+        return _plain(name)
+    return _in_time(_plain(name), "before the cut-off; null where no version is proven to be from before it")
+
+
+def _residual_load() -> Column:
+    return replace(
+        _in_time_only("wind_forecast"),
+        name="residual_load_forecast",
+        meaning="load_forecast less wind_forecast and solar_forecast",
+        rule="residual",
+        inputs=("load_forecast", "wind_forecast", "solar_forecast"),
+    )
+
+
+def _same_day() -> list[Column]:
+    """Whoever bids in the coupled auction already knows Fixing I for the same delivery day."""
+    columns = [_in_time(_plain(name), "at about 10:30, before the cut-off of 11:30") for name in _FIXING_I]
+    return [
+        replace(column, name=f"{column.name}_same_day", meaning=f"{column.meaning}, for the same delivery period")
+        for column in columns
     ]
 
 
 def _extras(target: str) -> list[Column]:
     other = ("fixing_i_price",) if target != "fixing_i_price" else ()
-    minor = tuple(name for name in in_group("generation", optional=True) if SERIES[name].optional)
-    names = (*other, "fixing_ii_price", "fixing_ii_volume", "load_forecast", "pln_eur", *minor)
-    # This table has no flags to own up to a filled hour, so none is filled.
-    return [replace(_plain(name), rule="series" if SERIES[name].daily else "unfilled") for name in names]
+    optional = [series.name for series in SERIES.values() if series.optional and not series.euros_of]
+    names = dict.fromkeys((*other, "fixing_ii_price", "fixing_ii_volume", "load_forecast", "pln_eur", *optional))
+    columns = []
+    for name in names:
+        column = _plain(name)
+        if SERIES[name].schedule.is_overwritten:
+            column = replace(column, too_late=True, known="the newest version, which may date from after delivery")
+        # This table has no flags to own up to a filled hour, so none is filled.
+        columns.append(column if SERIES[name].daily else replace(column, rule="unfilled"))
+    return columns
+
+
+def _in_quarters(hourly: tuple[Column, ...]) -> list[Column]:
+    quarter = Column("quarter", "", "Quarter of the hour, 0 to 3", "calendar", "calendar", (), "always", whole=True)
+    columns = []
+    for column in hourly:
+        meaning = column.meaning.replace("same clock hour", "same clock time").replace("Last hour", "Last quarter")
+        if column.unit == "MWh":
+            meaning = f"{meaning}. It is a rate per hour, so the quarter's own energy is a fourth of it"
+        columns.append(replace(column, meaning=meaning, unit="MWh/h" if column.unit == "MWh" else column.unit))
+        if column.name == "hour":
+            columns.append(quarter)
+    return columns
 
 
 @cache
-def columns_of(table: str, target: str = TARGETS[0]) -> tuple[Column, ...]:
+def columns_of(table: str, target: str = TARGETS[0], cut_off: str = FIRST_CUT_OFF) -> tuple[Column, ...]:
     """A table's columns in their order, without the two keys."""
-    return tuple({"full": _full, "reduced": _reduced, "ex_ante": _ex_ante, "extras": _extras}[table](target))
+    if step_of(table) == QUARTER:
+        return tuple(_in_quarters(columns_of(hourly_twin(table), target, cut_off)))
+    if table == "ex_ante":
+        return tuple(_ex_ante(target, cut_off))
+    return tuple({"full": _full, "reduced": _reduced, "extras": _extras}[table](target))
+
+
+def series_shown_by(name: str) -> str | None:
+    """The series that a name stands for: its own, or that of a column which only converts one, like `co2_price`."""
+    converted = {column.name: column.inputs[0] for column in _fuels_and_fx()}
+    return name if name in SERIES else converted.get(name)
+
+
+def column_showing(series: str) -> str:
+    """The reverse of `series_shown_by`."""
+    return next((column.name for column in _fuels_and_fx() if column.inputs[0] == series), series)

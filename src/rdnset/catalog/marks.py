@@ -9,3 +9,22 @@ POSITIVE_EXPORT = 1 << 16  # an export had the sign of an import
 RESTRICTED = 1 << 17  # the reply's licence bars passing the value on
 IN_TIME = 1 << 18  # proven to be the version from before the first cut-off, 10:00 on the day before delivery
 BY_SECOND_CUT_OFF = 1 << 19  # the same for the second cut-off, 11:30; IN_TIME implies it
+CLAMPED = 1 << 20  # it lay a hair beyond a physical bound, and was moved onto it
+CONVERTED = 1 << 21  # from euros
+
+# Why a value is set aside, that is, kept in the archive but out of every table.
+OUT_OF_RANGE = 1 << 22
+ZERO_DAY = 1 << 23
+NO_TRADE = 1 << 24
+BY_USER = 1 << 25
+SET_ASIDE_REASONS = {
+    BY_USER: "set aside in rdnset.toml",
+    ZERO_DAY: "part of a day of zero prices, which is a placeholder",
+    NO_TRADE: "a zero price with zero volume, which is no trade",
+    OUT_OF_RANGE: "outside the possible range",
+}
+SET_ASIDE = sum(SET_ASIDE_REASONS)
+
+
+def why_set_aside(marks: int) -> str:
+    return next(reason for mark, reason in SET_ASIDE_REASONS.items() if marks & mark)

@@ -33,8 +33,8 @@ class Thresholds:
     step: tuple[int, float] | None = None  # days on either side, and the factor between them that is no real move
     least_level: tuple[int, float] | None = None  # days, and the least that their median day's mean size can be
     city_gap: tuple[float, float] | None = None  # from the other cities: a difference in °C, else the log of a ratio
-    frozen_hours: int | None = None  # how long one value must last to count as stuck
-    never_zero: bool = False  # otherwise zeros do not count as stuck
+    frozen_hours: int | None = None  # how long one value, other than zero, must last to count as stuck
+    zero_hours: int | None = None  # the same for zeros, in a series that is never zero for so long
     days_may_repeat: bool = False
     counterparts: tuple[Counterpart, ...] = ()
     solar_noon: tuple[float, float] | None = None  # the longitude, and the hours by which its peak may miss noon there
@@ -53,7 +53,13 @@ class Series:
     fill: Literal["hourly", "carry", "interpolate"] = "hourly"
     tolerance: float = 0.0  # two providers that lie further apart disagree
     since: date | None = None  # no provider has it before this day
-    optional: bool = False  # it comes along where a provider has it; nothing is fetched or reported for its sake
+    until: date | None = None  # nor after this one
+    quarters_from: date | None = None  # before this day, any quarter-hours only repeat the hour's value
+    optional: bool = False  # it goes to `extras` where a provider has it, and its holes are no finding
+    ex_ante_lags: tuple[int, ...] = ()  # further columns of `ex_ante`: so many days before delivery, 0 being D itself
+    overshoot: tuple[float, float] = (0.0, 0.0)  # a value so far below or above a physical bound is moved onto it
+    is_auction_price: bool = False  # a day of zeros is then a placeholder
+    volume: str | None = None  # the series of the volume that was traded at this price
     restricted: bool = False  # TGE's data, which may not be passed on without its licence
     euros_of: str | None = None  # the series that this one becomes once converted to PLN
     on_by_default: bool = True  # otherwise it is fetched only once rdnset.toml switches it on

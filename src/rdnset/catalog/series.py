@@ -1,5 +1,6 @@
 """One record for each series that providers publish. Parsers deliver values in the unit given here."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -10,6 +11,7 @@ FIRST_DAY = date(2016, 1, 1)
 LEAD_IN_FROM = date(2015, 12, 1)  # the days from here to FIRST_DAY are fetched only to feed the first lags
 PSE_SEAM = date(2024, 6, 14)
 QUARTER_SEAM = date(2025, 10, 1)
+FIXING_I_QUARTER_SEAM = date(2026, 6, 11)
 SOLAR_FROM = date(2020, 4, 10)
 AUCTION_PRICE_FROM = date(2017, 3, 2)  # before it, Energy-Charts has a price that only roughly follows Fixing II
 
@@ -20,6 +22,7 @@ SEAMS = {
     "losses may not be comparable across this day. Neither is adjusted.",
     QUARTER_SEAM: "The coupled market moves to quarter-hours. Fixing II is from here the mean of four prices, and "
     "Instrat's Fixing I ends.",
+    FIXING_I_QUARTER_SEAM: "Fixing I moves to quarter-hours. Its hourly values are from here the mean of four.",
 }
 
 
@@ -36,6 +39,7 @@ CITIES = {
     "krk": City("Kraków", 50.06, 19.94),
     "bab": City("Babimost", 52.16, 15.83),
 }
+_LEAST_COAL_OUTPUT = 50  # MW; real hours have had ten times as much, so a 0 is a provider's glitch
 _CENTRE_LONGITUDE = 19.0
 BORDERS = {"de": "Germany", "cz": "Czechia", "sk": "Slovakia", "lt": "Lithuania", "se": "Sweden", "ua": "Ukraine"}
 NEIGHBOURS = {"de": "Germany", "cz": "Czechia", "se4": "southern Sweden", "sk": "Slovakia", "lt": "Lithuania"}
@@ -43,7 +47,7 @@ SOURCES = ("tge", "pse", "generation", "weather", "fuels", "fx", "neighbours")
 TARGETS = ("fixing_i_price", "fixing_ii_price")
 
 
-_PRICE_LIMITS = Thresholds(step=(7, 3.3), least_level=(28, 70.0), frozen_hours=24, never_zero=True)
+_PRICE_LIMITS = Thresholds(step=(7, 3.3), least_level=(28, 70.0), frozen_hours=24, zero_hours=24)
 _LARGE_FLOW_LIMITS = Thresholds(step=(7, 30.0), least_level=(28, 10.0), frozen_hours=24)
 
 
@@ -61,6 +65,9 @@ def _market() -> list[Series]:
         valid=(-5_000, 25_000),
         tolerance=0.5,
         restricted=True,
+        quarters_from=FIXING_I_QUARTER_SEAM,
+        is_auction_price=True,
+        volume="fixing_i_volume",
         thresholds=replace(_PRICE_LIMITS, counterparts=(follows_load,)),
     )
     fixing_ii = replace(
@@ -70,6 +77,8 @@ def _market() -> list[Series]:
         providers=("tge", "pse", "instrat", "entsoe", "energy-charts"),
         schedule=schedules.FIXING_II,
         tolerance=15,  # providers convert from euros at different rates
+        quarters_from=QUARTER_SEAM,
+        volume="fixing_ii_volume",
         approximate=("energy-charts", AUCTION_PRICE_FROM),
         thresholds=replace(_PRICE_LIMITS, counterparts=(follows_load, follows_fixing_i)),
     )
@@ -80,6 +89,8 @@ def _market() -> list[Series]:
         meaning="Volume traded at Fixing I",
         valid=(0, 30_000),
         tolerance=1,
+        is_auction_price=False,
+        volume=None,
         thresholds=replace(_PRICE_LIMITS, least_level=(28, 200.0)),
     )
     volume_ii = replace(
@@ -88,6 +99,7 @@ def _market() -> list[Series]:
         meaning="Volume traded at Fixing II",
         providers=("tge", "instrat"),
         schedule=schedules.FIXING_II,
+        quarters_from=QUARTER_SEAM,
         optional=True,
         thresholds=Thresholds(),
     )
@@ -97,6 +109,7 @@ def _market() -> list[Series]:
         unit="EUR/MWh",
         meaning="Fixing II before its conversion to PLN",
         providers=("entsoe", "energy-charts"),
+        valid=(-1_000, 5_000),
         optional=True,
         euros_of="fixing_ii_price",
     )
@@ -146,7 +159,8 @@ def _grid() -> list[Series]:
         group="losses",
         providers=("pse",),
         valid=(0, 30_000),
-        thresholds=Thresholds(step=(7, 3.3), least_level=(28, 200.0), frozen_hours=96),
+        overshoot=(5, 0),
+        thresholds=Thresholds(step=(7, 3.3), least_level=(28, 200.0), frozen_hours=96, zero_hours=24),
     )
     network_loss = replace(
         power_loss,
@@ -169,24 +183,25 @@ def _generation() -> list[Series]:
             providers=("pse", "entsoe", "instrat", "energy-charts"),
             schedule=schedules.MEASURED,
             valid=(0, most),
+            overshoot=(5, 0),  # idle plants draw a little power
             tolerance=max(100, most / 100),
             optional=thresholds is None,
             thresholds=thresholds or Thresholds(),
         )
 
-    coal = Thresholds(step=(7, 3.3), least_level=(28, 200.0), frozen_hours=24, never_zero=True)
-    swinging = Thresholds(step=(7, 30.0), least_level=(28, 10.0), frozen_hours=24)
-    small = Thresholds(step=(14, 100.0))
+    coal = Thresholds(step=(7, 3.3), least_level=(28, 200.0), frozen_hours=24, zero_hours=24)
+    swinging = Thresholds(step=(7, 30.0), least_level=(28, 10.0), frozen_hours=24, zero_hours=24)
+    small = Thresholds(step=(14, 100.0), zero_hours=48)
     # Reported solar output has run late by over half an hour in real winters, so it gets more room than radiation.
-    sun = Thresholds(step=(14, 100.0), frozen_hours=24, solar_noon=(_CENTRE_LONGITUDE, 0.9))
+    sun = Thresholds(step=(14, 100.0), frozen_hours=24, zero_hours=48, solar_noon=(_CENTRE_LONGITUDE, 0.9))
     return [
-        fuel("hard_coal", "hard coal", 25_000, coal),
-        fuel("coal_derived", "coal-derived gas", 2_000, small),
-        fuel("lignite", "lignite", 12_000, coal),
+        replace(fuel("hard_coal", "hard coal", 25_000, coal), valid=(_LEAST_COAL_OUTPUT, 25_000)),
+        fuel("coal_derived", "coal-derived gas", 2_000, replace(small, zero_hours=None)),  # its few units do all stop
+        replace(fuel("lignite", "lignite", 12_000, coal), valid=(_LEAST_COAL_OUTPUT, 12_000)),
         fuel("gas", "natural gas", 20_000, swinging),
         fuel("oil", "oil", 3_000, small),
         fuel("biomass", "biomass", 5_000, small),
-        fuel("wind", "onshore wind", 30_000, replace(swinging, never_zero=True)),
+        fuel("wind", "onshore wind", 30_000, swinging),
         replace(fuel("solar", "solar panels", 50_000, sun), since=SOLAR_FROM),
         fuel("wind_offshore", "offshore wind", 20_000),
         fuel("hydro_run_of_river", "run-of-river hydro", 2_000),
@@ -209,10 +224,13 @@ def _weather(code: str, city: City) -> list[Series]:
     other_cities = Counterpart(OTHER_CITIES, days=28, margin=0.12, by_days=False)
     thresholds = {
         "temp": Thresholds(city_gap=(-7.0, 7.0), frozen_hours=24, counterparts=(other_cities,)),
-        "wind_speed": Thresholds(step=(28, 3.0), city_gap=(-1.3, 0.62), frozen_hours=24),
+        "wind_speed": Thresholds(step=(28, 3.0), city_gap=(-1.3, 0.62), frozen_hours=24, zero_hours=24),
         "cloud_cover": Thresholds(step=(28, 6.0), least_level=(120, 0.8)),
-        "solar_radiation": Thresholds(city_gap=(-2.0, 2.0), frozen_hours=24, solar_noon=(city.longitude, 0.75)),
+        "solar_radiation": Thresholds(
+            city_gap=(-2.0, 2.0), frozen_hours=24, zero_hours=48, solar_noon=(city.longitude, 0.75)
+        ),
     }
+    overshoot = {"wind_speed": (0.5, 0.0), "cloud_cover": (0.4, 0.4), "solar_radiation": (10.0, 0.0)}
     records = []
     for kind, (unit, what, valid) in WEATHER.items():
         measured = Series(
@@ -224,12 +242,15 @@ def _weather(code: str, city: City) -> list[Series]:
             providers=("open-meteo",),
             schedule=schedules.MEASURED,
             valid=valid,
+            overshoot=overshoot.get(kind, (0.0, 0.0)),
             thresholds=thresholds[kind],
         )
         forecast = replace(
             measured,
             name=f"{kind}_forecast_{code}",
-            meaning=f"{measured.meaning}, as forecast two days ahead",
+            meaning=f"{measured.meaning}, as forecast before the cut-off",
+            providers=("ecmwf", "ecmwf-older", "open-meteo"),
+            tolerance=math.inf,  # forecasts of different ages are bound to differ
             group="weather forecast",
             schedule=schedules.WEATHER_FORECAST,
             since=date(2024, 3, 1),
@@ -300,86 +321,99 @@ def _exchange_rate(currency: str) -> Series:
 
 
 def _plans() -> list[Series]:
-    def planned(name: str, what: str, valid: tuple[float, float]) -> Series:
-        meaning = f"PSE's forecast of {what}"
-        return Series(
-            name, "MW", meaning, "plan", "pse", ("pse",), schedules.PLAN, valid, since=PSE_SEAM, optional=True
-        )
+    wind = Series(
+        name="wind_forecast",
+        unit="MW",
+        meaning="PSE's forecast of wind output",
+        group="plan",
+        source="pse",
+        providers=("pse",),
+        schedule=schedules.PLAN,
+        valid=(0, 50_000),
+        overshoot=(5, 0),
+        since=PSE_SEAM,
+        optional=True,
+        ex_ante_lags=(0,),
+    )
+    solar = replace(wind, name="solar_forecast", meaning="PSE's forecast of solar output")
+    outage = replace(wind, name="outage_forecast", meaning="PSE's forecast of capacity lost to limits and shutdowns")
+    surplus = replace(
+        wind,
+        name="capacity_surplus_forecast",
+        meaning="PSE's forecast of the surplus of available capacity",
+        valid=(-30_000, 60_000),
+        overshoot=(0, 0),
+    )
+    wind_late = replace(
+        wind,
+        name="wind_forecast_late",
+        meaning="The forecast of wind output that is issued after the auctions",
+        group="late plan",
+        providers=("pse", "entsoe"),
+        schedule=schedules.LATE_PLAN,
+        tolerance=2_500,
+        since=None,
+        ex_ante_lags=(1,),
+    )
+    solar_late = replace(
+        wind_late,
+        name="solar_forecast_late",
+        meaning="The forecast of solar output that is issued after the auctions",
+        since=SOLAR_FROM,
+    )
+    return [wind, solar, outage, surplus, wind_late, solar_late]
 
-    def late(name: str, what: str, most: float) -> Series:
-        meaning = f"The forecast of {what} that is issued after the auctions"
-        return Series(
-            name,
-            "MW",
-            meaning,
-            "late plan",
-            "pse",
-            ("pse", "entsoe"),
-            schedules.LATE_PLAN,
-            (0, most),
-            tolerance=most / 20,
-            optional=True,
-        )
 
-    return [
-        planned("wind_forecast", "all wind output", (0, 50_000)),
-        planned("solar_forecast", "solar output", (0, 50_000)),
-        planned("outage_forecast", "the capacity lost to planned limits and shutdowns", (0, 40_000)),
-        planned("capacity_surplus_forecast", "the surplus of available capacity", (-30_000, 60_000)),
-        late("wind_forecast_late", "wind output", 50_000),
-        late("solar_forecast_late", "solar output", 50_000),
-    ]
-
-
-def _neighbours() -> list[Series]:
-    return [
-        Series(
-            f"price_{zone}",
-            "EUR/MWh",
-            f"Day-ahead price in {place}",
-            "neighbours",
-            "neighbours",
-            ("entsoe", "energy-charts"),
-            schedules.FIXING_II,
-            (-2_000, 10_000),
-            tolerance=1,
-            optional=True,
-            on_by_default=zone not in ("sk", "lt"),  # Energy-Charts gives these for private use only
-        )
-        for zone, place in NEIGHBOURS.items()
-    ]
+def _neighbour(zone: str, place: str) -> Series:
+    return Series(
+        name=f"price_{zone}",
+        unit="EUR/MWh",
+        meaning=f"Day-ahead price in {place}",
+        group="neighbours",
+        source="neighbours",
+        providers=("entsoe", "energy-charts"),
+        schedule=schedules.FIXING_II,
+        valid=(-2_000, 8_000),
+        tolerance=1,
+        quarters_from=QUARTER_SEAM,
+        optional=True,
+        ex_ante_lags=(1, 7),
+        is_auction_price=True,
+        on_by_default=zone not in ("sk", "lt"),  # Energy-Charts gives these for private use only
+    )
 
 
 def _balancing() -> list[Series]:
-    cen = Series(
-        "cen",
-        "PLN/MWh",
-        "CEN, the imbalance price from 2024-06-14",
-        "balancing",
-        "pse",
-        ("pse",),
-        schedules.BALANCING,
-        (-100_000, 100_000),
-        since=PSE_SEAM,
+    cros = Series(
+        name="cros",
+        unit="PLN/MWh",
+        meaning="CROs, the price of energy bought from the balancing market through 2024-06-13",
+        group="balancing",
+        source="pse",
+        providers=("pse",),
+        schedule=schedules.OLD_BALANCING,
+        valid=(-70_000, 70_000),
+        until=date(2024, 6, 13),
         optional=True,
+        ex_ante_lags=(6,),
     )
-    return [
-        replace(
-            cen,
-            name="cros",
-            meaning="CROs, the price of energy bought from the balancing market through 2024-06-13",
-            schedule=schedules.OLD_BALANCING,
-            since=None,
-        ),
+    cen = replace(
+        cros,
+        name="cen",
+        meaning="CEN, the imbalance price from 2024-06-14",
+        schedule=schedules.BALANCING,
+        since=PSE_SEAM,
+        until=None,
+        ex_ante_lags=(3,),
+    )
+    volume = replace(
         cen,
-        replace(
-            cen,
-            name="imbalance_volume",
-            unit="MWh",
-            meaning="The system's imbalance, negative when it is short",
-            valid=(-20_000, 20_000),
-        ),
-    ]
+        name="imbalance_volume",
+        unit="MWh",
+        meaning="The system's imbalance, negative when it is short",
+        valid=(-20_000, 20_000),
+    )
+    return [cros, cen, volume]
 
 
 _RECORDS = (
@@ -391,7 +425,7 @@ _RECORDS = (
     _exchange_rate("USD"),
     _exchange_rate("EUR"),
     *_plans(),
-    *_neighbours(),
+    *(_neighbour(zone, place) for zone, place in NEIGHBOURS.items()),
     *_balancing(),
 )
 SERIES = {series.name: series for series in _RECORDS}

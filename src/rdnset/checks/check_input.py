@@ -34,16 +34,18 @@ class CheckInput:
         self.columns = {}
         for name in ("full", "ex_ante", "extras"):
             for column in self.tables[name].columns if name in self.tables else ():
-                is_plain = column.rule in ("unfilled", "series", "in_pln") and not column.name.endswith("_last")
+                is_plain = column.rule in ("unfilled", "series", "in_pln")
+                if name == "ex_ante":  # most of its columns show another day's values
+                    is_plain = is_plain and column.name == column.inputs[0]
                 if is_plain and column.name not in self.columns:
                     self.columns[column.name] = column
                     self._cells[column.name] = self.on_grid(self.tables[name], column.name)
 
     def on_grid(self, table: Table, name: str) -> Cells:
-        if len(table.hours) == len(self.grid):
+        if len(table.slots) == len(self.grid):
             return table.cells[name]
         cells = Cells(np.full(len(self.grid), np.nan), constant(len(self.grid), _ABSENT, np.int8))
-        rows = table.hours - self.grid.start
+        rows = table.slots - self.grid.start
         cells.value[rows], cells.flag[rows] = table.cells[name].value, table.cells[name].flag
         return cells
 

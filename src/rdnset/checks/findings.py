@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from rdnset.errors import UsageError
-from rdnset.settings import Acceptance
+from rdnset.rules import Acceptance
 
-ERRORS = ("range", "scale", "sign", "balance", "shift", "copy", "coverage", "stale")
-WARNINGS = ("hole", "frozen", "disagreement", "approximate")
+ERRORS = ("range", "scale", "sign", "balance", "shift", "copy", "coverage", "stale", "quarters")
+WARNINGS = ("hole", "frozen", "disagreement", "approximate", "set_aside")
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,11 @@ class Finding:
     message: str
     advice: str = ""
     accepted: str = ""  # the reason given in rdnset.toml
+    is_mild: bool = False  # a warning, although its check usually finds errors
 
     @property
     def severity(self) -> str:
-        return "error" if self.check in ERRORS else "warning"
+        return "error" if self.check in ERRORS and not self.is_mild else "warning"
 
     @property
     def period(self) -> str:
@@ -35,21 +36,22 @@ class Finding:
         return not self.accepted and (strict or self.severity == "error")
 
     def to_json(self) -> dict[str, Any]:
-        days = {"start": str(self.start), "end": str(self.end), "providers": list(self.providers)}
-        return asdict(self) | days | {"severity": self.severity}
+        values = {key: value for key, value in asdict(self).items() if key != "is_mild"}
+        values |= {"start": str(self.start), "end": str(self.end), "providers": list(self.providers)}
+        return values | {"severity": self.severity}
 
     @classmethod
     def from_json(cls, values: dict[str, Any]) -> "Finding":
-        days = (date.fromisoformat(values[key]) for key in ("start", "end"))
         return cls(
-            values["check"],
-            values["column"],
-            next(days),
-            next(days),
-            tuple(values["providers"]),
-            values["message"],
-            values["advice"],
-            values["accepted"],
+            check=values["check"],
+            column=values["column"],
+            start=date.fromisoformat(values["start"]),
+            end=date.fromisoformat(values["end"]),
+            providers=tuple(values["providers"]),
+            message=values["message"],
+            advice=values["advice"],
+            accepted=values["accepted"],
+            is_mild=values["check"] in ERRORS and values["severity"] == "warning",
         )
 
 
@@ -70,6 +72,6 @@ def with_acceptances(findings: Iterable[Finding], acceptances: Sequence[Acceptan
             is_about_it = acceptance.check == finding.check and acceptance.column in (finding.column, "*")
             if is_about_it and acceptance.start <= finding.start <= finding.end <= acceptance.end:
                 return acceptance.reason
-        return ""
+        return finding.accepted
 
     return [replace(finding, accepted=reason(finding)) for finding in findings]

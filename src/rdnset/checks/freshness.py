@@ -9,10 +9,12 @@ from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.record import Series
-from rdnset.catalog.schedules import CUT_OFF_HOUR
+from rdnset.catalog.schedules import CUT_OFFS, FIRST_CUT_OFF
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
 from rdnset.dataset.merge import layers
+
+_SUSPECT_CLOCK_DAYS = 20
 
 
 def last_whole_day(history: History, series: Series) -> date | None:
@@ -24,8 +26,12 @@ def last_whole_day(history: History, series: Series) -> date | None:
 
 def due_through(series: Series, now: datetime) -> date:
     """The day that a series must have reached: what was public at the last cut-off, less its slack."""
-    delivery = timegrid.day_number(timegrid.last_published(now, CUT_OFF_HOUR)) + 1
+    delivery = timegrid.day_number(timegrid.last_published(now, CUT_OFFS[FIRST_CUT_OFF].hour)) + 1
     return timegrid.to_date(int(series.schedule.newest(np.array([delivery]))[0]) - series.schedule.slack_days)
+
+
+def fetched_from(series: Series, providers_off: Collection[str]) -> tuple[str, ...]:
+    return tuple(name for name in series.providers if name not in providers_off and not PROVIDERS[name].by_hand)
 
 
 def stale(
@@ -35,15 +41,25 @@ def stale(
     providers_off: Collection[str],
     end: date,
     *,
+    target: str,
     unseen_too: bool,
 ) -> Iterator[Finding]:
-    """Series that are behind on days through `end`. One whose providers are all switched off is not judged."""
+    """Series that are behind on days through `end`. One whose providers are all switched off is not judged.
+
+    Only the target's age is an error: a release with tomorrow's rows and some nulls is better than none.
+    """
     for series in (SERIES[name] for name in names):
-        providers = tuple(p for p in series.providers if p not in providers_off and not PROVIDERS[p].by_hand)
+        providers = fetched_from(series, providers_off)
         last, due = last_whole_day(history, series), due_through(series, now)
         if series.optional or not providers or not (series.since or date.min) <= due <= end:
             continue
-        if last < due if last else unseen_too:
-            message = f"its last day is {last}, but {due} is due" if last else f"it has no value, but {due} is due"
-            start = last + timegrid.DAY if last else due
-            yield Finding("stale", series.name, start, due, providers, message, "Run `rdnset doctor`.")
+        if last is None and unseen_too:
+            start, message = due, f"it has no value, but {due} is due"
+        elif last is not None and last < due:
+            start, message = last + timegrid.DAY, f"its last day is {last}, but {due} is due"
+        else:
+            continue
+        advice = "Run `rdnset doctor` to see what its providers answer."
+        if series.name == target and last is not None and (due - last).days > _SUSPECT_CLOCK_DAYS:
+            advice += f" Check the clock too, which says {timegrid.local_date(now)}."
+        yield Finding("stale", series.name, start, due, providers, message, advice, is_mild=series.name != target)

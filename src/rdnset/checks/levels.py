@@ -10,8 +10,12 @@ from rdnset.catalog.columns import Column
 from rdnset.catalog.series import SERIES, TARGETS, in_group, in_other_cities
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
+from rdnset.wording import counted
 
-_LOOK = "Trace a cell with `rdnset explain`, then import a right file, withdraw the wrong one, or fetch with --refetch."
+_LOOK = (
+    "Trace a cell with `rdnset explain`. Then import a right file and withdraw the wrong one, or fetch with --refetch. "
+    "To release meanwhile, set the wrong values aside in rdnset.toml, or accept the finding there if they are right."
+)
 _PLN_A_UNIT = (3.0, 6.0)  # narrower than the rates' own range, so that a converted price has a useful one
 _FIXINGS_APART = 3.0
 _NEAR_ZERO_PRICE, _USUAL_PRICE = 30, 150
@@ -38,7 +42,8 @@ def out_of_range(data: CheckInput) -> Iterator[Finding]:
         reported.add(column.inputs)
         for period in data.periods(data.days_with(bad), join=7):
             found = values[data.hours_of(period)][bad[data.hours_of(period)]]
-            message = f"{len(found)} hours lie outside {low:g} to {high:g} {column.unit}, such as {found[0]:g}"
+            message = f"{counted(len(found), 'hour lies', 'hours lie')} outside {low:g} to {high:g} {column.unit}"
+            message += f", such as {found[0]:g}"
             yield data.finding("range", column.name, period, message, _LOOK, column.inputs[0])
 
 
@@ -124,7 +129,11 @@ def implausible_prices(data: CheckInput) -> Iterator[Finding]:
                 yield data.finding("sign", name, period, f"whole days average {own[period].mean():.0f} PLN/MWh", _LOOK)
     sizes = [data.daily_mean(np.abs(data.published(name))) for name in TARGETS]
     low, high = np.minimum(*sizes), np.maximum(*sizes)
-    for period in data.periods((high > _FIXINGS_APART * low) & (high > _USUAL_PRICE), join=7):
+    is_apart = (high > _FIXINGS_APART * low) & (high > _USUAL_PRICE)
+    if is_apart.any():  # one hour's spike can do that to the means, but only a wrong unit does it to most hours
+        by_hour = [np.abs(data.published(name)) for name in TARGETS]
+        is_apart &= data.daily_mean((np.maximum(*by_hour) > _FIXINGS_APART * np.minimum(*by_hour)).astype(float)) > 0.5
+    for period in data.periods(is_apart, join=7):
         first, second = (np.nanmean(by_day[period]) for by_day in means)
         message = f"Fixing I averages {first:.0f} and Fixing II {second:.0f} PLN/MWh"
         yield data.finding("scale", data.target, period, message, _LOOK, *TARGETS)

@@ -14,7 +14,7 @@ _COPY_DISTINCT_VALUES = 12
 
 
 def copied_days(data: CheckInput) -> Iterator[Finding]:
-    advice = "One of the two is a copy. Import a right file, or fetch with --refetch."
+    advice = "One of the two is a copy. Import a right file, fetch with --refetch, or set it aside in rdnset.toml."
     for name in data.columns:
         series = data.series_of(name)
         if series.daily or series.optional or series.thresholds.days_may_repeat:
@@ -44,14 +44,15 @@ def _twins(days: Floats) -> Rows:
 
 
 def frozen(data: CheckInput) -> Iterator[Finding]:
+    advice = "Compare it with the provider's site. If it is wrong, set it aside in rdnset.toml."
     for name, thresholds in data.thresholds().items():
-        if thresholds.frozen_hours is None:
+        if thresholds.frozen_hours is None and thresholds.zero_hours is None:
             continue
         values = data.published(name)
         firsts, lasts = runs(values[1:] == values[:-1])
-        is_long = lasts - firsts + 1 >= thresholds.frozen_hours
-        is_stuck = is_long & ((values[firsts] != 0) | thresholds.never_zero)
+        limit = np.where(values[firsts] == 0, thresholds.zero_hours or np.inf, thresholds.frozen_hours or np.inf)
+        is_stuck = lasts - firsts + 1 >= limit
         for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True):
             period = slice(int(data.grid.day_index[first]), int(data.grid.day_index[last]) + 1)
-            message = f"it stays at {values[first]:g} for {last - first + 1} hours"
-            yield data.finding("frozen", name, period, message, "Compare it with the provider's site.")
+            message = f"it stays at {values[first]:g} for {last - first + 1:,} hours"
+            yield data.finding("frozen", name, period, message, advice)

@@ -13,7 +13,10 @@ from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
 from rdnset.checks.windows import window_sums
 
-ADVICE = "Check the time zone and labels of their files: `rdnset explain` names them."
+ADVICE = (
+    "Check the time zone and labels of their files, which `rdnset explain` names. "
+    "To release meanwhile, set the wrong values aside in rdnset.toml, or accept the finding there if they are right."
+)
 # Each list of lags starts with 0, the series as it stands.
 _HOUR_LAGS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4])
 _FAR_LAGS = np.array([0, *range(-12, -4), *range(5, 13)])

@@ -9,14 +9,16 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.archive.history import History, Versions
 from rdnset.arrays import rows_where
-from rdnset.catalog.marks import POSITIVE_EXPORT
+from rdnset.catalog.marks import CONVERTED, POSITIVE_EXPORT
 from rdnset.catalog.series import SERIES, in_group
 from rdnset.checks.findings import Finding
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import days_of, layers, show_slot, slots_of
 from rdnset.dataset.provenance import marks_of
+from rdnset.wording import counted
 
-_ROUNDING = 0.0011  # the same number, saved with fewer decimals
+_ROUNDING = 0.0051  # the same number, saved with two decimals
+_ROUNDING_IN_EUROS = 0.03
 _ONE_FINDING_DAYS = 31
 
 Pair = tuple[Versions, Versions]
@@ -25,19 +27,20 @@ Pair = tuple[Versions, Versions]
 def _between_providers(name: str, ranked: dict[int, Versions]) -> Iterator[tuple[tuple[str, str], Pair]]:
     """For each two providers, better first: their newest values where they lie too far apart."""
     series = SERIES[name]
+    tolerance = max(series.tolerance, _ROUNDING)
     for (best, better), (worse, other) in combinations(ranked.items(), 2):
         better, other = better.newest(), other.newest()
         at = better.slot.searchsorted(other.slot).clip(max=len(better.slot) - 1)
-        apart = rows_where(
-            (better.slot[at] == other.slot) & (np.abs(better.value[at] - other.value) > series.tolerance)
-        )
+        apart = rows_where((better.slot[at] == other.slot) & (np.abs(better.value[at] - other.value) > tolerance))
         if len(apart):
             yield (series.ranking[best], series.ranking[worse]), (better[at[apart]], other[apart])
 
 
 def _between_files(history: History, rows: Versions) -> Pair:
     """Where a value replaced another, newer first, unless both were fetched: providers do revise."""
-    at = rows_where((rows.slot[1:] == rows.slot[:-1]) & (np.abs(np.diff(rows.value)) > _ROUNDING))
+    at = rows_where(rows.slot[1:] == rows.slot[:-1])
+    rounding = np.where(rows.marks[at] & CONVERTED, _ROUNDING_IN_EUROS, _ROUNDING)
+    at = at[np.abs(rows.value[at + 1] - rows.value[at]) > rounding]
     if len(at):
         is_import = np.array([entry.kind == "import" for entry in history.entries])
         at = at[is_import[rows.entry[at + 1]]]
@@ -88,14 +91,14 @@ def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
                 used, other = winner[rows], loser[rows]
                 worst = np.abs(used.value - other.value).argmax()
                 message = (
-                    f"{who} differ at {len(used.slot)} times, most at {show_slot(name, used.slot[worst])}: "
+                    f"{who} differ at {counted(len(used), 'time')}, most at {show_slot(name, used.slot[worst])}: "
                     f"{used.value[worst]:g} was preferred to {other.value[worst]:g}"
                 )
                 yield Finding("disagreement", name, first, last, providers, message, advice)
 
 
 def positive_exports(inputs: Inputs) -> Iterator[Finding]:
-    advice = "Download the file again, unedited. `rdnset explain` names it."
+    advice = "Download the file again, unedited; `rdnset explain` names it. Or set its values aside in rdnset.toml."
     for name in in_group("flows"):
         days = inputs.days.day[marks_of(inputs, name) & POSITIVE_EXPORT != 0]
         for first, last, rows in timegrid.periods(days, _ONE_FINDING_DAYS):

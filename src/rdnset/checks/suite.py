@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdnset.checks import coverage, daylight, levels, repeats, shifts
+from rdnset.checks import coverage, daylight, levels, quarters, repeats, shifts
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
 
@@ -17,6 +17,7 @@ _CHECKS = (
     daylight.off_the_sun,
     repeats.copied_days,
     repeats.frozen,
+    quarters.quarters,
     coverage.holes,
     coverage.approximate_target,
 )

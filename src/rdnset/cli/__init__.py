@@ -11,7 +11,20 @@ from typing import Annotated
 import typer
 
 from rdnset.about import __version__
-from rdnset.cli import analyze, build, doctor, export, fetching, importing, inspect, repair, study
+from rdnset.cli import (
+    analyze,
+    build,
+    columns,
+    doctor,
+    explain,
+    export,
+    fetching,
+    importing,
+    inspect,
+    repair,
+    status,
+    study,
+)
 from rdnset.cli.common import example, say
 from rdnset.cli.help import PanelledGroup
 from rdnset.errors import Exit, RdnsetError
@@ -23,7 +36,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (importing, fetching, doctor, repair, build, inspect, export, analyze, study):
+for group in (importing, fetching, doctor, repair, build, status, columns, inspect, explain, export, analyze, study):
     app.add_typer(group.app)
 
 

@@ -1,16 +1,17 @@
 """The commands that write a release: build, refresh and demo."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rdnset.cli import findings
-from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, say
+from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, paragraph, say
 from rdnset.errors import Exit
-from rdnset.wording import some
+from rdnset.wording import counted, some
 
 if TYPE_CHECKING:
+    from rdnset.catalog.record import Series
     from rdnset.dataset.readiness import Readiness
     from rdnset.jobs.building import BuildResult
 
@@ -20,14 +21,22 @@ Reduced = Annotated[bool, typer.Option("--reduced", help="Also write the table o
 ExAnte = Annotated[bool, typer.Option("--ex-ante", help="Also write the table of what was known before the auction.")]
 Target = Annotated[str, typer.Option(metavar="PRICE", help="fixing_i_price, or fixing_ii_price for the coupled price.")]
 DropIncomplete = Annotated[bool, typer.Option("--drop-incomplete", help="Leave out rows that hold a null.")]
+Quarters = Annotated[bool, typer.Option("--quarters", help="Also write tables of quarter-hours.")]
+CutOff = Annotated[
+    str, typer.Option(metavar="TIME", help="The cut-off of ex_ante: 10:00, or 11:30 for fixing_ii_price.")
+]
 Strict = Annotated[bool, typer.Option("--strict", help="Let warnings fail the release too.")]
 
 
-def readiness_line(state: "Readiness") -> str:
-    fetch = f" Run `rdnset fetch {' '.join(state.sources)}`." if state.sources else ""
-    filled = f" Filled from earlier values: {some(state.filled, 12)}." if state.filled else ""
-    missing = "" if state.ready else f" Missing: {some(state.missing, 12)}."
-    return f"{state.day} is {'ready' if state.ready else 'not ready'} to forecast.{missing}{filled}{fetch}"
+def readiness_line(state: "Readiness", *, with_advice: bool = True) -> str:
+    sentences = [f"{state.day} is {'ready' if state.ready else 'not ready'} to forecast."]
+    if state.missing:
+        sentences.append(f"Missing: {some(state.missing, 12)}.")
+    if state.filled:
+        sentences.append(f"Filled from earlier values: {some(state.filled, 12)}.")
+    if state.sources and with_advice:
+        sentences.append(f"Once they are published, run `rdnset fetch {' '.join(state.sources)}`.")
+    return " ".join(sentences)
 
 
 def _as_json(result: "BuildResult") -> dict[str, Any]:
@@ -42,49 +51,68 @@ def _as_json(result: "BuildResult") -> dict[str, Any]:
         "ex_ante": result.facts.get("ex_ante"),
         "next_day": result.next_day,
         "findings": result.findings,
-        "warnings": result.warnings,
+        "warnings": [*result.warnings, *result.left_out],
     }
 
 
 def _summary(result: "BuildResult") -> Iterator[str]:
     from rdnset.release.markdown import shares
 
-    state = (
-        "latest"
-        if result.is_latest
-        else "not made latest"
-        if result.passed
-        else "FAILED its checks; latest did not move"
-    )
+    if not result.passed:
+        state = "FAILED its checks; latest did not move"
+    else:
+        state = "latest" if result.is_latest else "not made latest"
     kind = "SYNTHETIC release" if result.facts["synthetic"] else "Release"
     yield f"{kind} {result.version} ({'new' if result.is_new else 'unchanged'}, {state})\n{result.path}"
-    yield ", ".join(f"{name}: {rows:,} rows" for name, rows in result.facts["rows"].items() if "flags" not in name)
+    sizes = [f"{name}: {counted(rows, 'row')}" for name, rows in result.facts["rows"].items() if "flags" not in name]
+    yield paragraph(", ".join(sizes))
     rows = [(row["group"], row["columns"], *shares(row)) for row in result.facts["coverage"]]
     yield "\n" + grid(("group", "columns", "published", "filled", "missing"), rows)
 
 
-def _conclude(result: "BuildResult", strict: bool, as_json: bool) -> None:
-    for line in findings.brief(result.findings, strict):
+def _conclude(result: "BuildResult", strict: bool, as_json: bool, *, is_demo: bool = False) -> None:
+    from rdnset.checks import messages
+    from rdnset.checks.coverage import way_to_fill
+
+    is_real = not result.facts["synthetic"]  # nothing can be fetched for made-up data
+
+    def advise(series: "Series", start: date, end: date) -> str:
+        advice = way_to_fill(series, start, end, ever_fetched=result.ever_fetched)
+        if is_real:
+            return advice
+        return "" if is_demo else f"In a folder of real data: {advice}"
+
+    for line in messages.brief(result.findings, strict, advise):
         say(line)
-    for warning in result.warnings:
+    for warning in (*result.warnings, *result.left_out):
         say(f"warning: {warning}")
     if result.next_day and result.next_day.sources:
-        say(f"warning: {readiness_line(result.next_day)}")
+        say(f"warning: {readiness_line(result.next_day, with_advice=is_real)}")
+    if not result.passed:
+        say(messages.way_out(result.findings, strict))
     finish(as_json, _as_json(result), _summary(result), Exit.DONE if result.passed else Exit.CHECK_FAILED)
 
 
-@app.command(epilog=example("rdnset build --reduced --ex-ante --start 2017-01-01"))
+@app.command(
+    epilog=example(
+        "rdnset build --reduced --ex-ante --start 2017-01-01",
+        "rdnset build --ex-ante --quarters --target fixing_ii_price --cut-off 11:30",
+    )
+)
 def build(
     reduced: Reduced = False,
     ex_ante: ExAnte = False,
+    quarters: Quarters = False,
     start: Start = None,
     end: End = None,
     target: Target = "fixing_i_price",
+    cut_off: CutOff = "10:00",
     as_of: Annotated[
         str | None, typer.Option(metavar="TIME", help="Use only what the archive held at that time.")
     ] = None,
     drop_incomplete: DropIncomplete = False,
     strict: Strict = False,
+    no_latest: Annotated[bool, typer.Option("--no-latest", help="Leave latest where it is.")] = False,
     no_mends: Annotated[bool, typer.Option("--no-mends", help="Keep the providers' defects, to look at them.")] = False,
     data_dir: DataDir = None,
     as_json: Json = False,
@@ -93,44 +121,68 @@ def build(
     from rdnset import timegrid
     from rdnset.jobs import building
     from rdnset.jobs.options import BuildOptions
+    from rdnset.release.store import LATEST
     from rdnset.settings import load_settings
 
     options = BuildOptions(
-        reduced, ex_ante, day(start, "--start"), day(end, "--end"), target, drop_incomplete, not no_mends
+        reduced=reduced,
+        ex_ante=ex_ante,
+        start=day(start, "--start"),
+        end=day(end, "--end"),
+        target=target,
+        drop_incomplete=drop_incomplete,
+        mends=not no_mends,
+        quarters=quarters,
+        cut_off=cut_off,
     )
     moment = timegrid.parse_moment(as_of, "--as-of") if as_of else None
-    _conclude(building.build(load_settings(data_dir), options, as_of=moment, strict=strict), strict, as_json)
+    pointers = () if no_latest else (LATEST,)
+    result = building.build(load_settings(data_dir), options, as_of=moment, strict=strict, pointers=pointers)
+    _conclude(result, strict, as_json)
 
 
 @app.command(epilog=example("rdnset refresh --reduced --ex-ante --publish s3://bucket/rdn"))
 def refresh(
     reduced: Reduced = False,
     ex_ante: ExAnte = False,
+    quarters: Quarters = False,
     start: Start = None,
     end: End = None,
     target: Target = "fixing_i_price",
+    cut_off: CutOff = "10:00",
     drop_incomplete: DropIncomplete = False,
     strict: Strict = False,
-    quick: Annotated[bool, typer.Option("--quick", help="Leave out PSE's old site, as fetch --quick does.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="Leave out the slow history, as fetch --quick does.")] = False,
     publish: Annotated[str | None, typer.Option(metavar="DEST", help="Publish the release there if it passes.")] = None,
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
-    """For cron: fetch, build, check and move latest. Silent unless something fails."""
-    from rdnset.jobs import refreshing
+    """For cron: fetch, build, check, and move daily and latest. Silent unless something is wrong."""
     from rdnset.jobs.options import BuildOptions
+    from rdnset.jobs.refreshing import Refresh
     from rdnset.settings import load_settings
 
-    options = BuildOptions(reduced, ex_ante, day(start, "--start"), day(end, "--end"), target, drop_incomplete)
-    done = refreshing.refresh(load_settings(data_dir), options, strict=strict, quick=quick, publish_to=publish, say=say)
-    built = done.built
-    for line in findings.lines([finding for finding in built.findings if finding.fails(strict)], strict):
-        say(line)
-    for warning in built.warnings:
-        say(f"warning: {warning}")
-    if not built.passed:
-        say(f"error: {built.path} failed its checks, so latest did not move.")
-    result = _as_json(built) | {"fetch": done.fetched, "failures": done.fetched.failures, "published": done.published}
+    options = BuildOptions(
+        reduced=reduced,
+        ex_ante=ex_ante,
+        start=day(start, "--start"),
+        end=day(end, "--end"),
+        target=target,
+        drop_incomplete=drop_incomplete,
+        quarters=quarters,
+        cut_off=cut_off,
+    )
+    job = Refresh(load_settings(data_dir), options, strict=strict, quick=quick, publish_to=publish, say=say)
+    built = job.run()
+    done = job.result
+    result = _as_json(built) | {
+        "daily": built.passed,
+        "fetch": done.fetched,
+        "failures": done.fetched.failures,
+        "missing_inputs": done.missing_inputs,
+        "messages": done.messages,
+        "published": done.published,
+    }
     finish(as_json, result, "", done.status)
 
 
@@ -146,4 +198,4 @@ def demo(
 
     result = job.demo(data_dir)
     say(f"Built from made-up data. Next: rdnset report --data-dir {result.path.parent.parent}")
-    _conclude(result, False, as_json)
+    _conclude(result, False, as_json, is_demo=True)

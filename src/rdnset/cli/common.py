@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, is_dataclass
 from datetime import date
@@ -26,7 +27,8 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on std
 Start = Annotated[str | None, typer.Option(metavar="DAY", help="The first delivery day, like 2024-01-01.")]
 End = Annotated[str | None, typer.Option(metavar="DAY", help="The last delivery day, included.")]
 ReleaseName = Annotated[
-    str, typer.Option("--release", "--version", metavar="RELEASE", help="A version, a release's folder, or latest.")
+    str,
+    typer.Option("--release", "--version", metavar="RELEASE", help="latest, daily, previous, a version or a folder."),
 ]
 _NUMBER = re.compile(r"([-+]?[\d.,]+( ?%| s)?|-)?")
 _UNLIMITED_WIDTH = 10_000
@@ -86,6 +88,13 @@ def finish(as_json: bool, result: dict[str, Any], text: str | Iterable[str], sta
         print(_printable(shown))
     if status:
         raise typer.Exit(int(status))
+
+
+def paragraph(text: str) -> str:
+    """On a terminal, wrapped to its width between words."""
+    if not sys.stdout.isatty():
+        return text
+    return textwrap.fill(text, shutil.get_terminal_size().columns, break_long_words=False, break_on_hyphens=False)
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, one_of, open_release, say
+from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, one_of, open_release, say
 from rdnset.errors import UsageError
+from rdnset.wording import counted, table_name
 
 if TYPE_CHECKING:
     from rdnset.release.reader import Release
@@ -21,13 +22,29 @@ def _output(given: Path | None, release: "Release", what: str) -> Path:
     return (given / name if given.is_dir() else given) if given else Path(name)
 
 
-@app.command(epilog=example("rdnset export --table reduced --format csv-pl", "rdnset export --prepared --period calm"))
+@app.command(
+    epilog=example(
+        "rdnset export --table reduced --format csv-pl",
+        "rdnset export --start 2024-07-01 --end 2024-07-31 --open-only",
+        "rdnset export --prepared --period calm",
+    )
+)
 def export(
-    table: Annotated[str, typer.Option(metavar="NAME", help="full, reduced, ex_ante, extras or flags.")] = "full",
+    table: Annotated[
+        str, typer.Option(metavar="NAME", help="Like full, reduced, ex_ante, flags or full_15min.")
+    ] = "full",
     form: Annotated[
         str | None, typer.Option("--format", metavar="FORMAT", help="csv, xlsx, or csv-pl for a Polish spreadsheet.")
     ] = None,
     output: Output = None,
+    start: Start = None,
+    end: End = None,
+    columns: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Only these columns, beside those of time.")
+    ] = None,
+    open_only: Annotated[
+        bool, typer.Option("--open-only", help="Leave out the columns that may not be passed on.")
+    ] = False,
     prepared: Annotated[
         bool, typer.Option("--prepared", help="Write encoded, standardised train and test files.")
     ] = False,
@@ -43,7 +60,13 @@ def export(
 ) -> None:
     """Write a table as CSV or XLSX, with Warsaw time beside UTC."""
     from rdnset.release import export as job
+    from rdnset.release.selection import Selection
 
+    table = table_name(table)
+    names = None if columns is None else [name.strip() for name in columns.split(",") if name.strip()]
+    selection = Selection(day(start, "--start"), day(end, "--end"), names, open_only)
+    if prepared and selection != Selection():
+        raise UsageError("--prepared chooses its own rows and columns. Drop --start, --end, --columns and --open-only.")
     by_name = output.suffix.lower().lstrip(".") if output and not output.is_dir() else ""
     if by_name not in ("", "csv", "xlsx"):
         raise UsageError(f"--output ends in .{by_name}, which export does not write. Use .csv or .xlsx.")
@@ -62,7 +85,10 @@ def export(
             path.with_stem(f"{path.stem}-{word}"): part for word, part in zip(("train", "test"), parts, strict=True)
         }
     else:
-        frames, messages = {path: release.frame(table)}, []
+        frames, messages = {path: selection.frame(release, table)}, []
+        if open_only:
+            left_out = [field["name"] for field in release.fields(table) if field.get("restricted")]
+            messages = [f"{counted(len(left_out), 'restricted column was', 'restricted columns were')} left out."]
     for message in messages:
         say(f"note: {message}")
     for file, frame in frames.items():
@@ -73,7 +99,12 @@ def export(
 
 @app.command(epilog=example("rdnset report --output report.html"))
 def report(
-    output: Output = None, release_name: ReleaseName = "latest", data_dir: DataDir = None, as_json: Json = False
+    output: Output = None,
+    start: Start = None,
+    end: End = None,
+    release_name: ReleaseName = "latest",
+    data_dir: DataDir = None,
+    as_json: Json = False,
 ) -> None:
     """Write one HTML page of charts and findings, which works offline."""
     from rdnset.jobs.checking import recorded_findings
@@ -82,7 +113,9 @@ def report(
 
     release = open_release(data_dir, release_name)
     path = _output(output, release, "report.html").absolute()
-    write_report(release, recorded_findings(load_settings(data_dir), release), path)
+    write_report(
+        release, recorded_findings(load_settings(data_dir), release), path, day(start, "--start"), day(end, "--end")
+    )
     finish(as_json, {"version": release.version, "path": path}, str(path))
 
 
@@ -101,6 +134,8 @@ def publish(
     release = open_release(data_dir, release_name)
     require_fit_to_send(load_settings(data_dir), release)
     done = job.publish(release, destination)
+    for warning in done.warnings:
+        say(f"warning: {warning}")
     say(f"note: {len(done.restricted)} columns may not leave your organisation. The release's README lists them.")
     finish(as_json, vars(done), done.location)
 
@@ -112,7 +147,7 @@ def prune(
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
-    """Remove old releases, but never latest and never the archive."""
+    """Remove old releases, but never latest, daily or the archive."""
     from rdnset.release.store import ReleaseStore
     from rdnset.settings import load_settings
 
@@ -121,6 +156,6 @@ def prune(
     kept = [version for version in store.versions() if version not in removed]
     lines = [
         *(f"{'would remove' if dry_run else 'removed'} {version}" for version in removed),
-        f"{len(kept)} releases kept",
+        f"{counted(len(kept), 'release')} kept",
     ]
     finish(as_json, {"removed": removed, "kept": kept}, lines)

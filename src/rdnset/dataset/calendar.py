@@ -57,6 +57,8 @@ _BY_DAY: dict[str, Callable[[Days], Counts]] = {
 def calendar_column(name: str, grid: Grid) -> Cells:
     if name == "hour":
         return flagged(grid.clock.astype(float))
+    if name == "quarter":
+        return flagged(grid.place_in_hour.astype(float))
     by_day = _BY_DAY[name](grid.days)
     return flagged(np.repeat(by_day.astype(float), grid.day_lengths))
 

@@ -17,6 +17,9 @@ class Cells:
     def __getitem__(self, rows: Rows | Mask | slice) -> "Cells":
         return Cells(self.value[rows], self.flag[rows])
 
+    def repeated(self, times: int) -> "Cells":
+        return Cells(np.repeat(self.value, times), np.asarray(np.repeat(self.flag, times)))
+
     def copy(self) -> "Cells":
         return Cells(self.value.copy(), self.flag.copy())
 

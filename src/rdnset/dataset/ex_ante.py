@@ -15,7 +15,7 @@ def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
     def seen(name: str, days_before: int = 0) -> Cells:
         if SERIES[name].daily:
             return lookup.last_published(name, grid.days)[grid.day_index]
-        return lookup.hourly(name, grid.days_before(days_before) if days_before else grid.slots, grid.day)
+        return lookup.at(name, grid.days_before(days_before) if days_before else grid.slots, grid.day)
 
     match column.rule:
         case "calendar":
@@ -32,14 +32,18 @@ def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
         case "change":
             now, then = seen(column.inputs[0]), seen(column.inputs[0], column.span)
             return derived(now.value - then.value, now.flag, then.flag)
+        case "residual":
+            load, *renewables = map(seen, column.inputs)
+            residual = load.value - total([cells.value for cells in renewables])
+            return derived(residual, load.flag, *(cells.flag for cells in renewables))
         case "day_mean" | "day_min" | "day_max" | "day_last":
             return _of_day_before(column, lookup, grid)
     raise ValueError(f"{column.name} has no rule without hindsight")
 
 
 def _of_day_before(column: Column, lookup: Lookup, grid: Grid) -> Cells:
-    before = Grid(grid.first - 1, grid.last - 1)
-    cells = lookup.hourly(column.inputs[0], before.slots, before.day + 1)
+    before = grid.widened(1, -1)
+    cells = lookup.at(column.inputs[0], before.slots, before.day + 1)
     if column.rule == "day_last":
         last = cells[before.day_starts + before.day_lengths - 1]
         by_day = derived(last.value, last.flag)

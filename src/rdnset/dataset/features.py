@@ -19,7 +19,7 @@ def compute(column: Column, inputs: Inputs) -> Cells:
 def _on_wide_grid(column: Column, inputs: Inputs) -> Cells:
     grid = inputs.grid
     if column.rule == "unfilled":
-        return inputs.merged(column.inputs[0]).cells()
+        return inputs.unfilled(column.inputs[0])
     terms = [inputs.filled(name) for name in column.inputs]
     match column.rule:
         case "series":

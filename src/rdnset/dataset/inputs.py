@@ -10,6 +10,7 @@ from rdnset.catalog.series import SERIES, SOLAR_FROM
 from rdnset.dataset import fill
 from rdnset.dataset.cells import Cells
 from rdnset.dataset.merge import Merged, merge
+from rdnset.dataset.quarters import in_quarters
 from rdnset.timegrid import Grid
 
 # Margins wide enough that no value depends on where a release starts or ends.
@@ -32,6 +33,9 @@ class Inputs:
             self._merged[name] = merge(self.history, name, self._daily_grid if SERIES[name].daily else self.grid)
         return self._merged[name]
 
+    def unfilled(self, name: str) -> Cells:
+        return self.merged(name).cells()
+
     def filled(self, name: str) -> Cells:
         """Hour by hour. A daily series has its day's value in each hour."""
         if name not in self._filled:
@@ -49,3 +53,24 @@ class Inputs:
             cells = cells.copy()
             cells.put(rows_where(unreported), 0.0, Flag.NOT_REPORTED)
         return cells
+
+
+class QuarterInputs(Inputs):
+    """The same by quarter-hours, over some of the days of `hourly`. Gaps are filled by the hour."""
+
+    def __init__(self, history: History, days: Grid, hourly: Inputs) -> None:
+        super().__init__(history, days)
+        self.hourly = hourly
+        self._hours = hourly.grid.rows_of(Grid(self.grid.first, self.grid.last))
+
+    def unfilled(self, name: str) -> Cells:
+        return self._from_hours(name, self.hourly.unfilled(name))
+
+    def _fill(self, name: str) -> Cells:
+        if SERIES[name].daily:
+            return self.hourly.filled(name)[self._hours].repeated(4)
+        return self._from_hours(name, self.hourly.filled(name))
+
+    def _from_hours(self, name: str, hours: Cells) -> Cells:
+        origin = self.hourly.merged(name)[self._hours]
+        return in_quarters(SERIES[name], hours[self._hours], origin, self.merged(name))

@@ -6,23 +6,22 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.archive.history import History, Versions, joined
-from rdnset.arrays import Flags, Floats, Marks, Rows, constant
+from rdnset.arrays import Flags, Floats, Marks, Mask, Rows, constant, take
 from rdnset.catalog.columns import Flag
-from rdnset.catalog.marks import CORRECTED, MARKS_DTYPE
+from rdnset.catalog.marks import CLAMPED, CONVERTED, CORRECTED, MARKS_DTYPE
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.fill import CARRY_DAYS, fill_daily
-from rdnset.timegrid import Grid
+from rdnset.timegrid import HOUR, WHOLE_DAY, Grid
 from rdnset.timetypes import Days, Slot, Slots
 
-_IN_EUROS = {series.euros_of: series.name for series in SERIES.values() if series.euros_of}
+IN_EUROS = {series.euros_of: series.name for series in SERIES.values() if series.euros_of}
 
 
 @dataclass(frozen=True)
-class Merged:
-    """A series over consecutive slots, with the origin of each value."""
+class Chosen:
+    """One version for each of some slots, with its origin."""
 
-    start: Slot
     value: Floats
     marks: Marks
     rank: Rows  # index into the series' ranking; -1 for a gap
@@ -31,33 +30,67 @@ class Merged:
     def cells(self) -> Cells:
         return flagged(self.value, flags_of(self.marks))
 
+    def put(self, rows: Rows | Mask, rank: int, versions: Versions) -> None:
+        self.value[rows] = versions.value
+        self.marks[rows] = versions.marks
+        self.rank[rows] = rank
+        self.entry[rows] = versions.entry
+
+    def __getitem__(self, rows: slice) -> "Chosen":
+        return Chosen(self.value[rows], self.marks[rows], self.rank[rows], self.entry[rows])
+
+    def at(self, rows: Rows) -> "Chosen":
+        """A row outside the arrays gives a gap."""
+        return Chosen(
+            value=take(self.value, rows, np.nan),
+            marks=self.marks.take(rows, mode="clip"),
+            rank=take(self.rank, rows, -1),
+            entry=self.entry.take(rows, mode="clip"),
+        )
+
+
+@dataclass(frozen=True)
+class Merged(Chosen):
+    """A series over consecutive slots."""
+
+    start: Slot
+
 
 def flags_of(marks: Marks) -> Flags:
-    return np.where(marks & CORRECTED, np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
+    return np.where(marks & (CORRECTED | CLAMPED), np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
 
 
-def slots_of(name: str, grid: Grid) -> tuple[int, int]:
+def step_in(history: History, name: str) -> int:
+    """The minutes in one slot of that series."""
+    return WHOLE_DAY if SERIES[name].daily else history.step
+
+
+def slots_of(name: str, grid: Grid) -> tuple[Slot, int]:
     """The first slot of a series on a grid, and their number."""
     return (grid.first, len(grid.days)) if SERIES[name].daily else (grid.start, len(grid))
 
 
 def layers(history: History, name: str) -> dict[int, Versions]:
     """Each provider's versions of a series in the catalogue's unit, by rank, best first."""
-    found = {}
-    for rank, provider in enumerate(SERIES[name].ranking):
-        rows = history.versions.get((name, provider))
-        if euros := history.versions.get((_IN_EUROS.get(name, ""), provider)):
-            converted = _to_pln(history, euros)
-            rows = joined([converted, rows]) if rows else converted
-        if rows:
-            found[rank] = rows
-    return found
+    if name not in history.by_rank:
+        found = {}
+        for rank, provider in enumerate(SERIES[name].ranking):
+            rows = history.versions.get((name, provider))
+            if euros := history.versions.get((IN_EUROS.get(name, ""), provider)):
+                rows = _with_converted(history, rows, euros)
+            if rows:
+                found[rank] = rows
+        history.by_rank[name] = found
+    return history.by_rank[name]
 
 
-def _to_pln(history: History, euros: Versions) -> Versions:
-    rate = trading_day_rate(history, days_of("fixing_ii_price_eur", euros.slot))
-    converted = replace(euros, value=(euros.value * rate).round(2))
-    return converted[~np.isnan(rate)]
+def _with_converted(history: History, in_pln: Versions | None, euros: Versions) -> Versions:
+    """A provider's own price in PLN goes before its price in euros."""
+    rate = trading_day_rate(history, timegrid.day_of_slot(euros.slot, history.step))
+    converted = replace(euros, value=(euros.value * rate).round(2), marks=euros.marks | CONVERTED)[~np.isnan(rate)]
+    if in_pln is None:
+        return converted
+    return joined([converted[~np.isin(converted.slot, in_pln.slot)], in_pln])
 
 
 def trading_day_rate(history: History, delivery: Days) -> Floats:
@@ -69,7 +102,10 @@ def trading_day_rate(history: History, delivery: Days) -> Floats:
 
 
 def merge(history: History, name: str, grid: Grid) -> Merged:
-    start, count = slots_of(name, grid)
+    return merge_layers(layers(history, name), *slots_of(name, grid))
+
+
+def merge_layers(ranked: dict[int, Versions], start: Slot, count: int) -> Merged:
     merged = Merged(
         start=start,
         value=np.full(count, np.nan),
@@ -77,22 +113,18 @@ def merge(history: History, name: str, grid: Grid) -> Merged:
         rank=constant(count, -1, np.int8),
         entry=constant(count, -1, np.int32),
     )
-    for rank, versions in reversed(layers(history, name).items()):  # each overwrites the worse ones
+    for rank, versions in reversed(ranked.items()):  # each overwrites the worse ones
         newest = versions.between(start, start + count).newest()
-        rows = newest.slot.astype(np.intp) - start
-        merged.value[rows] = newest.value
-        merged.marks[rows] = newest.marks
-        merged.rank[rows] = rank
-        merged.entry[rows] = newest.entry
+        merged.put(np.asarray(newest.slot.astype(np.intp) - start), rank, newest)
     return merged
 
 
-def days_of(name: str, slots: Slots) -> Days:
-    return timegrid.day_of_slot(slots, SERIES[name].step)
+def days_of(name: str, slots: Slots, step: int = HOUR) -> Days:
+    return timegrid.day_of_slot(slots, WHOLE_DAY if SERIES[name].daily else step)
 
 
-def show_slot(name: str, slot: int) -> str:
-    return str(timegrid.to_date(slot)) if SERIES[name].daily else timegrid.show_minute(int(slot) * 60)
+def show_slot(name: str, slot: Slot, step: int = HOUR) -> str:
+    return str(timegrid.to_date(slot)) if SERIES[name].daily else timegrid.show_minute(int(slot) * step)
 
 
 def extent(history: History, name: str) -> tuple[int, int] | None:

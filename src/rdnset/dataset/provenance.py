@@ -9,15 +9,17 @@ from rdnset import timegrid
 from rdnset.arrays import Flags, Marks, Mask, Rows, joined_runs
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.corrections import CORRECTIONS
+from rdnset.catalog.marks import RESTRICTED
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.cells import is_published
 from rdnset.dataset.inputs import Inputs
-from rdnset.dataset.merge import slots_of
+from rdnset.dataset.merge import layers, slots_of
 from rdnset.dataset.tables import Dataset
 from rdnset.timegrid import Grid
 
 Spans = dict[str, list[dict[str, str]]]  # by series: provider, start and end of each stretch that it supplied
+_LONGEST_LAG_DAYS = 10  # a week, and the days from which a gap is filled
 _ONE_STRETCH_DAYS = 50  # closed days and short gaps do not break a provider's stretch
 
 
@@ -26,6 +28,7 @@ class Provenance:
     spans: Spans
     retrieved: dict[str, tuple[str, str]]  # by provider: the first and last day of retrieval
     mends: dict[str, int]  # hours of the target that each one moved
+    restricted: list[str]  # series that may not be passed on
 
 
 def series_used(dataset: Dataset) -> list[str]:
@@ -57,13 +60,15 @@ def provenance(dataset: Dataset) -> Provenance:
     spans: Spans = {}
     entries_used = {provider: np.zeros(len(inputs.history.entries), bool) for provider in PROVIDERS}
     for name in series_used(dataset):
-        ranks, entries = _suppliers(inputs, name)
         spans[name] = []
-        for rank, provider in enumerate(SERIES[name].ranking):
-            is_supplied = ranks == rank
-            if is_supplied.any():
-                entries_used[provider][entries[is_supplied]] = True
-                spans[name] += _stretches(name, provider, is_supplied, inputs.days)
+        for source in _inputs_with(dataset, name):
+            ranks, entries = _suppliers(source, name)
+            credited = {span["provider"] for span in spans[name]}
+            for rank in layers(source.history, name):
+                provider, is_supplied = SERIES[name].ranking[rank], ranks == rank
+                if is_supplied.any() and provider not in credited:
+                    entries_used[provider][entries[is_supplied]] = True
+                    spans[name] += _stretches(name, provider, is_supplied, source.days)
 
     retrieved = {}
     for provider, is_used in entries_used.items():
@@ -72,7 +77,24 @@ def provenance(dataset: Dataset) -> Provenance:
 
     marks = marks_of(inputs, dataset.target)
     mends = {correction.name: int(np.count_nonzero(marks & correction.mark)) for correction in CORRECTIONS}
-    return Provenance(spans, retrieved, mends)
+    return Provenance(spans, retrieved, mends, [name for name in spans if _is_restricted(dataset, name)])
+
+
+def _inputs_with(dataset: Dataset, name: str) -> list[Inputs]:
+    """A series' quarter-hours may come from a provider that gave none of its hours."""
+    if dataset.quarter_inputs is None or SERIES[name].daily:
+        return [dataset.inputs]
+    return [dataset.inputs, dataset.quarter_inputs]
+
+
+def _is_restricted(dataset: Dataset, name: str) -> bool:
+    """A licence comes with each reply. `ex_ante` may hold any version, so one restricted reply is enough."""
+    for inputs in _inputs_with(dataset, name):
+        start, count = slots_of(name, inputs.days.widened(_LONGEST_LAG_DAYS, 0))
+        for versions in layers(inputs.history, name).values():
+            if (versions.between(start, start + count).marks & RESTRICTED).any():
+                return True
+    return SERIES[name].restricted
 
 
 def _stretches(name: str, provider: str, is_supplied: Mask, grid: Grid) -> list[dict[str, str]]:

@@ -1,79 +1,115 @@
 """The tables of a release, assembled from the catalogue's columns."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
-import numpy as np
-
+from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.arrays import Mask
-from rdnset.catalog.columns import Column, Flag, columns_of
+from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, columns_of
+from rdnset.catalog.schedules import FIRST_CUT_OFF
 from rdnset.dataset import ex_ante, features
 from rdnset.dataset.cells import Cells
-from rdnset.dataset.inputs import Inputs
-from rdnset.dataset.lookup import Lookup
-from rdnset.timegrid import Grid
-from rdnset.timetypes import DayNumber, UtcHours
+from rdnset.dataset.inputs import Inputs, QuarterInputs
+from rdnset.dataset.lookup import Lookup, QuarterLookup
+from rdnset.dataset.merge import layers
+from rdnset.timegrid import HOUR, QUARTER, Grid
+from rdnset.timetypes import DayNumber, Days, Slots
 
 
 @dataclass(frozen=True)
 class Table:
-    hours: UtcHours
+    slots: Slots
     columns: tuple[Column, ...]
     cells: dict[str, Cells]
+    step: int = HOUR
+
+    @property
+    def day(self) -> Days:
+        return timegrid.day_of_slot(self.slots, self.step)
 
     def only(self, rows: Mask) -> "Table":
-        return Table(self.hours[rows], self.columns, {name: cells[rows] for name, cells in self.cells.items()})
+        return Table(
+            self.slots[rows], self.columns, {name: cells[rows] for name, cells in self.cells.items()}, self.step
+        )
 
-    def complete(self, *, target_too: bool = True) -> Mask:
-        names = list(self.cells)[0 if target_too else 1 :]
-        return np.asarray(np.logical_and.reduce([self.cells[name].flag != Flag.MISSING for name in names]))
+
+@dataclass(frozen=True)
+class Shape:
+    """Which tables to make, and with which columns."""
+
+    target: str
+    reduced: bool = False
+    ex_ante_last: DayNumber | None = None  # the last day of `ex_ante`, which may lie past the others'
+    cut_off: str = FIRST_CUT_OFF
+    quarters_from: DayNumber | None = None
+    series_off: Collection[str] = ()  # these have no columns, unless the archive holds them all the same
 
 
 @dataclass(frozen=True)
 class Dataset:
-    target: str
+    shape: Shape
     inputs: Inputs
     days: Grid
     tables: dict[str, Table]
     flagged: dict[str, Table]  # by the name of the table of flags
-    some_in_time: list[DayNumber] = field(default_factory=list)  # see Lookup.held_in_time
+    quarter_inputs: QuarterInputs | None = None
+    some_in_time: list[DayNumber] = field(default_factory=list)  # see KnownVersions.held_in_time
     all_in_time: list[DayNumber] = field(default_factory=list)
 
+    @property
+    def target(self) -> str:
+        return self.shape.target
 
-def assemble(history: History, days: Grid, target: str, *, reduced: bool, ex_ante_last: int | None) -> Dataset:
-    """`ex_ante_last` is the last day of that table, which may lie past the others'."""
-    inputs = Inputs(history, Grid(days.first, max(days.last, ex_ante_last or 0)))
-    computed: dict[Column, Cells] = {}
+
+def assemble(history: History, days: Grid, shape: Shape, quarters: History | None = None) -> Dataset:
+    """`quarters` is the history by quarter-hours, if the shape asks for them."""
+    inputs = Inputs(history, Grid(days.first, max(days.last, shape.ex_ante_last or 0)))
+    tables = _with_hindsight(
+        ("full", "reduced", "extras") if shape.reduced else ("full", "extras"), inputs, days, shape
+    )
+    some_in_time: list[DayNumber] = []
+    all_in_time: list[DayNumber] = []
+    if shape.ex_ante_last is not None:
+        lookup = Lookup(inputs, shape.cut_off)
+        tables["ex_ante"] = ex_ante_table("ex_ante", inputs, lookup, shape)
+        some_in_time, all_in_time = lookup.hours.held_in_time()
+
+    quarter_inputs = None
+    if quarters is not None and shape.quarters_from is not None:
+        quarter_inputs = QuarterInputs(quarters, Grid(shape.quarters_from, inputs.days.last, QUARTER), inputs)
+        quarter_days = Grid(shape.quarters_from, days.last, QUARTER)
+        tables |= _with_hindsight((f"full{IN_QUARTERS}", f"extras{IN_QUARTERS}"), quarter_inputs, quarter_days, shape)
+        if shape.ex_ante_last is not None:
+            name = f"ex_ante{IN_QUARTERS}"
+            tables[name] = ex_ante_table(name, quarter_inputs, QuarterLookup(quarter_inputs, shape.cut_off), shape)
+
+    flagged = {flags: tables[name] for flags, name in FLAG_TABLES.items() if name in tables}
+    return Dataset(shape, inputs, days, tables, flagged, quarter_inputs, some_in_time, all_in_time)
+
+
+def _columns(table: str, inputs: Inputs, shape: Shape) -> tuple[Column, ...]:
+    hourly = inputs.hourly if isinstance(inputs, QuarterInputs) else inputs
+    absent = {name for name in shape.series_off if not layers(hourly.history, name)}
+    return tuple(
+        column for column in columns_of(table, shape.target, shape.cut_off) if absent.isdisjoint(column.inputs)
+    )
+
+
+def _with_hindsight(names: tuple[str, ...], inputs: Inputs, days: Grid, shape: Shape) -> dict[str, Table]:
+    computed: dict[Column, Cells] = {}  # the tables share many columns
     tables = {}
-    for name in ("full", "reduced", "extras") if reduced else ("full", "extras"):
-        columns = columns_of(name, target)
-        computed |= {c: features.compute(c, inputs)[: len(days)] for c in columns if c not in computed}
-        tables[name] = Table(days.hours, columns, {column.name: computed[column] for column in columns})
-    dataset = Dataset(target, inputs, days, tables, {"flags": tables["full"]})
-    if ex_ante_last is None:
-        return dataset
-    table, lookup = ex_ante_table(inputs, target)
-    some, every = lookup.held_in_time()
-    flagged = dataset.flagged | {"ex_ante_flags": table}
-    return replace(dataset, tables=tables | {"ex_ante": table}, flagged=flagged, some_in_time=some, all_in_time=every)
+    for name in names:
+        columns = _columns(name, inputs, shape)
+        for column in columns:
+            if column not in computed:
+                computed[column] = features.compute(column, inputs)[: len(days)]
+        tables[name] = Table(days.slots, columns, {column.name: computed[column] for column in columns}, days.step)
+    return tables
 
 
-def ex_ante_table(inputs: Inputs, target: str) -> tuple[Table, Lookup]:
-    lookup, (first, *others) = Lookup(inputs), columns_of("ex_ante", target)
-    cells = {target: features.compute(first, inputs)} | {
-        c.name: ex_ante.compute(c, lookup, inputs.days) for c in others
-    }
-    return Table(inputs.days.hours, (first, *others), cells), lookup
-
-
-def without_incomplete(dataset: Dataset) -> Dataset:
-    """Each table loses its own rows with a null. `flags` and `extras` keep every row that `full` or `reduced` keeps."""
-    keep = {name: table.complete() for name, table in dataset.tables.items()}
-    keep["extras"] = keep["full"] | keep.get("reduced", False)
-    if table := dataset.tables.get("ex_ante"):
-        has_target = table.cells[dataset.target].flag != Flag.MISSING
-        to_forecast = ~np.logical_or.accumulate(has_target[::-1])[::-1]  # their target is not due yet
-        keep["ex_ante"] |= to_forecast & table.complete(target_too=False)
-    tables = {name: table.only(keep[name]) for name, table in dataset.tables.items()}
-    flagged = {"flags": dataset.tables["full"].only(keep["extras"])}
-    return replace(dataset, tables=tables, flagged=flagged | ({"ex_ante_flags": tables["ex_ante"]} if table else {}))
+def ex_ante_table(name: str, inputs: Inputs, lookup: Lookup, shape: Shape) -> Table:
+    target, *others = _columns(name, inputs, shape)
+    cells = {target.name: features.compute(target, inputs)}
+    cells |= {column.name: ex_ante.compute(column, lookup, inputs.days) for column in others}
+    return Table(inputs.days.slots, (target, *others), cells, inputs.days.step)

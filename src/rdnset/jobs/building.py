@@ -1,38 +1,42 @@
 """`build`: from the archive to a checked release, in five steps: range, assemble, check, write, point."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from rdnset import timegrid
+from rdnset import limits, timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
-from rdnset.checks import coverage, sources, suite
+from rdnset.checks import set_aside, sources, suite
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding, check_acceptances, with_acceptances
+from rdnset.checks.set_aside import Rejected
 from rdnset.dataset import tables
+from rdnset.dataset.incomplete import without_incomplete
 from rdnset.dataset.provenance import Provenance, provenance, series_used
 from rdnset.dataset.readiness import Readiness, readiness
-from rdnset.dataset.tables import Dataset
-from rdnset.errors import RdnsetError
-from rdnset.files import write_whole
+from rdnset.dataset.tables import Dataset, Shape
+from rdnset.jobs.baseline import Baseline
 from rdnset.jobs.options import BuildOptions
 from rdnset.jobs.ranges import ReleaseRange, choose_range, days_left_out
-from rdnset.release import descriptor, parquet
+from rdnset.jobs.screened import screened_history
+from rdnset.release import descriptor
+from rdnset.release.narrowing import narrowing
 from rdnset.release.reader import DamagedReleaseError, Release
-from rdnset.release.store import Build, ReleaseStore
+from rdnset.release.store import DAILY, LATEST, Build, ReleaseStore
 from rdnset.release.write import write_release
-from rdnset.settings import Settings
+from rdnset.settings import Settings, require_data_folder
+from rdnset.timegrid import QUARTER, Grid
+from rdnset.timetypes import Slots
 
 
 @dataclass(frozen=True)
 class BuildResult:
-    """A release that was written. If `passed` is false it is there to be looked at, and `latest` did not move."""
+    """A release that was written. If `passed` is false it is there to be looked at, and no pointer moved."""
 
     version: str
     path: Path
@@ -41,8 +45,12 @@ class BuildResult:
     is_new: bool
     is_latest: bool
     facts: dict[str, Any]
-    warnings: list[str]
+    warnings: list[str]  # about damage and the like
+    left_out: list[str]  # about days and files that the release does not hold
     next_day: Readiness | None  # of `ex_ante`, where that reaches past the last price
+    rejected: list[Rejected]
+    target_gaps: Slots
+    ever_fetched: bool
 
 
 @dataclass(frozen=True)
@@ -51,12 +59,14 @@ class _Assembled:
     released: Dataset  # less the rows that --drop-incomplete leaves out
     origin: Provenance
     next_day: Readiness | None
+    target_gaps: Slots
 
 
 @dataclass(frozen=True)
 class _Checked:
     own: list[Finding]  # follow from the release's content, and are written into it
     outside: list[Finding]  # rest on the rest of the archive, on earlier releases or on the clock
+    rejected: list[Rejected]
 
 
 def build(
@@ -65,21 +75,28 @@ def build(
     *,
     as_of: datetime | None = None,
     strict: bool = False,
+    pointers: Sequence[str] = (LATEST,),
     also_check: Callable[[History], Iterable[Finding]] = lambda history: (),
 ) -> BuildResult:
+    """`pointers` are the names that lead to the release if it passes."""
     check_acceptances(settings.accepted)
+    require_data_folder(settings.data_dir)
     archive, store = Archive(settings.data_dir), ReleaseStore(settings.data_dir)
     moment = as_of or timegrid.now()
-    history = archive.history(as_of, mends=options.mends)
+    history = screened_history(archive, settings, as_of, mends=options.mends)
+    quarters = (
+        screened_history(archive, settings, as_of, mends=options.mends, step=QUARTER) if options.quarters else None
+    )
+    warnings = archive.complaints()
 
     days = choose_range(history, options, as_of)
-    warnings = [*archive.complaints(), *days_left_out(history, options, days.days)]
 
-    assembled = _assemble(history, options, days)
+    assembled = _assemble(history, quarters, settings, options, days)
 
-    baseline = store.baseline(options.to_json()) if as_of is None else None
-    checked = _check(assembled, days, baseline, also_check(history), warnings)
-    findings = with_acceptances([*checked.own, *checked.outside], settings.accepted)
+    baseline = Baseline(store.log_folder, options) if as_of is None else None
+    checked = _check(assembled, settings, options, days, baseline, warnings)
+    outside = [*checked.outside, *also_check(history)]
+    findings = with_acceptances([*checked.own, *outside], settings.accepted)
     passed = not any(finding.fails(strict) for finding in findings)
 
     facts = descriptor.facts_of(
@@ -87,12 +104,16 @@ def build(
         assembled.origin,
         checked.own,
         days.newest_auction,
+        assembled.next_day,
         synthetic=archive.is_synthetic,
         mended=options.mends,
     )
     path = store.folder / descriptor.version_of(assembled.released, facts)
     with store.changing("build"):
         is_new = _write(path, assembled, facts, warnings)
+
+        # A look into the past, or at the prices with their defects, is not what consumers of `latest` expect.
+        is_current = options.mends and (as_of is None or store.pointed_at(LATEST) is None)
         record = Build(
             version=path.name,
             time=moment.isoformat(),
@@ -100,56 +121,72 @@ def build(
             as_of=as_of is not None,
             strict=strict,
             passed=passed,
-            findings=[finding.to_json() for finding in checked.outside],
+            findings=[finding.to_json() for finding in outside],
+            pointers=list(pointers) if passed and is_current else [],
         )
-        is_latest = _point(store, record, baseline)
-    return BuildResult(path.name, path, passed, findings, is_new, is_latest, facts, warnings, assembled.next_day)
+        _point(store, record, facts, baseline, warnings)
+        is_latest = store.pointed_at(LATEST) == path.name
+
+    return BuildResult(
+        version=path.name,
+        path=path,
+        passed=passed,
+        findings=findings,
+        is_new=is_new,
+        is_latest=is_latest,
+        facts=facts,
+        warnings=warnings,
+        left_out=[*history.unreadable, *days_left_out(history, options, days.days)],
+        next_day=assembled.next_day,
+        rejected=checked.rejected,
+        target_gaps=assembled.target_gaps,
+        ever_fetched=any(entry.feed for entry in archive.entries),
+    )
 
 
-def _assemble(history: History, options: BuildOptions, days: ReleaseRange) -> _Assembled:
-    whole = tables.assemble(history, days.days, options.target, reduced=options.reduced, ex_ante_last=days.ex_ante_last)
+def _assemble(
+    history: History, quarters: History | None, settings: Settings, options: BuildOptions, days: ReleaseRange
+) -> _Assembled:
+    shape = Shape(
+        target=options.target,
+        reduced=options.reduced,
+        ex_ante_last=days.ex_ante_last,
+        cut_off=options.cut_off,
+        quarters_from=days.quarters_from,
+        series_off=settings.series_off,
+    )
+    whole = tables.assemble(history, days.days, shape, quarters)
+    released = without_incomplete(whole) if options.drop_incomplete else whole
     next_day = None
     if days.ex_ante_last is not None and days.ex_ante_last > days.newest_auction:
-        next_day = readiness(whole.tables["ex_ante"], days.ex_ante_last)
-    released = _complete_rows(whole) if options.drop_incomplete else whole
-    return _Assembled(whole, released, provenance(whole), next_day)
-
-
-def _complete_rows(whole: Dataset) -> Dataset:
-    dataset = tables.without_incomplete(whole)
-    if not any(len(table.hours) for table in dataset.tables.values()):
-        nulls = {name: np.isnan(cells.value).sum() for name, cells in whole.tables["full"].cells.items()}
-        worst = max(nulls, key=nulls.__getitem__)
-        raise RdnsetError(
-            f"--drop-incomplete would leave no row: each has a null, most of all in {worst}. "
-            "Build without it to see the holes and how to fill them."
-        )
-    return dataset
+        next_day = readiness(whole.tables["ex_ante"], days.ex_ante_last, history)
+    is_gap = np.isnan(whole.tables["full"].cells[options.target].value) & (days.days.day <= days.newest_auction)
+    return _Assembled(whole, released, provenance(whole), next_day, days.days.slots[is_gap])
 
 
 def _check(
-    assembled: _Assembled, days: ReleaseRange, baseline: Path | None, others: Iterable[Finding], warnings: list[str]
+    assembled: _Assembled,
+    settings: Settings,
+    options: BuildOptions,
+    days: ReleaseRange,
+    baseline: Baseline | None,
+    warnings: list[str],
 ) -> _Checked:
-    whole = assembled.whole
-    data = CheckInput(whole.target, whole.tables, assembled.origin.spans, whole.inputs.days, days.newest_auction)
-    own = [*suite.run(data), *sources.positive_exports(whole.inputs)]
-    outside = [*sources.disagreements(whole.inputs, series_used(whole)), *others]
+    whole, inputs = assembled.whole, assembled.whole.inputs
+    data = CheckInput(whole.target, whole.tables, assembled.origin.spans, inputs.days, days.newest_auction)
+    own = [*suite.run(data), *sources.positive_exports(inputs)]
+    outside = list(sources.disagreements(inputs, series_used(whole)))
     if baseline:
-        outside += _coverage_lost(baseline, data, warnings)
-    return _Checked(own, outside)
+        outside += baseline.lost_coverage(data, inputs.history, warnings)
 
-
-def _coverage_lost(baseline: Path, data: CheckInput, warnings: list[str]) -> list[Finding]:
-    try:
-        flags = parquet.read(baseline)
-        columns = {name: parquet.flags_of(flags, name) for name in flags.column_names if name in data.columns}
-        version = flags.schema.metadata[b"rdnset.version"].decode()
-        return list(coverage.lost(data, parquet.hours_of(flags), columns, version))
-    except FileNotFoundError:
-        return []  # the first build with these options
-    except (OSError, pa.ArrowException, LookupError, ValueError, TypeError):
-        warnings.append(f"Coverage was not compared with the last release, since {baseline} is damaged.")
-        return []
+    # A last day of prices that was set aside lies beyond the default range, and must be named all the same.
+    last_day = inputs.days.last if options.end else timegrid.day_number(limits.LAST_DAY)
+    rejected = set_aside.rejected_values(inputs.history, Grid(inputs.days.first, last_day))
+    rejected = [values for values in rejected if values.name in series_used(whole)]
+    for finding in set_aside.findings(rejected, settings.set_aside):
+        is_within = timegrid.day_number(finding.start) <= inputs.days.last
+        (own if is_within else outside).append(finding)
+    return _Checked(own, outside, rejected)
 
 
 def _write(path: Path, assembled: _Assembled, facts: dict[str, Any], warnings: list[str]) -> bool:
@@ -169,13 +206,19 @@ def _is_whole(path: Path) -> bool:
         return False
 
 
-def _point(store: ReleaseStore, record: Build, baseline: Path | None) -> bool:
-    """Log the build, and move `latest` to it if it is fit for that. True if it is now the latest."""
+def _point(
+    store: ReleaseStore, record: Build, facts: dict[str, Any], baseline: Baseline | None, warnings: list[str]
+) -> None:
     store.record(record)
     if record.passed and baseline:
-        write_whole(baseline, (store.folder / record.version / "flags.parquet").read_bytes())
-    # A look into the past, or at the prices with their defects, is not what consumers of `latest` expect.
-    is_current = record.options["mends"] and (not record.as_of or store.latest() is None)
-    if record.passed and is_current:
-        store.set_latest(record.version)
-    return store.latest() == record.version
+        baseline.update(store.folder / record.version)
+    # The options of a refresh are chosen once and on purpose, whereas a build is often a quick look.
+    if LATEST in record.pointers and DAILY not in record.pointers:
+        replaced = store.facts_at(LATEST)
+        if replaced and (lost := narrowing(replaced, facts)):
+            warnings.append(
+                f"latest now leads to a narrower release: {lost}. "
+                "`rdnset build --no-latest` leaves it alone, and only `rdnset refresh` moves daily."
+            )
+    for name in record.pointers:
+        store.point(name, record.version)

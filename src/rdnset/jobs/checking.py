@@ -3,6 +3,7 @@
 from datetime import date
 
 from rdnset import timegrid
+from rdnset.catalog.columns import TABLES
 from rdnset.checks import suite
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding, with_acceptances
@@ -12,6 +13,7 @@ from rdnset.release.reader import Release
 from rdnset.release.store import ReleaseStore
 from rdnset.settings import Settings
 from rdnset.timegrid import Grid
+from rdnset.wording import counted
 
 
 def recorded_findings(settings: Settings, release: Release) -> list[Finding]:
@@ -27,7 +29,7 @@ def require_fit_to_send(settings: Settings, release: Release) -> None:
     failing = [f for f in recorded_findings(settings, release) if f.fails(strict=bool(last and last.strict))]
     if failing or not release.facts["mended"]:
         why = (
-            f"fails {len(failing)} checks, such as {failing[0].check} of {failing[0].column}"
+            f"fails {counted(len(failing), 'check')}, such as {failing[0].check} of {failing[0].column}"
             if failing
             else "is unmended"
         )
@@ -42,7 +44,7 @@ def check(settings: Settings, release: Release) -> list[Finding]:
     facts = release.facts
     grid = Grid.between(date.fromisoformat(facts["start"]), date.fromisoformat(facts.get("ex_ante", facts)["end"]))
     tables: dict[str, Table] = {
-        name: release.cells(name) for name in ("full", "extras", "ex_ante") if name in release.tables
+        name: release.cells(name) for name in TABLES if name in release.tables and name != "reduced"
     }
     newest_auction = timegrid.day_number(date.fromisoformat(facts["newest_auction"]))
     fresh = suite.run(CheckInput(release.target, tables, facts["providers"], grid, newest_auction))

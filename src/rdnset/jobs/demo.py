@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from rdnset.archive.store import Archive
+from rdnset.catalog.series import SERIES
 from rdnset.errors import RdnsetError
 from rdnset.jobs.building import BuildResult, build
 from rdnset.jobs.importing import import_files
@@ -21,8 +22,10 @@ def demo(data_dir: str | None) -> BuildResult:
     folder = Path(data_dir or "rdnset-demo").expanduser().absolute()
     while (archive := Archive(folder)).entries and not archive.is_synthetic:
         folder /= "demo"
-    settings = Settings(folder)
+    settings = Settings(
+        folder, series_off=frozenset(name for name, series in SERIES.items() if not series.on_by_default)
+    )
     for file in import_files(settings, [sample_folder()], {}).files:
         if file.error:
             raise RdnsetError(f"The sample file {file.file} cannot be used: {file.error} Install rdnset again.")
-    return build(settings, BuildOptions(reduced=True, ex_ante=True))
+    return build(settings, BuildOptions(reduced=True, ex_ante=True, quarters=True))

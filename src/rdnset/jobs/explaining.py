@@ -1,48 +1,29 @@
 """`explain`: trace one cell back through its rule, fill and mends to the provider's own number."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.archive import parsing
-from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
 from rdnset.arrays import Rows
-from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, TABLES, Column, Flag, columns_of
-from rdnset.catalog.corrections import CORRECTIONS
+from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, TABLES, Column, Flag, columns_of, hourly_twin, step_of
 from rdnset.catalog.series import SERIES
-from rdnset.dataset import features, fill
+from rdnset.dataset import ex_ante, features, fill
 from rdnset.dataset.cells import Cells
-from rdnset.dataset.inputs import Inputs
-from rdnset.dataset.lookup import Lookup
-from rdnset.dataset.merge import layers, show_slot, trading_day_rate
-from rdnset.dataset.tables import ex_ante_table
+from rdnset.dataset.inputs import Inputs, QuarterInputs
+from rdnset.dataset.lookup import Lookup, OnRead, QuarterLookup
+from rdnset.dataset.merge import show_slot
 from rdnset.errors import UsageError
-from rdnset.sources.reading import Reading
-from rdnset.timegrid import HOUR, WHOLE_DAY, Grid
-from rdnset.timetypes import Slots
-
-
-@dataclass
-class Origin:
-    """One value of one provider."""
-
-    series: str
-    time: str
-    value: float
-    provider: str
-    origin: str
-    retrieved: str
-    sha256: tuple[str, ...]
-    raw: list[dict[str, Any]] = field(default_factory=list)
-    conversions: list[str] = field(default_factory=list)
-    mends: list[str] = field(default_factory=list)
-    other_versions: list[dict[str, Any]] = field(default_factory=list)
+from rdnset.jobs.options import BuildOptions
+from rdnset.jobs.origins import Origin, OriginFinder
+from rdnset.jobs.screened import screened_history
+from rdnset.settings import Settings
+from rdnset.timegrid import QUARTER, Grid
+from rdnset.timetypes import DayNumber, Slot, Slots
 
 
 @dataclass(frozen=True)
@@ -56,6 +37,7 @@ class Term:
     flag: str
     fill: str | None
     origins: list[Origin]
+    set_aside: list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -72,150 +54,148 @@ class Trace:
 
 
 def explain(
-    archive: Archive,
-    name: str,
-    moment: datetime,
-    *,
-    table: str | None,
-    target: str,
-    as_of: datetime | None,
-    mends: bool,
+    settings: Settings, name: str, moment: datetime, *, table: str | None, options: BuildOptions, as_of: datetime | None
 ) -> Trace:
-    table, column = _find(name, table, target)
-    hour = int(moment.timestamp()) // 3600
-    day = int(timegrid.day_of(hour))
-    tracer = _Tracer(archive, Inputs(archive.history(as_of, mends=mends), Grid(day, day)), mends)
-    slots = _slots_taken(column, hour, day)
-    if table == "ex_ante" and column.group != "target":
-        cells = ex_ante_table(tracer.inputs, target)[0].cells[name]
-        terms = [tracer.as_known(series, slot, day) for series, slot in slots]
+    table, column = _find(name, table, options)
+    step = step_of(table)
+    slot = int(moment.timestamp()) // (60 * step)
+    day = int(timegrid.day_of_slot(slot, step))
+    tracer = _Tracer(settings, options, as_of, Grid(day, day, step))
+    grid, slots = tracer.inputs.days, _slots_taken(column, slot, tracer.inputs.days)
+    if hourly_twin(table) == "ex_ante" and column.group != "target":
+        cells = ex_ante.compute(column, tracer.lookup(), grid)
+        terms = [tracer.as_known(series, each, day) for series, each in slots]
     else:
         cells = features.compute(column, tracer.inputs)
-        terms = [tracer.with_hindsight(series, slot, filled=column.rule != "unfilled") for series, slot in slots]
-    value, flag = _cell(cells, hour - tracer.inputs.days.start)
-    start = timegrid.to_time(hour)
-    local = start.astimezone(timegrid.WARSAW).isoformat(timespec="minutes")
-    return Trace(name, table, f"{start:%Y-%m-%dT%H:%MZ}", local, value, column.unit, flag, column.meaning, terms)
-
-
-def _find(name: str, table: str | None, target: str) -> tuple[str, Column]:
-    columns = [(t, column) for t in ([table] if table else TABLES) for column in columns_of(t, target)]
-    if found := next((pair for pair in columns if pair[1].name == name), None):
-        return found
-    near = get_close_matches(name, {column.name for _, column in columns}, 3)
-    step = f"Did you mean {' or '.join(near)}?" if near else "docs/dictionary.md lists them."
-    raise UsageError(
-        f"{table or 'No table'} has {'no' if table else 'a'} column {name!r} with the target {target}. {step}"
+        terms = [tracer.with_hindsight(series, each, filled=column.rule != "unfilled") for series, each in slots]
+    value, flag = _cell(cells, slot - grid.start)
+    start = datetime.fromtimestamp(slot * step * 60, UTC)
+    return Trace(
+        column=name,
+        table=table,
+        timestamp=f"{start:%Y-%m-%dT%H:%MZ}",
+        local_time=start.astimezone(timegrid.WARSAW).isoformat(timespec="minutes"),
+        value=value,
+        unit=column.unit,
+        flag=flag,
+        rule=column.meaning,
+        terms=terms,
     )
 
 
-def _slots_taken(column: Column, hour: int, day: int) -> list[tuple[str, int]]:
-    today, before = Grid(day, day), Grid(day - 1, day - 1).hours.tolist()
-    earlier = int(today.days_before(column.span)[hour - today.start])
-    hours = {
-        "lag": [earlier],
-        "change": [hour, earlier],
-        "trailing_mean": list(range(hour - column.span, hour)),
-        "day_mean": before,
-        "day_min": before,
-        "day_max": before,
-        "day_last": before[-1:],
-    }.get(column.rule, [hour])
-    return [(name, day if SERIES[name].daily else slot) for name in column.inputs for slot in hours]
+def _find(name: str, table: str | None, options: BuildOptions) -> tuple[str, Column]:
+    columns: dict[str, tuple[str, Column]] = {}
+    for each in reversed([table] if table else TABLES):  # the first table that has a column wins
+        columns |= {column.name: (each, column) for column in columns_of(each, options.target, options.cut_off)}
+    if name in columns:
+        return columns[name]
+    near = get_close_matches(name, columns, 3)
+    step = f"Did you mean {' or '.join(near)}?" if near else "`rdnset columns` lists them."
+    lacking = f"{table} has no" if table else "No table has a"
+    raise UsageError(f"{lacking} column {name!r} with the target {options.target}. {step}")
+
+
+def _slots_taken(column: Column, slot: Slot, today: Grid) -> list[tuple[str, Slot]]:
+    day_before = today.widened(1, -1).slots.tolist()
+    match column.rule:
+        case "lag" | "change":
+            earlier = int(today.days_before(column.span)[slot - today.start])
+            slots = [earlier] if column.rule == "lag" else [slot, earlier]
+        case "trailing_mean":
+            slots = list(range(slot - column.span * today.rows_an_hour, slot))
+        case "day_mean" | "day_min" | "day_max":
+            slots = day_before
+        case "day_last":
+            slots = day_before[-1:]
+        case _:
+            slots = [slot]
+    return [(name, today.first if SERIES[name].daily else each) for name in column.inputs for each in slots]
 
 
 def _cell(cells: Cells, row: int) -> tuple[float | None, str]:
     return None if np.isnan(cells.value[row]) else float(cells.value[row]), FLAG_NAMES[cells.flag[row]]
 
 
-def _term(name: str, slot: int, value: float | None, flag: str, origins: list[Origin]) -> Term:
-    is_filled = Flag.CORRECTED < Flag[flag.upper()] < Flag.MISSING
-    return Term(
-        name, show_slot(name, slot), value, SERIES[name].unit, flag, FLAG_MEANINGS[flag] if is_filled else None, origins
-    )
-
-
 class _Tracer:
-    def __init__(self, archive: Archive, inputs: Inputs, mends: bool) -> None:
-        self.archive, self.inputs, self.mends = archive, inputs, mends
-        self._readings: dict[int, Reading] = {}
+    def __init__(self, settings: Settings, options: BuildOptions, as_of: datetime | None, day: Grid) -> None:
+        archive = Archive(settings.data_dir)
+        self.cut_off = options.cut_off
+        self.finder = OriginFinder(archive, settings, options.mends)
+        history = screened_history(archive, settings, as_of, mends=options.mends)
+        self.hourly = self.inputs = Inputs(history, Grid(day.first, day.last))
+        if day.step == QUARTER:
+            quarters = screened_history(archive, settings, as_of, mends=options.mends, step=QUARTER)
+            self.inputs = QuarterInputs(quarters, day, self.hourly)
 
-    def with_hindsight(self, name: str, slot: int, *, filled: bool) -> Term:
-        merged, grid = self.inputs.merged(name), self.inputs.grid
-        row = int(timegrid.midnight(slot) if SERIES[name].daily else slot) - grid.start
-        value, flag = _cell(self.inputs.filled(name) if filled else merged.cells(), row)
-        known = np.flatnonzero(merged.rank >= 0) + merged.start
-        if flag == "similar_day":
-            days = np.arange(-fill.NEIGHBOUR_DAYS, fill.NEIGHBOUR_DAYS + 1) + grid.day[row]
-            known = np.intersect1d(known, timegrid.at_clock(days, grid.clock[row]))
-        before, after = known[known <= slot][-1:].tolist(), known[known > slot][:1].tolist()
-        used = {"interpolated": before + after, "similar_day": before + after, "not_reported": [], "missing": []}.get(
-            flag, before
-        )
-        return _term(name, slot, value, flag, [self._origin(name, s, merged.entry[s - merged.start]) for s in used])
+    def lookup(self, on_read: OnRead | None = None) -> Lookup:
+        if isinstance(self.inputs, QuarterInputs):
+            return QuarterLookup(self.inputs, self.cut_off, on_read)
+        return Lookup(self.inputs, self.cut_off, on_read)
 
-    def as_known(self, name: str, slot: int, delivery: int) -> Term:
+    def with_hindsight(self, name: str, slot: Slot, *, filled: bool) -> Term:
+        grid = self.inputs.grid
+        row = int(grid.day_starts[slot - grid.first]) if SERIES[name].daily else slot - grid.start
+        value, flag = _cell(self.inputs.filled(name) if filled else self.inputs.unfilled(name), row)
+        if self._is_own_quarter(name, flag):
+            inputs, used = self.inputs, [slot]
+        else:
+            inputs, used = self.hourly, self._slots_behind(name, self._hour_or_day(name, slot), flag)
+        merged = inputs.merged(name)
+        origins = [self.finder.origin(inputs.history, name, each, merged.entry[each - merged.start]) for each in used]
+        return self._term(name, slot, value, flag, origins)
+
+    def as_known(self, name: str, slot: Slot, delivery: DayNumber) -> Term:
         origins: list[Origin] = []
 
         def on_read(series: str, slots: Slots, entries: Rows) -> None:
-            origins.extend(self._origin(name, int(s), e) for s, e in zip(slots, entries, strict=True) if series == name)
+            if series == name:
+                for each, entry in zip(slots.tolist(), entries.tolist(), strict=True):
+                    origins.append(self.finder.origin(self.hourly.history, name, each, entry))
 
-        lookup, day = Lookup(self.inputs, on_read), np.array([delivery])
+        lookup, day = self.lookup(on_read), np.array([delivery])
         if SERIES[name].daily:
-            cells, slot = lookup.last_published(name, day), int(SERIES[name].schedule.newest(day)[0])
-        else:
-            cells = lookup.hourly(name, np.array([slot]), day)
-        return _term(name, slot, *_cell(cells, 0), origins)
+            newest = int(SERIES[name].schedule.newest(day)[0])
+            return self._term(name, newest, *_cell(lookup.last_published(name, day), 0), origins)
 
-    def _origin(self, name: str, slot: int, entry_index: int) -> Origin:
-        history, versions = self.inputs.history, []
-        for rank, rows in layers(history, name).items():
-            at = rows.between(slot, slot + 1)
-            versions += [(SERIES[name].ranking[rank], *row) for row in zip(at.entry, at.value, at.marks, strict=True)]
-        provider, _, value, marks = next(version for version in versions if version[1] == entry_index)
-        entry = history.entries[entry_index]
-        origin = Origin(
-            name, show_slot(name, slot), float(value), provider, entry.origin, _retrieved(entry), entry.parts
+        rows_an_hour = self.inputs.grid.rows_an_hour
+        place = slot % rows_an_hour
+        whole_hour = np.asarray(slot - place + np.arange(rows_an_hour))
+        value, flag = _cell(lookup.at(name, whole_hour, np.asarray(day.repeat(rows_an_hour))), place)
+        if isinstance(lookup, QuarterLookup) and self._is_own_quarter(name, flag):
+            entry = lookup.quarters.choose(name, np.array([slot]), day).entry[0]
+            origins = [self.finder.origin(self.inputs.history, name, slot, entry)]
+        return self._term(name, slot, value, flag, origins)
+
+    def _is_own_quarter(self, name: str, flag: str) -> bool:
+        return self.inputs is not self.hourly and not SERIES[name].daily and flag in ("observed", "corrected")
+
+    def _hour_or_day(self, name: str, slot: Slot) -> Slot:
+        return slot if SERIES[name].daily else slot // self.inputs.grid.rows_an_hour
+
+    def _slots_behind(self, name: str, slot: Slot, flag: str) -> list[Slot]:
+        """The published hours or days from which a cell with this flag was made."""
+        if flag in ("not_reported", "missing"):
+            return []
+        merged, grid = self.hourly.merged(name), self.hourly.grid
+        known = np.flatnonzero(merged.rank >= 0) + merged.start
+        if flag == "similar_day":
+            days = np.arange(-fill.NEIGHBOUR_DAYS, fill.NEIGHBOUR_DAYS + 1) + grid.day[slot - grid.start]
+            known = np.intersect1d(known, timegrid.at_clock(days, grid.clock[slot - grid.start]))
+        before, after = known[known <= slot][-1:].tolist(), known[known > slot][:1].tolist()
+        return before + after if flag in ("interpolated", "similar_day") else before
+
+    def _term(self, name: str, slot: Slot, value: float | None, flag: str, origins: list[Origin]) -> Term:
+        is_filled = Flag.INTERPOLATED <= Flag[flag.upper()] < Flag.MISSING
+        set_aside = self.finder.set_aside(self.inputs.history, name, slot)
+        if not set_aside and not self._is_own_quarter(name, flag):
+            set_aside = self.finder.set_aside(self.hourly.history, name, self._hour_or_day(name, slot))
+        return Term(
+            series=name,
+            time=show_slot(name, slot, self.inputs.grid.step),
+            value=value,
+            unit=SERIES[name].unit,
+            flag=flag,
+            fill=FLAG_MEANINGS[flag] if is_filled else None,
+            origins=origins,
+            set_aside=set_aside,
         )
-        origin.mends = [f"{m.name}: {m.defect}. {m.remedy}. {m.reason}." for m in CORRECTIONS if marks & m.mark]
-        origin.other_versions = [
-            {
-                "provider": p,
-                "value": float(v),
-                "origin": history.entries[e].origin,
-                "retrieved": _retrieved(history.entries[e]),
-            }
-            for p, e, v, _ in versions
-            if e != entry_index
-        ]
-        origin.conversions = list(dict.fromkeys(filter(None, self._gather_raw(origin, entry, slot))))
-        return origin
-
-    def _gather_raw(self, origin: Origin, entry: Entry, slot: int) -> Iterator[str]:
-        """Read the raw file again for the rows behind a slot, and give each step from them to its value."""
-        if entry.id not in self._readings:
-            self._readings[entry.id] = parsing.read(entry, self.archive.pages(entry), mends=self.mends)
-        unit, found = WHOLE_DAY if SERIES[origin.series].daily else HOUR, []
-        for samples in self._readings[entry.id].samples:
-            if (
-                origin.series in (samples.series, SERIES[samples.series].euros_of)
-                and samples.provider == origin.provider
-            ):
-                lengths = np.broadcast_to(samples.minutes, samples.start.shape)
-                rows = np.flatnonzero((samples.start // unit == slot) & ~np.isnan(samples.raw))
-                found += [(samples, row, int(lengths[row])) for row in rows]
-        longest = max(minutes for _, _, minutes in found)  # a provider's own hourly value goes before its quarters
-        for samples, row, minutes in found:
-            if minutes == longest:
-                origin.raw.append(
-                    {"row": int(samples.row[row]), "column": samples.column, "value": float(samples.raw[row])}
-                )
-                yield samples.how
-        yield "the mean of four quarters" * (longest < HOUR)
-        if found[0][0].series != origin.series:
-            rate = trading_day_rate(self.inputs.history, timegrid.day_of(np.array([slot])))[0]
-            yield f"EUR × {rate}, the rate on the trading day"
-
-
-def _retrieved(entry: Entry) -> str:
-    return entry.time.isoformat(timespec="seconds")

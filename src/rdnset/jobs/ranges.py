@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from rdnset import timegrid
 from rdnset.archive.history import History
-from rdnset.catalog.series import FIRST_DAY, LEAD_IN_FROM, SERIES, TARGETS
+from rdnset.catalog.series import FIRST_DAY, LEAD_IN_FROM, PSE_SEAM, SERIES, TARGETS
 from rdnset.checks.coverage import way_to_fill
 from rdnset.dataset.merge import extent
 from rdnset.errors import RdnsetError, UsageError
@@ -22,6 +22,7 @@ class ReleaseRange:
     days: Grid
     ex_ante_last: DayNumber | None  # that table may run past the others
     newest_auction: DayNumber  # the last nearby day that should have a price
+    quarters_from: DayNumber | None
 
 
 def choose_range(history: History, options: BuildOptions, as_of: datetime | None) -> ReleaseRange:
@@ -45,7 +46,18 @@ def choose_range(history: History, options: BuildOptions, as_of: datetime | None
         days=Grid.between(start, end),
         ex_ante_last=timegrid.day_number(ex_ante_end) if options.ex_ante else None,
         newest_auction=timegrid.day_number(min(due, end + 2 * DAY)),
+        quarters_from=timegrid.day_number(_first_day_in_quarters(options, start, end)) if options.quarters else None,
     )
+
+
+def _first_day_in_quarters(options: BuildOptions, start: date, end: date) -> date:
+    first = options.start or max(start, PSE_SEAM)
+    if first > end:
+        raise UsageError(
+            f"--quarters: those tables start on {PSE_SEAM}, but the release ends on {end}. "
+            "Give an earlier --start to have hourly values repeated in each quarter, or drop --quarters."
+        )
+    return first
 
 
 def _days_with_a_price(history: History, options: BuildOptions, as_of: datetime | None) -> tuple[date, date]:
@@ -54,6 +66,8 @@ def _days_with_a_price(history: History, options: BuildOptions, as_of: datetime 
         if options.start and options.end and history.entries:
             return date.min, options.end
         when = f" at {as_of:%Y-%m-%d %H:%M} UTC" if as_of else ""
+        if any(options.target in (name, SERIES[name].euros_of) for name, _ in history.set_aside):
+            when += " that can be true: all were set aside, as zeros, as out of range or by rdnset.toml"
         other = " Or build with `--target fixing_ii_price`." if extent(history, TARGETS[1]) else ""
         raise RdnsetError(f"The archive holds no {options.target}{when}. Run `rdnset fetch` or `rdnset import`.{other}")
     first, last = timegrid.to_date(known[0]), timegrid.to_date(known[1])

@@ -1,64 +1,45 @@
 """The release's README: a data card for someone who has neither the archive nor rdnset."""
 
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
-from rdnset.catalog.columns import TABLES
+from rdnset.catalog.columns import Column
 from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.checks.findings import Finding
-from rdnset.release.markdown import dictionary, shares, table
+from rdnset.release.markdown import HINDSIGHT, PURPOSES, as_text, dictionary, shares, table
+from rdnset.release.snippets import loading
+from rdnset.release.terms import restriction
+from rdnset.wording import counted, some
 
 _SYNTHETIC = "**SYNTHETIC.** Every value here was made up by a generator, and no provider named below supplied any."
 _UNMENDED = "**NOT FOR USE.** It was built with `--no-mends`, so prices may stand in the wrong hour or day."
-_LOADING = """\
-```python
-import pandas as pd
-table = pd.read_parquet("full.parquet")
-```
-
-```python
-import polars as pl
-table = pl.read_parquet("full.parquet")
-```
-
-```sql
--- DuckDB
-SELECT * FROM 'full.parquet';
-```
-
-```python
-# Spark
-spark.conf.set("spark.sql.session.timeZone", "UTC")
-table = spark.read.parquet("full.parquet")
-```
-
-```r
-# R
-table <- arrow::read_parquet("full.parquet")
-```
-
-`datapackage.json` has each file's SHA-256, which `sha256sum` or `Get-FileHash` can confirm. So can `rdnset verify .`"""
 
 
-def data_card(package: dict[str, Any]) -> str:
+def data_card(package: dict[str, Any], columns: Mapping[str, Sequence[Column]]) -> str:
     facts = package["rdnset"]
+    example = "ex_ante" if "ex_ante" in facts["rows"] else "full"
+    coverage = [(row["group"], row["columns"], *shares(row)) for row in facts["coverage"]]
     sections = [
         f"# rdnset {package['version']}",
         *([_SYNTHETIC] if facts["synthetic"] else []),
         *([] if facts["mended"] else [_UNMENDED]),
-        f"Hourly data for forecasting prices on Poland's day-ahead market, delivery days {facts['start']} to "
-        f"{facts['end']}. The target is `{facts['target']}`, in PLN/MWh.",
-        table(("File", "Rows"), [(f"`{name}.parquet`", f"{rows:,}") for name, rows in facts["rows"].items()]),
+        f"Data for forecasting prices on Poland's day-ahead market. The target is `{facts['target']}`, in PLN/MWh.",
+        _tables(facts),
+        HINDSIGHT,
+        _tomorrow(facts),
+        _restricted(package),
+        "## Loading",
+        loading(example, date.fromisoformat(facts["ranges"][example][1])),
         *_point_in_time(facts),
         "## Credits and terms",
-        *_terms(package),
-        "## Loading",
-        _LOADING,
+        "The data were processed: put on one clock, converted, mended and filled. The terms are a summary.",
+        _credits(package),
         "## Coverage",
-        table(
-            ("Group", "Columns", "Published", "Filled", "Missing"),
-            [(row["group"], row["columns"], *shares(row)) for row in facts["coverage"]],
-        ),
+        table(("Group", "Columns", "Published", "Filled", "Missing"), coverage),
+        "## Dictionary",
+        dictionary(columns, "###"),
         "## Findings of the checks",
         _findings([Finding.from_json(finding) for finding in facts["findings"]]),
         "## Mends",
@@ -66,10 +47,31 @@ def data_card(package: dict[str, Any]) -> str:
         _corrections(facts["mends"]),
         "## Seams",
         table(("From", "What changes"), facts["seams"].items()) if facts["seams"] else "None in this range.",
-        "## Dictionary",
-        dictionary([name for name in TABLES if name in facts["rows"]], facts["target"], "###"),
     ]
     return "\n\n".join(sections) + "\n"
+
+
+def _tables(facts: dict[str, Any]) -> str:
+    rows = [
+        (f"`{name}.parquet`", purpose, " to ".join(facts["ranges"][name]), f"{facts['rows'][name]:,}")
+        for name, purpose in PURPOSES.items()
+        if name in facts["rows"]
+    ]
+    return table(("File", "What it is for", "Delivery days", "Rows"), rows)
+
+
+def _tomorrow(facts: dict[str, Any]) -> str:
+    if "ex_ante" not in facts:
+        return "**This release is not ready to forecast tomorrow:** it has no `ex_ante`. Ask for one with `--ex-ante`."
+    next_day = facts["ex_ante"]["next_day"]
+    if next_day is None:
+        return f"**No day is left to forecast:** the prices of the last day, {facts['ex_ante']['end']}, are known."
+    if next_day["missing"]:
+        missing = some([f"`{name}`" for name in next_day["missing"]], 8)
+        return f"**The day to forecast, {next_day['day']}, is not ready:** there are nulls in {missing}."
+    filled = some([f"`{name}`" for name in next_day["filled"]], 8)
+    remark = f" Earlier values fill gaps in {filled}." if filled else ""
+    return f"**The day to forecast, {next_day['day']}, is ready:** its rows are the last of `ex_ante`.{remark}"
 
 
 def _point_in_time(facts: dict[str, Any]) -> list[str]:
@@ -77,32 +79,40 @@ def _point_in_time(facts: dict[str, Any]) -> list[str]:
         return []
     since, whole = facts["ex_ante"]["point_in_time_from"], facts["ex_ante"]["days_wholly_point_in_time"]
     revised = "the newest version of each value, which may be a revision, or a reissue of the load forecast"
-    text = (
-        f"From delivery day {since}, it holds the version of a value that was fetched before the cut-off, wherever the "
-        f"archive has one; on {whole} days that is so for every input. Elsewhere it holds {revised}."
-        if since
-        else f"None of its values was fetched before its cut-off, so it holds {revised}."
-    )
-    return [f"`ex_ante` runs through {facts['ex_ante']['end']}. {text}"]
-
-
-def _terms(package: dict[str, Any]) -> list[str]:
-    fields = [field for resource in package["resources"] for field in resource["schema"]["fields"]]
-    restricted = dict.fromkeys(f"`{field['name']}`" for field in fields if field.get("restricted"))
-    rows = [
-        (s["title"], s["credit"], s["licence"], " to ".join(dict.fromkeys([s["retrieved_first"], s["retrieved_last"]])))
-        for s in package["sources"]
-    ]
+    if since:
+        versions = (
+            f"From delivery day {since}, it holds the version of a value that was fetched before the cut-off, wherever "
+            f"the archive has one; on {counted(whole, 'day')} that is so for every input. Elsewhere it holds {revised}."
+        )
+    else:
+        versions = f"None of its values was fetched before its cut-off, so it holds {revised}."
     return [
-        "The data were processed: put on one clock, converted, mended and filled. The terms are a summary.",
-        table(("Provider", "Credit", "Terms", "Retrieved"), rows),
-        "**These columns may not be passed outside your organisation** without a licence from TGE, whose prices and "
-        f"volumes they hold or are computed from: {', '.join(restricted)}.",
+        "## What was known in time",
+        f"A row of `ex_ante` holds only what was public at the cut-off, {facts['ex_ante']['cut_off']} Warsaw time on "
+        f"the day before delivery. {versions} PSE overwrites its forecasts of wind, sun, outages and surplus, so those "
+        "are null wherever no version is proven to be from before the cut-off.",
     ]
+
+
+def _restricted(package: dict[str, Any]) -> str:
+    fields = [field for resource in package["resources"] for field in resource["schema"]["fields"]]
+    names = ", ".join(dict.fromkeys(f"`{field['name']}`" for field in fields if field.get("restricted")))
+    return f"**{restriction(package['rdnset'])}** `rdnset export --open-only` leaves these columns out: {names}."
+
+
+def _credits(package: dict[str, Any]) -> str:
+    rows = []
+    for source in package["sources"]:
+        days = dict.fromkeys([source["retrieved_first"], source["retrieved_last"]])
+        rows.append((source["title"], source["credit"], source["licence"], " to ".join(days)))
+    return table(("Provider", "Credit", "Terms", "Retrieved"), rows)
 
 
 def _findings(findings: list[Finding]) -> str:
-    rows = [(f.severity, f.check, f"`{f.column}`", f.period, ", ".join(f.providers), f.message) for f in findings]
+    rows = []
+    for each in findings:
+        text = f"{each.message}: {as_text(each.accepted)}" if each.accepted else each.message
+        rows.append((each.severity, each.check, f"`{each.column}`", each.period, ", ".join(each.providers), text))
     return table(("Severity", "Check", "Column", "Period", "Provider", "Finding"), rows) if rows else "None."
 
 

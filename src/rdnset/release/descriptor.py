@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -10,19 +10,16 @@ from typing import Any
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.catalog.columns import FLAG_NAMES, SCHEMA_VERSION, Column
+from rdnset.catalog.columns import SCHEMA_VERSION, Column, step_of, stored_flag_names
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SEAMS
 from rdnset.checks.findings import Finding
 from rdnset.dataset.provenance import Provenance, coverage
+from rdnset.dataset.readiness import Readiness
 from rdnset.dataset.tables import Dataset, Table
 
 RELEASE_VERSION = 1
 FILE_NAME = "datapackage.json"
-_KEY_FIELDS = [
-    {"name": "timestamp", "type": "datetime", "description": "The start of the delivery hour, UTC"},
-    {"name": "delivery_date", "type": "date", "description": "The delivery day in Warsaw"},
-]
 
 
 def facts_of(
@@ -30,6 +27,7 @@ def facts_of(
     origin: Provenance,
     findings: Sequence[Finding],
     newest_auction: int,
+    next_day: Readiness | None,
     *,
     synthetic: bool,
     mended: bool,
@@ -45,7 +43,9 @@ def facts_of(
         "start": str(first),
         "end": str(last),
         "newest_auction": str(timegrid.to_date(newest_auction)),
-        "rows": {name: len(table.hours) for name, table in (dataset.tables | dataset.flagged).items()},
+        "rows": {name: len(table.slots) for name, table in (dataset.tables | dataset.flagged).items()},
+        "ranges": {name: [_iso(day) for day in table.day[[0, -1]]] for name, table in dataset.tables.items()},
+        "restricted": origin.restricted,
         "coverage": coverage(dataset),
         "providers": origin.spans,
         "mends": origin.mends,
@@ -54,11 +54,17 @@ def facts_of(
     }
     if "ex_ante" in dataset.tables:
         facts["ex_ante"] = {
+            "cut_off": dataset.shape.cut_off,
             "end": str(timegrid.to_date(dataset.inputs.days.last)),
             "point_in_time_from": str(timegrid.to_date(dataset.some_in_time[0])) if len(dataset.some_in_time) else None,
             "days_wholly_point_in_time": len(dataset.all_in_time),
+            "next_day": next_day and next_day.to_json(),
         }
     return facts
+
+
+def _iso(day: int) -> str:
+    return str(timegrid.to_date(day))
 
 
 def version_of(dataset: Dataset, facts: dict[str, Any]) -> str:
@@ -70,7 +76,7 @@ def version_of(dataset: Dataset, facts: dict[str, Any]) -> str:
 
     arrays: dict[tuple[str, str], Any] = {}
     for name, table in dataset.tables.items():
-        arrays[name, ""] = table.hours.astype(np.int64)
+        arrays[name, ""] = table.slots.astype(np.int64)
         arrays |= {(name, column): cells.value for column, cells in table.cells.items()}
     for name, table in dataset.flagged.items():
         arrays |= {(name, column): cells.flag for column, cells in table.cells.items()}
@@ -86,8 +92,8 @@ def file_hash(path: Path) -> str:
         return f"sha256:{hashlib.file_digest(file, 'sha256').hexdigest()}"
 
 
-def _field(column: Column, facts: dict[str, Any]) -> dict[str, Any]:
-    providers = [span["provider"] for name in column.inputs for span in facts["providers"][name]]
+def field_of(column: Column, providers: Mapping[str, Sequence[str]], restricted: Collection[str]) -> dict[str, Any]:
+    """`providers` and `restricted` are by series."""
     return {
         "name": column.name,
         "type": "integer" if column.whole else "number",
@@ -96,8 +102,8 @@ def _field(column: Column, facts: dict[str, Any]) -> dict[str, Any]:
         "group": column.group,
         "known": column.known,
         "known_too_late": column.too_late,
-        "restricted": column.restricted,
-        "providers": list(dict.fromkeys(providers)),
+        "restricted": any(name in restricted for name in column.inputs),
+        "providers": list(dict.fromkeys(provider for name in column.inputs for provider in providers[name])),
     }
 
 
@@ -106,19 +112,31 @@ def _resource(path: Path, name: str, **details: Any) -> dict[str, Any]:
     return {"name": name, "path": path.name, "size": path.stat().st_size, "hash": file_hash(path)} | details
 
 
+def _key_fields(table: str) -> list[dict[str, Any]]:
+    period = "hour" if step_of(table) == timegrid.HOUR else "quarter-hour"
+    return [
+        {"name": "timestamp", "type": "datetime", "description": f"The start of the delivery {period}, UTC"},
+        {"name": "delivery_date", "type": "date", "description": "The delivery day in Warsaw"},
+    ]
+
+
 def _table_resource(folder: Path, name: str, fields: list[dict[str, Any]]) -> dict[str, Any]:
-    schema = {"fields": _KEY_FIELDS + fields, "primaryKey": ["timestamp"]}
+    schema = {"fields": _key_fields(name) + fields, "primaryKey": ["timestamp"]}
     details = {"type": "table", "format": "parquet", "mediatype": "application/vnd.apache.parquet", "schema": schema}
     return _resource(folder / f"{name}.parquet", name, **details)
 
 
 def _flag_fields(table: Table) -> list[dict[str, Any]]:
-    return [{"name": name, "type": "string", "constraints": {"enum": list(FLAG_NAMES)}} for name in table.cells]
+    return [
+        {"name": name, "type": "string", "constraints": {"enum": list(stored_flag_names(table.step))}}
+        for name in table.cells
+    ]
 
 
 def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any], origin: Provenance) -> dict[str, Any]:
     """The package for the Parquet files in `folder`."""
     providers = {name: PROVIDERS[name] for name in origin.retrieved}
+    suppliers = {name: [span["provider"] for span in spans] for name, spans in origin.spans.items()}
     title = "Hourly data for forecasting prices on Poland's day-ahead market"
     return {
         "name": "rdnset",
@@ -134,7 +152,7 @@ def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any]
         ],
         "resources": [
             *(
-                _table_resource(folder, name, [_field(c, facts) for c in t.columns])
+                _table_resource(folder, name, [field_of(c, suppliers, origin.restricted) for c in t.columns])
                 for name, t in dataset.tables.items()
             ),
             *(_table_resource(folder, name, _flag_fields(table)) for name, table in dataset.flagged.items()),

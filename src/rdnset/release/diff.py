@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.catalog.columns import FLAG_TABLES, KEYS
+from rdnset.catalog.columns import FLAG_TABLES, KEYS, step_of
 from rdnset.release import parquet
 from rdnset.release.reader import Release
-from rdnset.timetypes import UtcHours
+from rdnset.timetypes import Slots
 
 
 @dataclass(frozen=True)
@@ -63,30 +63,32 @@ def _only_in(these: list[str], those: list[str]) -> list[str]:
     return [name for name in these if name not in those]
 
 
-def _rows(hours: UtcHours) -> list[Rows]:
+def _rows(slots: Slots, step: int) -> list[Rows]:
     return [
-        Rows(start, end, int(rows.stop - rows.start)) for start, end, rows in timegrid.periods(timegrid.day_of(hours))
+        Rows(start, end, int(rows.stop - rows.start))
+        for start, end, rows in timegrid.periods(timegrid.day_of_slot(slots, step))
     ]
 
 
 def _table(old: Release, new: Release, name: str) -> TableDiff:
     before, after = old.arrow(name), new.arrow(name)
-    old_hours, new_hours = parquet.hours_of(before), parquet.hours_of(after)
+    step = step_of(name)
+    old_slots, new_slots = parquet.slots_of(before, step), parquet.slots_of(after, step)
     old_units, new_units = ({f["name"]: f.get("unit", "") for f in release.fields(name)} for release in (old, new))
     shared = [column for column in new_units if column in old_units and column not in KEYS]
     change = TableDiff(
-        _rows(np.setdiff1d(new_hours, old_hours)),
-        _rows(np.setdiff1d(old_hours, new_hours)),
+        _rows(np.setdiff1d(new_slots, old_slots), step),
+        _rows(np.setdiff1d(old_slots, new_slots), step),
         _only_in(list(new_units), list(old_units)),
         _only_in(list(old_units), list(new_units)),
         {column: [old_units[column], new_units[column]] for column in shared if old_units[column] != new_units[column]},
     )
-    hours, old_rows, new_rows = np.intersect1d(old_hours, new_hours, return_indices=True)
+    slots, old_rows, new_rows = np.intersect1d(old_slots, new_slots, return_indices=True)
     read = parquet.flags_of if name in FLAG_TABLES else parquet.values_of
     for column in shared:
         was, now = read(before, column)[old_rows].astype(float), read(after, column)[new_rows].astype(float)
         changed = np.flatnonzero((was != now) & ~(np.isnan(was) & np.isnan(now)))
-        for start, end, part in timegrid.periods(timegrid.day_of(hours[changed])):
+        for start, end, part in timegrid.periods(timegrid.day_of_slot(slots[changed], step)):
             gained, lost, steps = np.isnan(was[changed[part]]), np.isnan(now[changed[part]]), (now - was)[changed[part]]
             steps = steps[~gained & ~lost]
             largest = round(float(steps[np.abs(steps).argmax()]), 9) if len(steps) and name not in FLAG_TABLES else None

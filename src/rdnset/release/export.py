@@ -13,7 +13,7 @@ from rdnset.release.reader import Release, refuse_inside_release
 
 FORMATS = ("csv", "csv-pl", "xlsx")
 _LOCAL_FIELDS = [
-    {"name": "local_time", "description": "The start of the hour on a Warsaw clock; autumn's 02:00 comes twice"},
+    {"name": "local_time", "description": "The start of the period on a Warsaw clock; autumn's 02:00 comes twice"},
     {"name": "utc_offset", "unit": "h", "description": "How far local_time is ahead of UTC; it tells those two apart"},
 ]
 _FORMULA = re.compile(r"^(?=[=+\-@\t\r])")
@@ -31,7 +31,8 @@ def export(release: Release, frame: pd.DataFrame, table: str, path: Path, form: 
     if prepared:
         fields = [f | {"unit": "prepared"} if f["name"] in frame.columns[5:] else f for f in fields]
     else:  # a null has made pandas read whole numbers as floats
-        frame = frame.astype({field["name"]: "Int64" for field in fields if field.get("type") == "integer"})
+        whole = [field["name"] for field in fields if field.get("type") == "integer" and field["name"] in frame]
+        frame = frame.astype(dict.fromkeys(whole, "Int64"))
     with replacing(path) as scratch:
         if form == "xlsx":
             _workbook(frame, table, {"dictionary": _dictionary(fields, list(frame)), "about": _about(release)}, scratch)

@@ -10,18 +10,18 @@ import pyarrow.parquet as pq
 
 from rdnset import buffers, timegrid
 from rdnset.arrays import Flags, Floats
-from rdnset.catalog.columns import FLAG_NAMES, KEYS, SCHEMA_VERSION, Flag
+from rdnset.catalog.columns import FLAG_NAMES, KEYS, SCHEMA_VERSION, Flag, stored_flag_names
 from rdnset.dataset.tables import Table
-from rdnset.timetypes import UtcHours
+from rdnset.timetypes import Slots, UtcHours
 
-_MICROSECONDS_AN_HOUR = 3_600_000_000  # Spark refuses nanoseconds
+_MICROSECONDS_A_MINUTE = 60_000_000  # Spark refuses nanoseconds
 _FLAG_TYPE = pa.dictionary(pa.int8(), pa.string())
 
 
 def _keys(table: Table) -> list[tuple[pa.Field, pa.Array]]:
     arrays = (
-        buffers.to_arrow(pa.timestamp("us", "UTC"), table.hours.astype(np.int64) * _MICROSECONDS_AN_HOUR),
-        buffers.to_arrow(pa.date32(), timegrid.day_of(table.hours).astype(np.int32)),
+        buffers.to_arrow(pa.timestamp("us", "UTC"), table.slots.astype(np.int64) * table.step * _MICROSECONDS_A_MINUTE),
+        buffers.to_arrow(pa.date32(), table.day.astype(np.int32)),
     )
     return [(pa.field(name, array.type, nullable=False), array) for name, array in zip(KEYS, arrays, strict=True)]
 
@@ -50,18 +50,15 @@ def values_table(table: Table, footer: dict[str, Any]) -> pa.Table:
 
 
 def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
-    offsets = np.cumsum([0, *map(len, FLAG_NAMES)]).astype(np.int32)
-    names = pa.StringArray.from_buffers(
-        len(FLAG_NAMES), pa.py_buffer(offsets), pa.py_buffer("".join(FLAG_NAMES).encode())
-    )
-    columns = [
-        (
-            pa.field(name, _FLAG_TYPE, nullable=False),
-            pa.DictionaryArray.from_arrays(buffers.to_arrow(pa.int8(), cells.flag), names),
-        )
-        for name, cells in table.cells.items()
-    ]
-    return _assembled(_keys(table) + columns, footer | {"units": dict.fromkeys(table.cells, "flag")})
+    words = stored_flag_names(table.step)
+    offsets = np.cumsum([0, *map(len, words)]).astype(np.int32)
+    dictionary = pa.StringArray.from_buffers(len(words), pa.py_buffer(offsets), pa.py_buffer("".join(words).encode()))
+    code_of_flag = np.array([words.index(name) if name in words else -1 for name in FLAG_NAMES], np.int8)
+    columns = _keys(table)
+    for name, cells in table.cells.items():
+        codes = buffers.to_arrow(pa.int8(), code_of_flag.take(cells.flag))
+        columns.append((pa.field(name, _FLAG_TYPE, nullable=False), pa.DictionaryArray.from_arrays(codes, dictionary)))
+    return _assembled(columns, footer | {"units": dict.fromkeys(table.cells, "flag")})
 
 
 def write(table: pa.Table, path: Path) -> None:
@@ -75,8 +72,13 @@ def read(path: Path, columns: list[str] | None = None) -> pa.Table:
         return pq.ParquetFile(file, page_checksum_verification=True).read(columns)
 
 
+def slots_of(table: pa.Table, step: int) -> Slots:
+    microseconds = buffers.to_numpy(table["timestamp"].combine_chunks(), np.int64)
+    return microseconds // (step * _MICROSECONDS_A_MINUTE)
+
+
 def hours_of(table: pa.Table) -> UtcHours:
-    return buffers.to_numpy(table["timestamp"].combine_chunks(), np.int64) // _MICROSECONDS_AN_HOUR
+    return np.asarray(slots_of(table, timegrid.HOUR))
 
 
 def values_of(table: pa.Table, name: str) -> Floats:

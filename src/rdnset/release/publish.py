@@ -1,14 +1,20 @@
 """Copy a release to where others read it. The pointer moves last, so that it never leads to half a release."""
 
 import os
+import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.files import write_whole
+from rdnset.release import descriptor
+from rdnset.release.changes import changes_page
+from rdnset.release.diff import diff
+from rdnset.release.narrowing import narrowing
 from rdnset.release.reader import Release, refuse_inside_release
-from rdnset.release.store import POINTER
+from rdnset.release.store import LATEST, VERSION_PATTERN
 
 _INSTALL = 'Install the extra `cloud`: pip install ".[cloud]" in the checkout.'
 
@@ -19,6 +25,8 @@ class Published:
     location: str
     copied: list[str]
     restricted: list[str]  # columns that may not leave the organisation
+    changes: str  # where the summary of changes is
+    warnings: list[str]
 
 
 class _Place(Protocol):
@@ -64,7 +72,7 @@ def _shown(destination: str) -> str:
 def _place(destination: str) -> _Place:
     if "://" not in destination:
         folder = Path(destination).expanduser()
-        refuse_inside_release(folder / POINTER)
+        refuse_inside_release(folder / f"{LATEST}.txt")
         if (folder.absolute().parent / "builds").is_dir() and (folder / "latest").exists():
             raise UsageError(f"{folder} holds a data folder's own releases. Publish somewhere else.")
         return _Folder(folder)
@@ -83,27 +91,68 @@ def _place(destination: str) -> _Place:
     return _Remote(system, root.rstrip("/"))
 
 
-def publish(release: Release, destination: str | os.PathLike[str]) -> Published:
+def publish(release: Release, destination: str | os.PathLike[str], pointers: Sequence[str] = (LATEST,)) -> Published:
     """Each file is read back after it is written. One that is there already is not sent again."""
     release.require_whole()
-    destination, copied = os.fspath(destination), []
+    destination = os.fspath(destination)
     contents = {f"{release.version}/{name}": (release.path / name).read_bytes() for name in release.files}
+    changes = f"{release.version}.changes.md"  # beside the release, whose own files never change
     try:
         place = _place(destination)
-        for name, content in (contents | {POINTER: f"{release.version}\n".encode()}).items():
-            if place.read(name) != content:
-                place.write(name, content)
-                if place.read(name) != content:
-                    raise OSError(f"{name} reads back differently")
-                copied.append(name)
+        summary, warnings = _compare(place, release, pointers[-1])
+        if place.read(changes) is None:
+            contents[changes] = summary.encode()
+        contents |= {f"{name}.txt": f"{release.version}\n".encode() for name in pointers}
+        copied = [name for name, content in contents.items() if _put(place, name, content)]
     except RdnsetError:
         raise
     except Exception as error:  # each storage library has errors of its own
         raise RdnsetError(
-            f"Publishing to {_shown(destination)} failed: {error or type(error).__name__}. Its {POINTER} did not move. "
-            "Check the destination and its credentials, then run `rdnset publish` again."
+            f"Publishing to {_shown(destination)} failed: {error or type(error).__name__}. "
+            f"Its {pointers[-1]}.txt did not move. Check the destination and its credentials, then run it again."
         ) from None
-    restricted = dict.fromkeys(
-        f["name"] for table in release.tables for f in release.fields(table) if f.get("restricted")
+    shown = _shown(destination)
+    return Published(
+        release.version, f"{shown}/{release.version}", copied, release.restricted, f"{shown}/{changes}", warnings
     )
-    return Published(release.version, f"{_shown(destination)}/{release.version}", copied, list(restricted))
+
+
+def _put(place: _Place, name: str, content: bytes) -> bool:
+    if place.read(name) == content:
+        return False
+    place.write(name, content)
+    if place.read(name) != content:
+        raise OSError(f"{name} reads back differently")
+    return True
+
+
+def _compare(place: _Place, release: Release, pointer: str) -> tuple[str, list[str]]:
+    """The summary of changes since the release that readers of `pointer` had, and a warning if they lose by it."""
+    version = (place.read(f"{pointer}.txt") or b"").decode("ascii", "replace").strip()
+    if not VERSION_PATTERN.fullmatch(version) or version == release.version:
+        return changes_page(release.version, None), []
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            earlier = _earlier_release(place, release.path.parent / version, Path(scratch))
+            change = diff(earlier, release)
+        except RdnsetError as error:
+            return changes_page(release.version, None), [f"It was not compared with {version} there: {error}"]
+    lost = narrowing(earlier.facts, release.facts)
+    warnings = [f"{pointer}.txt there led to {version}, and now leads to a narrower release: {lost}."] if lost else []
+    return changes_page(release.version, change), warnings
+
+
+def _earlier_release(place: _Place, own_copy: Path, scratch: Path) -> Release:
+    """Our own copy if it has not been pruned, else the one at the destination."""
+    if own_copy.is_dir():
+        return Release.open(own_copy)
+
+    def download(name: str) -> None:
+        if (content := place.read(f"{own_copy.name}/{name}")) is not None:
+            (scratch / name).write_bytes(content)
+
+    download(descriptor.FILE_NAME)
+    earlier = Release.open(scratch)
+    for name in earlier.files:
+        download(name)
+    return earlier

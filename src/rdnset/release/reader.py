@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from rdnset.catalog.columns import FLAG_TABLES, columns_of
+from rdnset.catalog.columns import FLAG_TABLES, TABLES, columns_of, step_of
+from rdnset.catalog.schedules import FIRST_CUT_OFF
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.tables import Table
 from rdnset.errors import RdnsetError, UsageError
@@ -19,6 +20,7 @@ from rdnset.release import descriptor, parquet
 if TYPE_CHECKING:
     import pandas as pd
 
+_OPTIONS = {"reduced": "--reduced", "ex_ante": "--ex-ante", "15min": "--quarters"}
 _AGAIN = "Get a fresh copy, or build it again."
 
 
@@ -70,8 +72,18 @@ class Release:
         return str(self.facts["target"])
 
     @property
+    def cut_off(self) -> str:
+        return str(self.facts.get("ex_ante", {}).get("cut_off", FIRST_CUT_OFF))
+
+    @property
     def tables(self) -> list[str]:
         return list(self.facts["rows"])
+
+    @property
+    def restricted(self) -> list[str]:
+        """The columns that may not be passed outside the organisation."""
+        fields = (field for table in self.tables for field in self.fields(table))
+        return list(dict.fromkeys(field["name"] for field in fields if field.get("restricted")))
 
     @property
     def files(self) -> list[str]:
@@ -80,11 +92,8 @@ class Release:
 
     def resource(self, name: str) -> dict[str, Any]:
         if name not in self.tables:
-            remedy = (
-                f"Build it with --{name.replace('_', '-')}."
-                if name in ("reduced", "ex_ante")
-                else "Choose one of them."
-            )
+            needs = [option for word, option in _OPTIONS.items() if word in name and name in (*TABLES, *FLAG_TABLES)]
+            remedy = f"Build it with {' '.join(needs)}." if needs else "Choose one of them."
             raise UsageError(f"Release {self.version} has no table {name!r}, only {', '.join(self.tables)}. {remedy}")
         return next(resource for resource in self.package["resources"] if resource["name"] == name)
 
@@ -114,11 +123,12 @@ class Release:
         return parquet.read(self.path / resource["path"], columns)
 
     def has_row(self, table: str, moment: datetime) -> bool:
-        return int(moment.timestamp()) // 3600 in parquet.hours_of(self.arrow(table, ["timestamp"]))
+        step = step_of(table)
+        return int(moment.timestamp()) // (60 * step) in parquet.slots_of(self.arrow(table, ["timestamp"]), step)
 
-    def frame(self, table: str) -> "pd.DataFrame":
-        frame: pd.DataFrame = self.arrow(table).to_pandas()
-        units = {field["name"]: field["unit"] for field in self.fields(table) if "unit" in field}
+    def frame(self, table: str, columns: list[str] | None = None) -> "pd.DataFrame":
+        frame: pd.DataFrame = self.arrow(table, columns).to_pandas()
+        units = {f["name"]: f["unit"] for f in self.fields(table) if "unit" in f and f["name"] in frame}
         frame.attrs = {
             "version": self.version,
             "target": self.target,
@@ -129,11 +139,13 @@ class Release:
 
     def cells(self, name: str) -> Table:
         """A table with its flags, as the build held it."""
-        values = self.arrow(name)
-        columns = tuple(column for column in columns_of(name, self.target) if column.name in values.column_names)
-        hours, cells = parquet.hours_of(values), {c.name: flagged(parquet.values_of(values, c.name)) for c in columns}
+        values, step = self.arrow(name), step_of(name)
+        known = columns_of(name, self.target, self.cut_off)
+        columns = tuple(column for column in known if column.name in values.column_names)
+        slots = parquet.slots_of(values, step)
+        cells = {column.name: flagged(parquet.values_of(values, column.name)) for column in columns}
         if flag_table := next((flags for flags, of in FLAG_TABLES.items() if of == name), None):
             flags = self.arrow(flag_table)
-            rows = np.searchsorted(parquet.hours_of(flags), hours)
+            rows = np.searchsorted(parquet.slots_of(flags, step), slots)
             cells = {column: Cells(cell.value, parquet.flags_of(flags, column)[rows]) for column, cell in cells.items()}
-        return Table(hours, columns, cells)
+        return Table(slots, columns, cells, step)

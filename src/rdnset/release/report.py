@@ -27,11 +27,11 @@ _FUEL_COLOURS = {
     "wind": "#56B4E9",
     "solar": "#F0C808",
 }
-_FLAG_COLOURS = ("#e6edf3", "#0072B2", "#009E73", "#56B4E9", "#E69F00", "#8C8C8C", "#CC79A7", "#C62828")
+_FLAG_COLOURS = ("#e6edf3", "#0072B2", "#C7B800", "#009E73", "#56B4E9", "#E69F00", "#8C8C8C", "#CC79A7", "#C62828")
 _PALE_BELOW = 0.05
 
 
-def write_report(release: Release, findings: Sequence[Finding], path: Path) -> None:
+def write_report(release: Release, findings: Sequence[Finding], path: Path, start: object, end: object) -> None:
     full, facts = _by_local_time(release.frame("full")), release.facts
     price = full[release.target].dropna()
     if price.empty:

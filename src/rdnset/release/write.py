@@ -24,7 +24,7 @@ def write_release(path: Path, dataset: Dataset, facts: dict[str, Any], origin: P
             list(pool.map(lambda name: parquet.write(tables[name], scratch / f"{name}.parquet"), tables))
         package = descriptor.describe(scratch, path.name, dataset, facts, origin)
         card = scratch / "README.md"
-        card.write_bytes(data_card(package).encode())
+        card.write_bytes(data_card(package, {name: table.columns for name, table in dataset.tables.items()}).encode())
         (scratch / descriptor.FILE_NAME).write_bytes(descriptor.sealed(package, card))
         for file in scratch.iterdir():
             sync(file)

@@ -1,7 +1,9 @@
-"""From a parser's samples to one value an hour (or a day) for each series. Every format goes through here."""
+"""From a parser's samples to one value an hour (or a day) for each series, and to the quarter-hours of those that
+have them. Every format goes through here.
+"""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,11 @@ from numpy.typing import NDArray
 
 from rdnset import timegrid
 from rdnset.arrays import Floats, Marks, Mask, Rows, rows_where, starts_of_groups
-from rdnset.catalog.marks import MARKS_DTYPE
+from rdnset.catalog.marks import MARKS_DTYPE, NO_TRADE, SET_ASIDE, ZERO_DAY
+from rdnset.catalog.record import Series
+from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
+from rdnset.sources import plausibility
 from rdnset.sources.reading import Reading, Samples
 from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
 from rdnset.timetypes import Durations, Slots, UtcMinutes
@@ -22,7 +27,7 @@ _DECIMALS = 9  # drops the noise of summing, so that the order of rows cannot ch
 
 @dataclass(frozen=True)
 class Track:
-    slot: Slots  # hours, or days for a daily series; rising
+    slot: Slots  # rising
     value: Floats
     marks: Marks
 
@@ -33,12 +38,24 @@ class Parsed:
     tracks: dict[Key, Track] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    quarters: dict[Key, Track] = field(default_factory=dict)  # `tracks` has their hours too
+
+    def tracks_at(self, step: int) -> dict[Key, Track]:
+        """Those of hours or those of quarter-hours. Daily series belong to both."""
+        if step == HOUR:
+            return self.tracks
+        return self.quarters | {key: track for key, track in self.tracks.items() if SERIES[key[0]].daily}
 
     def same_values(self, other: "Parsed") -> bool:
-        return self.tracks.keys() == other.tracks.keys() and all(
-            np.array_equal(track.slot, other.tracks[key].slot) and np.array_equal(track.value, other.tracks[key].value)
-            for key, track in self.tracks.items()
-        )
+        return _same(self.tracks, other.tracks) and _same(self.quarters, other.quarters)
+
+
+def _same(these: dict[Key, Track], those: dict[Key, Track]) -> bool:
+    def same_track(key: Key) -> bool:
+        one, other = vars(these[key]), vars(those[key])
+        return all(np.array_equal(one[name], other[name]) for name in one)
+
+    return these.keys() == those.keys() and all(map(same_track, these))
 
 
 @dataclass(frozen=True)
@@ -62,13 +79,51 @@ def to_tracks(reading: Reading) -> Parsed:
     for samples in reading.samples:
         if len(samples.start):
             groups[samples.series, samples.provider].append(samples)
-    tracks, notes, warnings = {}, list(reading.notes), list(reading.warnings)
+    tracks, quarters = {}, {}
+    notes, warnings = list(reading.notes), list(reading.warnings)
     for key, group in sorted(groups.items()):
+        series = SERIES[key[0]]
         intervals = _one_per_interval(group, warnings)
-        track = _one_per_slot(intervals[~np.isnan(intervals.value)], notes)
-        if len(track.slot):
+        intervals = intervals[~np.isnan(intervals.value)]
+        value, marks = plausibility.clamped(series, intervals.value)
+        intervals = replace(intervals, value=value, marks=intervals.marks | marks)
+        if len((track := _one_per_slot(intervals, notes)).slot):
             tracks[key] = track
-    return Parsed(reading.format, tracks, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings)))
+        if len((track := _true_quarters(series, intervals)).slot):
+            quarters[key] = track
+    _mark_placeholders(tracks, HOUR)
+    _mark_placeholders(quarters, QUARTER)
+    _spoil_hours(tracks, quarters)
+    return Parsed(reading.format, tracks, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings)), quarters)
+
+
+def _true_quarters(series: Series, intervals: _Intervals) -> Track:
+    is_true_quarter = intervals.minutes == QUARTER
+    if series.quarters_from:
+        is_true_quarter &= intervals.start >= timegrid.midnight(timegrid.day_number(series.quarters_from)) * HOUR
+    quarters = intervals[is_true_quarter]
+    return _track(np.asarray(quarters.start // QUARTER), quarters.value, quarters.marks)
+
+
+def _mark_placeholders(tracks: dict[Key, Track], step: int) -> None:
+    """Zeros that stand where an auction has no result yet, or had no trade."""
+    for (name, provider), price in tracks.items():
+        if not SERIES[name].is_auction_price:
+            continue
+        price.marks[plausibility.in_day_of_zeros(price.slot, price.value, step)] |= ZERO_DAY
+        if volume := tracks.get((SERIES[name].volume or "", provider)):
+            untraded = np.intersect1d(price.slot[price.value == 0], volume.slot[volume.value == 0])
+            for track in (price, volume):
+                track.marks[np.isin(track.slot, untraded)] |= NO_TRADE
+
+
+def _spoil_hours(hours: dict[Key, Track], quarters: dict[Key, Track]) -> None:
+    """An hour is the mean of its quarters, so one impossible quarter makes it wrong, however usual it looks."""
+    for key in hours.keys() & quarters.keys():
+        bad_marks = quarters[key].marks & SET_ASIDE
+        for marks in np.unique(bad_marks[bad_marks != 0]):
+            spoilt = quarters[key].slot[bad_marks == marks] // (HOUR // QUARTER)
+            hours[key].marks[np.isin(hours[key].slot, spoilt)] |= marks
 
 
 def _one_per_interval(group: list[Samples], warnings: list[str]) -> _Intervals:

@@ -1,0 +1,141 @@
+"""The command `status`."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rdnset.cli.build import CutOff, Target, readiness_line
+from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, paragraph, say
+from rdnset.errors import Exit, UsageError
+from rdnset.wording import counted
+
+if TYPE_CHECKING:
+    from rdnset.jobs.daily import DailyStatus
+    from rdnset.jobs.status import SeriesStatus, Status
+
+app = typer.Typer()
+_MOST_RELEASES = 5
+
+
+def _daily_lines(daily: "DailyStatus") -> Iterator[str]:
+    name = f"daily ({daily.version})" if daily.version else "daily"
+    yield f"{name} is current." if daily.current else f"{name} is NOT current."
+    yield from map(paragraph, daily.reasons)
+    if daily.current and daily.last_run and daily.last_run.status:
+        yield f"The last refresh ended with status {daily.last_run.status}:"
+        yield from map(paragraph, daily.last_run.messages)
+
+
+def _percent(share: float | None) -> str:
+    return "" if share is None else f"{int(1000 * share) / 10} %"  # never rounded up to 100
+
+
+def _group_row(name: str, group: list["SeriesStatus"]) -> tuple[object, ...]:
+    """A group is as short, as old and as patchy as its worst series."""
+    from rdnset.catalog.series import SERIES
+
+    held = [series for series in group if series.values]
+    main = [series for series in held if not SERIES[series.name].optional] or held
+    count = f"{len(held)}/{len(group)}"
+    if not main:
+        return name, count, None, None, None, "none"
+    remarks = ["stale"] if any(series.stale for series in main) else []
+    if set_aside := sum(series.set_aside for series in group):
+        remarks.append(f"{set_aside} set aside")
+    coverage = min((series.coverage for series in main if series.coverage is not None), default=None)
+    last_days = [series.end for series in main if series.end]
+    through = max(last_days) if any(SERIES[series.name].until for series in main) else min(last_days)
+    return (
+        name,
+        count,
+        min(series.start for series in main if series.start),
+        through,
+        _percent(coverage),
+        ", ".join(remarks),
+    )
+
+
+def _by_group(state: "Status") -> str:
+    groups = defaultdict(list)
+    for series in state.series:
+        groups[series.group].append(series)
+    rows = [_group_row(name, group) for name, group in groups.items()]
+    return grid(("group", "series", "from", "through", "coverage", ""), rows)
+
+
+def _by_series(state: "Status") -> str:
+    rows = []
+    for series in state.series:
+        remark = "stale" if series.stale else "" if series.values else "none"
+        rows.append(
+            (series.name, series.start, series.end, _percent(series.coverage), remark, " ".join(series.providers))
+        )
+    return grid(("series", "from", "through", "coverage", "", "providers"), rows)
+
+
+def _release_lines(state: "Status") -> Iterator[str]:
+    if not state.releases:
+        yield "No release yet. Run `rdnset build`."
+        return
+    pointers = {"latest": state.latest, "daily": state.daily.version}
+    rows = []
+    for release in state.releases[-_MOST_RELEASES:]:
+        names = ", ".join(name for name, version in pointers.items() if version == release.version)
+        rows.append((release.version, release.built, names or release.verdict))
+    yield grid(("release", "built", ""), rows)
+    if len(state.releases) > _MOST_RELEASES:
+        yield f"--json lists {counted(len(state.releases) - _MOST_RELEASES, 'older release')} too."
+
+
+def _lines(state: "Status", every_series: bool) -> Iterator[str]:
+    yield from _daily_lines(state.daily)
+    held = counted(state.entries, "file or reply", "files and replies")
+    yield f"\n{state.data_dir}: {held}{', SYNTHETIC' if state.synthetic else ''}"
+    if not state.entries:
+        yield "The archive is empty. Run `rdnset fetch` or `rdnset import`."
+        return
+    yield "\n" + (_by_series(state) if every_series else _by_group(state) + "\n--series lists every series.")
+    yield "\n" + paragraph(f"Tomorrow: {readiness_line(state.tomorrow, with_advice=not state.synthetic)}") + "\n"
+    yield from _release_lines(state)
+
+
+@app.command(epilog=example("rdnset status", "rdnset status --series"))
+def status(
+    series: Annotated[
+        bool, typer.Option("--series", "--all", help="List every series, not only their groups.")
+    ] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Say only whether daily is current; end with 1 if not.")
+    ] = False,
+    prometheus: Annotated[bool, typer.Option("--prometheus", help="Print metrics in Prometheus's format.")] = False,
+    target: Target = "fixing_i_price",
+    cut_off: CutOff = "10:00",
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Show whether daily is current, what the archive covers, and whether tomorrow is ready."""
+    from rdnset.catalog.series import TARGETS
+    from rdnset.jobs import metrics
+    from rdnset.jobs import status as job
+    from rdnset.jobs.options import check_cut_off
+    from rdnset.settings import load_settings, require_data_folder
+
+    if prometheus and as_json:
+        raise UsageError("--prometheus and --json are two formats. Give one of them.")
+    target = str(one_of(target, TARGETS, "--target"))
+    check_cut_off(cut_off, target)
+    settings = load_settings(data_dir)
+    if data_dir and not as_json and not prometheus:  # programs have long taken `entries: 0` for an answer
+        require_data_folder(settings.data_dir)
+    state = job.status(settings, target, cut_off)
+    for warning in state.warnings:
+        say(f"warning: {warning}")
+    if prometheus:
+        text = metrics.prometheus(state)
+    elif check:
+        text = _daily_lines(state.daily)
+    else:
+        text = _lines(state, series)
+    finish(as_json, vars(state), text, Exit.FAILED if check and not state.daily.current else Exit.DONE)

@@ -1,0 +1,62 @@
+"""Sets aside the values that cannot be true, and those that the user has named.
+
+All that follows sees them as never published: an earlier version or the next provider takes their place, or they are
+a gap. They stay in `History.set_aside`, for the findings and for `explain`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rdnset.archive.history import History, Versions
+from rdnset.arrays import Marks, Mask
+from rdnset.catalog.columns import series_shown_by
+from rdnset.catalog.marks import BY_USER, OUT_OF_RANGE, SET_ASIDE, ZERO_DAY
+from rdnset.catalog.record import Series
+from rdnset.catalog.series import SERIES
+from rdnset.dataset.merge import step_in
+from rdnset.rules import Acceptance, SetAside, slots_between
+from rdnset.sources.plausibility import in_day_of_zeros
+
+
+def screened(history: History, rules: Sequence[SetAside] = (), accepted: Sequence[Acceptance] = ()) -> History:
+    """A value outside its range stays if the user has accepted the check `range` for it."""
+    kept, set_aside = {}, {}
+    for (name, provider), versions in history.versions.items():
+        series = SERIES[name]
+        marks = _marks(series, provider, versions, step_in(history, name), rules, accepted)
+        is_bad = marks & SET_ASIDE != 0
+        if not is_bad.any():
+            kept[name, provider] = versions
+            continue
+        set_aside[name, provider] = replace(versions, marks=marks)[is_bad]
+        if not is_bad.all():
+            kept[name, provider] = versions[~is_bad]
+    return replace(history, versions=kept, set_aside=set_aside)
+
+
+def _marks(
+    series: Series,
+    provider: str,
+    versions: Versions,
+    step: int,
+    rules: Sequence[SetAside],
+    accepted: Sequence[Acceptance],
+) -> Marks:
+    name = series.euros_of or series.name
+    marks = versions.marks.copy()
+    if series.is_auction_price:  # a run of zeros may reach across replies, each of which shows only its own part
+        newest = np.flatnonzero(versions.is_newest() & (versions.value == 0))
+        marks[newest[in_day_of_zeros(versions.slot[newest], versions.value[newest], step)]] |= ZERO_DAY
+    for acceptance in accepted:
+        if acceptance.check == "range" and (acceptance.column == "*" or series_shown_by(acceptance.column) == name):
+            marks[_within(versions, slots_between(acceptance.start, acceptance.end, step))] &= ~np.uint32(OUT_OF_RANGE)
+    for rule in rules:
+        if rule.series in (name, series.name) and rule.provider in (None, provider):
+            marks[_within(versions, rule.slots(step))] |= BY_USER
+    return marks
+
+
+def _within(versions: Versions, slots: range) -> Mask:
+    return (versions.slot >= slots.start) & (versions.slot < slots.stop)

@@ -1,0 +1,200 @@
+"""Values that cannot be true stay out of every table, and stop no release."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import formats as f
+from support import findings_of, rdnset, with_own
+
+DAYS = ("2025-02-03", "2025-02-16")
+HOURS, NOON = f.hours(*DAYS), pd.Timestamp("2025-02-10 11:00", tz="UTC")
+
+
+def wavy(level, index=HOURS):
+    return pd.Series(level * np.random.default_rng(1).uniform(0.95, 1.05, len(index)), index).round(2)
+
+
+def take(name, content, *options):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    rdnset("import", name, *options)
+
+
+def take_prices(prices, volumes=2000.0, name="prices.csv"):
+    take(name, f.csv({"date": f.dotted(f.wall(prices.index)), "fixing_i_price": prices, "fixing_i_volume": volumes}))
+
+
+def take_load(load, name="load.csv"):
+    take(name, f.pse_old_load(load.index, load))
+
+
+def build(*options, status=0):
+    return rdnset("build", "--ex-ante", "--json", *options, status=status)
+
+
+def cell(run, column, table="full"):
+    flags = {"full": "flags", "ex_ante": "ex_ante_flags", "full_15min": "flags_15min"}[table]
+    return run.table(table).loc[NOON, column], run.table(flags).loc[NOON, column]
+
+
+@pytest.fixture
+def load():
+    take_prices(wavy(400))
+    return wavy(20_000)
+
+
+def test_one_impossible_hour_is_a_gap_and_is_shown(load):
+    take_load(load.mask(load.index == NOON, 0))
+    run = build()
+    neighbours = load[[NOON - pd.Timedelta(hours=1), NOON + pd.Timedelta(hours=1)]]
+    assert cell(run, "load") == (pytest.approx(neighbours.mean()), "interpolated")
+    assert run.table("ex_ante").loc["2025-02-12 12:00", "load_lag48"] == neighbours.iloc[0]
+    (finding,) = findings_of(run, "set_aside")
+    assert (finding["column"], finding["start"], finding["severity"]) == ("load", "2025-02-10", "warning")
+    assert "0 MW at 2025-02-10 11:00 UTC" in finding["message"]
+    assert "set aside: 0 MW from pse, load.csv" in rdnset("explain", "load", NOON.isoformat()).out
+    build("--strict", status=4)
+
+
+def test_the_next_provider_takes_its_place(load):
+    take_load(load.mask(load.index == NOON, 99_999))
+    with_own(load + 5, "load")
+    assert cell(build(), "load") == (load[NOON] + 5, "observed")
+
+
+def test_a_correction_ends_it_although_the_bad_version_was_the_one_at_the_cut_off(load, clock):
+    clock("2027-01-01T00:00Z")
+    take_load(load.mask(load.index == NOON, 0))
+    take_load(load, "corrected.csv")
+    run = build()
+    assert (cell(run, "load"), findings_of(run, "set_aside")) == ((load[NOON], "observed"), [])
+
+
+def test_ex_ante_never_holds_a_bad_version_of_the_time(clock):
+    clock("2025-02-11T09:30+01:00")
+    take_prices(wavy(400))
+    take_load(wavy(20_000).mask(HOURS == NOON, 0))
+    clock("2025-02-20T09:30+01:00")
+    take_load(wavy(20_000), "corrected.csv")
+    assert build().table("ex_ante").loc["2025-02-12 12:00", "load_lag48"] == wavy(20_000)[NOON]
+
+
+def test_one_impossible_quarter_spoils_its_hour_but_not_the_other_quarters(load):
+    quarters = wavy(20_000, f.hours(*DAYS, "15min"))
+    served = quarters.mask(quarters.index == NOON + pd.Timedelta(minutes=15), 0)
+    take("a.json", json.dumps({"value": f.pse_api_rows(served.index, load_actual=served.to_numpy(), load_fcst=None)}))
+    run = build("--quarters")
+    assert (cell(run, "load")[1], cell(run, "load", "full_15min")) == ("interpolated", (quarters[NOON], "observed"))
+    assert run.table("full_15min")["load"].min() > 18_000
+
+
+@pytest.mark.parametrize(
+    "zeros", [f.hours("2025-02-10", "2025-02-10"), pd.date_range("2025-02-10", periods=24, freq="h", tz="UTC")]
+)
+def test_a_day_of_zero_prices_leaves_the_target_null_and_feeds_no_lag(zeros):
+    served = wavy(400).mask(HOURS.isin(zeros), 0)
+    for number, (_, day) in enumerate(served.groupby(f.wall(HOURS).date >= pd.Timestamp("2025-02-11").date())):
+        take_prices(day, name=f"{number}.csv")
+    run = build()
+    assert list(run.table().index[run.table()["fixing_i_price"].isna()]) == list(zeros)
+    assert min(run.table(name).filter(like="fixing_i_price").min().min() for name in ("full", "ex_ante")) > 350
+
+
+def test_zeros_for_the_last_day_are_named_although_the_release_ends_before():
+    take_prices(wavy(400).mask(HOURS.isin(f.hours(DAYS[1], DAYS[1])), 0))
+    run = rdnset("build", "--json")
+    assert (run.json["end"], findings_of(run, "set_aside")[0]["start"]) == ("2025-02-15", "2025-02-16")
+
+
+@pytest.mark.parametrize(("volume", "flag"), [(0, "missing"), (1500, "observed")])
+def test_a_zero_price_is_real_if_something_was_traded(volume, flag):
+    take_prices(wavy(400).mask(HOURS == NOON, 0), wavy(2000).mask(HOURS == NOON, volume))
+    assert cell(build(), "fixing_i_price")[1] == flag
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "served", "expected"),
+    [
+        ("cloud_cover_waw", 4, 8.08, (8, "corrected")),
+        ("solar_radiation_waw", 100, -0.2, (0, "corrected")),
+        ("solar", 900, -0.013, (0, "corrected")),
+        ("cloud_cover_waw", 4, 16, (4, "interpolated")),
+    ],
+)
+def test_a_slight_overshoot_is_clamped(load, column, usual, served, expected):
+    near_noon = pd.date_range(NOON - pd.Timedelta(hours=1), periods=3, freq="h")
+    with_own(pd.Series([usual, served, usual], near_noon), column)
+    assert cell(build(), column) == expected
+
+
+@pytest.mark.parametrize(("days", "status"), [((3, 5, 9), 0), ((3, 5, 7, 10), 0), ((3, 5, 7, 9), 4)])
+def test_more_than_three_days_of_a_week_are_an_error_and_its_way_out_works(load, days, status):
+    take_load(load.mask(HOURS.day.isin(days) & (HOURS.hour == 11), 20.5))
+    run = build(status=status)
+    assert bool(findings_of(run, "range")) == bool(status)
+    if status:
+        Path("rdnset.toml").write_text(run.err.partition("add this to rdnset.toml:")[2])
+        assert build().table()["load"].min() > 18_000
+
+
+def test_an_accepted_range_ships_the_value_as_it_always_did(load):
+    take_load(load.mask(load.index == NOON, 4_000))
+    Path("rdnset.toml").write_text('[[accept]]\ncheck = "range"\ncolumn = "load"\nreason = "A blackout"\n')
+    assert cell(rdnset("build", "--json"), "load") == (4_000, "observed")
+
+
+@pytest.mark.parametrize(
+    ("rule", "hours"),
+    [
+        ("start = 2025-02-10", 24),
+        ("start = 2025-02-10T11:00:00Z", 1),
+        ("start = 2025-02-10T12:00:00\nend = 2025-02-10T13:30:00", 2),
+    ],
+)
+def test_the_user_sets_values_aside_and_that_is_no_lost_coverage(load, rule, hours):
+    take_load(load)
+    build()
+    Path("rdnset.toml").write_text(f'[[set_aside]]\ncolumn = "load"\n{rule}\nreason = "A <b>meter</b> failed"\n')
+    run = build()
+    assert ((run.table("flags")["load"] != "observed").sum(), cell(run, "load")[1] != "observed") == (hours, True)
+    assert findings_of(run, "set_aside")[0]["accepted"] == "A <b>meter</b> failed"
+    assert "<b>" not in (run.path / "README.md").read_text("utf-8")
+    assert "A <b>meter</b> failed" in rdnset("explain", "load", NOON.isoformat()).out
+
+
+def test_the_user_sets_one_providers_values_aside(load):
+    take_load(load)
+    with_own(load + 5, "load")
+    Path("rdnset.toml").write_text('[[set_aside]]\ncolumn = "load"\nprovider = "pse"\nstart = 2025-02-10\nreason = "x"')
+    assert cell(build(), "load") == (load[NOON] + 5, "observed")
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ('column = "lod"\nstart = 2025-02-10\nreason = "x"', "Did you mean load"),
+        ('column = "load"\nstart = 2025-02-10', "has no reason"),
+        ('column = "load"\nreason = "x"', "has no start"),
+        ('column = "load"\nstart = "2025-02-10"\nreason = "x"', "without quotes"),
+        ('column = "load"\nstart = 2025-02-10\nend = 2025-02-09\nreason = "x"', "after its end"),
+        ('column = "load"\nstart = 2025-02-10\nprovider = "nbp"\nreason = "x"', "gives no load"),
+    ],
+)
+def test_a_wrong_rule_is_named(lines, words):
+    Path("rdnset.toml").write_text(f"[[set_aside]]\n{lines}\n")
+    assert words in rdnset("build", status=2).err
+
+
+def test_a_long_run_of_zeros_warns(load):
+    with_own(wavy(240).mask((HOURS >= "2025-02-05") & (HOURS < "2025-02-09"), 0), "biomass")
+    messages = {finding["column"]: finding["message"] for finding in findings_of(build(), "frozen")}
+    assert messages["biomass"] == "it stays at 0 for 96 hours"
+
+
+def test_a_spike_in_one_fixing_is_no_change_of_unit():
+    take_prices(wavy(400).mask(HOURS == NOON, 24_000))
+    with_own(wavy(400), "fixing_ii_price")
+    assert cell(build(), "fixing_i_price") == (24_000, "observed")

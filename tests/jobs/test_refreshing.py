@@ -1,0 +1,185 @@
+"""What an unattended run tells its operator. The data come by import, and every provider has nothing to add."""
+
+import json
+import re
+from pathlib import Path
+
+import httpx
+import numpy as np
+import pandas as pd
+import pytest
+import respx
+
+import formats as f
+import rdnset as api
+from rdnset.catalog.providers import PROVIDERS
+from support import rdnset, with_own
+
+MIRROR = "http://127.0.0.1:9"
+FIRST = "2026-01-01"
+
+
+@pytest.fixture(autouse=True)
+def silent_providers(monkeypatch, clock):
+    monkeypatch.setenv("RDNSET_MIRROR", MIRROR)
+    monkeypatch.setenv("RDNSET_PACE", "0")
+    clock("2026-01-20T09:30+01:00")
+    switch_on()
+    with respx.mock(assert_all_called=False) as router:
+        router.get(url__startswith=f"{MIRROR}/api.raporty.pse.pl").respond(json={"value": []})
+        router.get(url__startswith=f"{MIRROR}/datahub").respond(json=[])
+        router.get(url__startswith=f"{MIRROR}/api.nbp.pl").mock(side_effect=httpx.ConnectError("refused"))
+        yield
+
+
+def switch_on(*providers, extra=""):
+    lines = [f'"{name}" = false' for name in PROVIDERS if name not in providers]
+    Path("rdnset.toml").write_text("\n".join([extra, f"[fetch]\nstart = {FIRST}\n[providers]", *lines]))
+
+
+def series(level, first, last):
+    index = f.hours(first, last)
+    noise = np.random.default_rng([level, index[0].day]).uniform(0.95, 1.05, len(index))
+    return pd.Series(level * noise, index).round(2)
+
+
+def prices(first=FIRST, last="2026-01-20"):
+    with_own(series(400, first, last), "fixing_i_price")
+
+
+def pointer(name):
+    return Path(f"rdnset-data/releases/{name}.txt").read_text().strip()
+
+
+def test_only_refresh_moves_daily_and_prune_spares_it():
+    prices()
+    daily = rdnset("refresh", "--ex-ante", "--publish", "out", "--json").json["version"]
+    for last in ("2026-01-05", "2026-01-06"):
+        rdnset("build", "--end", last)
+    rdnset("prune", "--keep", "1")
+    assert pointer("daily") == daily != pointer("latest")
+    assert api.load("ex_ante", version="daily").attrs["version"] == daily
+    assert Path("rdnset-data/releases/daily/ex_ante.parquet").exists()
+    for name in ("daily", "out/daily", "out/daily.txt"):
+        assert rdnset("verify", name, "--json").json["version"] == daily
+
+
+def test_a_new_set_aside_value_and_a_new_hole_are_named_once(clock):
+    prices()
+    assert rdnset("refresh").err == ""
+    with_own(pd.Series([0.0, 20_000], f.hours("2026-01-19", "2026-01-19")[:2]), "load")
+    assert "set_aside: load, 2026-01-19 (own): 1 value was set aside: 0 MW" in rdnset("refresh").err
+    assert rdnset("refresh").err == ""
+
+    clock("2026-01-23T09:30+01:00")
+    prices("2026-01-23", "2026-01-23")
+    rdnset("build")  # someone's look at it must not use the notice up
+    (line,) = rdnset("refresh", status=3).err.splitlines()
+    assert "hole: fixing_i_price, 2026-01-21 to 2026-01-22: 48 hours are null" in line
+    assert rdnset("refresh").err == ""
+
+
+def test_the_first_run_of_all_names_a_large_hole():
+    prices(last="2026-01-03")
+    prices(first="2026-01-10")
+    assert "2026-01-04 to 2026-01-09: 144 hours are null" in rdnset("refresh", status=3).err
+
+
+def grid_data(through):
+    """All that PSE gives. The load forecast reaches one day further."""
+    frame = {
+        name: series(100, FIRST, through) for name in (f"net_import_{b}" for b in ("de", "cz", "sk", "lt", "se", "ua"))
+    }
+    levels = {"power_loss": 7000, "network_loss": 100, "hard_coal": 9000, "lignite": 4000, "gas": 2000, "wind": 3000}
+    levels |= {"coal_derived": 60, "oil": 190, "biomass": 240, "fixing_ii_price": 400, "load": 19_000}
+    frame |= {name: series(level, FIRST, through) for name, level in levels.items()}
+    frame["solar"] = frame["load"] * 0 + np.clip(900 - 300 * np.abs(frame["load"].index.hour - 10.5), 0, None)
+    frame["solar"] *= frame["load"] / 19_000
+    pd.DataFrame(frame).to_csv("grid.csv", index_label="start")
+    rdnset("import", "--own", "grid.csv")
+
+
+def test_a_stale_series_goes_out_with_status_3_unless_strict():
+    switch_on("pse", extra='[[accept]]\ncheck = "hole"\ncolumn = "*"\nreason = "It is a small sample"')
+    prices()
+    grid_data("2026-01-20")
+    rdnset("refresh", "--strict")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RDNSET_NOW", "2026-01-24T11:00+01:00")
+        prices("2026-01-21", "2026-01-24")
+        rdnset("refresh", "--strict", status=4)
+        run = rdnset("refresh", "--json", status=3)
+    assert re.search(r"warning: stale: .*its last day is 2026-01-20", run.err)
+    assert (pointer("daily"), run.table().loc["2026-01-23", "load"].isna().all()) == (run.json["version"], True)
+
+
+def test_a_stale_target_holds_the_release_back_and_status_says_why(clock):
+    switch_on("datahub")
+    prices()
+    with_own(series(2000, FIRST, "2026-01-20"), "fixing_i_volume")
+    good = rdnset("refresh", "--json").json["version"]
+    assert rdnset("status", "--check").out == f"daily ({good}) is current.\n"
+    clock("2026-01-21T15:00+01:00")
+    run = rdnset("refresh", status=4)
+    assert pointer("daily") == good
+    lines = rdnset("status").out.splitlines()
+    assert lines[:2] == [
+        f"daily ({good}) is NOT current.",
+        "Its prices end on 2026-01-20, but those of 2026-01-21 are due.",
+    ]
+    assert "stale: fixing_i_price" in lines[3]
+    rdnset("status", "--check", status=1)
+
+    switch_on("datahub", extra=run.err.partition("add this to rdnset.toml:")[2])
+    rdnset("refresh", status=3)
+
+
+@pytest.mark.parametrize(("time", "status"), [("08:00", 0), ("09:30", 3)])
+def test_tomorrows_load_forecast_is_missed_once_it_is_due(clock, time, status):
+    clock(f"2026-01-20T{time}+01:00")
+    switch_on("pse")
+    prices()
+    grid_data("2026-01-20")
+    with_own(series(19_000, FIRST, "2026-01-20"), "load_forecast")
+    run = rdnset("refresh", "--ex-ante", "--json", status=status)
+    assert ("Inputs for 2026-01-21 are due but have not come: load_forecast." in run.err) == bool(status)
+    assert len(api.load("ex_ante", version="daily", start="2026-01-21")) == 24
+
+
+def test_a_silent_cron_is_noticed(clock):
+    prices(last="2026-01-25")
+    rdnset("refresh")
+    clock("2026-01-22T09:30+01:00")
+    assert "No refresh has ended since 2026-01-20 09:30" in rdnset("status", "--check", status=1).out
+
+
+def test_every_run_adds_a_line_to_the_log_and_status_gives_metrics():
+    switch_on("nbp")
+    rdnset("refresh", status=1)
+    with Path("rdnset-data/refresh.log").open("a") as log:
+        log.write('{"log_format": 1, "ti')  # as a killed run might leave it
+    prices()
+    version = rdnset("refresh", "--json", status=3).json["version"]
+    first, _, last = Path("rdnset-data/refresh.log").read_text().splitlines()
+    assert (json.loads(first)["status"], json.loads(last)["status"], json.loads(last)["version"]) == (1, 3, version)
+    assert "api.nbp.pl" in json.loads(last)["messages"][0]
+
+    lines = rdnset("status", "--prometheus").out.splitlines()
+    samples = dict(line.split() for line in lines if not line.startswith("#"))
+    assert all(re.fullmatch(r'[a-z_]+(\{series="\w+"\})?', name) for name in samples)
+    assert (samples["rdnset_daily_current"], samples["rdnset_last_refresh_status"]) == ("1", "3")
+    assert samples["rdnset_last_refresh_timestamp_seconds"] == str(int(pd.Timestamp("2026-01-20T08:30Z").timestamp()))
+    assert samples['rdnset_series_age_days{series="fixing_i_price"}'] == "0"
+
+
+def test_after_a_run_with_the_clock_a_year_ahead_the_clock_is_named_and_corrections_still_win(clock):
+    switch_on("datahub")
+    clock("2027-01-20T09:30+01:00")
+    prices()
+    assert "Check the clock too, which says 2027-01-20" in rdnset("refresh", status=4).err
+    clock("2026-01-20T15:00+01:00")
+    assert "last entry is dated 2027-01-20" in rdnset("refresh", status=3).err
+    with_own(series(410, FIRST, "2026-01-21"), "fixing_i_price")
+    run = rdnset("refresh", "--json", status=None)
+    assert list(run.table()["fixing_i_price"]) == list(series(410, FIRST, "2026-01-21"))
+    assert "clock" not in run.err

@@ -1,0 +1,37 @@
+"""The names that lead to a release."""
+
+import pytest
+
+import rdnset as api
+from support import rdnset
+
+SHORT = ("--start", "2024-07-01", "--end", "2024-07-02", "--json")
+
+
+def version(name):
+    return rdnset("verify", name, "--json").json["version"]
+
+
+def test_any_build_moves_latest_and_warns_if_it_is_narrower(demo, demo_copy):
+    run = rdnset("build", *SHORT)
+    assert (version("latest"), version("previous")) == (run.json["version"], demo.json["version"])
+    assert "narrower release: it runs from 2024-07-01 to 2024-07-02" in run.err
+    assert "narrower" not in rdnset("build").err
+    assert version("previous") == run.json["version"]
+
+
+def test_no_latest(demo, demo_copy):
+    run = rdnset("build", "--no-latest", *SHORT)
+    api.build(start="2024-07-03", end="2024-07-04", latest=False)
+    assert (version("latest"), run.json["latest"], run.json["warnings"]) == (demo.json["version"], False, [])
+    assert "no release from before the latest" in rdnset("verify", "previous", status=1).err
+
+
+def test_daily_needs_a_refresh(demo_copy):
+    with pytest.raises(api.RdnsetError, match="rdnset refresh"):
+        api.load(version="daily")
+
+
+@pytest.mark.parametrize("command", ["status", "build", "export", "columns", "report"])
+def test_a_mistyped_data_folder_is_named(command):
+    assert "There is no data folder" in rdnset(command, "--data-dir", "rdnset-dta", status=1).err
