@@ -44,7 +44,7 @@ def rdnset(*arguments, status=0):
     """Run a command in this process, and require its exit status unless that is None."""
     with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
         run = Run(main([str(argument) for argument in arguments]), out.getvalue(), err.getvalue())
-    assert status in (None, run.status), f"status {run.status}\n{run.err[-3000:]}"
+    assert status in (None, run.status), f"status {run.status}\n{run.err[:3000]}"
     return run
 
 

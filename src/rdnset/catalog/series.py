@@ -254,7 +254,7 @@ def _weather(code: str, city: City) -> list[Series]:
             group="weather forecast",
             schedule=schedules.WEATHER_FORECAST,
             since=date(2024, 3, 1),
-            thresholds=Thresholds(),
+            thresholds=Thresholds(days_may_repeat=True),  # a model may well expect two overcast days alike
         )
         records += [measured, forecast]
     return records

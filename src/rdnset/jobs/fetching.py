@@ -27,6 +27,7 @@ from rdnset.fetcher.plan import Plan, Planner
 from rdnset.fetcher.request import Request, lane_seconds
 from rdnset.fetcher.scope import FetchScope
 from rdnset.fetcher.verdict import HOLE_DAYS
+from rdnset.jobs.screened import screened_history
 from rdnset.settings import Settings
 from rdnset.sources.feeds import FEEDS
 from rdnset.timegrid import DAY, Grid
@@ -59,7 +60,7 @@ def fetch_scope(
 
 
 def _usable_history(archive: Archive, settings: Settings, damaged: Sequence[Entry]) -> History:
-    return archive.history(without=damaged)
+    return screened_history(archive, settings, without=damaged)
 
 
 def _planner(
