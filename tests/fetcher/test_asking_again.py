@@ -7,7 +7,19 @@ import pandas as pd
 import pytest
 
 import formats as f
-from fetch_support import JANUARY, asked_ranges, days_of, held, nbp, only, stored_bytes, tge, value
+from fetch_support import (
+    JANUARY,
+    asked_ranges,
+    days_of,
+    energy_charts,
+    generation_rows,
+    held,
+    nbp,
+    only,
+    stored_bytes,
+    tge,
+    value,
+)
 from support import rdnset
 
 pytestmark = pytest.mark.usefixtures("web")
@@ -125,8 +137,29 @@ def test_a_run_with_the_clock_a_year_ahead_stops_nothing(web, clock):
     rdnset("fetch", "fx", "--start", "2025-06-01")
     web("api.nbp.pl", published_through("2025-06-11"))
     clock("2025-06-11T13:00+02:00")
-    rdnset("fetch", "fx", "--start", "2025-06-01")
+    assert "clock" in rdnset("fetch", "fx", "--start", "2025-06-01").err
     assert held("pln_usd")["end"] == "2025-06-11"
+
+
+def test_a_value_that_is_set_aside_is_asked_of_the_next_provider_and_again_of_its_own(web, clock):
+    def pse_with(glitch):
+        def provider(request):
+            rows = generation_rows(request)
+            for row in rows:
+                if row["alias_entsoe"] == "B05" and row["dtime_utc"].startswith("2025-01-25 12"):
+                    row["value"] = glitch
+            return httpx.Response(200, json={"value": rows})
+
+        return provider
+
+    web("api.raporty.pse.pl", pse_with("-99999,0"))
+    web("api.energy-charts.info", energy_charts)
+    rdnset("fetch", "generation", *JANUARY)
+    assert value("hard_coal", "2025-01-25T12:00Z") == 700
+    web("api.raporty.pse.pl", pse_with("9000,5"))
+    clock("2025-06-11T11:00+02:00")
+    assert requests_of("generation", *JANUARY) == 1
+    assert value("hard_coal", "2025-01-25T12:00Z") == 9000.5
 
 
 def test_advice_names_a_fetch_only_where_one_would_ask(web):
@@ -137,5 +170,4 @@ def test_advice_names_a_fetch_only_where_one_would_ask(web):
     only("pse")
     web("api.raporty.pse.pl", lambda request: httpx.Response(200, json={"value": []}))
     (hole,) = rdnset("fetch", "generation", *JANUARY, "--json").json["holes"]
-    assert "--refetch" in hole
-    assert requests_of("generation", *JANUARY, "--refetch") == 1
+    assert requests_of(*hole.split("`rdnset fetch")[1].split("`")[0].split()) == 1

@@ -151,6 +151,25 @@ def test_a_later_run_than_was_asked_for_is_refused():
         FEEDS["ecmwf-run"].read([json.dumps(run_reply("2025-06-09T06:00", 2)).encode()], Hints(first=date(2025, 6, 10)))
 
 
+def test_older_runs_stand_in_newest_first_and_only_for_what_is_lacking(web):
+    def runs(request):
+        run = request.url.params["run"]
+        if run in ("2025-06-04T00:00", "2025-06-06T00:00", "2025-06-05T18:00"):
+            return httpx.Response(400, json={"error": True, "reason": "The requested model run is not available."})
+        blank = "cloud_cover" if run == "2025-06-08T00:00" else None
+        return httpx.Response(200, json=run_reply(run, int(request.url.params["forecast_days"]), blank))
+
+    route = web("single-runs-api", runs)
+    web("archive-api", lambda request: httpx.Response(503))
+    rdnset(
+        "fetch", "weather", "--start", "2025-06-10", status=3
+    )  # the last resort is not played, so asking it would fail the test
+    older = [call.request.url.params["run"] for call in route.calls if call.request.url.params["forecast_days"] == "3"]
+    assert older == ["2025-06-07T18:00", "2025-06-05T18:00", "2025-06-03T18:00", "2025-06-05T12:00"]
+    assert versions("temp_forecast_waw", "ecmwf-older").loc["2025-06-07T00:00Z", "value"] == 36
+    assert versions("temp_forecast_waw", "ecmwf").loc["2025-06-11T00:00Z", "value"] == 24
+
+
 def test_the_last_resort_is_asked_when_the_runs_host_is_down(web):
     web("single-runs-api", lambda request: httpx.Response(503))
     web("archive-api", lambda request: httpx.Response(503))

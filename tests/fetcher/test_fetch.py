@@ -225,7 +225,7 @@ def test_a_fallback_is_asked_only_for_what_the_better_provider_lacks(web):
     fallback = web("api.energy-charts.info", energy_charts)
     rdnset("fetch", "generation", *JANUARY)
     assert [days_of(call.request) for call in fallback.calls] == [("2025-01-25", "2025-01-25")]
-    assert [value("hard_coal", f"2025-01-25T{hour}:00Z") for hour in ("05", "15")] == [9000.5, 7]
+    assert [value("hard_coal", f"2025-01-25T{hour}:00Z") for hour in ("05", "15")] == [9000.5, 700]
 
 
 def test_a_fallback_steps_in_for_a_provider_that_is_down(web):
@@ -309,5 +309,5 @@ def test_refresh_is_silent_then_names_a_failure_then_a_stale_series(web, market,
     assert len(rdnset("refresh", status=3).err.splitlines()) == 1
     latest = Path("out/latest.txt").read_text()
     clock("2024-11-20T10:00+01:00")
-    assert "stale: pln_eur, pln_usd" in rdnset("refresh", "--reduced", status=4).err
+    assert "stale: pln_eur, pln_usd" in rdnset("refresh", "--reduced", "--strict", status=4).err
     assert Path("out/latest.txt").read_text() == Path("rdnset-data/releases/latest.txt").read_text() == latest

@@ -101,7 +101,7 @@ def test_faults_change_nothing(whole):
 def test_pieces_equal_one_fetch(seam_version):
     with providers():
         rdnset("fetch", "--start", "2024-06-14", "--end", "2024-06-30", "--quick")
-        for source in ("fx", "pse", "weather", "tge", "generation", "fuels"):
+        for source in ("fx", "pse", "weather", "tge", "generation", "fuels", "neighbours"):
             rdnset("fetch", source, "--start", "2024-06-01", "--end", "2024-06-13")
         assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
         assert rdnset("fetch", *SEAM, "--json").json["requests"] == 0
@@ -245,6 +245,7 @@ def test_a_paced_run_draws_no_429():
 def test_killed_again_and_again_it_goes_on_from_there(seam_version):
     receipts = Path("rdnset-data/archive/raw/receipts.txt")
     with providers():
+        planned = len(rdnset("fetch", *SEAM, "--dry-run", "--json").json["requests"])
         for lines in (1, 5, 9, 14):
             with subprocess.Popen(
                 command("fetch", *SEAM), stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL
@@ -253,7 +254,7 @@ def test_killed_again_and_again_it_goes_on_from_there(seam_version):
                     time.sleep(0.001)
                 process.kill()
             assert rdnset("status", "--json").json["warnings"] == []
-        assert rdnset("fetch", *SEAM, "--json").json["requests"] <= 6
+        assert rdnset("fetch", *SEAM, "--json").json["requests"] <= planned - 10
         assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
 
 

@@ -79,7 +79,7 @@ def energy_charts(request):
         "Solar",
         "Wind onshore",
     ]
-    series = [{"name": name, "data": [7] * len(index)} for name in names]
+    series = [{"name": name, "data": [700] * len(index)} for name in names]
     return httpx.Response(200, json={"unix_seconds": index.as_unit("s").asi8.tolist(), "production_types": series})
 
 

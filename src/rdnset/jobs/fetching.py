@@ -99,6 +99,7 @@ def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: N
         has_fetched_before = any(entry.feed for entry in archive.entries)
         scope = replace(scope, unattended=job == "refresh" and has_fetched_before)
         now, damaged = timegrid.now(), archive.damaged()
+        clock_warning = archive.clock_warning()  # it rests on the newest entries, which this run is about to follow
         planner = partial(_planner, archive, settings, scope, now, damaged)
         plan = planner().first_round(damaged)
         run = Run(archive=archive, client=client, scope=scope, now=now, watcher=watcher, planner=planner)
@@ -107,6 +108,8 @@ def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: N
         damaged = archive.damaged()
         result.warnings += [_warning_on_damaged(entry, scope, now) for entry in damaged]
         history = _usable_history(archive, settings, damaged)
+    if clock_warning and job != "refresh":  # a refresh reports it by itself
+        result.warnings.append(clock_warning)
     result.notes += _notes_on_postponed(plan, scope)
     result.holes = list(_holes(history, scope, has_failed=bool(result.failures)))
     return result
@@ -162,7 +165,7 @@ def _way_to_fill(series: Series, start: date, end: date, scope: FetchScope, *, h
     if scope.quick and any(feed.host.slow or feed.quick_days is not None for feed in reaching):
         return "Run it without --quick."
     advice = way_to_fill(series, start, end, fetched=True)
-    if not reaching and "--refetch" in advice:
+    if not reaching and "`rdnset fetch" in advice:
         return (
             "No provider that is switched on has those days. Switch one on in rdnset.toml, or `rdnset import` a file."
         )
