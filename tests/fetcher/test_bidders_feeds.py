@@ -129,10 +129,10 @@ def test_quick_says_what_it_leaves_for_later_and_a_later_fetch_gets_it(web):
 
 
 def run_reply(start, days, blank=None):
-    """Each value is the hours since the run's start."""
+    """Each value is half the hours since the run's start."""
     times = [int(pd.Timestamp(start, tz="UTC").timestamp()) + 3600 * lead for lead in range(24 * days)]
     units = {"temperature_2m": "°C", "wind_speed_100m": "m/s", "cloud_cover": "%", "shortwave_radiation": "W/m²"}
-    hourly = {name: [None if name == blank else lead for lead in range(len(times))] for name in units}
+    hourly = {name: [None if name == blank else lead / 2 for lead in range(len(times))] for name in units}
     shared = {"utc_offset_seconds": 0, "hourly_units": units, "hourly": {"time": times} | hourly}
     return [{"latitude": city.latitude, "longitude": city.longitude} | shared for city in CITIES.values()]
 
@@ -142,8 +142,8 @@ def test_a_run_gives_its_delivery_day_alone(day, hours, first_lead):
     reply, asked = run_reply(f"2025-10-{day - 1}", 2), Hints(first=date(2025, 10, day), last=date(2025, 10, day))
     temperature = track_of("ecmwf-run", reply, "temp_forecast_krk", "ecmwf", asked)
     radiation = track_of("ecmwf-run", reply, "solar_radiation_forecast_krk", "ecmwf", asked)
-    assert temperature.value.tolist() == list(range(first_lead, first_lead + hours))
-    assert radiation.value.tolist() == list(range(first_lead + 1, first_lead + 1 + hours))
+    assert (2 * temperature.value).tolist() == list(range(first_lead, first_lead + hours))
+    assert (2 * radiation.value).tolist() == list(range(first_lead + 1, first_lead + 1 + hours))
 
 
 def test_a_later_run_than_was_asked_for_is_refused():
@@ -166,8 +166,8 @@ def test_older_runs_stand_in_newest_first_and_only_for_what_is_lacking(web):
     )  # the last resort is not played, so asking it would fail the test
     older = [call.request.url.params["run"] for call in route.calls if call.request.url.params["forecast_days"] == "3"]
     assert older == ["2025-06-07T18:00", "2025-06-05T18:00", "2025-06-03T18:00", "2025-06-05T12:00"]
-    assert versions("temp_forecast_waw", "ecmwf-older").loc["2025-06-07T00:00Z", "value"] == 36
-    assert versions("temp_forecast_waw", "ecmwf").loc["2025-06-11T00:00Z", "value"] == 24
+    assert versions("temp_forecast_waw", "ecmwf-older").loc["2025-06-07T00:00Z", "value"] == 36 / 2
+    assert versions("temp_forecast_waw", "ecmwf").loc["2025-06-11T00:00Z", "value"] == 24 / 2
 
 
 def test_the_last_resort_is_asked_when_the_runs_host_is_down(web):
