@@ -1,5 +1,6 @@
 """`import --own` and `--dry-run`, from the command line to the release."""
 
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 import formats as f
-from support import rdnset
+from support import ROOT, SHARED, rdnset
 
 HOURS = f.hours("2023-06-12", "2023-06-18")
 PRICES = np.random.default_rng(1).uniform(200, 600, len(HOURS)).round(2)
@@ -130,3 +131,21 @@ def test_a_providers_file_beside_own_tables_stays_the_providers():
 def test_wrong_options(options, words):
     write_own()
     assert words in rdnset("import", "own.csv", *options.split(), status=2).err
+
+
+def test_the_manuals_examples():
+    Path("series.csv").write_text("start,load\n2023-06-14T11:00Z,19000\n")
+    Path("moje.csv").write_text("Doba;Godzina;Cena;Popyt\n14.06.2023;13;412,5;19,25\n")
+    (block,) = re.findall(r"```console\n(.*?)```", (ROOT / "docs/importing.md").read_text("utf-8"), re.DOTALL)
+    runs = [rdnset(*shlex.split(line)[1:], "--json") for line in block.splitlines()]
+    assert [run.json["files"][0]["series"] for run in runs] == [["load"], ["fixing_i_price", "load"]]
+
+
+@pytest.mark.shared
+@pytest.mark.slow
+def test_the_real_series_fill_the_hole_after_instrat():
+    run = rdnset("import", "--own", SHARED / "data" / "series", "--json")
+    assert [file["status"] for file in run.json["files"]] == ["imported"] * 3
+    assert "'wind_plus_solar'" in run.err
+    hours = pd.read_csv(SHARED / "data" / "series" / "hours.csv.gz", index_col="start")
+    assert origin("2025-06-14T12:00") == ("own", hours.loc["2025-06-14T10:00Z", "fixing_i_price"])

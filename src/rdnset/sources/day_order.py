@@ -84,7 +84,7 @@ def judge(labels: Counts, day: Day, spellings: Sequence[Counts], find_empty: Cal
     """
     nothing_empty = np.zeros(len(labels), bool)
     readings = _by_labels(labels, spellings, nothing_empty)
-    if readings and len(labels) == len(day.clock):
+    if readings:
         return Verdict(_agreed(readings))
 
     may_be_spare = find_empty() if day.gain < 0 else nothing_empty

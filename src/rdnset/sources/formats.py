@@ -1,6 +1,6 @@
 """Every format that `import` takes. A saved file is told by its content."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from rdnset import limits
@@ -150,7 +150,11 @@ def _at(place: str, error: ReadError) -> ReadError:
 
 
 def _layout_of(cells: list[str]) -> Layout | None:
-    keys = [key_of(cell) for cell in cells]
+    return _layout_of_keys(tuple(map(key_of, cells)))
+
+
+@lru_cache(maxsize=64)  # most files of one import share a few headers
+def _layout_of_keys(keys: tuple[str, ...]) -> Layout | None:
     return next((layout for layout in LAYOUTS if layout.fits(keys)), None)
 
 

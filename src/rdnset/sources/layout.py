@@ -24,7 +24,7 @@ class Layout:
     caption: str | None = None  # a last heading that has no column under it
     subheadings: str | None = None  # the cells of a second row of headings
 
-    def fits(self, keys: list[str]) -> bool:
+    def fits(self, keys: Sequence[str]) -> bool:
         return all(any(re.fullmatch(p, key) for key in keys) for p in (self.dated_by, *self.signature))
 
     def read_table(self, table: Table, hints: Hints) -> Reading:

@@ -19,6 +19,7 @@ _TIME = re.compile(
     r"(?:(?P<utc>z|utc)|(?P<sign>[-+])(?P<offset_hours>\d\d):?(?P<offset_minutes>\d\d)?)?"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)(?:[.,]0+)?")
+_ISO_DAYS = re.compile(r"(?:[12][0-9]{3}-[0-9]{2}-[0-9]{2} )++")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)(?: ?r\.?)?")
 _NAME_SECOND = re.compile(r"(\d{1,2})[-/. ]+([^\W\d]{3,})[-/., ]+(\d{4}|\d\d)(?: ?r\.?)?")
 _NAME_FIRST = re.compile(r"([^\W\d]{3,})[. ]+(\d{1,2})[, ]+(\d{4})")
@@ -102,6 +103,8 @@ def time_of_day(text: str) -> tuple[float, float]:
 
 def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
     """What the dates prove goes before `order`, which the user may have given for another file of the same call."""
+    if (plain_days := _iso_days(texts)) is not None:
+        return plain_days
     _refuse_short_year_first(texts)
     readings = np.array([_day(text, order) for text in texts]).reshape(-1, 2)
     day_first, month_first = readings.T
@@ -124,6 +127,16 @@ def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
             "Settle it with --date-order dmy or --date-order mdy."
         )
     return month_first if order == "mdy" else day_first
+
+
+def _iso_days(texts: list[str]) -> Floats | None:
+    """The fast road, for days that are all written like 2024-01-31."""
+    if not _ISO_DAYS.fullmatch(" ".join(texts) + " ") or set(map(len, texts)) != {len("2024-01-31")}:
+        return None
+    try:
+        return np.array(texts, "datetime64[D]").astype(np.int64) * float(timegrid.MINUTES_A_DAY)
+    except ValueError:
+        return None
 
 
 def _refuse_short_year_first(texts: list[str]) -> None:

@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OPENING = 5_000
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
 
 
@@ -40,6 +41,9 @@ def plain(text: str) -> str:
     """Typographic spaces, dashes and digits as their plain forms."""
     if text.isascii():
         return text
+    rest = text[_OPENING:]
+    if rest and rest.isascii():  # as in most files, only the headings have accents
+        return plain(text[:_OPENING]) + rest
     for dash in _DASHES:
         text = text.replace(dash, "-")
     return unicodedata.normalize("NFKC", text)
