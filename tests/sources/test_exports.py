@@ -215,6 +215,7 @@ TRUE_CAUSES = {
         lambda: workbook([["DATE", "DCOILBRENTEU"], ["2021-02-15", datetime(2024, 5, 12)]]),
         "a spreadsheet has made out of a number",
     ),
+    "dump without times": (lambda: "Fossil Gas,Solar,\n1,2,\n", "none of dates"),
     "pdf": (lambda: b"%PDF-1.7 text", "a PDF document"),
     "text document": (office_document, "an office document"),
     "cut parquet": (lambda: parquet_of(pa.table({"a": [1]}))[:-9], "cut off or damaged"),

@@ -70,6 +70,12 @@ class TestAcrossClockChanges:
         assert_lands(f.own(table(index, d=wall.date, t=ends), time="d,t", **ENDS), index)
         assert_lands(f.own(table(index, d=wall.date, t=starts + "-" + ends), time="d,t", timezone=f.WARSAW), index)
 
+    @pytest.mark.parametrize("form", ["-%H:%M", " - %d.%m.%Y %H:%M (CET/CEST)"])
+    def test_a_range_in_one_column_is_not_taken_for_an_offset(self, days, step, form):
+        index = f.hours(*days, step)
+        ranges = f.wall(index).strftime("%Y-%m-%d %H:%M") + (f.wall(index) + STEPS[step]).strftime(form)
+        assert_lands(f.own(table(index, t=ranges), timezone=f.WARSAW), index)
+
     def test_dated_by_the_auction(self, days, step):
         index = f.hours(*days, step)
         assert_lands(f.own(table(index, t=f.wall(index) - pd.Timedelta(days=1)), shift_days="1", **STARTS), index)

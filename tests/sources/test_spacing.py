@@ -76,7 +76,15 @@ def test_two_firsts_of_months_are_enough():
 def test_a_monthly_part_is_seen_in_a_file_that_was_joined_from_two():
     later = list(pd.date_range("2024-01-01", periods=300, freq="B").strftime("%Y-%m-%d"))
     with pytest.raises(ReadError, match="monthly"):
-        DAILY["fred"](days("MS", 30) + later)
+        DAILY["fred"](days("MS", 8) + later)
+
+
+def test_hours_among_the_quarters_of_an_export_do_not_cost_the_quarters():
+    starts = pd.date_range("2024-06-12", periods=3 * 96, freq="15min")
+    ranges = f.dotted(starts) + " - " + f.iso(starts + pd.Timedelta(minutes=15)).str[11:]
+    load = ["20000" if start.minute == 0 or start >= starts[-8] else "N/A" for start in starts]
+    parsed = f.parse(f.csv({"Time (UTC)": ranges, "Actual Total Load [MW] - BZN|PL": load}))
+    assert f.values(parsed) == {"load": {"2024-06-14T22": 20000, "2024-06-14T23": 20000}}
 
 
 def test_the_hour_that_is_lost_every_autumn_can_be_given():

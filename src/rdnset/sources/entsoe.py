@@ -46,7 +46,7 @@ _ANY_FUEL = f"({'|'.join(_FUELS)})"
 _MINOR_FUELS = "(energystorage|fossiloilshale|fossilpeat|geothermal|marine|nuclear|other|otherrenewable|waste)"
 _FORECAST_FUELS = {"solar", "wind", "wind_offshore"}
 _AREA = re.compile(r"(?:bzn|cta|cty|mba) ?\| ?([\w+-]+)|\(([a-z]{2})\)$", re.IGNORECASE)
-_COUNTRIES = {"poland": "PL", "polska": "PL"}
+_POLAND = re.compile(r"\b(pl|poland|polska|10ypl)\b", re.IGNORECASE)
 
 
 def _zone_in(text: str) -> str | None:
@@ -54,6 +54,10 @@ def _zone_in(text: str) -> str | None:
     found = _AREA.search(text)
     zone = (found[1] or found[2]).upper() if found else None
     return None if zone == "MW" else zone
+
+
+def _zone_of_cell(text: str) -> str:
+    return zones.POLAND if _POLAND.search(text) else _zone_in(text) or text.upper()
 
 
 def _rows_by_zone(table: Table, hints: Hints, reading: Reading) -> dict[str, Mask]:
@@ -66,7 +70,7 @@ def _rows_by_zone(table: Table, hints: Hints, reading: Reading) -> dict[str, Mas
         zone = named.pop() if named else zones.vouched_for(hints, reading, "it names no area.")
         return {zone: np.ones(len(table), bool)}
     index, texts = table.labels(column)
-    zone_of_text = np.array([_zone_in(text) or _COUNTRIES.get(text, text.upper()) for text in texts])
+    zone_of_text = np.array([_zone_of_cell(text) for text in texts])
     table.refuse((zone_of_text == "")[index], column, "names no area")
     return {str(zone): (zone_of_text == zone)[index] for zone in np.unique(zone_of_text[np.unique(index)])}
 

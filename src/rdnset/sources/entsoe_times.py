@@ -13,6 +13,7 @@ from rdnset.sources.own_options import zone_of
 from rdnset.sources.placing import Labels
 from rdnset.sources.reading import Hints, lengths_of
 from rdnset.sources.spacing import OtherTableError
+from rdnset.tabular import clock_labels
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER
@@ -40,7 +41,11 @@ def read_ranges(
     table.refuse(~np.isnan(offset), when, "has an offset", "Use ENTSO-E's own labels.")
     table.refuse_far(wall, when)
     days, minute = np.divmod(wall, MINUTES_A_DAY)
-    length = _lengths(table, when, np.asarray(table.stamps(ends, usual_order="dmy")[0] - wall), minute)
+    if re.fullmatch(r"[0-9:]+", str(table.columns[ends][0])):  # a time without its date
+        span = (clock_labels.read(table, ends).value - minute) % MINUTES_A_DAY
+    else:
+        span = table.stamps(ends, usual_order="dmy")[0] - wall
+    length = _lengths(table, when, np.asarray(span), minute)
 
     zone = _zone([table.names[when].lower(), *table.labels(suffix)[1]], hints)
     labels = Labels(day=days, minute=minute, step=length, second_pass=_second_pass(table, season, wall, zone))

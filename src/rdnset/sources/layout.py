@@ -41,6 +41,8 @@ class Layout:
     def _date_column(self, table: Table) -> int:
         """Where the date may go without a heading, so may a row number or an empty column beside it."""
         candidates = table.matching(self.dated_by)
+        if not candidates:
+            raise ReadError(f"it has the columns of {self.name}, but none of dates. Save it again, with its times.")
         if len(candidates) == 1 or not re.fullmatch(self.dated_by, ""):
             return table.need(self.dated_by)
         return max(candidates, key=lambda column: has_date([str(cell) for cell in table.columns[column][:5]]))

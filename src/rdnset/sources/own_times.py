@@ -58,6 +58,8 @@ def _lengths_among_quarters(instants: UtcMinutes) -> Durations:
 def read_times(table: Table, columns: Sequence[int], values: Sequence[int], hints: Hints, *, daily: bool) -> Times:
     """Rows that cannot be placed are dropped from `table`. `daily` says that only daily series are wanted from it."""
     shift = int(hints.shift_days or 0) * MINUTES_A_DAY
+    if len(columns) == 1 and (starts := clock_labels.split_off_starts(table, columns[0])) is not None:
+        columns, hints = [starts], replace(hints, labels="start")
     wall, offset = table.stamps(columns[0])
     is_unix = table.is_label(columns[0], r"[12]\d{9}(000)?") if _starts_like_unix(table, columns[0]) else False
     offset = np.where(is_unix, 0, offset)

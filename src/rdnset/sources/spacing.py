@@ -31,7 +31,7 @@ _SPACINGS = {
 }
 _USUAL_SHARE = 0.6  # of all gaps
 _LEAST_GAPS = 4  # fewer may be regular by chance, unless their labels are whole days
-_LONG_RUN = 24  # so many coarse gaps in a row are a coarse part of a file that was joined from two
+_LONG_RUN = 6  # so many gaps in a row, each of a day or more, are a coarse part of a file that was joined from two
 
 
 class OtherTableError(ReadError):
@@ -77,29 +77,30 @@ def _coarse_spacing(name: str, starts: Counts, step: int) -> str | None:
     if gaps.max() <= step:
         return None
     finest_allowed = _SPACINGS["monthly"][1] if is_monthly(name) else step
-    are_days = step == WHOLE_DAY or _are_midnights(starts)
-    least_gaps = 2 if are_days else _LEAST_GAPS
+    is_day = _are_midnights(starts)
+    least_gaps = 2 if is_day.all() else _LEAST_GAPS
     if step == WHOLE_DAY and _are_firsts_of_months(starts):
         least_gaps = 1
     for spacing, (least, most) in _SPACINGS.items():
         if least <= finest_allowed:
             continue
-        if least > WHOLE_DAY and not are_days:
-            break
+        if least <= HOUR and gaps.min() == QUARTER:
+            continue  # an export across a change of resolution has hours among its quarters
         if step != WHOLE_DAY and least > _SPACINGS["monthly"][1] and _are_sundays(starts):
-            break  # the hour that a provider loses every autumn is rightly given once a year
+            continue  # the hour that a provider loses every autumn is rightly given once a year
         fits = (gaps >= least) & (gaps <= most)
+        if least > WHOLE_DAY:
+            fits &= is_day[:-1]
         is_usual = fits.sum() >= least_gaps and fits.mean() >= _USUAL_SHARE
-        if is_usual or _longest_run(fits) >= _LONG_RUN:
+        if is_usual or (most >= WHOLE_DAY and _longest_run(fits) >= _LONG_RUN):
             return spacing
     return None
 
 
-def _are_midnights(starts: Counts) -> bool:
+def _are_midnights(starts: Counts) -> Mask:
     """In UTC or in Warsaw."""
-    if not (starts % WHOLE_DAY).any():
-        return True
-    return not (timegrid.to_wall(starts) % WHOLE_DAY).any()
+    in_utc = starts % WHOLE_DAY == 0
+    return in_utc if in_utc.all() else in_utc | (timegrid.to_wall(starts) % WHOLE_DAY == 0)
 
 
 def _are_sundays(starts: Counts) -> bool:

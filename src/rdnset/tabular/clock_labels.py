@@ -17,6 +17,11 @@ _NUMBER = re.compile(r"[hq]? ?([0-9]{1,3})(?:[.,]0+)? ?(a?)")
 _SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]+)?e\+?0?[012]")
 _SIDE = r"([0-9]{1,2})(a?)(?::([0-9]{2})(?::00)?)?"
 _RANGE = re.compile(rf"{_SIDE} ?- ?{_SIDE}")
+_SEASON = r"(?: ?\([\w/]+\))?"
+_DATED_RANGE = (
+    rf"^(?P<start>[^:]*[ T](?P<clock>\d\d?:\d\d)(?::00)?){_SEASON} ?- ?"
+    rf"(?:[^:]*[ T])?(?P<end>\d\d?:\d\d)(?::00)?{_SEASON}$"
+)
 _MARKED_TIME = re.compile(r"([0-9]{1,2})a(:[0-9:]+)|([0-9]{1,2}:[0-9:]+) ?a")
 _SPREADSHEETS_24_00 = "1900-01-01 00:00"
 _MOST_QUARTERS = 100
@@ -53,6 +58,18 @@ def read(table: Table, column: int) -> ClockLabels:
     )
 
 
+def split_off_starts(table: Table, column: int) -> int | None:
+    """If a column holds dated ranges, add a column of their starts.
+
+    2024-01-31 06:00-07:00 could be a time with an offset, so the first few rows must all last an hour or a quarter.
+    """
+    for cell in table.columns[column][:5]:
+        found = re.fullmatch(_DATED_RANGE, str(cell).strip()[:100])
+        if not found or _label(f"{found['clock']}-{found['end']}").kind < 0:
+            return None
+    return table.split(column, _DATED_RANGE, "is not a range like those above it")[0]
+
+
 def _label(text: str) -> _Label:
     if _SCIENTIFIC.fullmatch(text):
         text = f"{float(text.replace(',', '.')):g}"
@@ -71,13 +88,13 @@ def _label(text: str) -> _Label:
 def _range(found: re.Match[str]) -> _Label:
     start = int(found[1]) * HOUR + int(found[3] or 0)
     end = int(found[4]) * HOUR + int(found[6] or 0) or MINUTES_A_DAY
-    length = interval_length(start, end)
+    length = _interval_length(start, end)
     if not length or end % length or end > MINUTES_A_DAY + HOUR:
         return _Label()
     return _Label(2, end, second_pass=bool(found[5]), length=length)
 
 
-def interval_length(start: int, end: int) -> int:
+def _interval_length(start: int, end: int) -> int:
     """An hour or a quarter, else 0. In the small hours a clock change may lie between the two labels."""
     spans = [end - start]
     if HOUR <= start <= 4 * HOUR:

@@ -134,7 +134,7 @@ def _iso_days(texts: list[str]) -> Floats | None:
     if not _ISO_DAYS.fullmatch(" ".join(texts) + " ") or set(map(len, texts)) != {len("2024-01-31")}:
         return None
     try:
-        return np.array(texts, "datetime64[D]").astype(np.int64) * float(timegrid.MINUTES_A_DAY)
+        return np.array(texts, "datetime64[D]").astype("datetime64[m]").astype(np.int64).astype(np.float64)
     except ValueError:
         return None
 
