@@ -1,6 +1,8 @@
 import gzip
 import io
 import shutil
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -66,8 +68,32 @@ def test_a_bad_file_is_named_and_the_others_are_kept():
 
 def test_impossible_values_are_pointed_out_with_their_file():
     Path("a.csv").write_text(BRENT.format(6000))
-    words = "a.csv: brent_usd has 1 value outside the possible 5 to 400 USD/bbl, such as 6000"
-    assert words in rdnset("import", "a.csv").err
+    error = rdnset("import", "a.csv").err
+    assert "a.csv: a build will set aside 1 value of brent_usd, such as 6000 at 2021-02-15" in error
+    assert "outside the possible range of 5 to 400 USD/bbl" in error
+
+
+def many_files():
+    Path("in").mkdir()
+    for day in range(1, 21):
+        Path("in", f"{day:02}.csv").write_text(f"DATE,DCOILBRENTEU\n2021-02-{day:02},{'x' if day == 7 else 45 + day}\n")
+
+
+def test_many_files_are_read_side_by_side_but_kept_in_order():
+    many_files()
+    run = in_a_process("import", "in", "--json")
+    assert list(statuses(run).items()) == [(f"{n:02}.csv", "failed" if n == 7 else "imported") for n in range(1, 21)]
+    assert brent() == 60
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the workers are threads")
+def test_the_workers_end_with_a_parent_that_is_killed():
+    code = (
+        "import os; from rdnset.jobs.workers import start_workers; "
+        "pool = start_workers(many_files=True); os.kill(os.getpid(), 9)"
+    )
+    # The workers share the parent's stdout, so reading it to its end waits for them too.
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60).returncode == -9
 
 
 def test_nested_packing():

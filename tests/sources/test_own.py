@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import formats as f
-from rdnset.catalog.marks import IN_TIME
+from rdnset.catalog.marks import CORRECTED, IN_TIME
 from rdnset.errors import ReadError
 from resaving import WAYS, workbook
 
@@ -25,7 +25,7 @@ def assert_lands(parsed, index):
     expected = np.unique(f.hour_numbers(index))
     np.testing.assert_array_equal(track.slot, expected)
     np.testing.assert_array_equal(track.value, expected)
-    assert (parsed.warnings, track.marks.any()) == ([], False)
+    assert (parsed.warnings, (track.marks & CORRECTED).any()) == ([], False)
 
 
 def table(index, **times):
@@ -183,9 +183,9 @@ def test_the_columns_left_out_are_named():
 
 def test_forecasts_count_as_known_in_time_only_on_the_users_word():
     content = "t,wind_forecast,load\n2025-02-13T10:00Z,1,2\n"
-    assert not any(track.marks.any() for track in f.own(content).tracks.values())
+    assert not any((track.marks & IN_TIME).any() for track in f.own(content).tracks.values())
     assert "`extras` only" in f.own(content).notes[0]
-    marks = {key[0]: int(track.marks[0]) for key, track in f.own(content, in_time="yes").tracks.items()}
+    marks = {key[0]: int(track.marks[0] & IN_TIME) for key, track in f.own(content, in_time="yes").tracks.items()}
     assert marks == {"wind_forecast": IN_TIME, "load": 0}
 
 

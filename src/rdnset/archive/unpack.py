@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -41,6 +42,15 @@ def walk(paths: Sequence[Path], skip: Path) -> Iterator[Found]:
     seen = {skip.resolve()}
     for path in paths:
         yield from _walk(path, seen)
+
+
+def are_many(paths: Sequence[Path], least: int) -> bool:
+    """Whether there are at least so many files. A quick look: it opens nothing, and counts a .zip as one."""
+    inside = chain.from_iterable(path.rglob("*") if path.is_dir() else [path] for path in paths)
+    try:
+        return len(list(islice(inside, least))) == least
+    except OSError:
+        return False
 
 
 def _walk(path: Path, seen: set[Path]) -> Iterator[Found]:

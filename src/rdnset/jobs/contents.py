@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdnset import timegrid
+from rdnset.catalog.marks import OUT_OF_RANGE, SET_ASIDE_REASONS
 from rdnset.catalog.series import SERIES
-from rdnset.dataset.merge import days_of
+from rdnset.dataset.merge import days_of, show_slot
 from rdnset.sources.tracks import Parsed
 from rdnset.wording import counted
 
@@ -43,13 +44,14 @@ def contents_of(parsed: Parsed) -> list[Contents]:
     return contents
 
 
-def impossible_values(parsed: Parsed) -> Iterator[str]:
-    """A build sets them aside, but only here can the file be named."""
+def values_set_aside(parsed: Parsed) -> Iterator[str]:
+    """A build keeps them out of its tables, but only here can the file be named."""
     for (name, _), track in parsed.tracks.items():
         (low, high), unit = SERIES[name].valid, SERIES[name].unit
-        impossible = track.value[np.logical_or(track.value < low, track.value > high)]
-        if len(impossible):
-            yield (
-                f"{name} has {counted(len(impossible), 'value')} outside the possible {low:g} to {high:g} {unit}, "
-                f"such as {impossible[0]:g}. A build sets such values aside, so check the column and its unit"
-            )
+        for mark, reason in SET_ASIDE_REASONS.items():
+            rows = np.flatnonzero(track.marks & mark)
+            if not len(rows):
+                continue
+            example = f"{track.value[rows[0]]:g} at {show_slot(name, track.slot[rows[0]])}"
+            text = f"a build will set aside {counted(len(rows), 'value')} of {name}, such as {example}: {reason}"
+            yield f"{text} of {low:g} to {high:g} {unit}. Check the column's unit" if mark == OUT_OF_RANGE else text

@@ -3,31 +3,31 @@
 import shlex
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
 from rdnset import limits, timegrid
 from rdnset.archive import parsing, unpack
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
+from rdnset.archive.parse_cache import ParseCache
 from rdnset.archive.raw import digest_of
 from rdnset.archive.store import Archive
 from rdnset.checks.sources import clashes_with_earlier
 from rdnset.errors import RdnsetError, ReadError, UsageError
 from rdnset.jobs.agreement import Agreement, agreements
-from rdnset.jobs.contents import Contents, contents_of, impossible_values
+from rdnset.jobs.contents import Contents, contents_of, values_set_aside
+from rdnset.jobs.workers import WORKERS, start_workers
 from rdnset.settings import Settings
 from rdnset.sources.tracks import Parsed, to_tracks
 from rdnset.sources.unknown import UnknownTableError
 from rdnset.wording import some
 
 SYNTHETIC_PREFIX = "synthetic-"
-_WORKERS = 2
+_MANY_FILES = 8
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,11 @@ def import_files(
     archive = Archive(settings.data_dir)
     results: list[FileResult] = []
     own_tables: dict[int, Parsed] = {}
-    with nullcontext() if dry_run else archive.writing("import"):
+    workers = start_workers(many_files=unpack.are_many(paths, _MANY_FILES))
+    with workers, nullcontext() if dry_run else archive.writing("import"):
         known_through = archive.entries[-1].id if archive.entries else 0
         keeper = _Keeper(archive, dry_run=dry_run)
-        for found, outcome in _read_ahead(archive, unpack.walk(paths, settings.data_dir), options):
+        for found, outcome in _read_ahead(workers, archive.parsed, unpack.walk(paths, settings.data_dir), options):
             if isinstance(outcome, FileResult):
                 results.append(outcome)
             else:
@@ -102,20 +103,25 @@ _Outcome = FileResult | tuple[Entry, Parsed]
 
 
 def _read_ahead(
-    archive: Archive, files: Iterator[unpack.Found], options: dict[str, str]
+    workers: Executor, cache: ParseCache, files: Iterator[unpack.Found], options: dict[str, str]
 ) -> Iterator[tuple[unpack.Found, _Outcome]]:
     """Parse a few files side by side, but hand them on in order, and never hold many in memory."""
     waiting: deque[tuple[unpack.Found, Future[_Outcome]]] = deque()
-    with ThreadPoolExecutor(_WORKERS) as pool:
+    try:
         for found in files:
-            waiting.append((found, pool.submit(_read, archive, found, options)))
-            while len(waiting) > 4 * _WORKERS or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
+            waiting.append((found, workers.submit(_read, cache, found, options)))
+            while len(waiting) > 4 * WORKERS or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
                 oldest, outcome = waiting.popleft()
                 yield oldest, outcome.result()
         yield from ((found, outcome.result()) for found, outcome in waiting)
+    except BrokenExecutor:
+        raise RdnsetError(
+            "A process that read the files was ended, perhaps for lack of memory. The files before it were kept. "
+            "Run the import again, with fewer files at a time."
+        ) from None
 
 
-def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Outcome:
+def _read(cache: ParseCache, found: unpack.Found, options: dict[str, str]) -> _Outcome:
     if found.is_clutter:
         return FileResult(
             found.place,
@@ -128,7 +134,7 @@ def _read(archive: Archive, found: unpack.Found, options: dict[str, str]) -> _Ou
     try:
         if found.error:
             raise ReadError(found.error)
-        parsed = archive.parsed.get(entry) or to_tracks(parsing.read(entry, [found.content]))
+        parsed = cache.get(entry) or to_tracks(parsing.read(entry, [found.content]))
         if not parsed.tracks:
             raise ReadError(_why_empty(parsed))
     except UnknownTableError as error:
@@ -176,7 +182,7 @@ class _Keeper:
         twins = self.imports[entry.parts]
         # With an option, the user is correcting an earlier reading of this file.
         misread = [twin for twin in twins if twin.origin == entry.origin and entry.options]
-        is_new = not any(_same(self._observations(twin), parsed) for twin in twins)
+        is_new = not any(self._observations(twin).same_values(parsed) for twin in twins)
         notes = list(parsed.notes)
         if is_new:
             notes += [_replacement_note(self._observations(twin), parsed) for twin in misread]
@@ -190,7 +196,7 @@ class _Keeper:
             start=min(series.start for series in contents),
             end=max(series.end for series in contents),
             notes=notes,
-            warnings=[*parsed.warnings, *impossible_values(parsed)],
+            warnings=[*parsed.warnings, *values_set_aside(parsed)],
             contents=contents,
         )
 
@@ -217,13 +223,6 @@ class _Keeper:
         """The archive's values, as they are or would be after the import."""
         history = self.archive.history(without=[*self.archive.unusable(), *self.would_withdraw])
         return history.extended(self.would_add.values()) if self.would_add else history
-
-
-def _same(earlier: Parsed, later: Parsed) -> bool:
-    """The marks count too: --in-time changes nothing else."""
-    return earlier.same_values(later) and all(
-        np.array_equal(track.marks, later.tracks[key].marks) for key, track in earlier.tracks.items()
-    )
 
 
 def _replacement_note(earlier: Parsed, later: Parsed) -> str:

@@ -8,7 +8,7 @@ from rdnset.errors import GarbledError, ReadError
 from rdnset.sources.reading import Hints, Reading
 from rdnset.sources.replies import reply_text
 from rdnset.tabular.delimited import RaggedError
-from rdnset.tabular.sheets import Sheet, has_date
+from rdnset.tabular.sheets import Sheet, starts_with_dates
 from rdnset.tabular.table import Spelling, Table
 from rdnset.tabular.text import quoted
 
@@ -41,11 +41,13 @@ class Layout:
     def _date_column(self, table: Table) -> int:
         """Where the date may go without a heading, so may a row number or an empty column beside it."""
         candidates = table.matching(self.dated_by)
+        if re.fullmatch(self.dated_by, ""):
+            candidates = [n for n in candidates if table.names[n] or starts_with_dates(table, n)]
         if not candidates:
             raise ReadError(f"it has the columns of {self.name}, but none of dates. Save it again, with its times.")
-        if len(candidates) == 1 or not re.fullmatch(self.dated_by, ""):
-            return table.need(self.dated_by)
-        return max(candidates, key=lambda column: has_date([str(cell) for cell in table.columns[column][:5]]))
+        if len(candidates) > 1 and re.fullmatch(self.dated_by, ""):
+            return max(candidates, key=lambda column: starts_with_dates(table, column))
+        return candidates[0] if len(candidates) == 1 else table.need(self.dated_by)
 
     def read_reply(self, pages: Sequence[bytes], hints: Hints) -> Reading:
         text = reply_text(pages[0])

@@ -12,7 +12,7 @@ from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 from rdnset.timegrid import WHOLE_DAY
 
-_CODES = tuple(name.removeprefix("pln_") for name in in_group("fx"))
+_CODES = tuple(name.removeprefix("pln_") for name in in_group("fx", optional=True))
 
 
 def _yearly(table: Table, when: int, hints: Hints) -> Reading:

@@ -17,7 +17,7 @@ from rdnset.sources.own_times import Times, read_times
 from rdnset.sources.reading import Hints, Reading, Samples, start_of_days
 from rdnset.sources.spacing import OtherTableError, coarser, is_monthly
 from rdnset.sources.units import Conversion
-from rdnset.tabular.sheets import Header, Sheet, has_date
+from rdnset.tabular.sheets import Header, Sheet, starts_with_dates
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
@@ -26,7 +26,6 @@ from rdnset.wording import some
 FORMAT = "Your own table"
 _SERIES_BY_KEY = {key_of(name): name for name in SERIES}
 _WITH_UNIT = re.compile(r"(.*?) *[\[(]([^\[(]*)[\])]")  # load [GW]
-_COUNTED_DATE = r"[34]\d{4}([.,]\d+)?(e0)?|\d{8,13}"  # a spreadsheet's serial number, or Unix time
 _MOST_NAMED = 30
 
 
@@ -98,8 +97,8 @@ def _column_named(table: Table, heading: str, option: str) -> int:
 
 def _time_columns(table: Table, hints: Hints) -> list[int]:
     if not hints.time:
-        dated = [n for n, cells in enumerate(table.columns) if has_date([str(cell) for cell in cells[:5]])]
-        if dated and dated[0] > 0 and not re.fullmatch(_COUNTED_DATE, str(table.columns[0][0])):
+        dated = [column for column in range(len(table.columns)) if starts_with_dates(table, column)]
+        if dated and dated[0] > 0:
             raise ReadError(
                 f"its first column, {quoted(table.names[0])}, holds no dates, but {quoted(table.names[dated[0]])} "
                 "does. Name the column of times with --time."

@@ -18,6 +18,7 @@ T = TypeVar("T")
 Cells = list[str]
 _HEADER_WITHIN = 50
 _DATE = r"(\d{4}[-/. ]\d{1,2}[-/. ]\d|\d{1,2}[-/.] ?\d{1,2}[-/.] ?\d\d|\d{1,2}[- ][^\d\s,;]{3,}[- ]\d\d|[12]\d{7})"
+_COUNTED_DATE = r"[34]\d{4}([.,]\d+)?(e0)?|\d{8,13}"  # a spreadsheet's serial number, or Unix time
 DATE_IN_LINE = rf'(^|[;,\t|]) *"? *({_DATE}|[A-Za-z]{{3,9}} \d{{1,2}}, \d{{4}})'
 
 
@@ -168,3 +169,8 @@ def _join_subheadings(table: Table, pattern: str) -> None:
 
 def has_date(cells: Cells) -> bool:
     return any(re.match(DATE_IN_LINE, cell) for cell in cells)
+
+
+def starts_with_dates(table: Table, column: int) -> bool:
+    cells = [str(cell) for cell in table.columns[column][:5]]
+    return has_date(cells) or any(re.fullmatch(_COUNTED_DATE, cell) for cell in cells)
