@@ -13,9 +13,9 @@ from rdnset.study.evaluation import evaluate
 from rdnset.study.models.task import Options
 from rdnset.study.panel import Panel, load_panel
 from rdnset.study.split import choose_split
-from rdnset.timegrid import Grid, day_number
+from rdnset.timegrid import QUARTER, Grid, day_number
 
-RELEASE = SimpleNamespace(version="made-up", facts={"synthetic": True})
+RELEASE = SimpleNamespace(version="made-up", target="fixing_i_price", facts={"synthetic": True})
 
 
 def day(text):
@@ -40,14 +40,42 @@ def market(first="2021-02-01", last="2021-03-31", target="fixing_i_price", noise
     return Panel("ex_ante", target, "PLN/MWh", grid, values, inputs, groups)
 
 
+def windy_market(in_time_from=None, last="2021-05-31"):
+    """Wind lowers the price. Its late forecast exists for all days, and the one in time only from `in_time_from`."""
+    panel = market(last=last)
+    grid = panel.grid
+    wind = np.random.default_rng(3).uniform(0, 6000, len(grid.days))[grid.day - grid.first]
+    in_time = np.where(grid.day >= day(in_time_from or "2100-01-01"), wind, np.nan)
+    return replace(
+        panel,
+        values=panel.values - wind / 50,
+        inputs=panel.inputs.assign(wind_forecast=in_time),
+        groups=panel.groups | {"wind_forecast": "plan"},
+        late=pd.DataFrame({"wind_forecast": wind}),
+    )
+
+
+def in_quarters(panel, shaped_from="2021-02-01", shape=(-30, -10, 15, 25)):
+    """The panel in quarter-hours. From `shaped_from`, the quarters of even hours have that shape, and odd ones none."""
+    grid = Grid(panel.grid.first, panel.grid.last, QUARTER)
+    is_shaped = (grid.day >= day(shaped_from)) & (grid.clock % 2 == 0)
+    values = np.repeat(panel.values, 4) + is_shaped * np.array(shape)[grid.place_in_hour]
+    inputs = panel.inputs.loc[panel.inputs.index.repeat(4)].reset_index(drop=True)
+    return replace(panel, table="ex_ante_15min", grid=grid, values=values, inputs=inputs, late=pd.DataFrame())
+
+
+def unwatched(name):
+    return nullcontext(lambda share: None)
+
+
 def demo_panel(demo, table="ex_ante", target=None):
     return load_panel(Release.open(demo.path), table, target)
 
 
-def run(panel, models, train="2021-02-01:2021-03-26", test="2021-03-27:2021-03-29", **options):
+def run(panel, models, train="2021-02-01:2021-03-26", test="2021-03-27:2021-03-29", quarters=None, **options):
     """By default the test holds spring's day of 23 hours."""
     split = choose_split(panel, train, test, None)
-    return evaluate(RELEASE, panel, split, models, Options(**options), lambda name: nullcontext(lambda share: None))
+    return evaluate(RELEASE, panel, split, models, Options(**options), unwatched, quarters=quarters)
 
 
 def forecasts(found):

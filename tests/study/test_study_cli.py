@@ -2,6 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from rdnset.study.models.registry import MODELS
@@ -57,13 +58,43 @@ def test_libraries_stay_quiet_and_results_repeat(folder):
 
 
 @pytest.mark.parametrize(("given", "levels"), [((), [0.1, 0.5, 0.9]), (("0.95,0.05",), [0.05, 0.95])])
-def test_quantiles_with_and_without_levels(folder, monkeypatch, given, levels):
-    monkeypatch.setattr("rdnset.study.models.boosting._ROUNDS", 20)
-    call = ("evaluate", "--models", "boosting", *SPLIT, *folder)
+def test_quantiles_with_and_without_levels(folder, given, levels):
+    call = ("evaluate", "--models", "naive-week", *SPLIT, *folder)
     intervals = rdnset(*call, "--quantiles", *given, "--json").json["results"][0]["intervals"]
     assert [each["level"] for each in intervals["quantiles"]] == levels
     shown = rdnset(*call, "--html", "scores.html", "--quantiles", *given).out
     assert f"coverage of {100 * intervals['coverage']:.2f}%" in shown
+
+
+@pytest.mark.parametrize(("name", "read"), [("all.parquet", pd.read_parquet), ("all.csv", pd.read_csv)])
+def test_a_backtest_is_saved_with_its_marks(demo, folder, name, read):
+    call = ("evaluate", "--models", "naive-day,linear", "--table", "full", "--quantiles", "0.025,0.9", *SPLIT, *folder)
+    found, saved = rdnset(*call, "--forecasts", name, "--json").json, read(name)
+    errors = (saved["actual"] - saved["forecast"]).abs().groupby(saved["model"]).mean()
+    assert errors.to_dict() == pytest.approx({result["model"]: result["mae"] for result in found["results"]})
+    naive, price = saved[saved["model"] == "naive-day"], demo.table()["fixing_i_price"]
+    assert list(naive["forecast"]) == pytest.approx(
+        list(price[pd.to_datetime(naive["timestamp"]) - pd.Timedelta(days=1)])
+    )
+    assert (saved["q02_5"] < saved["q90"]).all()
+    assert set(saved[["hindsight", "synthetic", "late_forecasts"]].itertuples(index=False)) == {(True, True, False)}
+
+
+def test_two_tables_are_set_side_by_side_with_the_marks_of_both(folder):
+    call = ("evaluate", "--models", "linear", *SPLIT, *folder, "--table")
+    alone = [rdnset(*call, table, "--json").json["results"][0]["mae"] for table in ("ex_ante", "reduced")]
+    (both,) = rdnset(*call, "ex_ante,reduced", "--json").json["between_tables"]["results"]
+    assert [both["mae"], both["against_mae"]] == pytest.approx(alone)
+    shown = rdnset(*call, "ex_ante,reduced").out
+    assert ("ex_ante against reduced" in shown, "HINDSIGHT: reduced" in shown) == (True, True)
+
+
+def test_extras_are_inputs_with_hindsight(folder):
+    call = ("evaluate", "--models", "linear", *SPLIT, *folder, "--json")
+    plain, more = rdnset(*call).json, rdnset(*call, "--extras", "fixing_ii_price").json
+    assert more["inputs"] == [*plain["inputs"], "fixing_ii_price"]
+    assert more["hindsight"]
+    assert more["results"][0]["mae"] < plain["results"][0]["mae"]
 
 
 def test_a_terminal_gets_a_bar(folder, monkeypatch, capsys):
@@ -86,7 +117,12 @@ def test_a_terminal_gets_a_bar(folder, monkeypatch, capsys):
         (("evaluate", "--window", 1), "--window"),
         (("evaluate", "--quantiles", "0.5,1"), "two or more levels"),
         (("evaluate", "--quantiles", "low,high"), "two or more levels"),
-        (("evaluate", "--models", "ridge", "--quantiles"), "only boosting"),
+        (("evaluate", "--table", "full,reduced,ex_ante"), "one table, or two"),
+        (("evaluate", "--table", "full,ex_ante_15min"), "one table, or two"),
+        (("evaluate", "--extras", "fixing_i_price"), "cannot be added"),
+        (("evaluate", "--table", "full", "--late-forecasts"), "works on ex_ante"),
+        (("evaluate", "--forecasts", "all.txt"), "must end in .parquet or .csv"),
+        (("evaluate", "--timezone", "UTC"), "--load-file"),
         (("evaluate", "--html", "."), "is a folder"),
         (("analyze", "--threshold", "nan"), "--threshold"),
         (("analyze", "--start", "2030-01-01"), "has no fixing_i_price"),

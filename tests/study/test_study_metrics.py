@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from sklearn import metrics as sk
 
-from rdnset.study.metrics import diebold_mariano, score, score_intervals
+from rdnset.study.metrics import CRPS_LEVELS, score, score_intervals
 
 
 def test_scores_of_a_worked_example():
@@ -40,17 +40,15 @@ def test_coverage_counts_the_hours_between_the_outer_quantiles():
     assert [each.share_below for each in found.quantiles] == [0.25, 0.75]
 
 
-def test_diebold_mariano_is_a_newey_west_t_test_on_days():
-    random = np.random.default_rng(0)
-    small, large = random.normal(0, 1, (64, 24)), random.normal(0, 1.08, (64, 24))
-    gap = np.abs(small).mean(axis=1) - np.abs(large).mean(axis=1)
-    expected = sm.OLS(gap, np.ones(64)).fit(cov_type="HAC", cov_kwds={"maxlags": 4})
-    found = diebold_mariano(small.ravel(), large.ravel(), np.repeat(np.arange(64), 24))
-    assert found == pytest.approx((expected.tvalues[0], expected.pvalues[0]))
-    assert found[0] < 0
+def test_the_measures_of_bias_and_spread():
+    """The errors are -10, 5, 30 and 4, and the percentage errors -10, 10 and 15."""
+    found = score(np.array([100.0, -50, 200, 0]), np.array([110.0, -55, 170, -4]), np.zeros(4))
+    assert (found.me, found.mse, found.sde) == pytest.approx((7.25, 1041 / 4, (1041 / 3) ** 0.5))
+    assert (found.mdape, found.iqr_ape, found.mpe, found.sd_pe) == pytest.approx((10, 2.5, 5, 175**0.5))
 
 
-def test_diebold_mariano_declines_equal_errors_and_few_days():
-    errors = np.arange(30.0)
-    assert diebold_mariano(errors, -errors, np.arange(30)) is None
-    assert diebold_mariano(errors, 2 * errors, np.arange(30) // 10) is None
+def test_the_crps_of_a_standard_normal_forecast():
+    quantiles = {level: np.array([50 + stats.norm.ppf(level)]) for level in (*CRPS_LEVELS, 0.1, 0.9)}
+    found = score_intervals(np.array([50.0]), quantiles, (0.1, 0.9))
+    assert (found.crps, found.n_crps) == pytest.approx((0.234, 0.468), abs=0.001)
+    assert (len(found.quantiles), found.nominal_coverage) == (2, 0.8)

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from rdnset.errors import RdnsetError
 from rdnset.study.models import baselines, creeping
-from rdnset.study.models.registry import MODELS
-from rdnset.study.models.running import fittings
+from rdnset.study.models.fits import fittings
 from rdnset.study.models.task import Forecast, Options, Task
 from study_support import day, demo_panel, forecasts, market, run, scrambled
 
-FITTED = [name for name, model in MODELS.items() if model.fitted]
-BASELINES = [name for name in MODELS if name not in FITTED]
+FITTED = ["linear", "ridge", "mlp", "prophet", "lear", "arx", "boosting", "ensemble"]
+BASELINES = ["naive-day", "naive-week", "creeping-trend", "holt", "winters", "sarima"]
+MODELS = [*BASELINES, *FITTED]
 
 
 @pytest.fixture(autouse=True)
@@ -186,8 +186,13 @@ def test_an_hour_that_one_model_lacks_is_scored_for_none(monkeypatch):
 
 
 @pytest.mark.slow
-def test_intervals_are_ordered_and_cover_about_what_they_promise():
-    panel = market(last="2021-06-30", noise=40)
-    found = run(panel, ["boosting"], "2021-02-01:2021-05-31", "2021-06-01:2021-06-30", quantiles=(0.1, 0.5, 0.9))
-    assert (np.diff(list(found.best.forecast.quantiles.values()), axis=0) >= 0).all()
-    assert found.best.intervals.coverage == pytest.approx(0.8, abs=0.07)
+@pytest.mark.parametrize(("lasting", "words"), [(True, "a trend with"), (False, "a flat trend")])
+def test_prophet_takes_a_trend_only_if_it_lasted_to_the_end_of_training(lasting, words):
+    panel = market(last="2021-05-31")
+    age = panel.grid.day - panel.grid.first
+    drift = 2.0 * age if lasting else 4.0 * np.maximum(age - 40, 0) * (age < 60)
+    found = run(
+        replace(panel, values=panel.values + drift), ["prophet"], "2021-02-01:2021-04-30", "2021-05-01:2021-05-31"
+    )
+    assert any(words in note for note in found.notes)
+    assert found.best.scores.mae < 15

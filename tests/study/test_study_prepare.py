@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rdnset.catalog.columns import Flag
 from rdnset.errors import UsageError
 from rdnset.release import parquet
 from rdnset.release.reader import Release
@@ -82,8 +83,8 @@ def test_unusable_columns_are_left_out_by_name():
     assert list(chosen.panel.inputs) == ["hour", "is_weekend", "load_forecast", "wind_lag48", "holed"]
     assert chosen.notes == (
         "Left out, as empty in the training range: never.",
-        "Left out, as empty in most training hours: late.",
-        "Left out, as empty in the test range: ended.",
+        "Left out, as known on under 14 training days: late.",
+        "Left out, as empty on 2021-03-01, the first day to forecast: ended.",
         "Left out, as constant in the training range: flat.",
         "Empty training cells take the column's training mean: holed (24).",
     )
@@ -121,5 +122,9 @@ def test_load_as_the_target_loses_what_gives_it_away(demo, table, gone, kept):
 
 
 def test_a_filled_load_is_no_target(demo, monkeypatch):
-    monkeypatch.setattr(parquet, "flags_of", lambda table, name: np.where(np.arange(len(table)) == 100, 2, 0))
+    monkeypatch.setattr(
+        parquet,
+        "flags_of",
+        lambda table, name: np.where(np.arange(len(table)) == 100, Flag.INTERPOLATED, Flag.OBSERVED),
+    )
     assert np.isnan(demo_panel(demo, "full", "load").values[99:102]).tolist() == [False, True, False]

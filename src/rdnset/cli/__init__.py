@@ -19,6 +19,7 @@ from rdnset.cli import (
     explain,
     export,
     fetching,
+    forecast,
     importing,
     inspect,
     repair,
@@ -36,7 +37,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (importing, fetching, doctor, repair, build, status, columns, inspect, explain, export, analyze, study):
+for group in (
+    importing,
+    fetching,
+    doctor,
+    repair,
+    build,
+    status,
+    columns,
+    inspect,
+    explain,
+    export,
+    analyze,
+    study,
+    forecast,
+):
     app.add_typer(group.app)
 
 

@@ -1,46 +1,101 @@
-"""The commands that test what a release is worth: analyze and evaluate."""
+"""The command `evaluate`: backtest models on a release."""
 
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
-from typer.core import TyperCommand
 
-from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, open_release
-from rdnset.cli.study_common import Html, Target, as_text, check_page, tell, watch
+from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, open_release, say
+from rdnset.cli.study_common import Html, Target, as_text, check_output, check_page, tell, watch
+from rdnset.cli.study_options import (
+    USUAL_QUANTILES,
+    LoadColumn,
+    LoadDateOrder,
+    LoadDecimal,
+    LoadLabels,
+    LoadPath,
+    LoadTime,
+    LoadZone,
+    OptionalLevels,
+    load_file_of,
+)
 from rdnset.errors import UsageError
+from rdnset.study.models import registry
+
+if TYPE_CHECKING:
+    from rdnset.release.reader import Release
+    from rdnset.study.evaluation import Evaluation
 
 app = typer.Typer()
 
-_QUANTILES = "0.1,0.5,0.9"
-_MODELS = (
-    "Some of these, with commas between, or all: naive-day, naive-week, creeping-trend, holt, winters, sarima, "
-    "linear, ridge, mlp, prophet, lear, arx, boosting, ensemble."
+_USUAL_MODELS = "naive-day,ridge,lear,boosting,ensemble"
+_MODELS_HELP = (
+    f"Some of these, with commas between: {', '.join(registry.MODELS)}. `nets` names the networks that train for "
+    f"minutes, and `all` the other models. Default: {_USUAL_MODELS.replace(',', ', ')}."
+)
+_TABLE_HELP = (
+    "full, reduced, ex_ante, full_15min or ex_ante_15min. Two, like full,reduced, are compared. "
+    "Default: ex_ante if built, else full."
 )
 
 
-class _OptionalLevels(TyperCommand):
-    """Lets --quantiles stand without a value, which typer's options cannot."""
+def _tables(text: str | None, release: "Release") -> list[str]:
+    from rdnset.catalog.columns import step_of
+    from rdnset.study.source import model_table
 
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = [
-            f"{word}={_QUANTILES}" if word == "--quantiles" and following.startswith("--") else word
-            for word, following in zip(args, [*args[1:], "--"], strict=False)
-        ]
-        return super().parse_args(ctx, given)
+    if text is None:
+        return ["ex_ante" if "ex_ante" in release.tables else "full"]
+    tables = list(dict.fromkeys(map(model_table, text.split(","))))
+    if len(tables) > 2 or step_of(tables[0]) != step_of(tables[-1]):
+        raise UsageError("--table: give one table, or two to compare that are both in hours or both in quarter-hours.")
+    return tables
+
+
+def _check_forecasts_file(path: Path | None) -> None:
+    from rdnset.study.forecast_file import BACKTEST_SUFFIXES
+
+    check_output(path, "--forecasts", "backtest.parquet")
+    if path is not None and path.suffix.lower() not in BACKTEST_SUFFIXES:
+        raise UsageError(f"--forecasts: {path} must end in {' or '.join(BACKTEST_SUFFIXES)}.")
+
+
+def _show(evaluations: list["Evaluation"], html: Path | None, forecasts: Path | None, as_json: bool) -> None:
+    """The first evaluation is shown whole. A second one is set beside it."""
+    from rdnset.study.forecast_file import write_backtest
+    from rdnset.study.origin import with_cautions_of
+    from rdnset.study.table_comparison import compare_tables
+    from rdnset.study.views import common, scores
+
+    found, *others = evaluations
+    origin, notes, result, beside = found.origin, list(found.notes), found.to_json(), []
+    for other in others:
+        compared = compare_tables(found, other)
+        origin = with_cautions_of(origin, other.origin)
+        notes += [f"{other.origin.table}: {note}" for note in other.notes if note not in found.notes]
+        result |= {"against": other.to_json(), "between_tables": compared}
+        beside.append(scores.between_tables(compared))
+    lead = scores.lead(found)
+    if forecasts:
+        write_backtest(forecasts, evaluations)
+    if html:
+        common.write(html, "Evaluation", lead, [*beside, *scores.page(found)], origin, notes)
+    tell(notes, html)
+    if forecasts:
+        say(f"Wrote {forecasts}")
+    result |= {"html": html, "forecasts": forecasts}
+    finish(as_json, result, as_text(origin, lead, [*beside, *scores.tables(found)]))
 
 
 @app.command(
-    cls=_OptionalLevels,
+    cls=OptionalLevels,
     epilog=example(
-        "rdnset evaluate --table ex_ante --models naive-day,ensemble --train 2017:2018 --test 2019",
-        "rdnset evaluate --table full --models ridge,prophet --period calm --html scores.html",
+        "rdnset evaluate --models naive-day,ensemble --train 2017:2018 --test 2019",
+        "rdnset evaluate --table full,reduced --models ridge --period calm",
     ),
 )
 def evaluate(
-    table: Annotated[
-        str | None, typer.Option(metavar="NAME", help="full, reduced or ex_ante. Default: ex_ante if built, else full.")
-    ] = None,
-    models: Annotated[str, typer.Option(metavar="A,B", help=_MODELS)] = "naive-day,ridge,lear,boosting,ensemble",
+    table: Annotated[str | None, typer.Option(metavar="NAME", help=_TABLE_HELP)] = None,
+    models: Annotated[str | None, typer.Option(metavar="A,B", help=_MODELS_HELP)] = None,
     train: Annotated[str | None, typer.Option(metavar="RANGE", help="Like 2017:2018 or 2024-06-01:2024-09-30.")] = None,
     test: Annotated[str | None, typer.Option(metavar="RANGE", help="Years or days after those, like 2019.")] = None,
     period: Annotated[
@@ -53,7 +108,24 @@ def evaluate(
     horizon: Annotated[int, typer.Option(metavar="HOURS", help="1 gives the baselines' hour-ahead form.")] = 24,
     window: Annotated[int, typer.Option(metavar="HOURS", help="The length of creeping-trend's runs.")] = 6,
     quantiles: Annotated[
-        str | None, typer.Option(metavar="[LEVELS]", help=f"Also score boosting's intervals. Alone: {_QUANTILES}.")
+        str | None, typer.Option(metavar="[LEVELS]", help=f"Also score intervals. Alone: {USUAL_QUANTILES}.")
+    ] = None,
+    late_forecasts: Annotated[
+        bool,
+        typer.Option("--late-forecasts", help="Test with the wind and sun forecasts issued after the auctions."),
+    ] = False,
+    extras: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Add these columns of the table extras, with hindsight.")
+    ] = None,
+    load_path: LoadPath = None,
+    column: LoadColumn = None,
+    time: LoadTime = None,
+    labels: LoadLabels = None,
+    timezone: LoadZone = None,
+    date_order: LoadDateOrder = None,
+    decimal: LoadDecimal = None,
+    forecasts: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write every forecast there, as .parquet or .csv.")
     ] = None,
     html: Html = None,
     release_name: ReleaseName = "latest",
@@ -62,24 +134,32 @@ def evaluate(
 ) -> None:
     """Forecast a test range with several models, and score them on the same hours."""
     from rdnset.study import evaluation
-    from rdnset.study.models import registry
     from rdnset.study.models.task import Options, parse_quantiles
-    from rdnset.study.panel import load_panel
+    from rdnset.study.source import read_source
     from rdnset.study.split import choose_split
-    from rdnset.study.views import common, scores
 
-    names, options = registry.parse_models(models), Options(horizon, recalibrate, window, parse_quantiles(quantiles))
-    if options.quantiles and "boosting" not in names:
-        raise UsageError("--quantiles: only boosting gives intervals. Add it to --models.")
+    names = registry.parse_models(_USUAL_MODELS if models is None else models)
+    options = Options(horizon=horizon, recalibrate=recalibrate, window=window, quantiles=parse_quantiles(quantiles))
+    load_file = load_file_of(
+        load_path, column=column, time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal
+    )
     registry.require(names)
     release = open_release(data_dir, release_name)
     check_page(html)
-    if table is None:
-        table = "ex_ante" if "ex_ante" in release.tables else "full"
-    panel = load_panel(release, table, target)
-    found = evaluation.evaluate(release, panel, choose_split(panel, train, test, period), names, options, watch)
-    lead = scores.lead(found)
-    if html:
-        common.write(html, "Evaluation", lead, scores.page(found), found.origin, found.notes)
-    tell(found.notes, html)
-    finish(as_json, found.to_json() | {"html": html}, as_text(found.origin, lead, scores.tables(found)))
+    _check_forecasts_file(forecasts)
+    tables = _tables(table, release)
+    sources = [
+        read_source(release, name, target, load_file=load_file, late_forecasts=late_forecasts, extras=extras)
+        for name in tables
+    ]
+    panel = sources[0].hours
+
+    split = choose_split(panel, train, test, period)
+    asked_for_all = "all" in [word.strip().lower() for word in (models or "").split(",")]
+    evaluations = [
+        evaluation.evaluate(
+            release, source.hours, split, names, options, watch, quarters=source.quarters, optional=asked_for_all
+        )
+        for source in sources
+    ]
+    _show(evaluations, html, forecasts, as_json)

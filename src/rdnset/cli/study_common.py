@@ -1,5 +1,6 @@
 """The options and the output that the commands for analysis and forecasting share."""
 
+import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +16,8 @@ from rdnset.errors import UsageError
 if TYPE_CHECKING:
     from rdnset.release.page import Section
     from rdnset.study.origin import Origin
+
+_WIDEST_TEXT = 110
 
 Target = Annotated[str | None, typer.Option(metavar="NAME", help="load, or the release's price, which is the default.")]
 Html = Annotated[Path | None, typer.Option(metavar="PATH", help="Also write a page with charts there.")]
@@ -44,24 +47,30 @@ def watch(model: str) -> Iterator[Callable[[float], None]]:
     yield tick
 
 
-def check_page(path: Path | None) -> None:
-    """Refuse a bad --html before the work, which may take minutes."""
+def check_output(path: Path | None, option: str, like: str) -> None:
+    """Refuse a file that cannot be written before the work, which may take minutes."""
     from rdnset.release.reader import refuse_inside_release
 
     if path is None:
         return
-    if path.is_dir() or not next(folder for folder in path.absolute().parents if folder.exists()).is_dir():
-        raise UsageError(f"--html: {path} is a folder, or lies inside a file. Name a file, like study.html.")
+    nearest_parent = next(folder for folder in path.absolute().parents if folder.exists()) if path.name else path
+    if path.is_dir() or not nearest_parent.is_dir():
+        raise UsageError(f"{option}: {path} is a folder, or lies inside a file. Name a file, like {like}.")
     refuse_inside_release(path)
+
+
+def check_page(path: Path | None) -> None:
+    check_output(path, "--html", "study.html")
 
 
 def as_text(origin: "Origin", lead: str, sections: Iterable["Section"]) -> Iterator[str]:
     """The cautions are on stdout, so that they stay with a table that is piped or pasted."""
-    yield from (textwrap.fill(text, 110, break_on_hyphens=False) for text in (*origin.cautions, lead))
+    width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT) if sys.stdout.isatty() else _WIDEST_TEXT
+    yield from (textwrap.fill(text, width, break_on_hyphens=False) for text in (*origin.cautions, lead))
     for section in sections:
         if section.text or section.rows:
             yield f"\n{section.title}"
-            yield from textwrap.wrap(section.text, 110, break_on_hyphens=False)
+            yield from textwrap.wrap(section.text, width, break_on_hyphens=False)
         if section.rows:
             yield grid(section.header, section.rows)
 

@@ -1,29 +1,29 @@
 """Run models on one split, and score them all on the same hours."""
 
-import time
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from rdnset.arrays import Floats
-from rdnset.errors import RdnsetError
+from rdnset.arrays import Floats, Mask, Rows, rows_where
+from rdnset.errors import RdnsetError, UsageError
 from rdnset.release.reader import Release
-from rdnset.study import metrics
+from rdnset.study import comparison, metrics
+from rdnset.study.comparison import Comparison
+from rdnset.study.diagnostics import Diagnostics, diagnose
+from rdnset.study.inputs import SAME_DAY_PRICE, lacking_by_day
 from rdnset.study.models import registry
-from rdnset.study.models.baselines import WINDOW_DAYS
-from rdnset.study.models.running import run
-from rdnset.study.models.task import Forecast, Options, Task, Tick
+from rdnset.study.models.task import Forecast, Options, Task
 from rdnset.study.origin import Origin, origin_of
 from rdnset.study.panel import LOAD, Panel
-from rdnset.study.prepare import select
-from rdnset.study.split import Span, Split
-from rdnset.timetypes import ClockHours, Days, UtcHours
-
-Watch = Callable[[str], AbstractContextManager[Tick]]
+from rdnset.study.prediction import Prediction, Problem, Watch, predict
+from rdnset.study.prepare import split_rows
+from rdnset.study.remarks import inputs_used, remarks
+from rdnset.study.source import on_days_of
+from rdnset.study.split import Split, within
+from rdnset.timetypes import Days, UtcHours
 
 
 @dataclass(frozen=True)
@@ -31,16 +31,19 @@ class Result:
     model: str
     scores: metrics.Scores
     intervals: metrics.Intervals | None
+    diagnostics: Diagnostics
     seconds: float
-    forecast: Forecast  # for the scored hours
+    forecast: Forecast  # for the scored rows
 
 
 @dataclass(frozen=True)
-class Comparison:
-    model: str
-    against: str
-    statistic: float | None  # negative where `model` is the better
-    p_value: float | None
+class DaysAlike:
+    """The scores on the test days that lack the same main inputs."""
+
+    lacking: tuple[str, ...]
+    days: int
+    mae: dict[str, float]  # by model
+    fixing_i_mae: float | None  # of the day's own Fixing I, taken as a forecast of Fixing II
 
 
 @dataclass(frozen=True)
@@ -49,111 +52,169 @@ class Evaluation:
     split: Split
     options: Options
     inputs: list[str]
-    hours: UtcHours  # those that were scored; the next three follow them
-    days: Days
-    clock: ClockHours
-    actual: Floats
+    panel: Panel
+    rows: Rows  # those of the panel that were scored
     results: list[Result]
-    comparisons: list[Comparison]
+    comparisons: list[Comparison]  # Diebold-Mariano
+    conditional_comparisons: list[Comparison]  # Giacomini-White
+    by_inputs: list[DaysAlike]
     notes: list[str]
+
+    @property
+    def scored(self) -> Mask:
+        return np.isin(np.arange(len(self.panel.grid)), self.rows)
+
+    @property
+    def actual(self) -> Floats:
+        return self.panel.values[self.rows]
+
+    @property
+    def days(self) -> Days:
+        return self.panel.grid.day[self.rows]
+
+    @property
+    def hours(self) -> UtcHours:
+        """The hour in which each scored row lies."""
+        return self.panel.grid.hours[self.rows]
 
     @property
     def best(self) -> Result:
         return min(self.results, key=lambda result: result.scores.mae)
 
+    def _result_json(self, result: Result) -> dict[str, Any]:
+        return {
+            "model": result.model,
+            **asdict(result.scores),
+            "intervals": result.intervals,
+            "seconds": round(result.seconds, 1),
+            "hindsight": self.origin.hindsight,
+            "synthetic": self.origin.synthetic,
+            "late_forecasts": self.origin.late_forecasts,
+            "diagnostics": result.diagnostics,
+        }
+
     def to_json(self) -> dict[str, Any]:
-        marks = {"hindsight": self.origin.hindsight, "synthetic": self.origin.synthetic}
-        results = [
-            {"model": r.model, **asdict(r.scores), "intervals": r.intervals, "seconds": round(r.seconds, 1), **marks}
-            for r in self.results
-        ]
         return {
             **asdict(self.origin),
             "train": self.split.train,
             "test": self.split.test,
             **asdict(self.options),
-            "hours": len(self.hours),
+            "hours": len(np.unique(self.hours)),
+            "rows": len(self.rows),
             "inputs": self.inputs,
-            "results": results,
+            "results": [self._result_json(result) for result in self.results],
             "best": self.best.model,
             "diebold_mariano": self.comparisons,
+            "giacomini_white": self.conditional_comparisons,
+            "by_inputs": self.by_inputs,
             "notes": self.notes,
         }
 
 
-def _forecasts(task: Task, names: Sequence[str], watch: Watch) -> dict[str, tuple[Forecast, float]]:
-    """Each model's forecast and seconds. A member of an average is run once, and counts toward the average's time."""
-    done: dict[str, tuple[Forecast, float]] = {}
-    for model in registry.with_members([registry.REFERENCE, *names]):
-        if model.members:
-            parts = [done[member] for member in model.members]
-            done[model.name] = Forecast(np.mean([f.values for f, _ in parts], axis=0)), sum(s for _, s in parts)
-            continue
-        with watch(model.name) as tick:
-            start = time.perf_counter()
-            done[model.name] = run(model, task, tick), time.perf_counter() - start
-    return done
+def _problem(panel: Panel, quarters: Panel | None, split: Split, options: Options) -> tuple[Problem, Split, list[str]]:
+    if quarters is not None:
+        if options.hour_ahead:
+            raise UsageError(f"--horizon 1 forecasts hours, not those of {quarters.table}. Use --table {panel.table}.")
+        test, cut = within(quarters, split.test, "--test")
+        split = replace(split, test=test, notes=(*split.notes, *cut))
+    chosen = split_rows(panel, split)
+    if options.quantiles:
+        options = replace(options, quantiles=tuple(sorted({*options.quantiles, *metrics.CRPS_LEVELS})))
+    task = Task(panel=chosen.panel, train=chosen.train, test=chosen.test, options=options)
+    if quarters is None:
+        return Problem(task), split, list(chosen.notes)
+    quarters = on_days_of(quarters, chosen.panel)
+    return Problem(task, quarters, np.repeat(task.test, 4) & quarters.known), split, list(chosen.notes)
 
 
-def _remarks(task: Task, split: Split, names: Sequence[str]) -> list[str]:
-    panel, notes = task.panel, []
-    fitted = [name for name in names if registry.MODELS[name].fitted]
-    if task.options.hour_ahead and fitted:
-        notes.append(f"--horizon 1 is for the baselines. These still forecast whole days: {', '.join(fitted)}.")
-    if task.options.recalibrate and not fitted:
-        notes.append("--recalibrate changes nothing here: the baselines follow the days before each forecast anyway.")
-    if panel.target == LOAD and not task.options.hour_ahead:
-        notes.append("Measured load is known two days late, so history ends on D-2, and naive-day repeats that day.")
-    history = Span(split.test.first - WINDOW_DAYS, split.test.last)
-    if gaps := int((history.rows(panel.grid) & ~panel.known).sum()):
-        notes.append(f"As history, hours without a target ({gaps:,}) take that hour's last earlier value.")
-    return notes
+def _forecast_by_all(predictions: dict[str, Prediction], notes: list[str]) -> Mask:
+    made = {name: np.isfinite(prediction.forecast.values) for name, prediction in predictions.items()}
+    common = np.ones_like(made[registry.REFERENCE])
+    for name, rows in made.items():
+        common &= rows
+        if not common.any():
+            raise RdnsetError(f"{name} could forecast none of the hours to score. Leave it out, or choose other days.")
+        if not rows.all():
+            notes.append(f"{name} has no forecast for {(~rows).sum():,} hours, so no model is scored on them.")
+    return common
 
 
-def _compare(results: list[Result], actual: Floats, days: Days) -> list[Comparison]:
+def _compare(
+    results: list[Result], actual: Floats, test: Callable[[Floats, Floats], tuple[float, float] | None]
+) -> list[Comparison]:
     comparisons = []
     for one, other in combinations(results, 2):
-        found = metrics.diebold_mariano(actual - one.forecast.values, actual - other.forecast.values, days)
-        comparisons.append(Comparison(one.model, other.model, *(found or (None, None))))
+        statistic, p_value = test(actual - one.forecast.values, actual - other.forecast.values) or (None, None)
+        comparisons.append(Comparison(model=one.model, against=other.model, statistic=statistic, p_value=p_value))
     return comparisons
 
 
+def _by_inputs(problem: Problem, rows: Rows, results: list[Result]) -> list[DaysAlike]:
+    panel, lacking = problem.panel, lacking_by_day(problem.task.panel)
+    days, actual = panel.grid.day[rows], panel.values[rows]
+    days_by_lack: dict[tuple[str, ...], list[int]] = {}
+    for day in np.unique(days).tolist():
+        days_by_lack.setdefault(lacking[day], []).append(day)
+    found = []
+    for absent, alike in days_by_lack.items():
+        part = np.isin(days, alike)
+        mae = {result.model: float(np.abs(actual - result.forecast.values)[part].mean()) for result in results}
+        fixing_i_mae = None
+        if SAME_DAY_PRICE in panel.inputs and panel.target != LOAD:
+            misses = np.abs(actual - panel.inputs[SAME_DAY_PRICE].to_numpy()[rows])[part]
+            fixing_i_mae = metrics.ratio(np.nansum(misses), np.isfinite(misses).sum())
+        found.append(DaysAlike(lacking=absent, days=len(alike), mae=mae, fixing_i_mae=fixing_i_mae))
+    return found
+
+
 def evaluate(
-    release: Release, panel: Panel, split: Split, names: Sequence[str], options: Options, watch: Watch
+    release: Release,
+    panel: Panel,
+    split: Split,
+    names: Sequence[str],
+    options: Options,
+    watch: Watch,
+    *,
+    quarters: Panel | None = None,
+    optional: bool = False,
 ) -> Evaluation:
-    chosen = select(panel, split)
-    task = Task(chosen.panel, chosen.train, chosen.test, options)
-    done = _forecasts(task, names, watch)
-    notes = [*chosen.notes, *_remarks(task, split, names)]
-    common = np.ones(task.test.sum(), bool)
-    for name, (forecast, _) in done.items():
-        notes += [f"{name}: {note}" for note in forecast.notes]
-        made = np.isfinite(forecast.values)
-        common &= made
-        if not common.any():
-            raise RdnsetError(f"{name} could forecast none of the hours to score. Leave it out, or choose other days.")
-        if not made.all():
-            notes.append(f"{name} has no forecast for {(~made).sum():,} hours, so no model is scored on them.")
-    rows, grid = np.flatnonzero(task.test)[common], task.panel.grid
-    actual, naive = task.panel.values[rows], done[registry.REFERENCE][0].values[common]
+    """`panel` is in hours. With `optional`, a model that cannot be used on these data is left out with a note."""
+    problem, split, notes = _problem(panel, quarters, split, options)
+    predictions, model_notes = predict(problem, [registry.REFERENCE, *names], watch, optional=optional)
+    inputs, input_notes = inputs_used(problem.task)
+    notes += [*input_notes, *remarks(problem.task, split, names), *model_notes]
+    common = _forecast_by_all(predictions, notes)
+    rows, grid = rows_where(problem.test)[common], problem.panel.grid
+    actual, days = problem.panel.values[rows], grid.day[rows]
+    naive = predictions[registry.REFERENCE].forecast.values[common]
 
     def result(name: str) -> Result:
-        whole, seconds = done[name]
-        kept = replace(whole, values=whole.values[common], quantiles={q: v[common] for q, v in whole.quantiles.items()})
-        intervals = metrics.score_intervals(actual, kept.quantiles) if kept.quantiles else None
-        return Result(name, metrics.score(actual, kept.values, naive), intervals, seconds, kept)
+        whole = predictions[name].forecast
+        values = whole.values[common]
+        quantiles = {level: each[common] for level, each in whole.quantiles.items()}
+        return Result(
+            model=name,
+            scores=metrics.score(actual, values, naive),
+            intervals=metrics.score_intervals(actual, quantiles, options.quantiles) if quantiles else None,
+            diagnostics=diagnose(grid, rows, actual, values),
+            seconds=predictions[name].seconds,
+            forecast=Forecast(values, {level: quantiles[level] for level in options.quantiles}),
+        )
 
-    results = [result(name) for name in names]
+    results = [result(name) for name in names if name in predictions]
+    delay = 1 if options.hour_ahead else panel.delay
     return Evaluation(
-        origin=origin_of(release, panel, hour_ahead=options.hour_ahead),
+        origin=origin_of(release, problem.panel, hour_ahead=options.hour_ahead),
         split=split,
         options=options,
-        inputs=list(task.panel.inputs.columns),
-        hours=grid.hours[rows],
-        days=grid.day[rows],
-        clock=grid.clock[rows],
-        actual=actual,
+        inputs=inputs,
+        panel=problem.panel,
+        rows=rows,
         results=results,
-        comparisons=_compare(results, actual, grid.day[rows]),
+        comparisons=_compare(results, actual, lambda one, other: comparison.diebold_mariano(one, other, days)),
+        conditional_comparisons=_compare(
+            results, actual, lambda one, other: comparison.giacomini_white(one, other, days, delay)
+        ),
+        by_inputs=_by_inputs(problem, rows, results),
         notes=notes,
     )

@@ -1,15 +1,19 @@
-"""Scores of forecasts. They need numpy alone, so the naive models work without the extra."""
+"""Scores of forecasts. They need numpy alone, so the naive models work without the extra.
+
+An error is the actual value less the forecast. A percentage error divides it by the size of the actual value.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rdnset.arrays import Floats
-from rdnset.timetypes import Days
 
 SIGNIFICANCE = 0.05
-FEWEST_COMPARED_DAYS = 14  # the test is asymptotic, and on fewer days its p-value means little
+Quantiles = dict[float, Floats]
+CRPS_LEVELS = tuple(round((step + 0.5) / 100, 3) for step in range(100))
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,14 @@ class Scores:
     smape: float  # percent, 0 to 200
     r2: float | None
     rmae: float | None
-    mape_zeros_left_out: int
+    mape_zeros_left_out: int  # from every measure that takes percentage errors
+    me: float
+    mse: float
+    sde: float | None
+    mdape: float | None
+    iqr_ape: float | None
+    mpe: float | None
+    sd_pe: float | None
 
 
 @dataclass(frozen=True)
@@ -39,57 +50,69 @@ class Intervals:
     coverage: float  # of the interval from the lowest to the highest quantile
     nominal_coverage: float
     mean_width: float
+    crps: float | None  # None unless the forecast has all of CRPS_LEVELS
+    n_crps: float | None  # percent of the mean actual value
 
 
-def _ratio(top: float, bottom: float) -> float | None:
+def ratio(top: float, bottom: float) -> float | None:
     return float(top / bottom) if bottom else None
 
 
+def percentage_errors(actual: Floats, forecast: Floats) -> Floats:
+    """NaN where the actual value is zero."""
+    return np.asarray(100 * (actual - forecast) / np.where(actual == 0, np.nan, np.abs(actual)))
+
+
 def score(actual: Floats, forecast: Floats, naive: Floats) -> Scores:
-    error, nonzero = np.abs(actual - forecast), actual != 0
+    error = actual - forecast
+    absolute, squared = np.abs(error), error**2
+    percent = percentage_errors(actual, forecast)[actual != 0]
+    has_percent = len(percent) > 0
     size = (np.abs(actual) + np.abs(forecast)) / 2
-    unexplained = _ratio(np.sum(error**2), np.sum((actual - actual.mean()) ** 2))
+    unexplained = ratio(squared.sum(), np.sum((actual - actual.mean()) ** 2))
     return Scores(
-        mae=float(error.mean()),
-        rmse=math.sqrt(np.mean(error**2)),
-        mape=_ratio(100 * np.sum(error[nonzero] / np.abs(actual[nonzero])), int(nonzero.sum())),
-        smape=float(100 * np.sum(error[size > 0] / size[size > 0]) / len(actual)),  # 0 for 0 is no error
+        mae=float(absolute.mean()),
+        rmse=math.sqrt(squared.mean()),
+        mape=ratio(np.abs(percent).sum(), len(percent)),
+        smape=float(100 * np.sum(absolute[size > 0] / size[size > 0]) / len(actual)),  # 0 for 0 is no error
         r2=None if unexplained is None else 1 - unexplained,
-        rmae=_ratio(error.mean(), np.abs(actual - naive).mean()),
-        mape_zeros_left_out=int((~nonzero).sum()),
+        rmae=ratio(absolute.mean(), np.abs(actual - naive).mean()),
+        mape_zeros_left_out=len(actual) - len(percent),
+        me=float(error.mean()),
+        mse=float(squared.mean()),
+        sde=math.sqrt(squared.sum() / (len(error) - 1)) if len(error) > 1 else None,
+        mdape=float(np.median(np.abs(percent))) if has_percent else None,
+        iqr_ape=float(np.ptp(np.percentile(np.abs(percent), [25, 75]))) if has_percent else None,
+        mpe=ratio(percent.sum(), len(percent)),
+        sd_pe=float(percent.std(ddof=1)) if len(percent) > 1 else None,
     )
 
 
-def score_intervals(actual: Floats, quantiles: dict[float, Floats]) -> Intervals:
-    def one(level: float) -> QuantileScore:
-        above = actual - quantiles[level]
-        return QuantileScore(
-            level, float(np.maximum(level * above, (level - 1) * above).mean()), float(np.mean(above <= 0))
-        )
+def pinball(actual: Floats, quantile: Floats, level: float) -> float:
+    above = actual - quantile
+    return float(np.maximum(level * above, (level - 1) * above).mean())
 
-    scores = [one(level) for level in sorted(quantiles)]
-    low, high = quantiles[min(quantiles)], quantiles[max(quantiles)]
+
+def crps(actual: Floats, quantiles: Quantiles) -> float:
+    """The continuous ranked probability score: twice the mean pinball loss over evenly spaced levels."""
+    return 2 * float(np.mean([pinball(actual, quantiles[level], level) for level in CRPS_LEVELS]))
+
+
+def score_intervals(actual: Floats, quantiles: Quantiles, levels: Sequence[float] = ()) -> Intervals:
+    """`levels` are the quantiles to report, by default all of them. The others serve CRPS alone."""
+    levels = sorted(levels or quantiles)
+    scores = []
+    for level in levels:
+        share_below = float(np.mean(actual <= quantiles[level]))
+        scores.append(QuantileScore(level, pinball(actual, quantiles[level], level), share_below))
+    low, high = quantiles[levels[0]], quantiles[levels[-1]]
+    whole_score = crps(actual, quantiles) if set(CRPS_LEVELS) <= set(quantiles) else None
     return Intervals(
-        scores,
+        quantiles=scores,
         pinball=float(np.mean([each.pinball for each in scores])),
         coverage=float(np.mean((actual >= low) & (actual <= high))),
-        nominal_coverage=round(max(quantiles) - min(quantiles), 12),
+        nominal_coverage=round(levels[-1] - levels[0], 12),
         mean_width=float(np.mean(high - low)),
+        crps=whole_score,
+        n_crps=None if whole_score is None else ratio(100 * whole_score, abs(actual.mean())),
     )
-
-
-def diebold_mariano(error: Floats, other_error: Floats, days: Days) -> tuple[float, float] | None:
-    """The statistic, negative where `error` is the smaller, and its two-sided p-value.
-
-    A day's hours are forecast at once and err together, so the unit is the day's mean absolute error. The variance
-    is Newey and West's, as good and bad days come in runs. None where the days are too few or differ by a constant.
-    """
-    _, day, hours = np.unique(days, return_inverse=True, return_counts=True)
-    gap = np.bincount(day, np.abs(error) - np.abs(other_error)) / hours
-    count = len(gap)
-    if count < FEWEST_COMPARED_DAYS or np.allclose(gap, gap[0]):
-        return None
-    centred, lags = gap - gap.mean(), round(count ** (1 / 3))
-    echoes = sum((1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1))
-    statistic = float(gap.mean() * count / math.sqrt(centred @ centred + 2 * echoes))
-    return statistic, math.erfc(abs(statistic) / math.sqrt(2))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from rdnset.arrays import Mask
 from rdnset.release.reader import Release
+from rdnset.study.inputs import choose_inputs
 from rdnset.study.origin import origin_of
 from rdnset.study.panel import Panel, load_panel
 from rdnset.study.split import Split, choose_split
@@ -15,41 +16,47 @@ from rdnset.study.split import Split, choose_split
 CYCLES = {"hour": 24, "day_of_week": 7, "month": 12}
 LEAD_IN_DAYS = 70  # more than any model looks back
 _NAMED = 8
-_FEWEST_VALUES = 0.5  # with less than this share, most of a column would be made up
 
 
 @dataclass(frozen=True)
 class Selection:
-    panel: Panel  # the usable inputs alone, and nothing after the test
+    panel: Panel  # nothing after the test
     train: Mask  # the hours that have a target
     test: Mask
     notes: tuple[str, ...]
 
 
-def select(panel: Panel, split: Split) -> Selection:
-    """Of the test part this looks at which cells are empty, never at a value."""
+def split_rows(panel: Panel, split: Split) -> Selection:
+    """The training and the test rows, with all of the inputs."""
     panel = panel.between(split.train.first - LEAD_IN_DAYS, split.test.last)
-    spans = {"training": split.train.rows(panel.grid), "test": split.test.rows(panel.grid)}
-    parts = {part: rows & panel.known for part, rows in spans.items()}
-    inputs, notes = panel.inputs, [*panel.notes, *split.notes]
+    train, test = split.train.rows(panel.grid), split.test.rows(panel.grid)
+    notes = [*panel.notes, *split.notes]
+    for part, rows in (("training", train), ("test", test)):
+        if lacking := int((rows & ~panel.known).sum()):
+            notes.append(f"Left out, for lack of {panel.target}: {lacking:,} of {rows.sum():,} {part} hours.")
+    return Selection(panel=panel, train=train & panel.known, test=test & panel.known, notes=tuple(notes))
 
-    def leave_out(unfit: "pd.Series[bool]", why: str) -> pd.DataFrame:
-        if unfit.any():
-            notes.append(f"Left out, as {why}: {', '.join(unfit.index[unfit])}.")
-        return inputs.loc[:, ~unfit]
 
-    for part, rows in parts.items():
-        if lacking := int((spans[part] & ~rows).sum()):
-            notes.append(f"Left out, for lack of {panel.target}: {lacking:,} of {spans[part].sum():,} {part} hours.")
-        inputs = leave_out(inputs[rows].isna().all(), f"empty in the {part} range")
-        inputs = leave_out(inputs[rows].notna().mean() < _FEWEST_VALUES, f"empty in most {part} hours")
-    inputs = leave_out(inputs[parts["training"]].nunique() < 2, "constant in the training range")
-    for part, rows in parts.items():
+def gap_notes(inputs: pd.DataFrame, train: Mask, test: Mask) -> list[str]:
+    notes = []
+    for part, rows in (("training", train), ("test", test)):
         gaps = inputs[rows].isna().sum().sort_values(ascending=False, kind="stable")
         if counts := [f"{name} ({count:,})" for name, count in gaps.items() if count]:
             more = f", and no more than that in each of {len(counts) - _NAMED} others" if len(counts) > _NAMED else ""
             notes.append(f"Empty {part} cells take the column's training mean: {', '.join(counts[:_NAMED])}{more}.")
-    return Selection(replace(panel, inputs=inputs), parts["training"], parts["test"], tuple(notes))
+    return notes
+
+
+def select(panel: Panel, split: Split) -> Selection:
+    """As `split_rows`, with only the inputs that one fit for the whole test range would use."""
+    rows = split_rows(panel, split)
+    inputs, day = rows.panel.inputs, rows.panel.grid.day
+    first_day = int(day[rows.test][0])
+    choice = choose_inputs(inputs[rows.train], inputs[day == first_day], first_day)
+    inputs = inputs[list(choice.names)]
+    left_out = [f"Left out, as {reason}: {', '.join(names)}." for reason, names in choice.left_out.items()]
+    notes = (*rows.notes, *left_out, *gap_notes(inputs, rows.train, rows.test))
+    return replace(rows, panel=replace(rows.panel, inputs=inputs), notes=notes)
 
 
 def encode(inputs: pd.DataFrame, train: Mask) -> pd.DataFrame:

@@ -22,18 +22,32 @@ class Level:
     base: Floats  # a first forecast
     scale: Floats  # days × 1
 
+    def relative(self, values: Floats) -> Floats:
+        return np.asarray((values - self.base) / self.scale)
+
+
+def scale_of(panel: Panel) -> Floats:
+    """How much the target moved lately, as days × 1, in its own unit."""
+    past = recent(panel.history, 15, panel.delay)
+    size = day_mean(np.abs(np.nanmean(past[:7], axis=0)))
+    moves = np.nanmean(np.abs(np.diff(past, axis=0)), axis=(0, 2))[:, None]
+    # Recent moves alone are noisy and the level alone misses a restless spell, so take their geometric mean.
+    # A day's move is about an eighth of the level.
+    scale = np.sqrt(moves * size / 8)
+    if panel.load_file:  # a user's load may be of any size
+        return np.asarray(np.maximum(scale, np.where(size > 0, size / 1000, _SMALLEST_SCALE)))
+    return np.asarray(np.maximum(scale, _SMALLEST_SCALE))
+
 
 def level_of(panel: Panel, drivers: Drivers) -> Level:
     past = recent(panel.history, 28, panel.delay)
     alike = recent_alike(panel.history, kind_of(panel.grid.days), 5, panel.delay)
     week = np.nanmean(past[:7], axis=0)
     base = np.nanmean([np.nanmedian(past[:7], axis=0), past[0], np.nanmedian(alike[:3], axis=0)], axis=0)
-    if panel.target == LOAD and drivers.demand is not None:
+    if panel.target == LOAD and drivers.demand is not None and not panel.load_file:
         # The operator's forecast, less its recent bias, is a far better start than past load.
         corrected = drivers.demand + np.nanmean(past[:7] - recent(drivers.demand, 7, panel.delay), axis=0)
         base = np.where(np.isnan(corrected), base, corrected)
-    # Recent moves alone are noisy and the level alone misses a restless spell, so take their geometric mean.
-    # A day's move is about an eighth of the level.
-    moves = np.nanmean(np.abs(np.diff(past[:15], axis=0)), axis=(0, 2))[:, None]
-    scale = np.maximum(np.sqrt(moves * day_mean(np.abs(week)) / 8), _SMALLEST_SCALE)
-    return Level(past=past, alike=alike, week=week, base=base, scale=scale)
+    if drivers.same_day_price is not None:
+        base = np.where(np.isnan(drivers.same_day_price), base, drivers.same_day_price)
+    return Level(past=past, alike=alike, week=week, base=base, scale=scale_of(panel))

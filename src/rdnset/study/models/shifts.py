@@ -1,4 +1,4 @@
-"""Looking back in an array of days × 24 clock hours. Nothing here can look ahead."""
+"""Looking back in an array of days × 24 clock hours. Nothing here reads a later day."""
 
 import numpy as np
 
@@ -19,6 +19,11 @@ def earlier(values: Floats, days: int) -> Floats:
 def recent(values: Floats, count: int, newest: int = 1) -> Floats:
     """count × days × 24: for each day, `count` days back from the one that lies `newest` days before it."""
     return np.stack([earlier(values, days) for days in range(newest, newest + count)])
+
+
+def hours_away(values: Floats, hours: int) -> Floats:
+    """The value that many hours later on the same day, or earlier if negative. The day's ends repeat."""
+    return values[:, np.clip(np.arange(24) + hours, 0, 23)]
 
 
 def day_mean(values: Floats) -> Floats:

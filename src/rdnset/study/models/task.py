@@ -41,15 +41,16 @@ class Options:
         return self.horizon == 1
 
 
-def parse_quantiles(text: str | None) -> tuple[float, ...]:
+def parse_quantiles(text: str | None, fewest: int = 2) -> tuple[float, ...]:
     if text is None:
         return ()
     try:
-        levels = {float(part) for part in text.split(",")}
+        levels = {round(float(part), 6) for part in text.split(",")}
     except ValueError:
         levels = set()
-    if len(levels) < 2 or not all(0 < level < 1 for level in levels):
-        raise UsageError(f"--quantiles: {text!r} gives no interval. Give two or more levels in (0, 1), like 0.1,0.9.")
+    if len(levels) < fewest or not all(0 < level < 1 for level in levels):
+        wanted = "two or more levels" if fewest > 1 else "levels"
+        raise UsageError(f"--quantiles: {text!r} cannot be used. Give {wanted} between 0 and 1, like 0.1,0.9.")
     return tuple(sorted(levels))
 
 

@@ -1,100 +1,156 @@
-"""An evaluation, as tables and charts."""
+"""An evaluation, as tables and as a page."""
 
 from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-import plotly.graph_objects as go
-
-from rdnset.arrays import Counts
 from rdnset.release.page import Section
-from rdnset.study import metrics
-from rdnset.study.evaluation import Comparison, Evaluation
-from rdnset.study.views.common import chart, number, p_value, percent
-from rdnset.timegrid import to_time
+from rdnset.study.comparison import FEWEST_COMPARED_DAYS, Comparison
+from rdnset.study.evaluation import Evaluation, Result
+from rdnset.study.metrics import SIGNIFICANCE
+from rdnset.study.table_comparison import TableComparison
+from rdnset.study.views import errors
+from rdnset.study.views.common import number, p_value, percent
+from rdnset.timegrid import QUARTER
+from rdnset.wording import counted
 
-_SHOWN_AT_FIRST = 14 * 24
+
+def _period(found: Evaluation) -> str:
+    return "quarter-hour" if found.panel.grid.step == QUARTER else "hour"
 
 
 def lead(found: Evaluation) -> str:
     origin, options = found.origin, found.options
-    refits = f", refitted every {options.recalibrate} days" if options.recalibrate else ""
+    target = f"The load in {origin.load_file}" if origin.load_file else origin.target
+    cut_off = f" with the cut-off {origin.cut_off}" if origin.cut_off and not options.hour_ahead else ""
+    refits = f", refitted every {counted(options.recalibrate, 'day')}" if options.recalibrate else ""
     return (
-        f"{origin.target} ({origin.unit}) from {origin.table} of release {origin.version}, "
-        f"{'an hour' if options.hour_ahead else 'a day'} ahead. Trained on {found.split.train}{refits}; "
-        f"tested on {len(found.hours):,} hours of {found.split.test}."
+        f"{target} ({origin.unit}) from {origin.table} of release {origin.version}, "
+        f"{'an hour' if options.hour_ahead else 'a day'} ahead{cut_off}. Trained on {found.split.train}{refits}; "
+        f"tested on {counted(len(found.rows), _period(found))} of {found.split.test}."
     )
 
 
-def _verdict(pair: Comparison) -> str:
-    if pair.statistic is None or pair.p_value is None:
-        return f"untested: the same errors, or under {metrics.FEWEST_COMPARED_DAYS} days"
-    return "neither" if pair.p_value >= metrics.SIGNIFICANCE else pair.model if pair.statistic < 0 else pair.against
+def _mark(found: Evaluation) -> str:
+    if found.origin.late_forecasts:
+        return " with hindsight (late forecasts)"
+    return " with hindsight" if found.origin.hindsight else ""
 
 
-def tables(found: Evaluation) -> Iterator[Section]:
+def _scores(found: Evaluation) -> Section:
+    def row(result: Result) -> tuple[str, ...]:
+        scores = result.scores
+        sizes = map(number, (scores.mae, scores.rmse, scores.mape, scores.smape))
+        return result.model, *sizes, number(scores.r2, 3), number(scores.rmae, 3), f"{result.seconds:.0f} s"
+
     zeros = found.best.scores.mape_zeros_left_out
-    yield Section(
-        "Scores" + (" with hindsight" if found.origin.hindsight else ""),
-        f"rMAE is the MAE over that of naive-day. Hours that MAPE left out, as their value is zero: {zeros:,}.",
-        header=("model", "MAE", "RMSE", "MAPE %", "sMAPE %", "R2", "rMAE", "time"),
-        rows=[
-            (r.model, *map(number, (s.mae, s.rmse, s.mape, s.smape)), number(s.r2, 3), number(s.rmae, 3), took)
-            for r in found.results
-            for s, took in [(r.scores, f"{r.seconds:.0f} s")]
-        ],
+    text = "rMAE is the MAE over that of naive-day."
+    if zeros:
+        text += f" Percentage errors leave out {counted(zeros, _period(found))} with a value of zero."
+    header = ("model", "MAE", "RMSE", "MAPE %", "sMAPE %", "R2", "rMAE", "time")
+    return Section("Scores" + _mark(found), text, header=header, rows=list(map(row, found.results)))
+
+
+def _more_measures(found: Evaluation) -> Section:
+    def row(result: Result) -> tuple[str, ...]:
+        scores, diagnostics = result.scores, result.diagnostics
+        numbers = scores.me, scores.sde, scores.mdape, scores.iqr_ape, scores.mpe, diagnostics.durbin_watson
+        return result.model, *map(number, numbers), percent(diagnostics.share_within_1_percent)
+
+    text = (
+        "ME and MPE are the mean error and the mean percentage error, positive where forecasts are too low. MdAPE and "
+        "IQR are the median and the interquartile range of the absolute percentage errors. Durbin-Watson (DW) is near "
+        "2 for independent errors, and near 0 for errors that come in runs."
     )
+    header = ("model", "ME", "SDE", "MdAPE %", "IQR %", "MPE %", "DW", "within 1%")
+    return Section("Bias and spread", text, header=header, rows=list(map(row, found.results)))
+
+
+def _by_inputs(found: Evaluation) -> Iterator[Section]:
+    has_fixing_i = any(each.fixing_i_mae is not None for each in found.by_inputs)
+    if len(found.by_inputs) < 2 and not has_fixing_i:
+        return
+    never_there = set.intersection(*(set(each.lacking) for each in found.by_inputs))
+    rows = []
+    for each in found.by_inputs:
+        lacking = ", ".join(name for name in each.lacking if name not in never_there) or "nothing"
+        fixing_i = [number(each.fixing_i_mae)] if has_fixing_i else []
+        rows.append((each.days, *map(number, each.mae.values()), *fixing_i, lacking))
+    header = ("days", *(result.model for result in found.results), *["Fixing I itself"] * has_fixing_i, "lacking")
+    text = "The test days differ in which of the main inputs they have."
+    yield Section("MAE by the inputs of the day" + _mark(found), text, header=header, rows=rows)
+
+
+def _intervals(found: Evaluation) -> Iterator[Section]:
     for result in found.results:
         if band := result.intervals:
-            yield Section(
-                f"Intervals of {result.model}",
+            text = (
                 f"The {100 * band.nominal_coverage:g}% interval has a coverage of {percent(band.coverage)} and a mean "
-                f"width of {number(band.mean_width)}. The mean pinball loss is {number(band.pinball)}.",
-                header=("quantile", "pinball", "hours below"),
-                rows=[(f"{q.level:g}", number(q.pinball), percent(q.share_below)) for q in band.quantiles],
+                f"width of {number(band.mean_width)}. The mean pinball loss is {number(band.pinball)}. CRPS is "
+                f"{number(band.crps)}, which is {number(band.n_crps)}% of the mean value."
             )
-    if found.comparisons:
-        yield Section(
-            "Diebold-Mariano test",
-            "On each day's mean absolute error. A negative statistic favours the first model.",
-            header=("model", "against", "statistic", "p", "better at 5%"),
-            rows=[
-                (c.model, c.against, number(c.statistic), p_value(c.p_value), _verdict(c)) for c in found.comparisons
-            ],
-        )
+            rows = [(f"{each.level:g}", number(each.pinball), percent(each.share_below)) for each in band.quantiles]
+            header = ("quantile", "pinball", f"{_period(found)}s below")
+            yield Section(f"Intervals of {result.model}", text, header=header, rows=rows)
 
 
-def _errors_by(found: Evaluation, groups: Counts, title: str) -> go.Figure:
-    errors = pd.DataFrame({r.model: np.abs(found.actual - r.forecast.values) for r in found.results})
-    means = errors.groupby(groups).mean()
-    lines = (go.Scatter(x=means.index, y=means[model], name=model, mode="lines+markers") for model in means)
-    return chart(title, f"MAE, {found.origin.unit}", *lines).update_layout(showlegend=True, height=420)
+def _better(pair: Comparison, first: str, second: str) -> str:
+    if pair.statistic is None or pair.p_value is None:
+        return "untested"
+    if pair.p_value >= SIGNIFICANCE:
+        return "neither"
+    return first if pair.statistic < 0 else second
 
 
-def _forecasts(found: Evaluation) -> go.Figure:
-    hours = np.arange(found.hours[0], found.hours[-1] + 1)
+def _tests(found: Evaluation) -> Iterator[Section]:
+    rows = []
+    for pair, conditional in zip(found.comparisons, found.conditional_comparisons, strict=True):
+        verdict = _better(pair, pair.model, pair.against)
+        numbers = number(pair.statistic), p_value(pair.p_value)
+        rows.append((pair.model, pair.against, *numbers, verdict, p_value(conditional.p_value)))
+    text = (
+        "Both work on each day's mean absolute error. A negative statistic favours the first model. A small "
+        "Giacomini-White (GW) p says that the better model of a day can be foretold. A pair is untested on under "
+        f"{FEWEST_COMPARED_DAYS} days, or with the same errors."
+    )
+    if rows:
+        header = ("model", "against", "statistic", "p", "better at 5%", "GW p")
+        yield Section("Diebold-Mariano and Giacomini-White tests", text, header=header, rows=rows)
 
-    def line(values: object, name: str, **style: object) -> go.Scatter:
-        """With a break at each hour that was not scored."""
-        spaced = pd.Series(np.round(np.asarray(values), 2), found.hours).reindex(hours)
-        return go.Scatter(x0=f"{to_time(hours[0]):%Y-%m-%d %H:%M}", dx=3_600_000, y=spaced, name=name, **style)
 
-    lines = [line(r.forecast.values, r.model, visible=True if r is found.best else "legendonly") for r in found.results]
-    for result in found.results:
-        for level, values in result.forecast.quantiles.items():
-            lines.append(line(values, f"{result.model} {level:g}", line={"color": "#8C8C8C", "width": 0.7}))
-    figure = chart("UTC", found.origin.unit, *lines, line(found.actual, "actual", line={"color": "black", "width": 1}))
-    shown = [f"{to_time(hour):%Y-%m-%d %H:%M}" for hour in (hours[-_SHOWN_AT_FIRST:][0], hours[-1])]
-    return figure.update_xaxes(type="date", range=shown, rangeslider={"visible": True}).update_layout(height=480)
+def _worst(found: Evaluation, result: Result) -> Section:
+    rows = [
+        (miss.time.replace("T", " "), *map(number, (miss.actual, miss.forecast, miss.error)))
+        for miss in result.diagnostics.worst
+    ]
+    header = ("start in Warsaw", "actual", "forecast", "error")
+    return Section(f"Worst {_period(found)}s of {result.model}", header=header, rows=rows, wide=False)
+
+
+def between_tables(found: TableComparison) -> Section:
+    rows = []
+    for each in found.results:
+        verdict = _better(each.test, found.table, found.against)
+        rows.append((each.model, number(each.mae), number(each.against_mae), p_value(each.test.p_value), verdict))
+    text = f"The MAE on the {found.rows:,} rows that both tables scored, and the Diebold-Mariano test."
+    header = ("model", found.table, found.against, "p", "better at 5%")
+    return Section(f"{found.table} against {found.against}", text, header=header, rows=rows)
+
+
+def tables(found: Evaluation) -> list[Section]:
+    worst = _worst(found, found.best)
+    return [_scores(found), *_by_inputs(found), _more_measures(found), *_intervals(found), *_tests(found), worst]
 
 
 def page(found: Evaluation) -> list[Section]:
-    scores, *tests = tables(found)
-    months = np.asarray(found.days.astype("datetime64[D]").astype("datetime64[M]").astype(str))
     return [
-        scores,
-        Section("Forecasts", "Drag the slider to move in time. Click a name to show its model.", _forecasts(found)),
-        Section("Error by hour", figure=_errors_by(found, found.clock, "hour on a Warsaw clock"), wide=False),
-        Section("Error by month", figure=_errors_by(found, months, "month"), wide=False),
-        *tests,
+        _scores(found),
+        errors.forecasts(found),
+        *_by_inputs(found),
+        *_intervals(found),
+        *_tests(found),
+        _more_measures(found),
+        errors.over_time(found),
+        *errors.by_period(found),
+        *errors.distribution(found),
+        *errors.autocorrelation(found),
+        *(_worst(found, result) for result in found.results),
     ]

@@ -1,0 +1,138 @@
+"""The command `forecast`: one delivery day, or the track record of the days forecast so far."""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rdnset.cli.common import DataDir, Json, ReleaseName, day, example, finish, open_release, say
+from rdnset.cli.study_common import Html, Target, as_text, check_page, tell, watch
+from rdnset.cli.study_options import (
+    LoadColumn,
+    LoadDateOrder,
+    LoadDecimal,
+    LoadLabels,
+    LoadPath,
+    LoadTime,
+    LoadZone,
+    OptionalLevels,
+    load_file_of,
+)
+from rdnset.errors import UsageError
+
+if TYPE_CHECKING:
+    from rdnset.jobs.forecasting import ForecastResult
+    from rdnset.release.reader import Release
+    from rdnset.settings import Settings
+    from rdnset.study.own_load import LoadFile
+
+app = typer.Typer()
+
+_COLUMN_WIDTH = 10  # of each column of numbers, with its gap
+_WIDEST_DRAWING = 60
+
+
+def _drawing_width(quantiles: int) -> int:
+    if not sys.stdout.isatty():
+        return 0
+    free = shutil.get_terminal_size().columns - _COLUMN_WIDTH * (quantiles + 2)
+    return min(free, _WIDEST_DRAWING) if free >= 2 * _COLUMN_WIDTH else 0
+
+
+def _show_day(made: "ForecastResult", html: Path | None, as_json: bool) -> None:
+    from rdnset.study.views import common, forecast
+
+    record, lead = made.record, forecast.lead(made.record)
+    if html:
+        sections = forecast.day_page(record, made.frame, made.recent)
+        common.write(html, "Forecast", " ".join([lead, *made.warnings]), sections, made.origin, made.notes)
+    tell(made.notes, html)
+    for warning in made.warnings:
+        say(f"warning: {warning}")
+    table = forecast.day_table(record, made.frame, _drawing_width(len(record.quantiles)))
+    finish(as_json, made.to_json() | {"html": html}, [*as_text(made.origin, lead, [table]), f"\nKept as {made.path}"])
+
+
+def _show_record(
+    settings: "Settings",
+    release: "Release",
+    load_file: "LoadFile | None",
+    model: str | None,
+    html: Path | None,
+    as_json: bool,
+) -> None:
+    from rdnset.jobs import forecasting
+    from rdnset.study.origin import origin_of_release
+    from rdnset.study.views import common, forecast
+
+    found, warnings = forecasting.score(settings, release, load_file, model)
+    origin, lead = origin_of_release(release), forecast.record_lead(found)
+    if html:
+        common.write(html, "Track record", lead, forecast.record_page(found), origin, [*warnings, *found.notes])
+    tell(found.notes, html)
+    for warning in warnings:
+        say(f"warning: {warning}")
+    result = found.to_json() | {"warnings": warnings, "html": html}
+    finish(as_json, result, as_text(origin, lead, forecast.record_tables(found)))
+
+
+@app.command(
+    cls=OptionalLevels,
+    epilog=example("rdnset forecast --html tomorrow.html", "rdnset forecast --score"),
+)
+def forecast(
+    delivery_day: Annotated[
+        str | None, typer.Option("--day", metavar="DAY", help="The delivery day. Default: tomorrow.")
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Any one model of `rdnset evaluate`. Default: ensemble.")
+    ] = None,
+    table: Annotated[
+        str | None, typer.Option(metavar="NAME", help="ex_ante, which is the default, or ex_ante_15min.")
+    ] = None,
+    target: Target = None,
+    quantiles: Annotated[
+        str | None, typer.Option(metavar="[LEVELS]", help="More quantiles beside 0.1 and 0.9, like 0.05,0.95.")
+    ] = None,
+    score: Annotated[
+        bool, typer.Option("--score", help="Make no forecast, but score those that were made before their auction.")
+    ] = False,
+    load_path: LoadPath = None,
+    column: LoadColumn = None,
+    time: LoadTime = None,
+    labels: LoadLabels = None,
+    timezone: LoadZone = None,
+    date_order: LoadDateOrder = None,
+    decimal: LoadDecimal = None,
+    html: Html = None,
+    release_name: ReleaseName = "latest",
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Forecast tomorrow with intervals, and keep the forecast for a track record."""
+    from rdnset.jobs import forecasting
+    from rdnset.settings import load_settings
+    from rdnset.study.models.task import parse_quantiles
+
+    for_one_day = {"--day": delivery_day, "--table": table, "--target": target, "--quantiles": quantiles}
+    if score and (given := [option for option, value in for_one_day.items() if value is not None]):
+        raise UsageError(f"--score covers all stored forecasts, so {given[0]} does not go with it. Leave one out.")
+    load_file = load_file_of(
+        load_path, column=column, time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal
+    )
+    request = forecasting.ForecastRequest(
+        day=day(delivery_day, "--day"),
+        model="ensemble" if model is None else model,
+        table="ex_ante" if table is None else table,
+        target=target,
+        quantiles=parse_quantiles(quantiles, fewest=1),
+        load_file=load_file,
+    )
+    settings, release = load_settings(data_dir), open_release(data_dir, release_name)
+    check_page(html)
+    if score:
+        _show_record(settings, release, load_file, model, html, as_json)
+    else:
+        _show_day(forecasting.forecast(settings, release, request, watch), html, as_json)
