@@ -61,12 +61,14 @@ def test_pse_portal_periods():
     assert_lands(f.parse(f.csv(columns, sep=";")), "load")
 
 
+@pytest.mark.slow
 def test_pse_api_interval_ends():
     assert_lands(f.parse(json.dumps({"value": f.pse_api_rows(QUARTERS, csdac_pln=QUARTER_NUMBERS)})), "fixing_ii_price")
 
 
 @pytest.mark.parametrize(
-    ("index", "minutes", "zone"), [(HOURS, 60, "CET/CEST"), (QUARTERS, 15, "CET/CEST"), (HOURS, 60, "UTC")]
+    ("index", "minutes", "zone"),
+    [(HOURS, 60, "CET/CEST"), pytest.param(QUARTERS, 15, "CET/CEST", marks=pytest.mark.slow), (HOURS, 60, "UTC")],
 )
 def test_entsoe_ranges(index, minutes, zone):
     starts = index.tz_localize(None) if zone == "UTC" else f.wall(index)
@@ -86,6 +88,7 @@ def test_open_meteo_fixed_offsets(offset):
     assert_lands(parsed, "solar_radiation_waw", NUMBERS - 1)
 
 
+@pytest.mark.slow
 def test_energy_charts_changing_step():
     index = HOURS[:50_000].union(QUARTERS[200_000:])
     reply = {
@@ -99,6 +102,7 @@ def test_instrat_wall_labels():
     assert_lands(f.parse(f.instrat_prices(f.wall(HOURS), NUMBERS), instrat_labels="true"), "fixing_i_price")
 
 
+@pytest.mark.slow
 def test_datahub_false_offset():
     reading = FEEDS["datahub"].read([f.datahub_reply(HOURS, NUMBERS)], Hints())
     assert_lands(to_tracks(reading), "fixing_i_price", NUMBERS[~REPEATED])

@@ -178,7 +178,7 @@ def test_a_table_with_instrats_headings_is_not_mended_if_it_is_the_users():
 def test_the_columns_left_out_are_named():
     parsed = f.own("t,load,demand,wind\n2024-02-13T10:00Z,1,2,\n")
     assert "were left out: 'demand'" in parsed.notes[0]
-    assert parsed.notes[1] == "the column 'wind' is empty"
+    assert parsed.notes[1] == "these columns are empty: 'wind'"
 
 
 def test_forecasts_count_as_known_in_time_only_on_the_users_word():

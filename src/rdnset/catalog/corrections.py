@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from rdnset.arrays import Mask
-from rdnset.catalog.providers import OWN, OWN_PREFERRED
+from rdnset.catalog.providers import OWN
 from rdnset.timegrid import day_number
 from rdnset.timetypes import Days
 
@@ -109,7 +109,7 @@ INSTRAT_AUTUMN_MIDNIGHT = Correction(
 PLACED_BY_ORDER = Correction(
     name="placed-by-order",
     bit=7,
-    providers=("pse", "instrat", "entsoe", OWN, OWN_PREFERRED),
+    providers=("pse", "instrat", "entsoe", OWN),
     defect="On a day of clock change, a label is repeated or out of place",
     remedy="Place that day's rows by their order",
     reason="The day has one row for each interval, and the labels rise evenly outside the hours of the change",

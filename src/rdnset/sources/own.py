@@ -61,6 +61,9 @@ def read_table(table: Table, hints: Hints) -> Reading:
         times = read_times(table, time_columns, [column.index for column in columns], hints, daily=all_daily)
         for column in columns:
             reading.samples += _samples(table, column, times, hints)
+        filled = {samples.column for samples in reading.samples}
+        if empty := [quoted(table.names[c.index]) for c in columns if table.names[c.index] not in filled]:
+            table.notes.append(f"these columns are empty: {some(empty, _MOST_NAMED)}")
     taken = {*time_columns, *(column.index for column in columns)}
     if others := [quoted(name) for index, name in enumerate(table.names) if name and index not in taken]:
         reading.notes.append(
@@ -160,7 +163,6 @@ def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Itera
     raw = table.numbers(column.index)
     has_value = ~np.isnan(raw)
     if not has_value.any():
-        table.notes.append(f"the column {quoted(heading)} is empty")
         return
     if is_monthly(series.name):
         has_value = _on_firsts_of_months(table, column, times, raw)
