@@ -1,4 +1,4 @@
-"""The optional extra `models`."""
+"""The optional extras `models` and `nets`."""
 
 from collections.abc import Iterable
 from importlib import import_module
@@ -8,14 +8,14 @@ from rdnset.errors import RdnsetError
 _PACKAGES = {"sklearn": "scikit-learn"}
 
 
-def require(modules: Iterable[str], purpose: str) -> None:
+def require(modules: Iterable[str], purpose: str, extra: str = "models") -> None:
     """Fail before any work is done, not at the first import in the middle of it."""
     for module in modules:
         try:
             import_module(module)
         except ImportError as error:
             raise RdnsetError(
-                f"{purpose} needs {_PACKAGES.get(module, module)}, from the extra rdnset[models] ({error}). "
-                'Install it with `pip install ".[models]"` in rdnset\'s checkout, '
-                'or `pip install "rdnset[models] @ git+URL"` with the URL of its repository.'
+                f"{purpose} needs {_PACKAGES.get(module, module)}, from the extra rdnset[{extra}] ({error}). "
+                f'Install it with `pip install ".[{extra}]"` in rdnset\'s checkout, '
+                f'or `pip install "rdnset[{extra}] @ git+URL"` with the URL of its repository.'
             ) from None

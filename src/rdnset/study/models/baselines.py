@@ -12,9 +12,10 @@ import numpy as np
 from rdnset.arrays import Floats
 from rdnset.study.models.shifts import earlier
 from rdnset.study.models.task import Forecast, Task, Tick
+from rdnset.study.panel import Panel
 
 WINDOW_DAYS = 42
-_FEWEST_DAYS = 14
+FEWEST_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,13 @@ class Cutoff:
     so_far: Floats | None  # only hour-ahead: the day's first 23 hours, each of which serves the hours after it
 
 
+def known_weeks(panel: Panel, day: int, delay: int) -> Floats | None:
+    """Hour by hour, the last six weeks that are known for the panel's day number `day`. None if they are too few."""
+    known = panel.history[: max(0, day - delay + 1)][-WINDOW_DAYS:]
+    known = known[np.isfinite(known).all(axis=1)]  # only a release's first days can hold a gap
+    return known.ravel() if len(known) >= FEWEST_DAYS else None
+
+
 def walk(task: Task, tick: Tick, forecast_day: Callable[[Cutoff], Floats]) -> Floats:
     """`forecast_day` gives at least 24 values, of which the last 24 are the day's."""
     panel, hour_ahead = task.panel, task.options.hour_ahead
@@ -33,11 +41,9 @@ def walk(task: Task, tick: Tick, forecast_day: Callable[[Cutoff], Floats]) -> Fl
     forecast = np.full(panel.history.shape, np.nan)
     days = np.unique(panel.grid.day[task.test]) - panel.grid.first
     for count, day in enumerate(days, 1):
-        known = panel.history[: max(0, day - delay + 1)][-WINDOW_DAYS:]
-        known = known[np.isfinite(known).all(axis=1)]  # only a release's first days can hold a gap
-        if len(known) >= _FEWEST_DAYS:
+        if (past := known_weeks(panel, day, delay)) is not None:
             so_far = panel.history[day, :-1] if hour_ahead else None
-            cutoff = Cutoff(past=known.ravel(), steps=24 * delay, so_far=so_far)
+            cutoff = Cutoff(past=past, steps=24 * delay, so_far=so_far)
             with suppress(np.linalg.LinAlgError):  # the day stays NaN, which the evaluation reports
                 forecast[day] = forecast_day(cutoff)[-24:]
         tick(count / len(days))
@@ -54,3 +60,13 @@ def naive_day(task: Task, tick: Tick) -> Forecast:
 
 def naive_week(task: Task, tick: Tick) -> Forecast:
     return _repeat(task, 7)
+
+
+def last_hour(task: Task, tick: Tick) -> Forecast:
+    """The newest hour that is known: the hour before, or for a whole day the last hour before the cut-off."""
+    panel = task.panel
+    if task.options.hour_ahead:
+        values = np.where(panel.known, panel.values, panel.by_hour(panel.history))
+        return Forecast(np.append(np.nan, values[:-1])[task.test])
+    last_known = earlier(panel.history, panel.delay)[:, -1]
+    return Forecast(last_known[panel.grid.day - panel.grid.first][task.test])

@@ -7,19 +7,31 @@ from rdnset.errors import UsageError
 from rdnset.study import extra
 
 REFERENCE = "naive-day"
-_SKLEARN, _STATSMODELS = ("sklearn", "threadpoolctl"), ("statsmodels", "threadpoolctl")
+_SKLEARN = ("sklearn", "threadpoolctl")
+_STATSMODELS = ("statsmodels", "threadpoolctl")
+_SCIPY = ("scipy", "threadpoolctl")
+_JAX = ("jax", "optax", "threadpoolctl")
 
 
 @dataclass(frozen=True)
 class Model:
     name: str
-    function: str = ""  # module.function, in this package
+    function: str = ""  # module.function in this package, or package.module.function in rdnset.study
     needs: tuple[str, ...] = ()
     fitted: bool = False  # on the training days. A baseline follows the days before each forecast instead
     members: tuple[str, ...] = ()  # it is their mean
     own_quantiles: bool = False  # it gives quantiles itself, so none are made from its recent errors
     costly: bool = False  # it trains for minutes, so it is trained once and copes with missing inputs itself
     any_step: bool = False  # it works on quarter-hours as it does on hours
+    hour_ahead: bool = False  # it is fitted, and yet has an hour-ahead form as the baselines do
+
+
+def _load_model(name: str, function: str) -> Model:
+    return Model(name, f"load_models.{function}", (*_SKLEARN, "statsmodels"), fitted=True, hour_ahead=True)
+
+
+def _network(name: str, function: str, *, own_quantiles: bool = False) -> Model:
+    return Model(name, f"nets.{function}", _JAX, fitted=True, costly=True, own_quantiles=own_quantiles)
 
 
 MODELS = {
@@ -27,28 +39,53 @@ MODELS = {
     for model in (
         Model("naive-day", "baselines.naive_day", any_step=True),
         Model("naive-week", "baselines.naive_week", any_step=True),
+        Model("last-hour", "baselines.last_hour"),
         Model("creeping-trend", "creeping.creeping_trend"),
         Model("holt", "smoothing.holt", _STATSMODELS),
         Model("winters", "smoothing.winters", _STATSMODELS),
+        Model("winters-additive", "smoothing.winters_additive", _STATSMODELS),
+        Model("winters-multiplicative", "smoothing.winters_multiplicative", _STATSMODELS),
+        Model("winters-168", "smoothing.winters_168", _STATSMODELS),
         Model("sarima", "sarima.sarima", _STATSMODELS),
+        Model("sarima-168", "weekly_sarima.sarima_168", _SCIPY),
+        Model("sarima-168-ar1", "weekly_sarima.sarima_168_ar1", _SCIPY),
+        Model("sarima-168-ar2", "weekly_sarima.sarima_168_ar2", _SCIPY),
+        Model("sarima-168-ar3", "weekly_sarima.sarima_168_ar3", _SCIPY),
+        _load_model("load-regression", "regression"),
+        _load_model("load-network", "network"),
+        _load_model("load-network-no-temperature", "network_without_temperature"),
+        _load_model("load-network-lags-only", "network_on_lags"),
         Model("linear", "regression.linear", _SKLEARN, fitted=True),
         Model("ridge", "regression.ridge", _SKLEARN, fitted=True),
+        Model("linear-log", "regression.linear_log", _SKLEARN, fitted=True),
+        Model("ridge-log", "regression.ridge_log", _SKLEARN, fitted=True),
         Model("mlp", "regression.mlp", _SKLEARN, fitted=True),
         Model("prophet", "additive.prophet", ("prophet", "threadpoolctl"), fitted=True),
         Model("lear", "lear.lear", _SKLEARN, fitted=True),
         Model("arx", "arx.arx", _SKLEARN, fitted=True),
         Model("boosting", "boosting.boosting", _SKLEARN, fitted=True),
         Model("ensemble", fitted=True, members=("lear", "arx", "boosting")),
+        _network("es-adrnn", "models.es_adrnn"),
+        _network("es-adrnn-context", "models.es_adrnn_context"),
+        _network("aq-esrnn", "models.aq_esrnn", own_quantiles=True),
+        _network("aq-nbeats", "models.aq_nbeats", own_quantiles=True),
+        _network("deep-mlp", "deep_mlp.deep_mlp"),
     )
+}
+# The networks train for minutes and need an extra of their own, so `all` leaves them to `nets`.
+GROUPS = {
+    "all": [name for name, model in MODELS.items() if not model.costly],
+    "nets": [name for name, model in MODELS.items() if model.costly],
 }
 
 
 def parse_models(text: str) -> list[str]:
-    words = [word.strip().lower() for word in text.split(",")]
-    for word in words:
-        if word not in (*MODELS, "all"):
-            raise UsageError(f"--models: {word!r} is not known. Use all, or some of: {', '.join(MODELS)}.")
-    return list(MODELS if "all" in words else dict.fromkeys(words))
+    names: list[str] = []
+    for word in (word.strip().lower() for word in text.split(",")):
+        if word not in (*MODELS, *GROUPS):
+            raise UsageError(f"--models: {word!r} is not known. Use all, nets, or some of: {', '.join(MODELS)}.")
+        names += GROUPS.get(word, [word])
+    return list(dict.fromkeys(names))
 
 
 def with_members(names: Sequence[str]) -> list[Model]:
@@ -61,4 +98,5 @@ def with_members(names: Sequence[str]) -> list[Model]:
 
 def require(names: Sequence[str]) -> None:
     for name in names:
-        extra.require([need for model in with_members([name]) for need in model.needs], f"The model {name}")
+        needs = [need for model in with_members([name]) for need in model.needs]
+        extra.require(needs, f"The model {name}", "nets" if "jax" in needs else "models")
