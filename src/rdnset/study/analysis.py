@@ -1,6 +1,5 @@
 """All the statistics of one table of a release."""
 
-import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -14,40 +13,36 @@ from rdnset.catalog.series import CITIES
 from rdnset.errors import UsageError
 from rdnset.release.reader import Release
 from rdnset.study.origin import Origin, origin_of
-from rdnset.study.panel import Panel, on_grid, published_load
-from rdnset.study.split import PERIODS, Span, covered, within
-from rdnset.study.stats import correlation, series, temperature
+from rdnset.study.panel import LOAD, Panel
+from rdnset.study.split import PERIODS, Span, within
+from rdnset.study.stats import correlation, hellwig, temperature
+from rdnset.study.stats.context import Context, context_of
 from rdnset.study.stats.describe import Description, describe
+from rdnset.study.stats.dynamics import Dynamics, dynamics_of
+from rdnset.study.stats.profiles import HourProfile, kinds_of_day, profiles
+from rdnset.study.stats.published import only_published, published_columns
+from rdnset.wording import some
 
-_FEWEST_SERIES_DAYS = 21  # three weeks, for a weekly season
-
-
-@dataclass(frozen=True)
-class Dynamics:
-    span: Span
-    adf: series.Verdict
-    kpss: series.Verdict
-    jarque_bera: series.Verdict
-    acf: list[float]  # the index is the lag in hours
-    pacf: list[float]
-    periods: list[series.Period]
-    decomposition: series.Decomposition
-
-    def to_json(self) -> dict[str, Any]:
-        return vars(self)
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
 class Analysis:
     origin: Origin
     span: Span
+    values: Floats  # the target's known hours
     descriptions: list[Description]
+    profiles: dict[str, list[HourProfile]]
     threshold: float
     correlations: list[correlation.Correlation]
+    correlations_by_year: dict[str, list[correlation.Correlation]]
     selection: dict[str, list[str]]
-    measured: pd.DataFrame  # the target and the regressors that have a coefficient, for the heat map
+    pearson: pd.DataFrame  # among the target and the regressors that have a coefficient
+    hellwig: hellwig.Hellwig | None
     dynamics: Dynamics | None
-    turn: temperature.Break | None
+    temperature_break: temperature.Break | None
+    chow_scan: dict[str, list[temperature.Split]]
+    context: Context
     notes: list[str]
 
     def to_json(self) -> dict[str, Any]:
@@ -55,11 +50,16 @@ class Analysis:
             **asdict(self.origin),
             **self.span.to_json(),
             "descriptive": self.descriptions,
+            "profiles": self.profiles,
             "threshold": self.threshold,
             "correlations": self.correlations,
+            "correlations_by_year": self.correlations_by_year,
             "selection": self.selection,
+            "hellwig": self.hellwig,
             "time_series": self.dynamics,
-            "temperature_break": self.turn,
+            "temperature_break": self.temperature_break,
+            "chow_scan": self.chow_scan,
+            "yearly": self.context,
             "notes": self.notes,
         }
 
@@ -77,62 +77,45 @@ def _descriptions(panel: Panel, span: Span, notes: list[str]) -> list[Descriptio
     return found
 
 
-def _regressors(release: Release, panel: Panel) -> tuple[pd.DataFrame, list[str]]:
-    """The table's inputs, and the names of the fixed 27. Two of those are means of columns of `full`."""
+def _regressors(release: Release, panel: Panel, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The table's published inputs, and the names of the fixed 27. Two of those are means of columns of `full`."""
     fixed = columns_of("reduced", release.target)[1:]
-    means = {
-        column.name: panel.inputs[list(column.inputs)].mean(axis="columns", skipna=False)
-        for column in fixed
-        if column.rule == "average" and panel.table == "full"
-    }
-    return panel.inputs.assign(**means), [column.name for column in fixed]
+    inputs = panel.inputs.copy()
+    for column in fixed:
+        if column.rule == "average" and panel.table == "full":
+            inputs[column.name] = inputs[list(column.inputs)].mean(axis="columns", skipna=False)
+    published = only_published(release, panel.table, panel.grid, inputs)
+    filled = (inputs.count() - published.count()).sort_values(ascending=False, kind="stable")
+    if counts := [f"{name} ({count:,})" for name, count in filled.items() if count]:
+        notes.append(f"The correlations leave out cells that were filled, not published: {some(counts, _MOST_NAMED)}.")
+    return published, [column.name for column in fixed]
 
 
-def _dynamics(panel: Panel, notes: list[str]) -> Dynamics | None:
-    span = series.unbroken(panel)
-    if span is None or span.last - span.first + 1 < _FEWEST_SERIES_DAYS:
-        notes.append(f"The time-series tests need {_FEWEST_SERIES_DAYS} days in a row, so they are left out.")
-        return None
-    rows = span.rows(panel.grid)
-    values = np.where(panel.known, panel.values, panel.by_hour(panel.history))[rows]
-    if np.ptp(values) == 0:
-        notes.append(f"{panel.target} is constant, so the time-series tests are left out.")
-        return None
-    if span != covered(panel):
-        notes.append(f"The time-series tests take {span}, the longest stretch whose gaps can be filled.")
-    if filled := int((rows & ~panel.known).sum()):
-        notes.append(f"For the time-series tests, empty hours ({filled:,}) take that hour's last earlier value.")
-    days = np.arange(span.first, span.last + 1)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # statsmodels is changing its tuples to records
-        acf, pacf = series.autocorrelations(values)
-        return Dynamics(
-            span,
-            series.adf(values),
-            series.kpss(values),
-            series.jarque_bera(panel.values[panel.known]),
-            acf.tolist(),
-            pacf.tolist(),
-            series.strongest_periods(values),
-            series.decompose(
-                panel.history[days - panel.grid.first], span.first, timegrid.to_date(span.first).weekday()
-            ),
-        )
+def _load_and_temperature(
+    release: Release, panel: Panel, notes: list[str]
+) -> tuple[temperature.Break | None, dict[str, list[temperature.Split]]]:
+    grid = panel.grid
 
-
-def _turn(release: Release, panel: Panel, notes: list[str]) -> temperature.Break | None:
-    def daily(values: Floats) -> Floats:
+    def daily_mean(names: list[str]) -> Floats:
         """NaN for a day that lacks an hour."""
-        return np.asarray(np.add.reduceat(values, panel.grid.day_starts) / timegrid.hours_in(panel.grid.days))
+        hourly = published_columns(release, grid, names).to_numpy().mean(axis=1)
+        return np.add.reduceat(hourly, grid.day_starts) / timegrid.hours_in(grid.days)
 
-    cities = on_grid(release, "full", panel.grid, [f"temp_{city}" for city in CITIES]).to_numpy()
-    found = temperature.find_break(daily(cities.mean(axis=1)), daily(published_load(release, panel.grid)))
+    degrees, load = daily_mean([f"temp_{city}" for city in CITIES]), daily_mean([LOAD])
+    found = temperature.find_break(degrees, load)
     if found is None:
         notes.append(
             f"The break in load against temperature is left out: it needs {temperature.FEWEST_DAYS} whole days "
             "of both, at different temperatures."
         )
-    return found
+    scans = {}
+    for kind, days in kinds_of_day(grid.days).items():
+        if splits := temperature.chow_scan(degrees[days], load[days]):
+            scans[kind] = splits
+        else:
+            fewest = temperature.FEWEST_DAYS_A_SIDE
+            notes.append(f"The Chow scan of {kind} days is left out: it needs {fewest} on each side of a split.")
+    return found, scans
 
 
 def analyze(release: Release, panel: Panel, asked: Span, threshold: float) -> Analysis:
@@ -142,20 +125,32 @@ def analyze(release: Release, panel: Panel, asked: Span, threshold: float) -> An
     panel, notes = panel.between(span.first, span.last), [*panel.notes, *cut]
     if lacking := int((~panel.known).sum()):
         notes.append(f"Left out, for lack of {panel.target}: {lacking:,} of {len(panel.grid):,} hours.")
-    inputs, fixed = _regressors(release, panel)
+
+    inputs, fixed = _regressors(release, panel, notes)
     correlations = correlation.correlate(inputs, panel.values, threshold, fixed)
     if unmeasured := [found.regressor for found in correlations if found.value is None]:
         notes.append(f"No correlation, as empty or constant in the range: {', '.join(unmeasured)}.")
     measured = pd.concat([pd.Series(panel.values, name=panel.target), inputs.drop(columns=unmeasured)], axis="columns")
+    pearson = measured.corr()
+
+    descriptions = _descriptions(panel, span, notes)
+    dynamics = dynamics_of(panel, notes)
+    temperature_break, chow_scan = _load_and_temperature(release, panel, notes)
     return Analysis(
-        origin_of(release, panel),
-        span,
-        _descriptions(panel, span, notes),
-        threshold,
-        correlations,
-        correlation.beside_fixed(correlations, fixed),
-        measured,
-        _dynamics(panel, notes),
-        _turn(release, panel, notes),
-        notes,
+        origin=origin_of(release, panel),
+        span=span,
+        values=panel.values[panel.known],
+        descriptions=descriptions,
+        profiles=profiles(panel),
+        threshold=threshold,
+        correlations=correlations,
+        correlations_by_year=correlation.correlate_by_year(inputs, panel.values, panel.grid.day, threshold, fixed),
+        selection=correlation.beside_fixed(correlations, fixed),
+        pearson=pearson,
+        hellwig=hellwig.select(pearson, panel.target),
+        dynamics=dynamics,
+        temperature_break=temperature_break,
+        chow_scan=chow_scan,
+        context=context_of(release, panel.grid),
+        notes=notes,
     )

@@ -3,9 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from rdnset.arrays import Floats
+from rdnset.timetypes import Days
 
 NONLINEAR_GAP = 0.1  # where the two coefficients differ by more, the study trusts Spearman's
 
@@ -49,6 +51,17 @@ def correlate(inputs: pd.DataFrame, target: Floats, threshold: float, fixed: Col
     """The strongest comes first."""
     found = [_correlate_one(name, inputs[name].to_numpy(), target, threshold, name in fixed) for name in inputs.columns]
     return sorted(found, key=lambda correlation: -abs(correlation.value or 0))
+
+
+def correlate_by_year(
+    inputs: pd.DataFrame, target: Floats, days: Days, threshold: float, fixed: Collection[str]
+) -> dict[str, list[Correlation]]:
+    """Over many years, two series that both drift seem related. Within a year, that effect is far smaller."""
+    years = days.astype("datetime64[D]").astype("datetime64[Y]")
+    return {
+        str(year): correlate(inputs[years == year], target[years == year], threshold, fixed)
+        for year in np.unique(years)
+    }
 
 
 def beside_fixed(correlations: list[Correlation], fixed: Collection[str]) -> dict[str, list[str]]:

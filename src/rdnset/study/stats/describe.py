@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import stats
 
 from rdnset.study.panel import LOAD, Panel
 from rdnset.study.split import Span
@@ -21,6 +22,8 @@ class Description:
     median: float
     sd: float
     cv: float | None
+    skewness: float | None
+    kurtosis: float | None  # the excess over the 3 of a normal distribution
     min: float
     q1: float
     q3: float
@@ -36,6 +39,7 @@ def describe(panel: Panel, period: str, span: Span) -> Description | None:
         return None
     mean, sd = float(values.mean()), float(values.std(ddof=1))
     low, q1, median, q3, high = np.quantile(values, (0, 0.25, 0.5, 0.75, 1)).tolist()
+    varies = sd > 1e-9 * abs(mean)
     return Description(
         period=period,
         start=str(to_date(days[0])),
@@ -45,6 +49,8 @@ def describe(panel: Panel, period: str, span: Span) -> Description | None:
         median=median,
         sd=sd,
         cv=sd / mean if mean else None,
+        skewness=float(stats.skew(values)) if varies else None,
+        kurtosis=float(stats.kurtosis(values)) if varies else None,
         min=low,
         q1=q1,
         q3=q3,

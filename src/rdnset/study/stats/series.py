@@ -9,10 +9,11 @@ from statsmodels.tsa import seasonal, stattools
 
 from rdnset.arrays import Floats, runs
 from rdnset.study.metrics import SIGNIFICANCE
+from rdnset.study.models.weekly import WEEK
 from rdnset.study.panel import Panel
 from rdnset.study.split import Span
 
-WEEK = 168
+MOST_SHAPIRO_HOURS = 5000  # its p-value is not reliable for more
 LONGEST_FILL = 72  # hours, as in the dataset's own filling
 _PERIODS = 8
 _SAME_PEAK = 0.1  # periods closer than this share are one peak and its leakage
@@ -32,6 +33,15 @@ class Verdict:
 class Period:
     hours: float
     share_of_variance: float
+
+
+@dataclass(frozen=True)
+class Periodogram:
+    hours: Floats  # the length of each wave, the longest first
+    shares: Floats  # of the variance
+
+    def to_json(self) -> dict[str, list[float]]:
+        return {"hours": self.hours.round(5).tolist(), "share_of_variance": self.shares.round(10).tolist()}
 
 
 @dataclass(frozen=True)
@@ -92,6 +102,12 @@ def jarque_bera(values: Floats) -> Verdict:
     return _verdict("a normal distribution", *stats.jarque_bera(values))
 
 
+def shapiro_wilk(values: Floats) -> Verdict:
+    """On a random sample, since every n-th hour could fall on the same few hours of the day."""
+    sample = np.random.default_rng(0).permutation(values)[:MOST_SHAPIRO_HOURS]
+    return _verdict("a normal distribution", *stats.shapiro(sample))
+
+
 def autocorrelations(values: Floats) -> tuple[Floats, Floats]:
     """ACF and PACF, from lag 0 to a week and a day."""
     acf = stattools.acf(values, nlags=WEEK + 24, fft=True)
@@ -99,16 +115,22 @@ def autocorrelations(values: Floats) -> tuple[Floats, Floats]:
     return acf, pacf
 
 
-def strongest_periods(values: Floats) -> list[Period]:
+def periodogram(values: Floats) -> Periodogram:
     """Over whole weeks, so that the day and the week each fall on one frequency."""
     frequency, power = signal.periodogram(values[len(values) % WEEK :], detrend="linear")
-    peaks = signal.find_peaks(power)[0]
-    found: list[Period] = []
+    return Periodogram(hours=1 / frequency[1:], shares=power[1:] / (power.sum() or 1))
+
+
+def strongest_periods(values: Floats) -> list[Period]:
+    whole = periodogram(values)
+    peaks, _ = signal.find_peaks(whole.shares)
     # A wave that fits in fewer than three times is a trend, and nothing shows that it repeats.
-    for peak in sorted(peaks[peaks >= 3], key=lambda index: -power[index]):
-        hours = round(float(1 / frequency[peak]), 2)
+    repeating = peaks[peaks >= 2]
+    found: list[Period] = []
+    for peak in sorted(repeating, key=lambda index: -whole.shares[index]):
+        hours = round(float(whole.hours[peak]), 2)
         if all(abs(hours / other.hours - 1) > _SAME_PEAK for other in found):
-            found.append(Period(hours, float(power[peak] / power.sum())))
+            found.append(Period(hours=hours, share_of_variance=float(whole.shares[peak])))
         if len(found) == _PERIODS:
             break
     return found

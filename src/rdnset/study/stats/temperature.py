@@ -9,6 +9,8 @@ from rdnset.arrays import Floats
 from rdnset.study.metrics import SIGNIFICANCE
 
 FEWEST_DAYS = 30
+SCANNED_DEGREES = range(-1, 26)
+FEWEST_DAYS_A_SIDE = 10
 _TRIM = 0.15  # each segment keeps this share of the days, as is usual in a search for a break
 
 
@@ -30,6 +32,19 @@ class Break:
     def to_json(self) -> dict[str, object]:
         figures = {name: value for name, value in vars(self).items() if name not in ("temperatures", "loads")}
         return {**figures, "stops_falling": self.stops_falling, "days": len(self.loads)}
+
+
+@dataclass(frozen=True)
+class Split:
+    """The days at or below a temperature, against those above it."""
+
+    temperature: int
+    days_below: int
+    days_above: int
+    chow_f: float
+    chow_p_value: float
+    r2_below: float
+    r2_above: float
 
 
 def _fit(load: Floats, *terms: Floats) -> tuple[float, list[float]]:
@@ -79,3 +94,31 @@ def find_break(temperature: Floats, load: Floats) -> Break | None:
         temperatures=temperature,
         loads=load,
     )
+
+
+def _r_squared(temperature: Floats, load: Floats) -> float:
+    unexplained, _ = _fit(load, temperature)
+    total, _ = _fit(load)
+    return 1 - unexplained / total if np.ptp(load) else 0.0
+
+
+def chow_scan(temperature: Floats, load: Floats) -> list[Split]:
+    """Lichota's (2006) scan: a split at each whole degree that leaves enough days on both sides."""
+    both = np.isfinite(temperature) & np.isfinite(load)
+    temperature, load = temperature[both], load[both]
+    splits = []
+    for degrees in SCANNED_DEGREES:
+        cold = temperature <= degrees
+        if min(cold.sum(), (~cold).sum()) >= FEWEST_DAYS_A_SIDE:
+            statistic, p_value = chow(temperature, load, degrees)
+            split = Split(
+                temperature=degrees,
+                days_below=int(cold.sum()),
+                days_above=int((~cold).sum()),
+                chow_f=statistic,
+                chow_p_value=p_value,
+                r2_below=_r_squared(temperature[cold], load[cold]),
+                r2_above=_r_squared(temperature[~cold], load[~cold]),
+            )
+            splits.append(split)
+    return splits

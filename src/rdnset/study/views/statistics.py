@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from rdnset.release.page import Section
-from rdnset.study.analysis import Analysis, Dynamics
+from rdnset.study.analysis import Analysis
 from rdnset.study.stats.correlation import NONLINEAR_GAP
-from rdnset.study.stats.series import Verdict
-from rdnset.study.stats.temperature import Break
-from rdnset.study.views.common import chart, number, p_value, percent
+from rdnset.study.stats.describe import Description
+from rdnset.study.stats.hellwig import Hellwig
+from rdnset.study.views import context, dynamics
+from rdnset.study.views.common import chart, number, percent
 
-_LAGS = (1, 2, 3, 12, 24, 48, 168)
+_CLOCK = "hour on a Warsaw clock"
 _SELECTIONS = {
     "in_both": "Pass, and in the 27",
     "passing_only": "Pass, but not in the 27",
@@ -26,43 +28,58 @@ def lead(found: Analysis) -> str:
     return f"{origin.target} ({origin.unit}) in {origin.table} of release {origin.version}, {found.span}."
 
 
+def _described(found: Description) -> dict[str, str]:
+    return {
+        "from": found.start,
+        "to": found.end,
+        "hours": f"{found.hours:,}",
+        "mean": number(found.mean),
+        "median": number(found.median),
+        "s.d.": number(found.sd),
+        "coefficient of variation": percent(found.cv),
+        "skewness": number(found.skewness),
+        "excess kurtosis": number(found.kurtosis),
+        "minimum": number(found.min),
+        "first quartile": number(found.q1),
+        "third quartile": number(found.q3),
+        "maximum": number(found.max),
+        "negative hours": percent(found.share_negative),
+        "hours above 500 PLN/MWh": percent(found.share_above_500),
+    }
+
+
 def _descriptive(found: Analysis) -> Section:
-    names = (
-        "from",
-        "to",
-        "hours",
-        "mean",
-        "median",
-        "s.d.",
-        "coefficient of variation",
-        "minimum",
-        "first quartile",
-        "third quartile",
-        "maximum",
-        "negative hours",
-        "hours above 500 PLN/MWh",
-    )
-    columns = [
-        (
-            d.start,
-            d.end,
-            f"{d.hours:,}",
-            *map(number, (d.mean, d.median, d.sd)),
-            percent(d.cv),
-            *map(number, (d.min, d.q1, d.q3, d.max)),
-            percent(d.share_negative),
-            percent(d.share_above_500),
-        )
-        for d in found.descriptions
-    ]
-    header = ("", *(d.period for d in found.descriptions))
-    return Section("Descriptive statistics", header=header, rows=list(zip(names, *columns, strict=True)))
+    columns = [_described(description) for description in found.descriptions]
+    rows = [(name, *(column[name] for column in columns)) for name in (columns[0] if columns else ())]
+    header = ("", *(description.period for description in found.descriptions))
+    return Section("Descriptive statistics", header=header, rows=rows, wide=False)
+
+
+def _histogram(found: Analysis) -> Section:
+    counts, edges = np.histogram(found.values, bins=80)
+    bars = go.Bar(x=(edges[:-1] + edges[1:]) / 2, y=counts)
+    figure = chart(found.origin.unit, "hours", bars).update_layout(bargap=0, height=420)
+    return Section("Distribution", figure=figure, wide=False)
+
+
+def _profiles(found: Analysis) -> Iterator[Section]:
+    unit, means, variances, boxes = found.origin.unit, [], [], []
+    for kind, hours in found.profiles.items():
+        table = pd.DataFrame(hours)
+        means.append(go.Scatter(x=table["hour"], y=table["mean"], name=kind))
+        variances.append(go.Scatter(x=table["hour"], y=table["variance"], name=kind))
+        quartiles = {name: table[name] for name in ("q1", "median", "q3")}
+        boxes.append(go.Box(x=table["hour"], lowerfence=table["min"], upperfence=table["max"], name=kind, **quartiles))
+    yield Section("Mean by hour, on working and free days", figure=chart(_CLOCK, unit, *means), wide=False)
+    yield Section("Variance by hour", figure=chart(_CLOCK, f"({unit})²", *variances), wide=False)
+    figure = chart(_CLOCK, unit, *boxes).update_layout(boxmode="group", height=440)
+    yield Section("Spread by hour", "A box spans the quartiles, and its whiskers reach the extremes.", figure)
 
 
 def _correlations(found: Analysis) -> Iterator[Section]:
     yield Section(
         "Correlation with the target",
-        f"Spearman is chosen where the two differ by more than {NONLINEAR_GAP}. "
+        f"Only published cells count. Spearman is chosen where the two differ by more than {NONLINEAR_GAP}. "
         f"A regressor passes at {found.threshold:g} or more, of either sign.",
         header=("regressor", "hours", "Pearson", "Spearman", "chosen", "passes", "in the 27"),
         rows=[
@@ -83,96 +100,68 @@ def _correlations(found: Analysis) -> Iterator[Section]:
     yield Section("Beside the fixed 27", text)
 
 
-def _test_row(name: str, test: Verdict) -> tuple[object, ...]:
-    bound = ("< " if test.rejected else "> ") if test.p_value_is_bound else ""
-    verdict = "rejected" if test.rejected else "not rejected"
-    return name, test.null_hypothesis, number(test.statistic), bound + p_value(test.p_value), test.lags or "", verdict
-
-
-def _dynamics(found: Dynamics) -> Iterator[Section]:
-    tests = {"ADF": found.adf, "KPSS": found.kpss, "Jarque-Bera": found.jarque_bera}
-    yield Section(
-        "Stationarity and normality",
-        header=("test", "null hypothesis", "statistic", "p", "lags", "at 5%"),
-        rows=[_test_row(name, test) for name, test in tests.items()],
-    )
-    lines = (go.Scatter(y=values[1:], x0=1, name=name) for name, values in (("ACF", found.acf), ("PACF", found.pacf)))
-    yield Section(
-        "Autocorrelation",
-        figure=chart("lag, hours", "correlation", *lines).update_xaxes(dtick=24),
-        header=("lag, hours", "ACF", "PACF"),
-        rows=[(lag, number(found.acf[lag], 3), number(found.pacf[lag], 3)) for lag in _LAGS],
-        wide=False,
-    )
-    peaks = go.Bar(x=[f"{p.hours:g} h" for p in found.periods], y=[100 * p.share_of_variance for p in found.periods])
-    yield Section(
-        "Strongest periods of the periodogram",
-        figure=chart("period", "% of variance", peaks),
-        header=("hours", "days", "share of variance"),
-        rows=[(number(p.hours), number(p.hours / 24), percent(p.share_of_variance)) for p in found.periods],
-        wide=False,
-    )
-
-
-def _decomposition(found: Dynamics, unit: str) -> Iterator[Section]:
-    parts = found.decomposition
-    days = (parts.first_day + np.arange(len(parts.trend))).astype("datetime64[D]")
-    lines = go.Scatter(x=days, y=parts.trend, name="trend"), go.Scatter(x=days, y=parts.residual, name="residual s.d.")
-    yield Section(
-        "Seasonal decomposition",
-        figure=chart("day", unit, *lines),
-        header=("part", "share of variance"),
-        rows=[(name, percent(share)) for name, share in parts.share_of_variance.items()],
-    )
-    yield Section("Daily season", figure=chart("hour on a Warsaw clock", unit, go.Scatter(y=parts.daily)), wide=False)
-    week = chart("", unit, go.Scatter(y=parts.weekly))
-    week.update_xaxes(tickvals=list(range(12, 168, 24)), ticktext=["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])
-    yield Section("Weekly season", figure=week, wide=False)
-
-
-def _turn(found: Break) -> Section:
-    ends = np.array([found.temperatures.min(), found.temperature, found.temperatures.max()])
-    fitted = found.load + (ends - found.temperature) * (found.slope_below, 0, found.slope_above)
-    days = go.Scatter(x=found.temperatures, y=found.loads, mode="markers", name="days", marker={"size": 4})
-    verdict = (
-        f"Load stops falling at {found.temperature:.1f} °C."
-        if found.stops_falling
-        else f"The slope changes most at {found.temperature:.1f} °C, but no turn from falling to rising is shown."
-    )
+def _by_year(found: Analysis) -> Section:
+    years = [{each.regressor: each.value for each in year} for year in found.correlations_by_year.values()]
+    rows = []
+    for whole in found.correlations:
+        if whole.value is not None:
+            rows.append((whole.regressor, number(whole.value), *(number(year[whole.regressor]) for year in years)))
     return Section(
-        "Load against temperature",
-        f"{verdict} The break was searched for, so Chow's p is too small.",
-        chart("daily mean, °C", "daily mean load, MW", days, go.Scatter(x=ends, y=fitted, name="fit", mode="lines")),
-        ("days", "break, °C", "MW/°C below", "MW/°C above", "Chow F", "p"),
-        [
-            (
-                f"{len(found.loads):,}",
-                number(found.temperature, 1),
-                number(found.slope_below, 1),
-                number(found.slope_above, 1),
-                number(found.chow_f),
-                p_value(found.chow_p_value),
-            )
-        ],
+        "Correlation by year",
+        "The chosen coefficient. One that holds only over all years may come from two series that merely both drift.",
+        header=("regressor", "all", *found.correlations_by_year),
+        rows=rows,
     )
 
 
-def tables(found: Analysis) -> Iterator[Section]:
-    yield _descriptive(found)
+def _hellwig(found: Hellwig) -> Section:
+    return Section(
+        "Hellwig's selection",
+        f"The best subsets of the {len(found.candidates)} regressors with the strongest Pearson coefficients. "
+        "The capacity rises with each one's link to the target, and falls with their links to one another.",
+        header=("capacity", "regressors"),
+        rows=[(number(subset.capacity, 4), ", ".join(subset.regressors)) for subset in found.best],
+    )
+
+
+def _heat_map(found: Analysis) -> Section:
+    matrix = found.pearson.round(2)
+    colours = {"zmin": -1, "zmax": 1, "colorscale": "RdBu_r", "colorbar": {"thickness": 10}}
+    cells = go.Heatmap(z=matrix.to_numpy(), x=matrix.columns, y=matrix.columns, **colours)
+    # It has a size of its own, so that on a phone it scrolls sideways and does not shrink to a strip.
+    side = 260 + 14 * len(matrix)
+    figure = chart("", "", cells).update_layout(width=side, height=side)
+    figure.update_xaxes(dtick=1, tickfont={"size": 10})
+    figure.update_yaxes(dtick=1, tickfont={"size": 10}, autorange="reversed")
+    return Section("Heat map", "Pearson's coefficient, on the hours in which both values were published.", figure)
+
+
+def _after_the_description(found: Analysis) -> Iterator[Section]:
     yield from _correlations(found)
+    if len(found.correlations_by_year) > 1:
+        yield _by_year(found)
+    if found.hellwig:
+        yield _hellwig(found.hellwig)
     if found.dynamics:
-        yield from _dynamics(found.dynamics)
-        yield from _decomposition(found.dynamics, found.origin.unit)
-    if found.turn:
-        yield _turn(found.turn)
+        yield from dynamics.sections(found.dynamics, found.origin.unit)
+    if found.temperature_break:
+        yield context.temperature_break(found.temperature_break)
+    if found.chow_scan:
+        yield from context.chow_scan(found.chow_scan)
+    yield from context.tables(found.context)
+
+
+def tables(found: Analysis) -> list[Section]:
+    """For the terminal, which shows no charts."""
+    return [_descriptive(found), *_after_the_description(found)]
 
 
 def page(found: Analysis) -> list[Section]:
-    matrix = found.measured.corr().round(2)
-    cells = go.Heatmap(z=matrix.to_numpy(), x=matrix.columns, y=matrix.columns, zmin=-1, zmax=1, colorscale="RdBu_r")
-    figure = chart("", "", cells).update_layout(height=260 + 14 * len(matrix))
-    figure.update_xaxes(dtick=1, tickfont={"size": 10}).update_yaxes(
-        dtick=1, tickfont={"size": 10}, autorange="reversed"
-    )
-    first, *rest = tables(found)
-    return [first, Section("Heat map", "Pearson's coefficient, on the hours that have both values.", figure), *rest]
+    return [
+        _descriptive(found),
+        _histogram(found),
+        *_profiles(found),
+        _heat_map(found),
+        *_after_the_description(found),
+        *context.charts(found.context),
+    ]
