@@ -12,6 +12,7 @@ import make_dictionary
 from rdnset import limits
 from rdnset.cli import app
 from rdnset.settings import load_settings
+from settlement_support import write_supplier_file
 from standin import serving
 from support import ROOT, rdnset
 
@@ -57,6 +58,8 @@ def test_examples_run_on_the_demo(demo, group, clock):
         rdnset("import", "downloads")
     else:
         rdnset("demo", "--data-dir", "rdnset-data")
+    if any("supplier.csv" in call for call in group):
+        write_supplier_file(Path("supplier.csv"))
     for call in group:
         stand_ins = {"2026-12-19-1a2b3c4d": demo.json["version"], "s3://bucket/rdn": "memory://bucket/rdn"}
         assert isinstance(rdnset(*(stand_ins.get(word, word) for word in call), "--json").json, dict)

@@ -100,7 +100,7 @@ def in_calendar(days: Days) -> Mask:
     return (days >= day_number(limits.FIRST_DAY)) & (days <= day_number(limits.LAST_DAY))
 
 
-_TABLE_START = day_number(limits.FIRST_DAY) - 400
+_TABLE_START = day_number(limits.FIRST_SETTLED_DAY) - 400
 
 
 @cache

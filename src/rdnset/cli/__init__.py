@@ -23,6 +23,7 @@ from rdnset.cli import (
     importing,
     inspect,
     repair,
+    settle,
     status,
     study,
 )
@@ -51,6 +52,7 @@ for group in (
     analyze,
     study,
     forecast,
+    settle,
 ):
     app.add_typer(group.app)
 

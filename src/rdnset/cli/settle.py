@@ -1,0 +1,133 @@
+"""The command that prices a supplier's forecast errors: settle."""
+
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, one_of, open_release, say
+from rdnset.cli.study_common import Html, as_text, check_output, check_page, tell, watch
+from rdnset.errors import UsageError
+
+if TYPE_CHECKING:
+    from rdnset.sources.reading import Hints
+
+app = typer.Typer()
+
+_FILE = "A table with times, load and schedule. It may have forecast, price, cro, cros and croz."
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def _write_rules(path: Path, as_json: bool) -> None:
+    from rdnset.files import write_whole
+    from rdnset.study.settlement.rules import default_text
+
+    check_output(path, "--write-rules", "rules.toml")
+    if path.exists():
+        raise UsageError(f"--write-rules: {path} exists, and may hold your edits. Name another file, or delete it.")
+    write_whole(path, default_text().encode())
+    finish(as_json, {"rules": path}, f"Wrote {path}. Edit it, and pass it with --rules.")
+
+
+def _hints(
+    *, time: str | None, labels: str | None, timezone: str | None, date_order: str | None, decimal: str | None
+) -> "Hints":
+    from rdnset.sources.own_options import zone_name
+    from rdnset.sources.reading import Hints
+
+    return Hints(
+        time=time,
+        labels=one_of(labels, ("start", "end"), "--labels"),
+        timezone=None if timezone is None else zone_name(timezone),
+        date_order=one_of(date_order, ("dmy", "mdy"), "--date-order"),
+        decimal=one_of(decimal, ("point", "comma"), "--decimal"),
+    )
+
+
+def _check_outputs(given: list[Path], out: Path | None, html: Path | None) -> None:
+    check_page(html)
+    check_output(out, "--out", "hours.csv")
+    if out and out.suffix.lower() != ".csv":
+        raise UsageError(f"--out: {out} would hold CSV. Give it a name that ends in .csv.")
+    taken = [path.resolve() for path in given]
+    for option, path in (("--out", out), ("--html", html)):
+        if path and path.resolve() in taken:
+            raise UsageError(f"{option}: {path} is another file of this call, and would be lost. Name a new one.")
+        taken += [path.resolve()] if path else []
+
+
+@app.command(
+    epilog=example(
+        "rdnset settle supplier.csv --html settlement.html --out hours.csv",
+        "rdnset settle --write-rules rules.toml",
+        "rdnset settle supplier.csv --adviser --rules rules.toml",
+    )
+)
+def settle(
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help=_FILE, show_default=False)] = None,
+    risky_hours: Annotated[
+        str, _option("HOURS", "Hours in which not to buy, or none. Hour 1 is 00:00-01:00.")
+    ] = "7,8,19,20",
+    adviser: Annotated[bool, typer.Option("--adviser", help="Let the fuzzy rules decide the risky hours.")] = False,
+    rules: Annotated[Path | None, _option("PATH", "Your own rules for the adviser, which this turns on.")] = None,
+    write_rules: Annotated[Path | None, _option("PATH", "Only write the default rules there, to be edited.")] = None,
+    kc: Annotated[float, _option("FACTOR", "A purchase costs this many times the exchange price.")] = 1.2,
+    threshold: Annotated[float, _option("PERCENT", "The smallest expected shortfall that is bought.")] = 1.0,
+    band: Annotated[float, _option("PERCENT", "The share of the load that is settled at cro.")] = 1.0,
+    unit: Annotated[str | None, _option("NAME", "Of the energies: MWh (the default), kWh, MW or kW.")] = None,
+    time: Annotated[str | None, _option("COLUMNS", "The column of times, or DAY,HOUR.")] = None,
+    labels: Annotated[str | None, _option("SIDE", "Whether a time is its interval's start (default) or end.")] = None,
+    timezone: Annotated[str | None, _option("ZONE", "For times without an offset. Default: Europe/Warsaw.")] = None,
+    date_order: Annotated[str | None, _option("ORDER", "For dates like 01/02/2024: dmy or mdy.")] = None,
+    decimal: Annotated[str | None, _option("MARK", "For numbers like 1,234: point or comma.")] = None,
+    out: Annotated[Path | None, _option("PATH", "Also write each hour's decision and costs there, as CSV.")] = None,
+    html: Html = None,
+    release_name: ReleaseName = "latest",
+    data_dir: DataDir = None,
+    as_json: Json = False,
+) -> None:
+    """Price a supplier's forecast errors, and what hour-ahead corrections would save."""
+    if (file is None) == (write_rules is None):
+        raise UsageError("Give either a file to settle, like `rdnset settle supplier.csv`, or --write-rules PATH.")
+    if write_rules is not None:
+        return _write_rules(write_rules, as_json)
+    assert file is not None
+
+    from rdnset.files import write_whole
+    from rdnset.study.settlement import outcome
+    from rdnset.study.settlement.decisions import Policy, parse_risky_hours
+    from rdnset.study.settlement.inputs import gather
+    from rdnset.study.settlement.rules import load_adviser
+    from rdnset.study.settlement.supplier_file import read_supplier_file
+    from rdnset.study.views import common, settlement
+
+    policy = Policy(
+        risky_hours=parse_risky_hours(risky_hours),
+        threshold_percent=threshold,
+        band_percent=band,
+        price_factor=kc,
+        adviser=load_adviser(rules) if adviser or rules else None,
+    )
+    _check_outputs([file, rules] if rules else [file], out, html)
+    release = cache(lambda: open_release(data_dir, release_name))
+    if release_name != "latest":
+        release()  # a mistyped name is an error, even if the file lacks nothing
+    hints = _hints(time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal)
+    supplier_file = read_supplier_file(file, hints, one_of(unit, ("MWh", "kWh", "MW", "kW"), "--unit"))
+    found = outcome.settle(gather(supplier_file, release, watch), policy)
+
+    inputs, origin, lead = found.inputs, settlement.origin(found), settlement.lead(found)
+    for warning in inputs.warnings:
+        say(f"warning: {warning}")
+    if html:
+        common.write(html, "Settlement", lead, settlement.page(found), origin, [*inputs.warnings, *inputs.notes])
+    tell(inputs.notes, html)
+    if out:
+        write_whole(out, found.hours.to_csv(index=False, lineterminator="\n").encode())
+        say(f"Wrote {out}")
+    result = found.to_json() if as_json else {}
+    return finish(as_json, result | {"out": out, "html": html}, as_text(origin, lead, settlement.tables(found)))
