@@ -42,8 +42,9 @@ def inputs_used(task: Task) -> tuple[list[str], list[str]]:
 def remarks(task: Task, split: Split, names: Sequence[str]) -> list[str]:
     panel, notes = task.panel, []
     fitted = [name for name in names if registry.MODELS[name].fitted]
-    if task.options.hour_ahead and fitted:
-        notes.append(f"--horizon 1 is for the baselines. These still forecast whole days: {', '.join(fitted)}.")
+    whole_days = [name for name in fitted if not registry.MODELS[name].hour_ahead]
+    if task.options.hour_ahead and whole_days:
+        notes.append(f"--horizon 1 is for the baselines. These still forecast whole days: {', '.join(whole_days)}.")
     if task.options.recalibrate and not fitted:
         notes.append("--recalibrate changes nothing here: the baselines follow the days before each forecast anyway.")
     if panel.target == LOAD and not task.options.hour_ahead:
