@@ -8,6 +8,7 @@ from hypothesis import settings
 import make_sample
 from support import DOWNLOADS, GUARD, SHARED, rdnset
 
+pytest.register_assert_rewrite("browser")
 runpy.run_path(str(GUARD / "sitecustomize.py"))
 for name in [name for name in os.environ if name.startswith("RDNSET_") or name.lower().endswith("_proxy")]:
     del os.environ[name]
@@ -69,3 +70,13 @@ def market(_market):
 @pytest.fixture
 def clock(monkeypatch):
     return lambda moment: monkeypatch.setenv("RDNSET_NOW", moment)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from browser import CHROMIUM, chromium
+
+    if not CHROMIUM:
+        pytest.skip("Chromium is not installed")
+    with chromium() as started:
+        yield started

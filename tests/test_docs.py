@@ -66,6 +66,7 @@ def test_examples_run_on_the_demo(demo, group, clock):
 
 
 @pytest.mark.shared
+@pytest.mark.slow
 def test_examples_that_fetch_run_against_the_stand_in(monkeypatch):
     Path("rdnset.toml").write_text("[fetch]\nstart = 2026-12-10")
     with serving("2026-12-20T10:00+01:00") as server:

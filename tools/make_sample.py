@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import make_sample_inputs
+
 FOLDER = Path(__file__).resolve().parent.parent / "sample_data"
 WARSAW = "Europe/Warsaw"
 FIRST, SEAM, END = (pd.Timestamp(day, tz=WARSAW) for day in ("2024-05-20", "2024-06-14", "2024-11-11"))
@@ -226,8 +228,14 @@ def render(hourly, daily):
     return {f"synthetic-{name}.csv": text.encode("cp1250" if "pse-old" in name else "utf-8") for name, text in files}
 
 
+def whole_sample():
+    hourly, daily = market()
+    further = {f"synthetic-{name}.csv": _csv(columns).encode() for name, columns in make_sample_inputs.files(hourly)}
+    return render(hourly, daily) | further
+
+
 if __name__ == "__main__":
-    for name, content in render(*market()).items():
+    for name, content in whole_sample().items():
         if len(content) > 50_000:
             name, content = f"{name}.gz", gzip.compress(content, mtime=0)
         (FOLDER / name).write_bytes(content)

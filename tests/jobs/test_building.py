@@ -62,7 +62,7 @@ def test_the_sample_is_what_the_generator_makes_and_is_small():
         p.name.removesuffix(".gz"): gzip.decompress(p.read_bytes()) if p.suffix == ".gz" else p.read_bytes()
         for p in make_sample.FOLDER.iterdir()
     }
-    assert stored == make_sample.render(*make_sample.market())
+    assert stored == make_sample.whole_sample()
     assert sum(path.stat().st_size for path in make_sample.FOLDER.iterdir()) < 3_000_000
 
 

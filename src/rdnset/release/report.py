@@ -1,167 +1,176 @@
-"""The report: what a release holds, at a glance."""
+"""The report: what a release holds, starting with what a trader looks for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from rdnset import timegrid
-from rdnset.catalog.columns import FLAG_NAMES, KEYS
-from rdnset.catalog.series import BORDERS, in_group
+from rdnset.catalog.columns import KEYS, stored_flag_names
+from rdnset.catalog.series import in_group
 from rdnset.checks.findings import Finding
 from rdnset.errors import RdnsetError
-from rdnset.release.page import COLOURS, Section, write_page
+from rdnset.release import charts
+from rdnset.release.coverage_chart import FLAG_COLOURS, PALE_BELOW, coverage_chart
+from rdnset.release.page import Section, write_page
 from rdnset.release.reader import Release
+from rdnset.release.selection import Selection
+from rdnset.release.terms import restriction
+from rdnset.wording import counted, some
 
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_FUEL_COLOURS = {
-    "lignite": "#8c6239",
-    "hard_coal": "#444b54",
-    "coal_derived": "#9aa3ad",
-    "oil": "#CC79A7",
-    "gas": "#D55E00",
-    "biomass": "#009E73",
-    "wind": "#56B4E9",
-    "solar": "#F0C808",
-}
-_FLAG_COLOURS = ("#e6edf3", "#0072B2", "#C7B800", "#009E73", "#56B4E9", "#E69F00", "#8C8C8C", "#CC79A7", "#C62828")
-_PALE_BELOW = 0.05
+_PEAK_HOURS = range(7, 22)  # as in TGE's peak contracts, on working days
+_FUELS = ["gas_price", "coal_price", "co2_price", "brent_price"]
+_MOST_DAYS_SHOWN_SINGLY = 400
 
 
-def write_report(release: Release, findings: Sequence[Finding], path: Path, start: object, end: object) -> None:
-    full, facts = _by_local_time(release.frame("full")), release.facts
-    price = full[release.target].dropna()
-    if price.empty:
-        raise RdnsetError(f"Release {release.version} has no price in `full` to report on. Build a range that has.")
-    step, per = ("W", "Weekly") if len(full) > 400 * 24 else ("D", "Daily")
-    means = full.drop(columns=list(KEYS)).resample(step).mean()
+def write_report(
+    release: Release, findings: Sequence[Finding], path: Path, start: date | None = None, end: date | None = None
+) -> None:
+    tables = _tables(release, Selection(start, end))
+    full = tables["full"]
+    if full[release.target].isna().all():
+        raise RdnsetError(f"Release {release.version} has no price in `full` to report on. Choose a range that has.")
+    in_range = [f for f in findings if f.end >= (start or date.min) and f.start <= (end or date.max)]
+    sections = [
+        _last_week(release, tables),
+        _by_year(full, release.target),
+        *_prices(tables, release.target),
+        *_drivers(release, full),
+        *_coverage(tables),
+        _findings(in_range),
+        _credits(release),
+    ]
+    days = f"{full['delivery_date'].iloc[0]} to {full['delivery_date'].iloc[-1]}"
+    lead = f"Poland's day-ahead market, {days}: {counted(len(full), 'hour')} of {release.target}."
+    banner = "SYNTHETIC: every value on this page was made up by a generator." if release.facts["synthetic"] else ""
+    write_page(path, f"rdnset {release.version}", lead, sections, banner, restriction(release.facts))
+
+
+def _tables(release: Release, selection: Selection) -> dict[str, pd.DataFrame]:
+    """By Warsaw time. A table with no row in the range is left out, unless it is `full`."""
+    frames = {"full": selection.frame(release, "full")}
+    columns = {"flags": None, "ex_ante": None, "ex_ante_flags": None, "full_15min": [*KEYS, release.target]}
+    for name in columns.keys() & set(release.tables):
+        if not (frame := selection.days_of(release.frame(name, columns[name]))).empty:
+            frames[name] = frame
+    return {name: frame.set_index(_warsaw_time(frame)) for name, frame in frames.items()}
+
+
+def _warsaw_time(frame: pd.DataFrame) -> pd.Series:
+    return frame["timestamp"].dt.tz_convert(timegrid.WARSAW).dt.tz_localize(None).rename(None)
+
+
+def _last_week(release: Release, tables: dict[str, pd.DataFrame]) -> Section:
+    full, ex_ante = tables["full"], tables.get("ex_ante")
+    last_day = (full if ex_ante is None else ex_ante)["delivery_date"].iloc[-1]
+
+    def recent(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[frame["delivery_date"] >= last_day - 7 * timegrid.DAY]
+
+    price = full[full["delivery_date"] == last_day][release.target].dropna()
+    if len(price):
+        lowest, highest = pd.Timestamp(price.idxmin()), pd.Timestamp(price.idxmax())
+        text = (
+            f"On {last_day}, which is shaded, the price averages {price.mean():.2f} PLN/MWh. Its lowest hour is "
+            f"{price.min():.2f} at {lowest:%H:%M}, and its highest {price.max():.2f} at {highest:%H:%M}."
+        )
+    else:
+        text = f"{last_day}, which is shaded, has no price yet.{_readiness(release, last_day)}"
+    shown = recent(tables.get("full_15min", full))[release.target]
+    figure = charts.last_week(shown, None if ex_ante is None else recent(ex_ante))
+    is_tomorrow = last_day > timegrid.local_date(timegrid.now()) or not len(price)
+    return Section("The last week and tomorrow" if is_tomorrow else "The last week", text, figure)
+
+
+def _readiness(release: Release, day: date) -> str:
+    next_day = release.facts.get("ex_ante", {}).get("next_day")
+    if not next_day or next_day["day"] != str(day):
+        return ""
+    return " It is ready to forecast." if next_day["ready"] else f" It lacks {some(next_day['missing'], 6)}."
+
+
+def _by_year(full: pd.DataFrame, target: str) -> Section:
+    is_working_day = (full["day_of_week"] < 5) & (full["is_holiday"] == 0)
+    prices = pd.DataFrame(
+        {"all": full[target], "peak": full[target].where(is_working_day & full["hour"].isin(_PEAK_HOURS))}
+    )
+    rows = []
+    for year, of_year in prices.groupby(pd.DatetimeIndex(full.index).year):
+        price = of_year["all"]
+        amounts = ["" if pd.isna(each) else f"{each:,.2f}" for each in (price.mean(), of_year["peak"].mean())]
+        rows.append((year, *amounts, f"{(price < 0).sum():,}", f"{price.count():,}"))
+    return Section(
+        "Base, peak and negative hours by year",
+        "Base is the mean price of all hours, and peak that of 07:00 to 22:00 on working days, in PLN/MWh.",
+        header=("Year", "Base", "Peak", "Negative hours", "Hours with a price"),
+        rows=rows[::-1],
+    )
+
+
+def _prices(tables: dict[str, pd.DataFrame], target: str) -> Iterator[Section]:
+    full, price = tables["full"], tables["full"][target].dropna()
     summary = (
         f"Mean {price.mean():.2f}, median {price.median():.2f}, from {price.min():.2f} to {price.max():.2f} PLN/MWh."
     )
-    sections = [
-        Section(
-            "Price history", "Daily mean, within each day's lowest and highest hour.", _history(full[release.target])
-        ),
-        Section("Price distribution", summary, _distribution(price), wide=False),
-        Section("Price by hour and weekday", "Mean, on a Warsaw clock.", _profile(full, release.target), wide=False),
-        Section("Generation mix", f"{per} means.", _mix(means), wide=False),
-        Section(
-            "Cross-border flows", f"{per} means of net import. Positive is into Poland.", _flows(means), wide=False
-        ),
-        Section(
-            "Fuels", f"{per} means.", _fuels(means, {f["name"]: f.get("unit", "") for f in release.fields("full")})
-        ),
-        Section(
-            "Coverage",
-            f"Each month's commonest flag other than observed; pale if on under {_PALE_BELOW:.0%} of hours.",
-            _coverage(_by_local_time(release.frame("flags")).drop(columns=list(KEYS))),
-        ),
-        Section(
-            "Findings of the checks",
-            "" if findings else "None.",
-            header=("Severity", "Check", "Column", "Period", "Provider", "Finding", "Accepted because"),
-            rows=[
-                (f.severity, f.check, f.column, f.period, ", ".join(f.providers), f.message, f.accepted)
-                for f in findings
-            ],
-        ),
-        Section(
-            "Credits",
-            "The data were processed. Prices and volumes may not leave your organisation without TGE's licence.",
-            header=("Credit", "Terms", "Retrieved by"),
-            rows=[(s["credit"], s["licence"], s["retrieved_last"]) for s in release.package["sources"]],
-        ),
-    ]
-    lead = f"Poland's day-ahead market, {facts['start']} to {facts['end']}: {len(full):,} hours of {release.target}."
-    banner = "SYNTHETIC: every value on this page was made up by a generator." if facts["synthetic"] else ""
-    write_page(path, f"rdnset {release.version}", lead, sections, banner)
-
-
-def _by_local_time(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.set_index(frame["timestamp"].dt.tz_convert(timegrid.WARSAW).dt.tz_localize(None).rename(None))
-
-
-def _history(price: pd.Series) -> go.Figure:
-    days = price.resample("D").agg(["min", "max", "mean"]).round(2)
-    edge = {"x": days.index, "line": {"width": 0}, "showlegend": False, "connectgaps": True}
-    traces = [
-        go.Scatter(y=days["max"], name="highest", **edge),
-        go.Scatter(y=days["min"], name="lowest", fill="tonexty", fillcolor="rgba(0,114,178,0.2)", **edge),
-        go.Scatter(
-            x=days.index, y=days["mean"], name="mean", line={"color": COLOURS[0], "width": 1.3}, showlegend=False
-        ),
-    ]
-    return go.Figure(traces, {"yaxis_title": "PLN/MWh", "hovermode": "x unified", "height": 300})
-
-
-def _distribution(price: pd.Series) -> go.Figure:
-    counts, edges = np.histogram(price, bins=80)
-    bars = go.Bar(x=((edges[1:] + edges[:-1]) / 2).round(1), y=counts)
-    return go.Figure(bars, {"xaxis_title": "PLN/MWh", "yaxis_title": "hours", "bargap": 0.05, "height": 300})
-
-
-def _profile(full: pd.DataFrame, target: str) -> go.Figure:
-    means = full.pivot_table(target, "day_of_week", "hour").reindex(index=range(7), columns=range(24)).round(1)
-    heat = go.Heatmap(z=means.to_numpy(), y=_WEEKDAYS, colorscale="Cividis", colorbar={"title": "PLN/MWh"})
-    return go.Figure(heat, {"xaxis_title": "hour", "yaxis_autorange": "reversed", "height": 300})
-
-
-def _mix(means: pd.DataFrame) -> go.Figure:
-    """Bars, since stacked lines would draw a hole as zero."""
-    bars = [
-        go.Bar(x=means.index, y=means[f].round(), name=f, marker={"color": c, "line": {"width": 0}})
-        for f, c in _FUEL_COLOURS.items()
-    ]
-    return go.Figure(bars, {"barmode": "stack", "bargap": 0, "yaxis_title": "MW"})
-
-
-def _flows(means: pd.DataFrame) -> go.Figure:
-    lines = [
-        go.Scatter(x=means.index, y=means[column].round(), name=country, mode="lines", line={"width": 1.2})
-        for column, country in zip(in_group("flows"), BORDERS.values(), strict=True)
-    ]
-    return go.Figure(lines, {"yaxis_title": "MW"})
-
-
-def _fuels(means: pd.DataFrame, units: dict[str, str]) -> go.Figure:
-    names = ("gas_price", "coal_price", "co2_price", "brent_price")
-    figure = make_subplots(2, 2, subplot_titles=names, shared_xaxes=True, vertical_spacing=0.14)
-    for n, name in enumerate(names):
-        place = {"row": n // 2 + 1, "col": n % 2 + 1}
-        figure.add_scatter(x=means.index, y=means[name].round(2), name=name, mode="lines", showlegend=False, **place)
-        figure.update_yaxes(title=units[name].replace("<", "&lt;"), **place)
-    return figure.update_layout(height=400)
-
-
-def _coverage(flags: pd.DataFrame) -> go.Figure:
-    month, months = pd.factorize(pd.DatetimeIndex(flags.index).to_period("M"))
-    codes = np.stack([flags[name].cat.set_categories(FLAG_NAMES).cat.codes for name in flags])
-    counts = np.stack(
-        [np.bincount(month * len(FLAG_NAMES) + row, minlength=len(months) * len(FLAG_NAMES)) for row in codes]
+    yield Section(
+        "Price history", "Daily mean, within each day's lowest and highest hour.", charts.history(full[target])
     )
-    counts = counts.reshape(len(codes), len(months), len(FLAG_NAMES))
-    commonest = np.where(counts[..., 1:].any(axis=2), counts[..., 1:].argmax(axis=2) + 1, 0)
-    strong = np.take_along_axis(counts, commonest[..., None], 2)[..., 0] >= _PALE_BELOW * counts.sum(axis=2)
-    tones = [tone for colour in _FLAG_COLOURS for tone in (_paled(colour), colour)]
-    heat = go.Heatmap(
-        z=2 * commonest + strong,
-        x=[str(period) for period in months],
-        y=[name.replace("<", "&lt;") for name in flags.columns],
-        text=[[", ".join(f"{FLAG_NAMES[f]} {n}" for f, n in enumerate(cell) if n) for cell in row] for row in counts],
-        hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
-        colorscale=[((n + edge) / len(tones), tone) for n, tone in enumerate(tones) for edge in (0, 1)],
-        colorbar={"tickvals": np.arange(0.5, len(tones), 2), "ticktext": FLAG_NAMES, "len": 0.4, "y": 0.8},
-        zmin=-0.5,
-        zmax=len(tones) - 0.5,
-        xgap=1,
-        ygap=1,
+    yield Section("Price distribution", summary, charts.distribution(price), wide=False)
+    yield Section("Price by hour and weekday", "Mean, on a Warsaw clock.", charts.profile(full, target), wide=False)
+    if (quarters := tables.get("full_15min")) is None:
+        return
+    by_hour = quarters[target].groupby(quarters["timestamp"].dt.floor("h").to_numpy())
+    distance = (quarters[target] - by_hour.transform("mean")).abs()[by_hour.transform("nunique") > 1]
+    if distance.empty:
+        yield Section(
+            "Quarter-hours", "In this range the price is hourly, and stands in all four quarters of its hour."
+        )
+    else:
+        text = (
+            f"Where an hour's quarters differ, a quarter lies {distance.mean():.2f} PLN/MWh from their mean on average."
+        )
+        yield Section("Quarter-hours", text, charts.within_the_hour(distance))
+
+
+def _drivers(release: Release, full: pd.DataFrame) -> Iterator[Section]:
+    is_long = full["delivery_date"].nunique() > _MOST_DAYS_SHOWN_SINGLY
+    means = full.drop(columns=list(KEYS)).resample("W" if is_long else "D").mean()
+    per = "Weekly means" if is_long else "Daily means"
+    units = {field["name"]: field.get("unit", "") for field in release.fields("full")}
+    outages = f"{per} of the generating capacity lost to plant causes and to network causes."
+    yield Section("Load", f"{per}.", charts.lines(means[["load"]], "MW"), wide=False)
+    yield Section("Outages", outages, charts.lines(means[list(in_group("losses"))], "MW"), wide=False)
+    yield Section("Generation mix", f"{per}.", charts.mix(means), wide=False)
+    yield Section("Cross-border flows", f"{per}. Positive is into Poland.", charts.flows(means), wide=False)
+    yield Section("Weather", f"{per} over the four cities.", charts.weather(means), wide=False)
+    yield Section("Fuels", f"{per}.", charts.panels(means[_FUELS], units), wide=False)
+
+
+def _coverage(tables: dict[str, pd.DataFrame]) -> Iterator[Section]:
+    text = f"Each month's commonest flag other than observed. It is pale if it is on under {PALE_BELOW:.0%} of hours."
+    key = {name: FLAG_COLOURS[name] for name in stored_flag_names(timegrid.HOUR)}
+    for name, flags in (("full", "flags"), ("ex_ante", "ex_ante_flags")):
+        if flags in tables:
+            chart = coverage_chart(tables[flags].drop(columns=list(KEYS)))
+            yield Section(f"Coverage of {name}", text, chart, key=key)
+
+
+def _findings(findings: Sequence[Finding]) -> Section:
+    return Section(
+        "Findings of the checks",
+        "" if findings else "None.",
+        header=("Severity", "Check", "Column", "Period", "Provider", "Finding", "Reason in rdnset.toml"),
+        rows=[
+            (f.severity, f.check, f.column, f.period, ", ".join(f.providers), f.message, f.accepted) for f in findings
+        ],
     )
-    axes = {"yaxis": {"autorange": "reversed", "dtick": 1}, "xaxis": {"type": "category", "nticks": 20}}
-    return go.Figure(heat, axes | {"height": 16 * len(codes) + 90})
 
 
-def _paled(colour: str) -> str:
-    return "#" + "".join(f"{(int(colour[n : n + 2], 16) + 2 * 255) // 3:02x}" for n in (1, 3, 5))
+def _credits(release: Release) -> Section:
+    return Section(
+        "Credits",
+        "The data were processed.",
+        header=("Credit", "Terms", "Retrieved by"),
+        rows=[(source["credit"], source["licence"], source["retrieved_last"]) for source in release.package["sources"]],
+    )

@@ -23,16 +23,19 @@ class Selection:
 
     def frame(self, release: Release, table: str) -> "pd.DataFrame":
         frame = release.frame(table, self._names(release, table))
-        if self.start is None and self.end is None:
-            return frame
-        days = frame["delivery_date"]
-        chosen = frame[days.between(self.start or date.min, self.end or date.max)].reset_index(drop=True)
-        if chosen.empty:
+        chosen, days = self.days_of(frame), frame["delivery_date"]
+        if chosen.empty and not frame.empty:
             raise UsageError(
                 f"{table} of {release.version} runs from {days.min()} to {days.max()}, and has no row from "
                 f"{self.start or 'its start'} to {self.end or 'its end'}. Check the start and the end."
             )
         return chosen
+
+    def days_of(self, frame: "pd.DataFrame") -> "pd.DataFrame":
+        if self.start is None and self.end is None:
+            return frame
+        is_chosen = frame["delivery_date"].between(self.start or date.min, self.end or date.max)
+        return frame[is_chosen].reset_index(drop=True)
 
     def _names(self, release: Release, table: str) -> list[str]:
         fields = {field["name"]: field for field in release.fields(table)}

@@ -5,6 +5,7 @@ from typing import Any
 from rdnset.catalog.series import SERIES
 
 TGE_NOTICE = "TGE's prices and volumes, and all that is computed from them, may not be passed outside your organisation"
+GENERAL_NOTICE = f"{TGE_NOTICE} without TGE's licence. The release's README lists any other restricted series."
 
 
 def restriction(facts: dict[str, Any]) -> str:

@@ -1,0 +1,67 @@
+"""The report's map of flags, by column and month."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rdnset.arrays import Counts
+from rdnset.catalog.columns import FLAG_NAMES
+
+PALE_BELOW = 0.05
+FLAG_COLOURS = {
+    "observed": "#dbe4ec",
+    "corrected": "#0072B2",
+    "hourly": "#C7B800",
+    "interpolated": "#009E73",
+    "carried": "#56B4E9",
+    "similar_day": "#E69F00",
+    "not_reported": "#8C8C8C",
+    "derived_from_filled": "#CC79A7",
+    "missing": "#C62828",
+}
+_ROW_PIXELS = 14
+
+
+def coverage_chart(flags: pd.DataFrame) -> go.Figure:
+    """On a phone a month is a pixel or two wide, so there is no gap between months and no colour bar beside them."""
+    month, months = pd.factorize(pd.DatetimeIndex(flags.index).to_period("M"))
+    counts = np.stack([_counts_by_month(flags[name], month, len(months)) for name in flags])  # column × month × flag
+    unusual = counts[..., 1:]
+    commonest = np.where(unusual.any(axis=2), unusual.argmax(axis=2) + 1, 0)
+    its_count = np.take_along_axis(counts, commonest[..., None], axis=2)[..., 0]
+    is_strong = its_count >= PALE_BELOW * counts.sum(axis=2)
+
+    tones = [tone for name in FLAG_NAMES for tone in (_paled(FLAG_COLOURS[name]), FLAG_COLOURS[name])]
+    heatmap = go.Heatmap(
+        z=2 * commonest + is_strong,
+        x=[str(period) for period in months],
+        y=[name.replace("<", "&lt;") for name in flags.columns],
+        text=[[_described(cell) for cell in column] for column in counts],
+        hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
+        colorscale=[((n + edge) / len(tones), tone) for n, tone in enumerate(tones) for edge in (0, 1)],
+        showscale=False,
+        zmin=-0.5,
+        zmax=len(tones) - 0.5,
+        ygap=1,
+    )
+    layout = {
+        "yaxis": {"autorange": "reversed", "dtick": 1, "tickfont": {"size": 9}, "showgrid": False, "type": "category"},
+        "xaxis": {"type": "category", "nticks": 6, "showgrid": False},
+        "height": _ROW_PIXELS * len(counts) + 90,
+    }
+    return go.Figure(heatmap, layout)
+
+
+def _counts_by_month(flags: pd.Series, month: Counts, months: int) -> Counts:
+    codes = flags.cat.set_categories(FLAG_NAMES).cat.codes.to_numpy()
+    counts = np.bincount(month * len(FLAG_NAMES) + codes, minlength=months * len(FLAG_NAMES))
+    return counts.reshape(months, len(FLAG_NAMES))
+
+
+def _described(counts: Counts) -> str:
+    return ", ".join(f"{name} {count}" for name, count in zip(FLAG_NAMES, counts, strict=True) if count)
+
+
+def _paled(colour: str) -> str:
+    channels = (int(colour[at : at + 2], 16) for at in (1, 3, 5))
+    return "#" + "".join(f"{(channel + 2 * 255) // 3:02x}" for channel in channels)
