@@ -57,7 +57,7 @@ def test_examples_run_on_the_demo(demo, group, clock):
         Path("weather.csv").write_text("time,temperature_2m (°C)\n2021-02-03T12:00,1.5\n", "utf-8")
         rdnset("import", "downloads")
     else:
-        rdnset("demo", "--data-dir", "rdnset-data")
+        shutil.copytree(demo.path.parent.parent, "rdnset-data", symlinks=True)
     if any("supplier.csv" in call for call in group):
         write_supplier_file(Path("supplier.csv"))
     for call in group:

@@ -253,14 +253,21 @@ def _ex_ante(target: str, cut_off: str) -> list[Column]:
         *map(net_import, (2, 7)),
         *(_lag(name, 2) for name in in_group("weather")),
         *map(_plain, in_group("weather forecast")),
-        *(
-            replace(_in_time(column), name=f"{column.name}_last", meaning=f"{column.meaning}, as last published")
-            for column in (*_fuels_and_fx(), _plain("pln_eur"))
-        ),
-        *(_lag(name, days) if days else _in_time_only(name) for name in SERIES for days in SERIES[name].ex_ante_lags),
+        *map(_last_published, (*_fuels_and_fx(), _plain("pln_eur"))),
+        *(_known_in_time(name, days) for name in SERIES for days in SERIES[name].ex_ante_lags),
         _residual_load(),
         *(_same_day() if cut_off == SECOND_CUT_OFF else ()),
     ]
+
+
+def _last_published(column: Column) -> Column:
+    return replace(_in_time(column), name=f"{column.name}_last", meaning=f"{column.meaning}, as last published")
+
+
+def _known_in_time(name: str, days_before: int) -> Column:
+    if SERIES[name].daily:
+        return _last_published(_plain(name))
+    return _lag(name, days_before) if days_before else _in_time_only(name)
 
 
 def _in_time_only(name: str) -> Column:

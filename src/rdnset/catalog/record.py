@@ -56,7 +56,8 @@ class Series:
     until: date | None = None  # nor after this one
     quarters_from: date | None = None  # before this day, any quarter-hours only repeat the hour's value
     optional: bool = False  # it goes to `extras` where a provider has it, and its holes are no finding
-    ex_ante_lags: tuple[int, ...] = ()  # further columns of `ex_ante`: so many days before delivery, 0 being D itself
+    # Its columns in `ex_ante`, by days before delivery. A daily series takes (0,), for its last published value.
+    ex_ante_lags: tuple[int, ...] = ()
     overshoot: tuple[float, float] = (0.0, 0.0)  # a value so far below or above a physical bound is moved onto it
     is_auction_price: bool = False  # a day of zeros is then a placeholder
     volume: str | None = None  # the series of the volume that was traded at this price

@@ -1,0 +1,52 @@
+"""The change that docs/development.md shows is all that a new series takes."""
+
+import json
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import formats as f
+from support import ROOT, in_a_process, with_own
+
+
+@pytest.fixture
+def changed_rdnset(tmp_path):
+    """Runs a copy of the source to which the manual's diff has been applied."""
+    diff = re.search(r"```diff\n(.*?)```", (ROOT / "docs/development.md").read_text("utf-8"), re.S)[1]
+    header, *lines = diff.splitlines(keepends=True)
+    assert len(lines) < 19
+    shutil.copytree(ROOT / "src", "src")
+    path = Path(header.removeprefix("+++ ").strip())
+    before = "".join(line[1:] for line in lines if not line.startswith("+"))
+    assert path.read_text("utf-8").count(before) == 1
+    path.write_text(path.read_text("utf-8").replace(before, "".join(line[1:] for line in lines)), "utf-8")
+    env = {
+        "PYTHONPATH": f"{tmp_path / 'src'}{os.pathsep}{os.environ['PYTHONPATH']}",
+        "RDNSET_MIRROR": "http://127.0.0.1:9",
+    }
+    return lambda *arguments: in_a_process(*arguments, "--json", env=env)
+
+
+@pytest.mark.slow
+def test_one_record_is_fetched_imported_checked_and_released(changed_rdnset):
+    planned = changed_rdnset("fetch", "fx", "--dry-run").json["requests"]
+    assert any("/rates/a/gbp/" in request["url"] for request in planned)
+
+    with_own(pd.Series(400.0, f.hours("2025-02-03", "2025-02-20")), "fixing_i_price")
+    shutil.rmtree("rdnset-data/cache")
+    rows = [
+        f"{day:%Y%m%d};4,05;4,2;{'5,04' if day.day < 12 else '7,5'}"
+        for day in pd.date_range("2025-02-01", "2025-02-20")
+    ]
+    Path("nbp.csv").write_text("\n".join(["data;1USD;1EUR;1GBP", *rows, ""]))
+    assert "pln_gbp" in changed_rdnset("import", "nbp.csv").json["files"][0]["series"]
+
+    run = changed_rdnset("build", "--ex-ante")
+    assert run.table("extras").loc["2025-02-10 12:00", "pln_gbp"] == 5.04
+    assert list(run.table("ex_ante")["pln_gbp_last"].loc[["2025-02-13 12:00", "2025-02-14 12:00"]]) == [5.04, 7.5]
+    assert ("scale", "pln_gbp") in {(finding["check"], finding["column"]) for finding in run.json["findings"]}
+    assert "PLN for one GBP" in json.dumps(json.loads((run.path / "datapackage.json").read_text())["resources"])
