@@ -49,9 +49,16 @@ def test_every_command_has_an_example_and_the_shared_options(name):
     assert all(words in text for words in (f"Example:\n    rdnset {name}", "--json", "--data-dir"))
 
 
-@pytest.mark.parametrize("group", list(filter(None, OFFLINE)), ids=lambda group: " ".join(group[0]))
-def test_examples_run_on_the_demo(demo, group, clock):
-    clock("2026-12-01T09:00+01:00")
+def trains_a_model(group):
+    return any(call[0] in ("forecast", "evaluate", "settle") for call in group)
+
+
+@pytest.mark.parametrize(
+    "group",
+    [pytest.param(group, marks=[pytest.mark.slow] * trains_a_model(group)) for group in OFFLINE if group],
+    ids=lambda group: " ".join(group[0]),
+)
+def test_examples_run_on_the_demo(demo, group):
     if group[0][0] == "import":
         shutil.copytree(ROOT / "tests/fixtures", "downloads", ignore=shutil.ignore_patterns("data-folder-*"))
         Path("weather.csv").write_text("time,temperature_2m (°C)\n2021-02-03T12:00,1.5\n", "utf-8")
@@ -62,6 +69,7 @@ def test_examples_run_on_the_demo(demo, group, clock):
         write_supplier_file(Path("supplier.csv"))
     for call in group:
         stand_ins = {"2026-12-19-1a2b3c4d": demo.json["version"], "s3://bucket/rdn": "memory://bucket/rdn"}
+        stand_ins["2026-12-01T10:00+01:00"] = "2059-01-01"  # the demo's archive dates from today
         assert isinstance(rdnset(*(stand_ins.get(word, word) for word in call), "--json").json, dict)
 
 
@@ -77,6 +85,7 @@ def test_examples_that_fetch_run_against_the_stand_in(monkeypatch):
 
 
 @pytest.mark.shared
+@pytest.mark.slow
 @pytest.mark.parametrize("line", those(lambda call: ON_REAL_YEARS.search(" ".join(call))))
 def test_examples_with_real_years_run_on_the_real_files(real, line):
     line = line.replace("--models all", "--models naive-day,lear")  # all of them would take ten minutes

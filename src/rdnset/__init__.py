@@ -4,7 +4,7 @@ The names in `__all__` are the public API.
 """
 
 from rdnset.about import __version__
-from rdnset.api import Built, Fetched, build, fetch, load
+from rdnset.api import Built, Fetched, build, fetch, forecast, load
 from rdnset.errors import ChecksFailedError, FetchFailedError, RdnsetError
 
 __all__ = [
@@ -16,5 +16,6 @@ __all__ = [
     "__version__",
     "build",
     "fetch",
+    "forecast",
     "load",
 ]

@@ -125,6 +125,32 @@ def build(
     return result
 
 
+def forecast(
+    day: Day = None,
+    *,
+    model: str = "ensemble",
+    table: str = "ex_ante",
+    quantiles: Sequence[float] = (),
+    version: str | os.PathLike[str] = "latest",
+    data_dir: Folder = None,
+) -> "pd.DataFrame":
+    """As `rdnset forecast`: by default tomorrow, with `timestamp`, `delivery_date`, `forecast`, `q10` and `q90`.
+
+    It is stored too. The frame's `attrs` hold its `path`, `model`, `version`, `missing_inputs` and `warnings`.
+    """
+    from rdnset.jobs import forecasting
+    from rdnset.release.store import ReleaseStore
+    from rdnset.settings import load_settings
+
+    settings = load_settings(data_dir)
+    request = forecasting.ForecastRequest(
+        day=_day(day), model=model, table=table_name(table), quantiles=tuple(quantiles)
+    )
+    made = forecasting.forecast(settings, ReleaseStore(settings.data_dir).open(version), request)
+    made.frame.attrs["warnings"] = made.warnings
+    return made.frame
+
+
 def _day(value: Day) -> date | None:
     try:
         return None if value is None else date.fromisoformat(str(value).removesuffix(" 00:00:00"))

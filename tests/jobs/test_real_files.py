@@ -5,7 +5,7 @@ import pytest
 
 from support import rdnset
 
-pytestmark = pytest.mark.shared
+pytestmark = [pytest.mark.shared, pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +76,9 @@ def test_no_regressor_has_a_null_in_2017_to_2020(full):
 
 
 def test_no_false_alarm(real, real_archive):
-    assert {finding["check"] for finding in real.json["findings"]} == {"hole"}
+    others = [finding for finding in real.json["findings"] if finding["check"] != "hole"]
+    assert {(finding["check"], finding["column"]) for finding in others} == {("frozen", "biomass")}
+    assert (others[-1]["start"], others[-1]["message"]) == ("2017-12-01", "it stays at 0 for 1,074 hours")
     rdnset("build", "--target", "fixing_ii_price", "--data-dir", real_archive)
 
 

@@ -183,3 +183,19 @@ def test_after_a_run_with_the_clock_a_year_ahead_the_clock_is_named_and_correcti
     run = rdnset("refresh", "--json", status=None)
     assert list(run.table()["fixing_i_price"]) == list(series(410, FIRST, "2026-01-21"))
     assert "clock" not in run.err
+
+
+@pytest.mark.slow
+def test_refresh_forecasts_tomorrow_and_so_does_the_api():
+    prices(first="2025-09-01")
+    (path,) = rdnset("refresh", "--forecast", "--json").json["forecasts"]
+    stored, again = pd.read_parquet(path), api.forecast(version="daily")
+    assert list(stored["timestamp"]) == list(f.hours("2026-01-21", "2026-01-21"))
+    assert stored["forecast"].between(380, 420).all()
+    assert (list(again["forecast"]), Path(again.attrs["path"]).exists()) == (list(stored["forecast"]), True)
+
+
+def test_a_forecast_that_fails_holds_no_release_back():
+    prices(first="2026-01-19")
+    run = rdnset("refresh", "--forecast", "--json", status=3)
+    assert ("No forecast was made" in run.err, pointer("daily")) == (True, run.json["version"])

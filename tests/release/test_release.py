@@ -194,7 +194,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(received):
     page = rdnset("report", "--release", with_text(received, "<img src=x>"), "--json").path.read_text("utf-8")
     own = re.sub(r"<script>.*?</script>", "", page, flags=re.S)
     assert not re.search(r"<(img|link|script|iframe)", own)
-    assert ("&lt;img src=x&gt;" in own, "SYNTHETIC" in own, own.count('class="chart"')) == (True, True, 7)
+    assert ("&lt;img src=x&gt;" in own, "SYNTHETIC" in own, own.count('class="chart"')) == (True, True, 12)
 
 
 def test_prune_keeps_latest_and_the_archive(demo, demo_copy):

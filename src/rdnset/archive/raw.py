@@ -28,11 +28,14 @@ class RawStore:
     def path(self, digest: str) -> Path:
         return self.folder / digest[:2] / f"{digest}.gz"
 
-    def put(self, content: bytes) -> str:
-        """Keep a body. One that is already there takes no new space; a damaged copy of it is replaced."""
+    def put(self, content: bytes, *, quickly: bool = False) -> str:
+        """Keep a body. One that is already there takes no new space; a damaged copy of it is replaced.
+
+        `quickly` packs it less tightly, which suits imports: they are few, and someone is waiting for them.
+        """
         digest = digest_of(content)
         if not self.is_whole(digest):
-            write_whole(self.path(digest), gzip.compress(content, compresslevel=6, mtime=0))
+            write_whole(self.path(digest), gzip.compress(content, compresslevel=1 if quickly else 6, mtime=0))
         self._just_put.add(digest)
         return digest
 

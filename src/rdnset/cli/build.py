@@ -154,6 +154,9 @@ def refresh(
     strict: Strict = False,
     quick: Annotated[bool, typer.Option("--quick", help="Leave out the slow history, as fetch --quick does.")] = False,
     publish: Annotated[str | None, typer.Option(metavar="DEST", help="Publish the release there if it passes.")] = None,
+    forecast: Annotated[
+        bool, typer.Option("--forecast", help="Also forecast tomorrow. Implies --ex-ante; needs the extra `models`.")
+    ] = False,
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
@@ -164,7 +167,7 @@ def refresh(
 
     options = BuildOptions(
         reduced=reduced,
-        ex_ante=ex_ante,
+        ex_ante=ex_ante or forecast,
         start=day(start, "--start"),
         end=day(end, "--end"),
         target=target,
@@ -172,7 +175,9 @@ def refresh(
         quarters=quarters,
         cut_off=cut_off,
     )
-    job = Refresh(load_settings(data_dir), options, strict=strict, quick=quick, publish_to=publish, say=say)
+    job = Refresh(
+        load_settings(data_dir), options, strict=strict, quick=quick, publish_to=publish, forecast=forecast, say=say
+    )
     built = job.run()
     done = job.result
     result = _as_json(built) | {
@@ -182,6 +187,7 @@ def refresh(
         "missing_inputs": done.missing_inputs,
         "messages": done.messages,
         "published": done.published,
+        "forecasts": done.forecasts,
     }
     finish(as_json, result, "", done.status)
 

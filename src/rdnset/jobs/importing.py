@@ -178,7 +178,7 @@ class _Keeper:
             return FileResult(found.place, "failed", error=error)
 
         if not self.dry_run:
-            self.archive.raw.put(found.content)  # also mends a damaged copy
+            self.archive.raw.put(found.content, quickly=True)  # also mends a damaged copy
         twins = self.imports[entry.parts]
         # With an option, the user is correcting an earlier reading of this file.
         misread = [twin for twin in twins if twin.origin == entry.origin and entry.options]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
+from pathlib import Path
 
 from rdnset import timegrid
 from rdnset.archive.history import History
@@ -34,6 +35,7 @@ class RefreshResult:
     built: building.BuildResult | None = None
     published: str | None = None
     missing_inputs: list[str] = field(default_factory=list)  # tomorrow's, that are due
+    forecasts: list[Path] = field(default_factory=list)
     status: Exit = Exit.DONE
     messages: list[str] = field(default_factory=list)
 
@@ -45,8 +47,8 @@ class Refresh:
     strict: bool
     quick: bool
     publish_to: str | None
+    forecast: bool
     say: Callable[[str], None]
-    then: Callable[[Release], Iterable[str]] | None = None  # further work on a release that passed; gives warnings
     result: RefreshResult = field(default_factory=RefreshResult, init=False)
 
     def run(self) -> building.BuildResult:
@@ -159,11 +161,22 @@ class Refresh:
                 self.result.published = publish.publish(release, destination, _POINTERS).location
             except RdnsetError as error:
                 self._tell("error", [str(error)], Exit.PARTIAL)
-        if self.then:
-            try:
-                self._tell("warning", self.then(release))
-            except RdnsetError as error:
-                self._tell("error", [str(error)], Exit.PARTIAL)
+        if self.forecast:
+            for table in ("ex_ante", "ex_ante_15min") if self.options.quarters else ("ex_ante",):
+                self._forecast_tomorrow(release, table)
+
+    def _forecast_tomorrow(self, release: Release, table: str) -> None:
+        """The release is out by now, so nothing that goes wrong here can hold it back."""
+        from rdnset.jobs import forecasting  # it needs pandas, which a plain refresh does without
+
+        request = forecasting.ForecastRequest(day=timegrid.local_date(timegrid.now()) + timegrid.DAY, table=table)
+        try:
+            made = forecasting.forecast(self.settings, release, request)
+        except RdnsetError as error:
+            self._tell("error", [f"No forecast was made from {table}: {error}"], Exit.PARTIAL)
+        else:
+            self.result.forecasts.append(made.path)
+            self._tell("warning", made.warnings)
 
     def _log(self, clock: datetime, seconds: float) -> None:
         built = self.result.built
