@@ -79,6 +79,7 @@ def many_files():
         Path("in", f"{day:02}.csv").write_text(f"DATE,DCOILBRENTEU\n2021-02-{day:02},{'x' if day == 7 else 45 + day}\n")
 
 
+@pytest.mark.slow
 def test_many_files_are_read_side_by_side_but_kept_in_order():
     many_files()
     run = in_a_process("import", "in", "--json")
@@ -143,6 +144,7 @@ def test_an_option_corrects_an_earlier_reading_of_the_same_file():
     assert held == {"temp_krk"}
 
 
+@pytest.mark.slow
 def test_made_up_and_real_data_never_meet(demo_copy):
     Path("a.csv").write_text(BRENT.format(60))
     assert "made-up and real" in rdnset("import", "a.csv", status=3).err
@@ -183,6 +185,7 @@ def too_large(name):
 
 
 @pytest.mark.parametrize("name", ["plain", "gz", "members", "cells", "row", "values", "web page", "nesting"])
+@pytest.mark.slow
 def test_past_a_limit_comes_a_refusal_even_with_little_memory(name):
     resource, words = pytest.importorskip("resource"), too_large(name)
     run = in_a_process("import", "big", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (2 * 2**30,) * 2))

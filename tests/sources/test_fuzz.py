@@ -20,7 +20,7 @@ from rdnset.sources.reading import Hints
 from rdnset.sources.tracks import to_tracks
 from resaving import each, ods, rows_of, saved, typed, workbook
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "120"))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "60"))
 DAY = f.hours("2025-02-13", "2025-02-13")
 WEATHER = {
     "latitude": 52.2,

@@ -143,6 +143,7 @@ def real_rows():
     first=st.dates(pd.Timestamp("2016-01-01").date(), pd.Timestamp("2020-05-06").date()),
     days=st.sampled_from([1, 2, 7, 31, 365]),
 )
+@pytest.mark.slow
 def test_real_parts_defective_or_repaired(real_rows, first, days):
     rows, truth = real_rows
     part = rows[str(first) : str(first + pd.Timedelta(days=days - 1))]
