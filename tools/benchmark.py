@@ -2,7 +2,8 @@
 
     python tools/benchmark.py speed [FOLDER]   import, build, status and --help, on a folder of provider files
     python tools/benchmark.py scale            ten times the file size, and ten times the replies
-    python tools/benchmark.py refreshes        a build before and after 365 daily refreshes (needs the stand-in)
+    python tools/benchmark.py refreshes        requests, growth and speed over a year of refreshes (needs the stand-in)
+    python tools/benchmark.py soak             a year of refreshes through random faults (needs the stand-in)
     python tools/benchmark.py fetch            a fetch in simulated providers' time (needs the stand-in)
 
 The floor is a fresh Python that imports pandas, reads the finished full.parquet and writes it again with zstd.
@@ -25,10 +26,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
+from soak_faults import draw
 from standin import SHARED, serving
 
 RDNSET = [sys.executable, "-m", "rdnset"]
 FLOOR = "import sys, pandas; pandas.read_parquet(sys.argv[1]).to_parquet(sys.argv[2], compression='zstd')"
+MOST_REQUESTS = 40
 BUILD = ("build", "--reduced")
 
 
@@ -144,23 +147,41 @@ def scale(work: Path, options: argparse.Namespace) -> list[bool]:
     return met
 
 
+def _archive_megabytes(folder: Path) -> float:
+    return sum(file.stat().st_size for file in (folder / "archive").rglob("*") if file.is_file()) / 1e6
+
+
 def refreshes(work: Path, options: argparse.Namespace) -> list[bool]:
-    """The stand-in's clock is fixed when it starts, so it is started anew for each day."""
-    first, folder = date(2025, 12, 20), work / "after"
-    with serving(f"{first}T10:00+01:00") as server:
+    """Two runs a day on the whole history. With RDNSET_ENTSOE_TOKEN=standin-token, ENTSO-E takes part."""
+    first, folder, counts = date(2025, 12, 20), work / "after", []
+    with serving(f"{first}T15:00+01:00") as server:
         rdnset(folder, "fetch", env=server.environment)
-    shutil.copytree(folder, work / "before")
-    counts = []
-    for day in (first + timedelta(days=n) for n in range(1, options.days + 1)):
-        with serving(f"{day}T10:00+01:00") as server:
+        shutil.copytree(folder, work / "before")
+        for run_time in draw(first + timedelta(days=1), faulty_days=0, calm_days=options.days, seed=0):
+            server.steer(run_time.now)
+            asked_before = len(server.requests())
             rdnset(folder, "refresh", "--reduced", env=server.environment)
-            counts.append(len(server.requests()))
-        rdnset(folder, "prune", "--keep", 1)
+            counts.append(len(server.requests()) - asked_before)
+            rdnset(folder, "prune", "--keep", 1)
     costs = medians({name: lambda name=name: new_release(work / name) for name in ("before", "after")}, options.rounds)
-    sizes = [sum(file.stat().st_size for file in (work / name / "archive").rglob("*")) / 2**20 for name in costs]
-    print(f"requests a refresh: median {statistics.median(counts):g}, most {max(counts)} (at most 30)")
-    print(f"archive: {sizes[0]:.0f} MB before, {sizes[1]:.0f} MB after; build before: {costs['before'].seconds:.2f} s")
-    return [max(counts) <= 30, verdict(f"build after {options.days} refreshes", costs["after"], costs["before"], 1.5)]
+    growth = (_archive_megabytes(folder) - _archive_megabytes(work / "before")) * 365 / options.days
+    print(f"requests a refresh: median {statistics.median(counts):g}, most {max(counts)} (at most {MOST_REQUESTS})")
+    print(f"the archive grows by {growth:.0f} MB a year (at most 150); build before: {costs['before'].seconds:.2f} s")
+    is_quick = verdict(f"build after {options.days} days of refreshes", costs["after"], costs["before"], 1.5)
+    return [max(counts) <= MOST_REQUESTS, growth <= 150, is_quick]
+
+
+def soak(work: Path, options: argparse.Namespace) -> list[bool]:
+    import soak as soaking  # it imports pandas and rdnset, whose memory the other parts' processes would inherit
+
+    outcome = soaking.soak(work, date(2025, 12, 20), options.days - soaking.CALM_DAYS, options.seed)
+    print(
+        f"{options.days} days: {outcome.mornings_checked} mornings, {outcome.releases_checked} releases and "
+        f"{outcome.advice_checked} pieces of advice were checked, and {outcome.kills} runs were killed. "
+        f"A calm run made at most {max(outcome.calm_requests)} requests."
+    )
+    print("\n".join(outcome.breaches) or "Every promise was kept.")
+    return [not outcome.breaches]
 
 
 def fetch(work: Path, options: argparse.Namespace) -> list[bool]:
@@ -172,7 +193,7 @@ def fetch(work: Path, options: argparse.Namespace) -> list[bool]:
             planned = json.loads(subprocess.check_output(command, env=os.environ | server.environment))
             seconds = rdnset(work / name, "fetch", *flags, env=server.environment).seconds / pace
             statuses = Counter(request["status"] for request in server.requests())
-        most = 15 * 60 if flags else 1.1 * planned["seconds"]
+        most = 10 * 60 if flags else 1.1 * planned["seconds"]
         print(
             f"SIMULATED {name} fetch at pace {pace:g}: {seconds / 60:.1f} min (at most {most / 60:.1f}; "
             f"the slowest lane's own time is {planned['seconds'] / 60:.1f}), "
@@ -183,12 +204,13 @@ def fetch(work: Path, options: argparse.Namespace) -> list[bool]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, scale, refreshes, fetch)}
+    parts = {part.__name__: part for part in (speed, scale, refreshes, soak, fetch)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("part", choices=parts, nargs="?", default="speed")
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--days", type=int, default=365)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--pace", type=float, default=0.2, help="real seconds for one of the providers'")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as work:
