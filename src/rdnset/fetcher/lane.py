@@ -75,6 +75,7 @@ class Lane:
                 finally:
                     with self.run.changed:
                         self._under_way.remove(request)
+                        self._drop_hopeless()
                         self._report()
                         self.run.changed.notify_all()
         except Stopped:
@@ -93,7 +94,8 @@ class Lane:
                 # A second connection opens only to a server that is answering.
                 is_answering = any(server.working_feeds and not server.outages for server in self._servers.values())
                 if self._queue and (is_answering or not self._under_way):
-                    self._report()
+                    if not self._asked:
+                        self._report()
                     request = min(self._queue, key=self._turn)
                     self._queue.remove(request)
                     self._under_way.append(request)
@@ -136,7 +138,7 @@ class Lane:
 
     def _turn(self, request: Request) -> tuple[bool, int, float, int, int]:
         """A feed that has just failed goes last, so that one broken report is not taken for a host that is down."""
-        streak = sum(server.streaks[request.feed.name] for server in self._servers.values())
+        streak = self._servers[request.address].streaks.get(request.feed.name, 0)
         wait = self._requester.wait_for(request) if self.host.paced_by_feed else 0
         return request.upkeep is not None, streak, wait, -request.feed.urgency, -request.last.toordinal()
 

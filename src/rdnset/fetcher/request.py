@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cached_property
 from itertools import groupby
 from urllib.parse import urlsplit
 
@@ -29,7 +30,7 @@ class Request:
     def days(self) -> int:
         return (self.last - self.first).days + 1
 
-    @property
+    @cached_property
     def seconds(self) -> float:
         """The usual time to answer it."""
         return self.feed.pages * self.feed.seconds + self.feed.seconds_a_day * (self.days - 1)
@@ -38,12 +39,12 @@ class Request:
     def pause(self) -> float:
         return self.feed.host.pause if self.feed.pause is None else self.feed.pause
 
-    @property
+    @cached_property
     def pace_key(self) -> str:
         """Requests of one lane with the same key keep their pause from each other."""
         return urlsplit(self._any_url).path if self.feed.host.paced_by_feed else ""
 
-    @property
+    @cached_property
     def address(self) -> str:
         """The server that answers it."""
         return urlsplit(self._any_url).netloc
@@ -137,12 +138,9 @@ def lane_seconds(requests: Sequence[Request]) -> float:
     """How long one host takes over these. A pause for one path can be spent on another."""
     if not requests:
         return 0
-    keys = {request.feed.name: request for request in requests}
-    key_of_feed = {name: request.pace_key for name, request in keys.items()}
     by_key: dict[str, float] = {}
     for request in requests:
-        key = key_of_feed[request.feed.name]
-        pauses = request.feed.pages * request.pause
-        by_key[key] = by_key.get(key, -request.pause) + pauses + request.seconds
+        key, pause = request.pace_key, request.pause
+        by_key[key] = by_key.get(key, -pause) + request.feed.pages * pause + request.seconds
     answering = sum(request.seconds for request in requests)
     return max(answering, *by_key.values()) / requests[0].feed.host.connections
