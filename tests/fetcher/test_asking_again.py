@@ -10,6 +10,7 @@ import formats as f
 from fetch_support import (
     JANUARY,
     asked_ranges,
+    datahub,
     days_of,
     energy_charts,
     generation_rows,
@@ -171,3 +172,18 @@ def test_advice_names_a_fetch_only_where_one_would_ask(web):
     web("api.raporty.pse.pl", lambda request: httpx.Response(200, json={"value": []}))
     (hole,) = rdnset("fetch", "generation", *JANUARY, "--json").json["holes"]
     assert requests_of(*hole.split("`rdnset fetch")[1].split("`")[0].split()) == 1
+
+
+def test_the_sweep_of_a_host_that_is_down_leaves_room_for_the_others(web, clock):
+    only("datahub", "nbp", extra="[fetch]\nstart = 2025-10-11")
+    web("datahub.gkpge.pl", datahub)
+    web("api.nbp.pl", nbp)
+    for day, source in (("01", "tge"), ("02", "fx")):  # DataHub has waited longer, and has more than a run's worth
+        clock(f"2026-03-{day}T13:00+01:00")
+        rdnset("fetch", source)
+    clock("2026-04-01T13:00+02:00")
+    planned = rdnset("fetch", "tge", "fx", "--dry-run", "--json").json["requests"]
+    assert (len(planned), sum(request["feed"] == "nbp-usd" and request["end"] < "2026" for request in planned)) == (
+        34,
+        1,
+    )

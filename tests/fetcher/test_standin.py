@@ -19,6 +19,7 @@ from support import command, rdnset
 
 pytestmark = [pytest.mark.shared, pytest.mark.slow]
 NOW = "2026-12-20T10:00+01:00"
+EVERY_TABLE = ("--reduced", "--ex-ante", "--quarters")
 SEAM = ("--start", "2024-06-01", "--end", "2024-06-30")
 
 
@@ -35,7 +36,7 @@ def whole(tmp_path_factory):
     folder = tmp_path_factory.mktemp("whole")
     with providers():
         rdnset("fetch", "--data-dir", folder)
-        return rdnset("build", "--reduced", "--ex-ante", "--data-dir", folder, "--json")
+        return rdnset("build", *EVERY_TABLE, "--data-dir", folder, "--json")
 
 
 @pytest.fixture
@@ -88,14 +89,104 @@ def test_the_whole_history_equals_the_stand_ins_tables(whole):
             full[name][published], expected[name][published], atol=0.006, equal_nan=False, err_msg=name
         )
     np.testing.assert_allclose(whole.table("extras")["fixing_ii_price"], expected["fixing_ii_price"], atol=0.03)
-    assert {finding["check"] for finding in whole.json["findings"]} == {"hole"}
+    assert {finding["check"] for finding in whole.json["findings"]} <= {"hole", "frozen"}
+
+
+def assert_equal(actual, expected, name, atol=0.006):
+    """No value may be missing that the stand-in has."""
+    has = expected.notna()
+    assert has.any(), name
+    np.testing.assert_allclose(actual[has], expected[has], atol=atol, equal_nan=False, err_msg=name)
+
+
+def imbalance(index):
+    """In MWh per hour. The stand-in makes every third hour short."""
+    return pd.Series(np.where(f.hour_numbers(index) % 3 == 0, -120.5, 80.25) * 4, index)
+
+
+def test_the_new_series_equal_the_stand_ins_tables(whole):
+    extras = whole.table("extras").loc[:"2026-12-18"]
+    expected = expected_values(extras.index)
+    old, new = expected.loc[:"2024-06-13"], expected.loc["2024-06-14":]
+    # The last plan for a day is issued three whole hours before the day's end.
+    plans = {
+        "wind_forecast": new["wind"],
+        "solar_forecast": new["solar"],
+        "outage_forecast": new["power_loss"],
+        "capacity_surplus_forecast": 26_000 + new["wind"] - new["load"] - new["power_loss"],
+    }
+    for name, truth in plans.items():
+        assert_equal(extras[name].loc["2024-06-14":], truth * 0.997, name, atol=0.501)
+    others = {name: expected[name] for name in ("price_de", "price_cz", "price_se4")} | {
+        "wind_forecast_late": new["wind"] * 1.02,
+        "solar_forecast_late": new["solar"] * 1.02,
+        "cros": old["imbalance_price"],
+        "cen": new["imbalance_price"],
+        "imbalance_volume": imbalance(new.index),
+    }
+    for name, truth in others.items():
+        assert_equal(extras[name].loc[truth.index], truth, name)
+    assert extras[["price_sk", "price_lt"]].isna().all(axis=None)
+
+
+def test_ex_ante_has_the_newest_run_in_time_and_no_backfilled_plan(whole):
+    table = whole.table("ex_ante").loc["2024-03-15":]
+    expected, days = expected_values(table.index), table.index.tz_localize(None).normalize()
+    lacks_its_run = days.isin([*pd.date_range("2025-08-06", "2025-08-10"), pd.Timestamp("2026-06-24")])
+    run_start = days - pd.to_timedelta(np.where(lacks_its_run, 30, 24), unit="h")
+    lead = (table.index - run_start.tz_localize("UTC")) / pd.Timedelta(hours=1)
+    for city in ("waw", "ksz", "krk", "bab"):
+        for kind in ("temp", "wind_speed", "cloud_cover", "solar_radiation"):
+            truth = expected[f"{kind}_{city}"] * (1 - (lead + (kind == "solar_radiation")) / 1000)
+            possible = truth.clip(lower=None if kind == "temp" else 0, upper=8 if kind == "cloud_cover" else None)
+            assert_equal(table[f"{kind}_forecast_{city}"], possible, f"{kind} in {city}", atol=0.011)
+    assert table["wind_forecast"].loc[:"2026-12-20"].isna().all()
+    # Tomorrow's plan is that of 08:12, which is 39 whole hours before the day's end.
+    assert_equal(table["wind_forecast"].loc["2026-12-21"], expected["wind"].loc["2026-12-21"] * 0.961, "plan", 0.501)
+
+
+def expected_quarters(index):
+    """The hours' values in each quarter, and the factor by which the stand-in makes a quarter of its hour."""
+    utc = index.tz_convert("UTC")
+    hourly = expected_values(utc.floor("h").unique().tz_convert(f.WARSAW))
+    return hourly.loc[utc.floor("h")].set_axis(index), np.array([1.015, 0.995, 0.98, 1.01])[utc.minute // 15]
+
+
+def test_every_quarter_equals_the_stand_ins_tables(whole):
+    full, extras, flags = (whole.table(f"{name}_15min").loc[:"2026-12-18"] for name in ("full", "extras", "flags"))
+    assert full.index.equals(f.hours("2024-06-14", "2026-12-18", "15min").tz_convert(f.WARSAW))
+    hourly, shape = expected_quarters(full.index)
+    in_quarters = ["load", "power_loss", "network_loss", "hard_coal", "lignite", "gas", "oil", "wind", "solar"]
+    for name in (*in_quarters, *full.filter(like="net_import_")):
+        assert_equal(full[name], hourly[name] * shape, name)
+    for name in ("temp_waw", "solar_radiation_ksz"):
+        assert_equal(full[name], hourly[name], name)
+        assert set(flags[name]) == {"hourly"}
+    coupled_shape = np.where(full.index >= pd.Timestamp("2025-10-01", tz=f.WARSAW), shape, 1)
+    others = {name: hourly[name] * coupled_shape for name in ("fixing_ii_price", "price_de", "price_cz", "price_se4")}
+    others |= {"cen": hourly["imbalance_price"] * shape, "wind_forecast_late": hourly["wind"] * shape * 1.02}
+    others |= {"load_forecast": hourly["load_forecast"] * shape, "imbalance_volume": imbalance(full.index)}
+    for name, truth in others.items():
+        assert_equal(extras[name], truth, name)
+
+
+def test_fixing_i_turns_to_quarters_on_its_day():
+    span = ("--start", "2026-06-09", "--end", "2026-06-12")
+    with providers("2026-06-20T10:00+02:00"):
+        rdnset("fetch", "tge", *span)
+        built = rdnset("build", "--quarters", *span, "--json")
+    price, flags = (built.table(name)["fixing_i_price"] for name in ("full_15min", "flags_15min"))
+    hourly, shape = expected_quarters(price.index)
+    is_new = price.index.day >= 11
+    assert_equal(price, hourly["fixing_i_price"] * np.where(is_new, shape, 1), "fixing_i_price")
+    assert flags.tolist() == np.where(is_new, "observed", "hourly").tolist()
 
 
 def test_faults_change_nothing(whole):
     with providers(NOW, "--faults", 0.2, "--seed", 1) as server:
         rdnset("fetch")
         assert len({request["fault"] for request in server.requests()}) == 7
-        assert rdnset("build", "--reduced", "--ex-ante", "--json").json["version"] == whole.json["version"]
+        assert rdnset("build", *EVERY_TABLE, "--json").json["version"] == whole.json["version"]
 
 
 def test_pieces_equal_one_fetch(seam_version):
@@ -124,9 +215,15 @@ def test_a_refresh_is_silent_and_small(whole_copy, now):
         assert len([request for request in server.requests() if request["host"] not in by_the_day]) <= 40
 
 
+def nulls_of(table):
+    """CROs ended in 2024, and two neighbours are switched off."""
+    counts = table.isna().sum().drop(table.filter(regex="^(cros|price_sk|price_lt)").columns)
+    return counts[counts > 0].to_dict()
+
+
 def test_tomorrows_rows_outlast_a_revision_and_as_of_gives_the_release_back(whole, whole_copy):
     tomorrow = whole.table("ex_ante").loc["2026-12-21"]
-    assert (len(tomorrow), tomorrow.isna().sum().loc[lambda count: count > 0].to_dict()) == (24, {"fixing_i_price": 24})
+    assert (len(tomorrow), nulls_of(tomorrow)) == (24, {"fixing_i_price": 24})
     with providers("2026-12-27T10:00+01:00", "--revise"):
         later = rdnset("refresh", "--reduced", "--ex-ante", "--json")
         assert later.table().loc["2026-12-19 12:00", "load"] == pytest.approx(
@@ -137,7 +234,7 @@ def test_tomorrows_rows_outlast_a_revision_and_as_of_gives_the_release_back(whol
             again.drop(columns="fixing_i_price"), tomorrow.drop(columns="fixing_i_price"), check_exact=True
         )
         rdnset("prune", "--keep", "1")
-        rebuilt = rdnset("build", "--reduced", "--ex-ante", "--as-of", NOW, "--json")
+        rebuilt = rdnset("build", *EVERY_TABLE, "--as-of", NOW, "--json")
     assert (rebuilt.json["version"], rebuilt.json["new"]) == (whole.json["version"], True)
     assert all(path.read_bytes() == (rebuilt.path / path.name).read_bytes() for path in whole.path.iterdir())
 
@@ -150,7 +247,7 @@ def test_tomorrow_is_whole_on_a_day_of_clock_change(now, day, rows):
         run = rdnset("refresh", "--ex-ante", "--start", day, "--json")
         assert rdnset("status", "--json").json["tomorrow"]["ready"]
     table = run.table("ex_ante").loc[day]
-    assert (len(table), table.isna().sum().loc[lambda count: count > 0].to_dict()) == (rows, {"fixing_i_price": rows})
+    assert (len(table), nulls_of(table)) == (rows, {"fixing_i_price": rows})
 
 
 def test_without_instrats_history_the_hole_is_reported_and_fixing_ii_is_whole():

@@ -15,7 +15,7 @@ from rdnset.sources.feed import Feed
 from rdnset.timegrid import Grid, to_date
 from rdnset.timetypes import DayNumber
 
-SWEEP_DAYS = 30  # after so many days, held history is due to be asked for again
+SWEEP_DAYS = 25  # after so many days, held history is due to be asked for again
 _JOIN_DAYS, _JOIN_DAYS_OF_DAILY_SERIES = 14, 400  # wanted days this near each other share a request
 
 

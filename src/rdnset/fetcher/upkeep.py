@@ -1,5 +1,6 @@
 """Upkeep: the requests that can wait for another run. Each run makes as many as its budget leaves room for."""
 
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -10,6 +11,7 @@ from rdnset.fetcher.request import Request
 
 PLANNED_REQUESTS = 34  # upkeep fills a run up to this, which leaves room for retries and fallbacks
 MOST_REQUESTS = 40  # a run that has made so many drops the rest of its upkeep
+_HOSTS_SHARE = 2 / 3
 _LANE_SECONDS = 240  # so that a run at 09:30 has its table long before the cut-off
 
 
@@ -50,7 +52,7 @@ def with_chores(essential: list[Request], due: list[Chore]) -> list[Request]:
     room = PLANNED_REQUESTS - sum(request.feed.pages for request in essential)
     seconds: dict[str, float] = defaultdict(float)
     chosen: list[Request] = []
-    for chore in _in_turn(due):
+    for chore in _in_turn(due, share=math.ceil(room * _HOSTS_SHARE)):
         request, host = chore.request, chore.request.feed.host.name
         cost = request.seconds + request.pause
         if request.feed.pages > room or seconds[host] + cost > _LANE_SECONDS:
@@ -62,13 +64,21 @@ def with_chores(essential: list[Request], due: list[Chore]) -> list[Request]:
     return [*essential, *chosen]
 
 
-def _in_turn(due: list[Chore]) -> list[Chore]:
-    """Rechecks come first. Then the hosts take turns, so that one that is down or has much to do starves no other."""
-    by_urgency = sorted(due, key=lambda chore: (chore.reason, -chore.days_waited, -chore.request.last.toordinal()))
-    rechecks = [chore for chore in by_urgency if chore.reason == Reason.RECHECK]
-    turns, turn_of = Counter[str](), []
-    for chore in by_urgency[len(rechecks) :]:
+def _in_turn(due: list[Chore], share: int) -> list[Chore]:
+    """The most pressing first. What exceeds one host's share goes last, lest a host that is down starve the rest."""
+    within_share, beyond_share = [], []
+    counts = Counter[str]()
+    for chore in sorted(due, key=_urgency):
         host = chore.request.feed.host.name
-        turn_of.append((turns[host], chore))
-        turns[host] += 1
-    return rechecks + [chore for _, chore in sorted(turn_of, key=lambda pair: pair[0])]
+        counts[host] += chore.request.feed.pages
+        if counts[host] <= share:
+            within_share.append(chore)
+        else:
+            beyond_share.append(chore)
+    return within_share + beyond_share
+
+
+def _urgency(chore: Chore) -> tuple[int, bool, int, int]:
+    """A slow host fits only a few requests into a run, so it needs its turn in every run to get through."""
+    request = chore.request
+    return chore.reason, not request.feed.host.slow, -chore.days_waited, -request.last.toordinal()
