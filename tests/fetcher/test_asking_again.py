@@ -47,6 +47,7 @@ def test_the_last_days_prices_are_asked_for_on_every_run(web):
     assert pages_of(route) == ["06-11", "06-10", "06-09", "06-08"]
 
 
+@pytest.mark.slow
 def test_a_missing_day_is_asked_for_daily_while_the_page_shows_it(web, clock):
     only("tge")
     without_prices = f.tge_page("2025-06-01", hourly=False)
@@ -64,6 +65,7 @@ def test_a_missing_day_is_asked_for_daily_while_the_page_shows_it(web, clock):
     assert asked_on == ["06-10", "06-11", "07-28", "07-29"]
 
 
+@pytest.mark.slow
 def test_an_empty_reply_is_asked_for_the_next_day_and_then_ever_more_rarely(web, clock):
     web("api.nbp.pl", lambda request: NO_TABLE)
     asked_after = []
@@ -93,6 +95,7 @@ def test_the_sweep_brings_a_bulk_correction_and_unchanged_years_take_no_space(we
     assert requests_of("fx") == 0
 
 
+@pytest.mark.slow
 def test_upkeep_keeps_to_the_budget_and_gets_through_in_the_end(web, clock):
     def capped(request):
         first, last = map(pd.Timestamp, days_of(request))
@@ -174,6 +177,7 @@ def test_advice_names_a_fetch_only_where_one_would_ask(web):
     assert requests_of(*hole.split("`rdnset fetch")[1].split("`")[0].split()) == 1
 
 
+@pytest.mark.slow
 def test_the_sweep_of_a_host_that_is_down_leaves_room_for_the_others(web, clock):
     only("datahub", "nbp", extra="[fetch]\nstart = 2025-10-11")
     web("datahub.gkpge.pl", datahub)

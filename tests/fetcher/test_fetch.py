@@ -294,6 +294,7 @@ def test_a_spent_daily_allowance_is_not_retried(web):
     assert route.call_count == 1
 
 
+@pytest.mark.slow
 def test_refresh_is_silent_then_names_a_failure_then_a_stale_series(web, market, clock):
     only("nbp", extra='[publish]\ndestination = "out"\n[fetch]\nstart = 2024-10-01')
     clock("2024-11-09T10:00+01:00")

@@ -15,6 +15,7 @@ WORKING_DAYS = len(pd.bdate_range("2023-01-01", "2024-12-31"))
 
 
 @pytest.mark.parametrize("status", [400, 500])
+@pytest.mark.slow
 def test_a_new_cap_is_found_once_and_costs_no_day(web, status):
     route = web("api.nbp.pl", lambda request: httpx.Response(status) if length_of(request) > 50 else nbp(request))
     run = rdnset("fetch", "fx", *TWO_YEARS)
@@ -81,6 +82,7 @@ def test_no_planned_range_needs_a_second_page():
     assert seen >= set(most_rows_a_day)
 
 
+@pytest.mark.slow
 def test_datahub_is_asked_four_days_at_a_time_and_its_empty_years_once(web, clock):
     only("datahub")
     clock("2025-10-20T11:00+02:00")

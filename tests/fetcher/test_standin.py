@@ -126,7 +126,7 @@ def test_the_new_series_equal_the_stand_ins_tables(whole):
     }
     for name, truth in others.items():
         assert_equal(extras[name].loc[truth.index], truth, name)
-    assert extras[["price_sk", "price_lt"]].isna().all(axis=None)
+    assert extras.filter(["price_sk", "price_lt"]).count().sum() == 0  # they are switched off
 
 
 def test_ex_ante_has_the_newest_run_in_time_and_no_backfilled_plan(whole):

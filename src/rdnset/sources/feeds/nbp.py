@@ -38,4 +38,4 @@ def _feed(series: str) -> Feed:
     )
 
 
-FEEDS = tuple(_feed(series) for series in in_group("fx"))
+FEEDS = tuple(_feed(series) for series in in_group("fx", optional=True))
