@@ -129,10 +129,14 @@ def hours_in(days: Days | DayNumber) -> Counts:
     return np.asarray(midnight(days + 1) - midnight(days))
 
 
+@cache
+def _day_of_each_hour() -> Days:
+    midnights = _midnights()
+    return np.asarray(np.repeat(_TABLE_START + np.arange(len(midnights) - 1), np.diff(midnights)))
+
+
 def day_of(hours: UtcHours | UtcHour) -> Days:
-    utc_day = np.asarray(hours) // 24
-    is_past_midnight = hours >= midnight(utc_day + 1)
-    return np.asarray(utc_day + is_past_midnight)
+    return np.asarray(_day_of_each_hour()[hours - int(_midnights()[0])])
 
 
 def hour_of(minutes: UtcMinutes) -> UtcHours:

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import os
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
@@ -65,18 +66,16 @@ class RawStore:
         except (OSError, ValueError, TypeError):
             before = {}
         whole, damaged = {}, set()
+        folder = os.fspath(self.folder)  # with thousands of files, making a Path for each would show in every build
         for digest in digests:
             try:
-                stat = self.path(digest).stat()
+                stat = os.stat(f"{folder}/{digest[:2]}/{digest}.gz")  # noqa: PTH116
             except FileNotFoundError:
                 damaged.add(digest)
                 continue
-            if (
-                before.get(digest) == [stat.st_size, stat.st_mtime_ns]
-                or digest in self._just_put
-                or self.is_whole(digest)
-            ):
-                whole[digest] = [stat.st_size, stat.st_mtime_ns]
+            signature = [stat.st_size, stat.st_mtime_ns]
+            if before.get(digest) == signature or digest in self._just_put or self.is_whole(digest):
+                whole[digest] = signature
             else:
                 damaged.add(digest)
         if whole != before:

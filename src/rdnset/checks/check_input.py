@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Floats, Mask, constant, joined_runs
+from rdnset.arrays import Floats, Mask, Rows, constant, joined_runs
 from rdnset.catalog.columns import Column, Flag
 from rdnset.catalog.record import Series, Thresholds
 from rdnset.catalog.series import SERIES
@@ -29,6 +29,7 @@ class CheckInput:
     columns: dict[str, Column] = field(init=False)  # those that show one provider's series
     _cells: dict[str, Cells] = field(init=False, default_factory=dict)
     _published: dict[str, Floats] = field(init=False, default_factory=dict)
+    _daily_levels: dict[str, Floats] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         self.columns = {}
@@ -45,7 +46,9 @@ class CheckInput:
         if len(table.slots) == len(self.grid):
             return table.cells[name]
         cells = Cells(np.full(len(self.grid), np.nan), constant(len(self.grid), _ABSENT, np.int8))
-        rows = table.slots - self.grid.start
+        rows: Rows | slice = self.grid.rows_at(table.slots)
+        if len(table.slots) and len(table.slots) == table.slots[-1] + 1 - table.slots[0]:  # no row was dropped
+            rows = slice(int(table.slots[0]) - self.grid.start, int(table.slots[-1]) + 1 - self.grid.start)
         cells.value[rows], cells.flag[rows] = table.cells[name].value, table.cells[name].flag
         return cells
 
@@ -73,6 +76,12 @@ class CheckInput:
     def daily_mean(self, values: Floats) -> Floats:
         """NaN for a day that is not whole."""
         return np.asarray(np.add.reduceat(values, self.grid.day_starts) / self.grid.day_lengths)
+
+    def daily_level(self, name: str) -> Floats:
+        """The daily means of a column's published values."""
+        if name not in self._daily_levels:
+            self._daily_levels[name] = self.daily_mean(self.published(name))
+        return self._daily_levels[name]
 
     def days_with(self, hours: Mask) -> Mask:
         return np.logical_or.reduceat(hours, self.grid.day_starts)

@@ -38,7 +38,7 @@ def hours_after_noon(data: CheckInput, name: str, longitude: float) -> Floats:
     south = np.add.reduceat(values * np.cos(hour_angle)[utc_hour], grid.day_starts)
     angle_by_day = np.arctan2(west, south) + _equation_of_time(grid.days)
 
-    is_usable = data.daily_mean(data.published(name)) > 0
+    is_usable = data.daily_level(name) > 0
     days = min(_NOON_DAYS, len(is_usable))
     mean_angle = np.arctan2(
         window_sums(np.sin(angle_by_day) * is_usable, days), window_sums(np.cos(angle_by_day) * is_usable, days)

@@ -96,15 +96,19 @@ def unusual_levels(data: CheckInput) -> Iterator[Finding]:
             yield data.finding("scale", name, slice(int(low_days[0]), int(low_days[-1]) + 1), message, _LOOK)
 
 
+def _median_of_three(first: Floats, second: Floats, third: Floats) -> Floats:
+    return np.maximum(np.minimum(first, second), np.minimum(np.maximum(first, second), third))
+
+
 def _gap_to_other_cities(data: CheckInput, name: str) -> Floats:
     """For each run of days. For temperature it is a difference from the others' median, else the log of a ratio."""
 
-    def daily_level(column: str) -> Floats:
-        mean = data.daily_mean(data.published(column))
+    def level(column: str) -> Floats:
+        mean = data.daily_level(column)
         return mean if SERIES[name].unit == "°C" else np.log(np.where(mean > 0, mean, np.nan))
 
-    others = np.median([daily_level(other) for other in in_other_cities(name)], axis=0)
-    return _rolling_median(daily_level(name) - others, _CITY_DAYS)
+    others = _median_of_three(*map(level, in_other_cities(name)))
+    return _rolling_median(level(name) - others, _CITY_DAYS)
 
 
 def cities_apart(data: CheckInput) -> Iterator[Finding]:
@@ -121,7 +125,7 @@ def cities_apart(data: CheckInput) -> Iterator[Finding]:
 
 def implausible_prices(data: CheckInput) -> Iterator[Finding]:
     """A sunny holiday may be negative, but not days on end. Nor do one day's two auctions lie far apart."""
-    means = [data.daily_mean(data.published(name)) for name in TARGETS]
+    means = [data.daily_level(name) for name in TARGETS]
     for name, own, other in zip(TARGETS, means, means[::-1], strict=True):
         for period in data.periods(own < -_NEAR_ZERO_PRICE):
             days = period.stop - period.start

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 import shutil
 import sys
@@ -31,7 +32,6 @@ ReleaseName = Annotated[
     typer.Option("--release", "--version", metavar="RELEASE", help="latest, daily, previous, a version or a folder."),
 ]
 _NUMBER = re.compile(r"([-+]?[\d.,]+( ?%| s)?|-)?")
-_UNLIMITED_WIDTH = 10_000
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -92,26 +92,48 @@ def finish(as_json: bool, result: dict[str, Any], text: str | Iterable[str], sta
 
 def paragraph(text: str) -> str:
     """On a terminal, wrapped to its width between words."""
-    if not sys.stdout.isatty():
+    if (width := _terminal_width()) is None:
         return text
-    return textwrap.fill(text, shutil.get_terminal_size().columns, break_long_words=False, break_on_hyphens=False)
+    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table as text. Columns of numbers are set to the right. On a terminal, cells wrap to fit its width."""
+    """A table as text, with columns of numbers set to the right."""
+    body = [["" if cell is None else _printable(str(cell)) for cell in row] for row in rows]
+    is_numeric = [all(_NUMBER.fullmatch(row[number]) for row in body) for number in range(len(header))]
+    if width := _terminal_width():
+        lines = _fitted(header, body, is_numeric, width)
+    else:  # nothing wraps in a file or a pipe, and cron is spared the import of rich
+        widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
+        formats = [f"{'>' if right else '<'}{width}" for right, width in zip(is_numeric, widths, strict=True)]
+        lines = ["  ".join(map(format, row, formats)) for row in (header, *body)]
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _terminal_width() -> int | None:
+    """None for a file or a pipe, unless COLUMNS asks for a width."""
+    is_limited = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdigit()
+    return shutil.get_terminal_size().columns if is_limited else None
+
+
+def _fitted(header: Sequence[str], body: list[list[str]], is_numeric: list[bool], width: int) -> list[str]:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text  # unlike a str, it is never read as markup
 
-    body = [["" if cell is None else _printable(str(cell)) for cell in row] for row in rows]
     table = Table(box=None, pad_edge=False)
     for number, title in enumerate(header):
-        is_numeric = all(_NUMBER.fullmatch(row[number]) for row in body)
-        table.add_column(Text(title), justify="right" if is_numeric else "left", overflow="fold")
+        # Names and dates are to be copied, so the columns that hold several words give way first.
+        longest_word = max((len(word) for row in (header, *body) for word in row[number].split()), default=0)
+        is_one_word = all(len(row[number].split()) <= 1 for row in body)
+        table.add_column(
+            Text(title),
+            justify="right" if is_numeric[number] else "left",
+            overflow="fold",
+            width=longest_word if is_one_word and " " not in title and longest_word < width // 2 else None,
+        )
     for row in body:
         table.add_row(*map(Text, row))
-
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _UNLIMITED_WIDTH
     drawn = io.StringIO()
     Console(file=drawn, width=width, color_system=None).print(table)
-    return "\n".join(line.rstrip() for line in drawn.getvalue().splitlines())
+    return drawn.getvalue().splitlines()

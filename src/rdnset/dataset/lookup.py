@@ -53,7 +53,10 @@ class Lookup:
             coal = Lookup.at(self, "hard_coal", hours[early], delivery[early])
             cells.put(early[~np.isnan(coal.value)], 0.0, Flag.NOT_REPORTED)
             gaps = gaps[np.isnan(cells.value[gaps])]
-        if not (self.hours.merged(name).rank >= 0).any():
+        merged = self.hours.merged(name)
+        is_known = merged.rank >= 0
+        gaps = gaps[is_known.any() & (hours[gaps] > merged.start + is_known.argmax())]  # others have nothing before
+        if not len(gaps):
             return cells
 
         series, day = SERIES[name], days_of(name, hours[gaps])
@@ -69,6 +72,8 @@ class Lookup:
         gaps, grid = gaps[is_due & ~keeps_to_its_day], self.hours.inputs.grid
         for days_back in range(1, _SIMILAR_DAYS + 1):
             gaps = gaps[np.isnan(cells.value[gaps])]
+            if not len(gaps):
+                break
             earlier = grid.days_before(days_back)[grid.rows_at(hours[gaps])]
             cells.put(gaps, self._read(name, earlier, delivery[gaps]).value, Flag.SIMILAR_DAY)
         return cells

@@ -64,7 +64,15 @@ def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
 def write(table: pa.Table, path: Path) -> None:
     words = [field.name for field in table.schema if field.type == _FLAG_TYPE]  # numbers pack better with no dictionary
     with path.open("wb") as file:
-        pq.write_table(table, file, compression="zstd", use_dictionary=words, write_page_checksum=True)
+        pq.write_table(
+            table,
+            file,
+            compression="zstd",
+            use_dictionary=words,
+            write_statistics=[name for name in table.column_names if name not in words],  # slow for words, and no use
+            write_batch_size=2**16,
+            write_page_checksum=True,
+        )
 
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:

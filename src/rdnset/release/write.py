@@ -18,10 +18,16 @@ def write_release(path: Path, dataset: Dataset, facts: dict[str, Any], origin: P
     scratch.mkdir(parents=True)
     try:
         footer = {"version": path.name, "target": dataset.target, "synthetic": facts["synthetic"]}
-        tables = {name: parquet.values_table(t, footer | {"table": name}) for name, t in dataset.tables.items()}
-        tables |= {name: parquet.flags_table(t, footer | {"table": name}) for name, t in dataset.flagged.items()}
+
+        def write_table(name: str) -> None:
+            if name in dataset.tables:
+                table = parquet.values_table(dataset.tables[name], footer | {"table": name})
+            else:
+                table = parquet.flags_table(dataset.flagged[name], footer | {"table": name})
+            parquet.write(table, scratch / f"{name}.parquet")
+
         with ThreadPoolExecutor(2) as pool:
-            list(pool.map(lambda name: parquet.write(tables[name], scratch / f"{name}.parquet"), tables))
+            list(pool.map(write_table, [*dataset.tables, *dataset.flagged]))
         package = descriptor.describe(scratch, path.name, dataset, facts, origin)
         card = scratch / "README.md"
         card.write_bytes(data_card(package, {name: table.columns for name, table in dataset.tables.items()}).encode())
