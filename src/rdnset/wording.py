@@ -1,6 +1,7 @@
 """Small pieces of English that many messages share."""
 
 from collections.abc import Sequence
+from datetime import date
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
@@ -20,3 +21,7 @@ def some(names: Sequence[str], most: int = 3) -> str:
 def table_name(text: str) -> str:
     """People write `ex-ante`, as in the option that builds it."""
     return text.lower().replace("-", "_")
+
+
+def period(first: date, last: date) -> str:
+    return str(first) if first == last else f"{first} to {last}"

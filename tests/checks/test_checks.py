@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import formats as f
-from support import rdnset
+from support import findings_of, rdnset
 
 AUGUST = slice("2024-08-01", "2024-08-31")
 PRICES = ["fixing_i_price", "fixing_ii_price"]
@@ -78,10 +78,6 @@ def build(market, change, *options, status=4):
     return rdnset("build", "--json", *options, status=status)
 
 
-def found(run, check):
-    return [finding for finding in run.json["findings"] if finding["check"] == check]
-
-
 def test_the_sample_has_nothing_but_its_one_hole(demo):
     assert [(f["check"], f["column"], f["start"]) for f in demo.json["findings"]] == [
         ("hole", "fixing_i_price", "2024-10-27")
@@ -92,13 +88,21 @@ def test_the_sample_has_nothing_but_its_one_hole(demo):
 def test_a_fault_fails_the_release_and_is_named(market, fault):
     change, check, column, provider = FAULTS[fault]
     run = build(market, change)
-    hits = [finding for finding in found(run, check) if finding["column"] == column]
+    hits = [finding for finding in findings_of(run, check) if finding["column"] == column]
     assert any(
         hit["start"] <= "2024-09-03" and hit["end"] >= "2024-07-28" and provider in hit["providers"] for hit in hits
     ), run.err
     assert run.path.is_dir()
     assert not Path("rdnset-data/releases/latest").exists()
-    assert found(rdnset("check", "--json", status=4), check) == found(run, check)
+    assert findings_of(rdnset("check", "--json", status=4), check) == findings_of(run, check)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_way_out_that_a_failed_build_prints_works(market, fault):
+    failed = build(market, FAULTS[fault][0])
+    Path("rdnset.toml").write_text(failed.err.partition("add this to rdnset.toml:")[2])
+    assert rdnset("build", "--json").json["latest"]
 
 
 def test_exports_without_their_minus_fail_even_with_no_generation_to_compare(market):
@@ -106,13 +110,15 @@ def test_exports_without_their_minus_fail_even_with_no_generation_to_compare(mar
     flows = folder / "pse-old-flows.csv"
     flows.write_bytes(flows.read_bytes().replace(b";-", b";"))
     rdnset("import", flows, folder / "instrat-prices.csv")
-    assert "net_import_cz" in {finding["column"] for finding in found(rdnset("build", "--json", status=4), "sign")}
+    assert "net_import_cz" in {
+        finding["column"] for finding in findings_of(rdnset("build", "--json", status=4), "sign")
+    }
     rdnset("check", status=4)
 
 
 def test_warnings_fail_only_under_strict(market):
     run = build(market, stuck, status=0)
-    assert [(f["column"], f["start"], f["end"]) for f in found(run, "frozen")] == [
+    assert [(f["column"], f["start"], f["end"]) for f in findings_of(run, "frozen")] == [
         ("temp_waw", "2024-08-20", "2024-08-21")
     ]
     rdnset("build", "--strict", status=4)
@@ -123,7 +129,7 @@ def test_providers_that_disagree_are_a_warning(market):
     folder = f.write_market(Path("in"), *market)
     (folder / "other.csv").write_text("date_utc,lignite\n2024-08-10 10:00,11000\n")
     rdnset("import", folder)
-    (finding,) = found(rdnset("build", "--json"), "disagreement")
+    (finding,) = findings_of(rdnset("build", "--json"), "disagreement")
     assert (finding["column"], finding["start"], finding["providers"]) == (
         "lignite",
         "2024-08-10",
@@ -141,7 +147,7 @@ def test_latest_stays_until_the_finding_is_accepted_for_its_whole_period(market)
     settings.write_text(accept.format("2024-08-08"))
     rdnset("build", status=4)
     settings.write_text(accept.format("2024-08-07"))
-    assert {finding["accepted"] for finding in found(rdnset("build", "--json"), "copy")} == {"PSE confirmed it"}
+    assert {finding["accepted"] for finding in findings_of(rdnset("build", "--json"), "copy")} == {"PSE confirmed it"}
     assert pointer.read_text().strip() == bad.json["version"]
 
 
@@ -149,7 +155,7 @@ def test_lost_coverage_is_judged_against_the_same_options_and_does_not_wear_off(
     build(market, lambda *_: None, status=0)
     rdnset("import", "--withdraw", "in/pse-old-losses.csv")
     for _ in range(2):
-        lost = found(rdnset("build", "--json", status=4), "coverage")
+        lost = findings_of(rdnset("build", "--json", status=4), "coverage")
         assert [(f["column"], f["start"], f["end"]) for f in lost] == [
             (name, "2024-05-20", "2024-06-13") for name in ("power_loss", "network_loss")
         ]
@@ -162,5 +168,5 @@ def test_lost_coverage_is_judged_against_the_same_options_and_does_not_wear_off(
 
 def test_days_asked_for_after_the_last_price_are_a_hole(demo_copy):
     run = rdnset("build", "--start", "2024-11-01", "--end", "2024-11-20", "--strict", "--json", status=4)
-    holes = [(f["start"], f["end"]) for f in found(run, "hole") if f["column"] == "fixing_i_price"]
+    holes = [(f["start"], f["end"]) for f in findings_of(run, "hole") if f["column"] == "fixing_i_price"]
     assert holes == [("2024-11-10", "2024-11-20")]

@@ -19,8 +19,8 @@ NO_TRADE = 1 << 24
 BY_USER = 1 << 25
 SET_ASIDE_REASONS = {
     BY_USER: "set aside in rdnset.toml",
-    ZERO_DAY: "part of a day of zero prices, which is a placeholder",
-    NO_TRADE: "a zero price with zero volume, which is no trade",
+    ZERO_DAY: "a placeholder in a day of zero prices",
+    NO_TRADE: "no trade, since price and volume are both zero",
     OUT_OF_RANGE: "outside the possible range",
 }
 SET_ASIDE = sum(SET_ASIDE_REASONS)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
 
+from rdnset import wording
 from rdnset.errors import UsageError
 from rdnset.rules import Acceptance
 
@@ -30,7 +31,7 @@ class Finding:
 
     @property
     def period(self) -> str:
-        return str(self.start) if self.start == self.end else f"{self.start} to {self.end}"
+        return wording.period(self.start, self.end)
 
     def fails(self, strict: bool) -> bool:
         return not self.accepted and (strict or self.severity == "error")

@@ -43,5 +43,7 @@ def list_columns(settings: Settings, release_name: str | None, table: str | None
     terms = {name: PROVIDERS[name].licence for name in named if name in PROVIDERS}
     for column in columns.values():
         column["terms"] = [terms[name] for name in column["providers"] if name in terms]
+        if column["restricted"]:  # whatever its providers' usual terms are
+            column["terms"].insert(0, "It may not be passed outside your organisation")
     notice = restriction(release.facts if release else {})
     return Listing(release.version if release else None, tables, list(columns.values()), notice, terms)

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from rdnset.checks.set_aside import describe
 from rdnset.files import write_whole
 from rdnset.jobs.building import BuildResult
 from rdnset.timetypes import Slots
-from rdnset.wording import counted
+from rdnset.wording import counted, period
 
 NOTICES_VERSION = 1
 _ONE_NOTICE_DAYS = 7
@@ -50,7 +49,7 @@ class Notices:
             new = rejected.only(~np.isin(rejected.versions.slot, known))
             named[topic] = np.asarray(np.union1d(named.get(topic, np.zeros(0, int)), rejected.versions.slot))
             for first, last, rows in timegrid.periods(new.days, _ONE_NOTICE_DAYS):
-                place = f"{column_showing(new.name)}, {_period(first, last)} ({new.provider})"
+                place = f"{column_showing(new.name)}, {period(first, last)} ({new.provider})"
                 lines.append(f"set_aside: {place}: {describe(new.only(rows))}. It will be asked for again.")
         self._now |= {topic: _as_runs(slots) for topic, slots in named.items()}
         return lines
@@ -67,7 +66,7 @@ class Notices:
             if topic in self._before or hours >= _LARGE_HOLE_HOURS or last >= recent_from:
                 message = f"{counted(hours, 'hour is', 'hours are')} null"
                 advice = way_to_fill(SERIES[target], first, last)
-                lines.append(f"hole: {target}, {_period(first, last)}: {message}. {advice}")
+                lines.append(f"hole: {target}, {period(first, last)}: {message}. {advice}")
         return lines
 
     def left_out(self, built: BuildResult) -> list[str]:
@@ -91,7 +90,3 @@ def _as_runs(slots: Slots) -> list[list[int]]:
     """Sorted slots as the first and last of each unbroken run."""
     starts = np.flatnonzero(starts_of_groups(slots - np.arange(len(slots))))
     return [[int(run[0]), int(run[-1])] for run in np.split(slots, starts[1:]) if len(run)]
-
-
-def _period(first: date, last: date) -> str:
-    return str(first) if first == last else f"{first} to {last}"

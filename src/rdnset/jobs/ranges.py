@@ -89,4 +89,5 @@ def days_left_out(history: History, options: BuildOptions, days: Grid) -> Iterat
         if first <= last:
             start, end = timegrid.to_date(first), timegrid.to_date(last)
             advice = way_to_fill(SERIES[options.target], start, end)
-            yield f"{options.target} has a hole from {start} to {end}, so the release leaves those days out. {advice}"
+            when = f"on {start}" if start == end else f"from {start} to {end}"
+            yield f"{options.target} has a hole {when}, which the release leaves out. {advice}"

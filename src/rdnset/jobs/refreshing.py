@@ -132,7 +132,7 @@ class Refresh:
             series = some(list(dict.fromkeys(name for column in missing for name in column.inputs)), 12)
             line = (
                 f"Inputs for {built.next_day.day} are due but have not come: {series}. "
-                f"In ex_ante, {some(self.result.missing_inputs, 12)} are null or filled from earlier days. "
+                f"Null in ex_ante, or filled from earlier days: {some(self.result.missing_inputs, 12)}. "
                 "Run `rdnset refresh` again later; `rdnset doctor` shows what the providers answer."
             )
             self._tell("warning", [line], Exit.PARTIAL)

@@ -92,7 +92,10 @@ def _place(destination: str) -> _Place:
 
 
 def publish(release: Release, destination: str | os.PathLike[str], pointers: Sequence[str] = (LATEST,)) -> Published:
-    """Each file is read back after it is written. One that is there already is not sent again."""
+    """Each file is read back after it is written. One that is there already is not sent again.
+
+    The summary of changes is written for the readers of the last of `pointers`.
+    """
     release.require_whole()
     destination = os.fspath(destination)
     contents = {f"{release.version}/{name}": (release.path / name).read_bytes() for name in release.files}
