@@ -144,3 +144,11 @@ def test_holts_two_starts():
     values = 10 + 2 * np.arange(60.0) + np.resize([3, -3, 0], 60)
     assert smoothing.one_step_ahead(values, "holt-first", 48)[:2] == pytest.approx(values[:2])
     assert smoothing.one_step_ahead(values, "holt-line", 48)[0] == pytest.approx(10, abs=0.2)
+
+
+@pytest.mark.parametrize("form", ["holt-first", "holt-line"])
+def test_holt_follows_a_smooth_wave_from_either_start(form):
+    hours = np.arange(24 * 24)
+    values = 0.35 + 0.1 * np.sin(np.pi * (hours % 24) / 24) + np.random.default_rng(0).normal(0, 0.002, len(hours))
+    errors = values - smoothing.one_step_ahead(values, form, 456)
+    assert np.abs(errors).mean() < np.abs(np.diff(values)).mean()

@@ -99,6 +99,7 @@ def test_the_chow_scan_peaks_at_the_break():
     assert [best.r2_below, best.r2_above] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("table", "flag_table"), [("reduced", "flags"), ("ex_ante", "ex_ante_flags")])
 def test_analyze_counts_published_cells_only(demo, table, flag_table):
     found = rdnset("analyze", "--table", table, "--release", demo.path, "--json").json

@@ -138,6 +138,7 @@ def test_a_wrong_option_is_refused(options):
     assert options.split()[1] in settle(short_by_two(), *options.split(), status=2)["error"]
 
 
+@pytest.mark.slow
 def test_the_release_gives_cros_through_13_june_2024_and_cen_in_quarters_after_it():
     frame("2024-06-13", 48, fixing_i_price=300 + np.arange(48)).to_csv("prices.csv", index=False)
     frame("2024-06-13", 24, cros=500 + np.arange(24)).to_csv("cros.csv", index=False)

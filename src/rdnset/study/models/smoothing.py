@@ -13,6 +13,7 @@ from rdnset.study.models.task import Forecast, NotApplicableError, Task, Tick
 from rdnset.study.models.weekly import WEEK
 
 _DAMPINGS = np.linspace(0, 1, 21)  # the share of the trend that is left after each hour
+_QUICK_HOLT = (0.9, 0.1)  # smoothing factors of the level and of the trend
 _SEASONS = {"winters-additive": "add", "winters-multiplicative": "mul"}
 
 
@@ -131,5 +132,8 @@ def one_step_ahead(values: Floats, form: str, fit_length: int) -> Floats:
         model = partial(
             ETSModel, trend="add", initialization_method="known", initial_level=first - slope, initial_trend=slope
         )
-    parameters = model(window).fit(disp=False).params
-    return np.asarray(model(values).smooth(parameters).fittedvalues)
+    fits = [model(window).fit(disp=False)]
+    if form not in _SEASONS:  # from the library's own start, the search can stop at a level that hardly moves
+        fits.append(model(window).fit(start_params=_QUICK_HOLT, disp=False))
+    best = min(fits, key=lambda fit: fit.mse)
+    return np.asarray(model(values).smooth(best.params).fittedvalues)
