@@ -211,7 +211,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--days", type=int, default=365)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--pace", type=float, default=0.2, help="real seconds for one of the providers'")
+    parser.add_argument("--pace", type=float, default=0.5, help="real seconds for one of the providers'")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as work:
         sys.exit(not all(parts[options.part](Path(work), options)))

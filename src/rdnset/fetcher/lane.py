@@ -91,7 +91,7 @@ class Lane:
                 self._plan_fallbacks()
                 self._drop_hopeless()
                 self._announce_finished()
-                # A second connection opens only to a server that is answering.
+                # Further connections open only to a server that is answering.
                 is_answering = any(server.working_feeds and not server.outages for server in self._servers.values())
                 if self._queue and (is_answering or not self._under_way):
                     if not self._asked:

@@ -13,8 +13,8 @@ from rdnset.sources.feed import Feed, Host, Refusal
 from rdnset.sources.layout import Layout
 from rdnset.timegrid import DAY
 
-# It has no known rate limit. A second connection keeps the slow report of losses from holding up the others.
-_API = Host(name="api.raporty.pse.pl", pause=0.2, timeout=120, connections=2)
+# It has no known rate limit. Further connections keep the slow report of losses from holding up the others.
+_API = Host(name="api.raporty.pse.pl", pause=0.2, timeout=120, connections=3)
 _OLD_SITE = Host(name="www.pse.pl", pause=15, timeout=240, slow=True)
 _PAGE_ROWS = 100_000  # the most that the API gives. Each feed's `max_days` fits into one such page.
 _REWRITTEN_DAYS = 32  # PSE rewrites its measurements for 31 days
