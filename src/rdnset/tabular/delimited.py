@@ -11,7 +11,7 @@ import pyarrow.csv
 
 from rdnset import limits
 from rdnset.errors import ReadError
-from rdnset.tabular.table import is_footer
+from rdnset.tabular.annotations import is_footer
 from rdnset.wording import counted
 
 SEPARATORS = ";,\t|"
@@ -46,10 +46,20 @@ def unwrapped(text: str) -> str:
     lines = [line for line in text[:_SAMPLED_CHARACTERS].split("\n")[:_SAMPLED_LINES] if line.strip(SEPARATORS)]
     rows = [found[1] for found in map(_WRAPPED_ROW.fullmatch, lines) if found]
     wrapped_count = sum(any(separator in row for separator in SEPARATORS) for row in rows)
-    if wrapped_count <= len(lines) / 2:
+    if wrapped_count <= len(lines) / 2 and not _has_wrapped_rows_among_plain(text):
         return text
     text = re.sub(r"^[;,\t]+$", "", text, flags=re.MULTILINE)
     return _WRAPPED_ROW.sub(lambda found: found[1].replace('""', '"'), text)
+
+
+def _has_wrapped_rows_among_plain(text: str) -> bool:
+    """A spreadsheet may quote only the rows that need it, such as those with a decimal comma."""
+    header = text[:_SAMPLED_CHARACTERS].partition("\n")[0]
+    separator = max(SEPARATORS, key=header.count)
+    if '"' in header or separator not in header:
+        return False
+    first_wrapped = _WRAPPED_ROW.search(text) if '\n"' in text else None
+    return first_wrapped is not None and first_wrapped[1].count(separator) == header.count(separator)
 
 
 def with_headings_on_one_line(text: str) -> str:

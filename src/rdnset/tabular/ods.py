@@ -1,12 +1,16 @@
 """OpenDocument spreadsheets, as LibreOffice saves them."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from xml.parsers import expat
 
 from rdnset import limits
 from rdnset.errors import ReadError
+
+_DURATION = re.compile(r"PT([0-9]{1,4})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
 
 
 def sheets(content: bytes) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
@@ -21,7 +25,14 @@ def sheets(content: bytes) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for name in book.sheet_names:
-        yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        yield name, ([_mended(cell) for cell in row] for row in rows)
+
+
+def _mended(cell: object) -> object:
+    """The library gives a time of 24:00 or more as the text PT24H00M00S."""
+    found = _DURATION.fullmatch(cell) if isinstance(cell, str) else None
+    return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=float(found[3])) if found else cell
 
 
 def _refuse_doctype(*_: object) -> None:
@@ -46,6 +57,11 @@ class _Extent:
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             self.cell_repeats = abs(int(attributes.get("table:number-columns-repeated", 1)))
             self.column += self.cell_repeats
+            if attributes.get("calcext:value-type") == "error" and "office:value" in attributes:
+                raise ReadError(
+                    f"the formula in row {self.row}, column {self.column} has failed, and would pass for a number. "
+                    "Mend or clear that cell."
+                )
             if any(name.startswith("office:") or name == "table:formula" for name in attributes):
                 self._count(sum(map(len, attributes.values())))
         elif tag == "text:s":

@@ -32,7 +32,7 @@ def read_table(content: bytes) -> pa.Table:
         table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=flat).read(flat, use_threads=False)
         if sum(_unpacked_size(chunk) for column in table.columns for chunk in column.chunks) > _MOST_BYTES:
             raise _too_large()
-        columns = {name: _plain_column(column) for name, column in zip(table.column_names, table.columns, strict=True)}
+        columns = {name: _plain_column(_periods_as_days(schema.field(name), table[name])) for name in flat}
         names = sorted(schema.names, key=lambda name: name not in _index_columns(schema))
         arrays = [columns.get(name, pa.repeat("", len(table))) for name in names]
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
@@ -59,6 +59,21 @@ def _index_columns(schema: pa.Schema) -> list[object]:
     return index if isinstance(index, list) else []
 
 
+def _periods_as_days(field: pa.Field, column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """pandas stores a period as a count from 1970, which would pass for a spreadsheet's serial number."""
+    if isinstance(field.type, pa.ExtensionType):  # only once pandas has been imported
+        name, details = field.type.extension_name.encode(), field.type.__arrow_ext_serialize__()
+    else:
+        metadata = field.metadata or {}
+        name, details = metadata.get(b"ARROW:extension:name"), metadata.get(b"ARROW:extension:metadata", b"")
+    if name != b"pandas.period":
+        return column
+    counts = column.cast(pa.int64())
+    if b'"D"' in details:
+        return counts.cast(pa.int32()).cast(pa.date32())
+    return pa.chunked_array([pa.repeat("a period of pandas, not a timestamp", len(column))])
+
+
 def _plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_float32(column.type):
         return column.cast(pa.string()).cast(pa.float64())  # 0.1 stays 0.1
@@ -66,4 +81,7 @@ def _plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
         return column.cast(pa.float64(), safe=False)
     if pa.types.is_integer(column.type):
         return column
-    return column.cast(pa.string()).fill_null("")  # a timestamp keeps its local time and its offset
+    try:
+        return column.cast(pa.string()).fill_null("")  # a timestamp keeps its local time and its offset
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # it matters only if this column is wanted
+        return pa.chunked_array([pa.repeat(f"a value of the type {column.type}", len(column))])

@@ -11,27 +11,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rdnset import limits, timegrid
-from rdnset.arrays import Floats, Marks, Mask, Rows, rows_where
+from rdnset.arrays import Floats, Marks, Mask, Rows
 from rdnset.errors import ReadError
-from rdnset.tabular import dates
+from rdnset.tabular import annotations, dates
 from rdnset.tabular.numbers import Spellings, spellings
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timetypes import Days, UtcMinutes, WallMinutes
 from rdnset.wording import counted
 
-_FOOTER_WORDS = re.compile(r"(grand)?total|suma?|razem|ogolem|average|mean|srednia|liczbajednostek")
 _LIKE_A_DATE = r"^\d|^[A-Za-z]\S{2,11} \d{1,2},? \d{4}"
-_LIKE_A_NUMBER = r"[-+]?\d[\d., ]*(e0)?"
-_MOST_ANNOTATIONS = 20
 _MEND = "Mend or delete that row, or download the file again."
 
 
 def day_on_clock(wall: WallMinutes) -> Days:
     return np.asarray(wall // timegrid.MINUTES_A_DAY)
-
-
-def is_footer(cells: list[str]) -> bool:
-    return any(_FOOTER_WORDS.fullmatch(key_of(cell)) for cell in cells)
 
 
 @dataclass(frozen=True)
@@ -229,19 +222,8 @@ class Table:
         if is_dated.all():
             return
         columns = [cells.cast(pa.string()).fill_null("") for cells in self.columns]
-        has_text = np.zeros(len(self), bool)  # among the rows without a date
-        for cells in columns:
-            undated = pc.utf8_trim_whitespace(cells.filter(pa.array(~is_dated)))
-            has_text[~is_dated] |= pc.binary_length(undated).to_numpy() > 0
-
-        dated_rows = rows_where(is_dated)
-        harmless = np.zeros(len(self), bool)
-        for row in rows_where(has_text)[:_MOST_ANNOTATIONS]:
-            texts_of_row = [cells[row].as_py().strip() for cells in columns]
-            has_number = any(re.fullmatch(_LIKE_A_NUMBER, text) for text in texts_of_row)
-            is_among_data = len(dated_rows) > 0 and dated_rows[0] < row < dated_rows[-1]
-            repeats_header = texts_of_row == self.names  # files joined end to end
-            harmless[row] = repeats_header or (not is_among_data and (is_footer(texts_of_row) or not has_number))
+        has_text = annotations.have_text(columns, ~is_dated)
+        harmless = annotations.are_harmless(self.names, columns, has_text, is_dated)
         self._refuse_undated(has_text & ~harmless, column, step)
         if harmless.any():
             self.notes.append(
