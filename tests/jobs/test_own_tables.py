@@ -108,6 +108,13 @@ def test_an_unknown_table_is_answered_with_a_command_that_works_once_adapted():
     assert origin(NOON) == ("own", 412.5)
 
 
+def test_the_command_for_a_table_inside_a_zip_names_the_zip():
+    Path("rates.csv").write_text("day,pln_usd\n2023-06-14,4.1255\n")
+    shutil.make_archive("tables", "zip", base_dir="rates.csv")
+    error = rdnset("import", "tables.zip", "--json", status=3).json["files"][0]["error"]
+    assert rdnset(*shlex.split(error.splitlines()[-1])[1:], "--json").json["files"][0]["series"] == ["pln_usd"]
+
+
 def test_a_providers_file_beside_own_tables_stays_the_providers():
     shutil.copy(f.FIXTURES / "fred-dot-for-missing.csv", "fred.csv")
     assert rdnset("import", "--own", "fred.csv", "--json").json["files"][0]["format"] == "FRED's Brent prices"

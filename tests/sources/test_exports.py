@@ -231,3 +231,19 @@ def test_a_refusal_names_the_true_cause(name):
     content, words = TRUE_CAUSES[name]
     with pytest.raises(ReadError, match=words):
         f.parse(content())
+
+
+def test_entsoe_may_write_the_currency_beside_each_price():
+    export = (
+        '"MTU (UTC)","Day-ahead Price [Currency/MWh]","BZN|PL"\n'
+        '"19.11.2019 22:00 - 19.11.2019 23:00","150.25 PLN"\n'
+        '"19.11.2019 23:00 - 20.11.2019 00:00","35.50 EUR"\n'
+        '"20.11.2019 00:00 - 20.11.2019 01:00","N/A"\n'
+    )
+    expected = {"fixing_ii_price": {"2019-11-19T22": 150.25}, "fixing_ii_price_eur": {"2019-11-19T23": 35.5}}
+    assert f.values(f.parse(export)) == expected
+
+
+def test_entsoe_prices_under_a_short_heading():
+    export = "MTU (UTC),Area,Day-ahead (EUR/MWh)\n02/01/2024 05:00:00 - 02/01/2024 06:00:00,BZN|CZ,80.5\n"
+    assert f.values(f.parse(export)) == {"price_cz": {"2024-01-02T05": 80.5}}

@@ -206,7 +206,7 @@ def test_forecasts_count_as_known_in_time_only_on_the_users_word():
         ("id,t,load\n7,2024-02-13 10:00Z,1", {}, "first column, 'id', holds no dates, but 't' does"),
         ("load,t\n1,2024-02-13 10:00Z", {}, "holds no dates"),
         ("t,load,LOAD\n2024-02-13 10:00Z,1,2", {}, "are both load"),
-        ("t,fixing_i_price [EUR/MWh]\n2024-02-13 10:00Z,1", {}, "a unit that fixing_i_price cannot have"),
+        ("t,fixing_i_price [EUR/MWh]\n2024-02-13 10:00Z,1", {}, "that fixing_i_price cannot have"),
         ("day,coal_price\n2024-01-31,11.5\n2024-02-29,12.5", {}, "not dated the 1st"),
         ("t,series,value\n2024-02-13 10:00Z,load,1", {}, "none of its columns bears the name of a series"),
     ],

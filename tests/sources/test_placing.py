@@ -107,6 +107,7 @@ def test_a_whole_day_in_order_is_placed_and_flagged(write, day, hours):
         pytest.param(SPRING, [0, 1, *range(3, 11), *range(10, 19), *range(20, 24)], id="one doubled, one missing"),
         pytest.param(SPRING, [*range(21, 0, -1), 0, 0], id="newest first"),
         pytest.param(AUTUMN, [*range(13), *range(12, 24)], id="a repeat at noon"),
+        pytest.param(SPRING, [0, 1, 4, 3, *range(5, 24)], id="two swapped"),
         pytest.param(PLAIN, [0, 0, *range(1, 23)], id="no clock change"),
     ],
 )
@@ -150,6 +151,28 @@ def test_an_empty_row_may_stand_for_the_skipped_hour(write, empty_row):
     values = values_of(range(23))
     parsed = write(SPRING, range(24), [*values[:empty_row], np.nan, *values[empty_row:]])
     assert positions(parsed, SPRING) == dict(enumerate(values))
+
+
+@pytest.mark.parametrize("write", [pse_load, own_numbers])
+@pytest.mark.parametrize(("day", "count"), [(SPRING, 23), (AUTUMN, 25)])
+def test_a_day_of_clock_change_that_counts_from_0(write, day, count):
+    values = values_of(range(count))
+    assert positions(write(day, range(-1, count - 1), values), day) == dict(enumerate(values))
+
+
+def test_both_passes_may_be_marked():
+    table = f.csv({"Data": AUTUMN, "Godzina": [1, "2a", "2b", *range(3, 25)], "Actual Total Load": range(100, 125)})
+    assert positions(f.parse(table), AUTUMN) == dict(enumerate(range(100, 125)))
+
+
+def test_an_autumn_day_with_the_labels_of_an_ordinary_one_is_pointed_out():
+    assert "2025-10-26 had 25 hours" in pse_load(AUTUMN, range(24), values_of(range(24))).warnings[0]
+
+
+def test_hours_sorted_as_text_keep_their_labels():
+    hours = sorted([0, 1, *range(3, 24)], key=lambda hour: str(hour + 1))
+    values = [100 + hour - (hour > 2) for hour in hours]
+    assert positions(pse_load(SPRING, hours, values), SPRING) == dict(enumerate(range(100, 123)))
 
 
 def test_an_empty_row_in_the_evening_does_not_excuse_a_value_in_the_skipped_hour():

@@ -73,6 +73,25 @@ def test_two_firsts_of_months_are_enough():
         DAILY["fred"](days("MS", 2))
 
 
+@pytest.mark.parametrize("name", DAILY)
+@pytest.mark.parametrize("step", ["ME", "QE", "YE"])
+def test_two_ends_of_periods_are_enough(name, step):
+    with pytest.raises(ReadError, match="but rdnset needs daily"):
+        DAILY[name](days(step, 2))
+
+
+def test_two_days_a_week_apart_are_a_weekly_download_but_may_be_your_own_holes():
+    with pytest.raises(ReadError, match="weekly"):
+        DAILY["fred"](days("W-FRI", 2))
+    assert list(f.values(DAILY["own"](days("W-FRI", 2)))["co2_eur"]) == ["2021-01-01", "2021-01-08"]
+
+
+@pytest.mark.parametrize("name", HOURLY)
+def test_monthly_values_at_another_time_than_midnight(name):
+    with pytest.raises(ReadError, match="monthly"):
+        HOURLY[name](pd.date_range("2021-01-01 12:00", periods=6, freq="MS"))
+
+
 def test_a_monthly_part_is_seen_in_a_file_that_was_joined_from_two():
     later = list(pd.date_range("2024-01-01", periods=300, freq="B").strftime("%Y-%m-%d"))
     with pytest.raises(ReadError, match="monthly"):

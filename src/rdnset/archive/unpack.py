@@ -6,7 +6,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -29,6 +29,7 @@ class Found:
     content: bytes = b""
     error: str = ""
     is_clutter: bool = False  # left by an operating system or by Excel
+    path: str = ""  # of the file on disk that is or holds it
 
 
 @dataclass
@@ -68,7 +69,8 @@ def _walk(path: Path, seen: set[Path]) -> Iterator[Found]:
         else:
             with path.open("rb") as file:
                 content = _read(file)
-            yield from _unpack(Found(place, name, content), 0, _Allowance())
+            for found in _unpack(Found(place, name, content), 0, _Allowance()):
+                yield replace(found, path=place)
     except OSError as error:
         yield Found(place, name, error=f"it cannot be opened: {error.strerror}. Check its permissions.")
     except ReadError as error:

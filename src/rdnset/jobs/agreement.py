@@ -43,7 +43,7 @@ class Agreement:
         shared = counted(self.overlap, "shared day" if series.daily else "shared hour")
         text = (
             f"{self.series} agrees with {' and '.join(self.providers)} on {self.agreeing:,} of {shared}, "
-            f"with a mean difference of {self.mean_difference:.4g} {series.unit}"
+            f"with a mean difference of {_rounded(self.mean_difference)} {series.unit}"
         )
         if not self.is_doubtful:
             return text
@@ -54,10 +54,16 @@ class Agreement:
         if self.better_factor:
             changes.append(f"multiplied by a factor of {self.better_factor:.4g}")
             options.append("the unit in --column")
+        better = _rounded(self.better_difference or 0)
         return (
-            f"{text}. It would fit better, with {self.better_difference:.4g}, if it were {' and '.join(changes)}. "
+            f"{text}. It would fit better, with {better}, if it were {' and '.join(changes)}. "
             f"Check {' and '.join(options)}, and import the file again"
         )
+
+
+def _rounded(difference: float) -> str:
+    """Four figures, without an exponent for what is merely large or all but 0."""
+    return f"{difference:,.0f}" if difference >= 1000 else f"{round(difference, 4):.4g}"
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,7 @@ def _read(cache: ParseCache, found: unpack.Found, options: dict[str, str]) -> _O
         if not parsed.tracks:
             raise ReadError(_why_empty(parsed))
     except UnknownTableError as error:
-        command = f"rdnset import {shlex.quote(found.place)} {error.options}"
+        command = f"rdnset import {shlex.quote(found.path)} {error.options}"
         return FileResult(found.place, "failed", error=f"{error}\n    {command}")
     except ReadError as error:
         return FileResult(found.place, "failed", error=str(error))

@@ -18,6 +18,7 @@ from rdnset.timegrid import HOUR, MINUTES_A_DAY
 DOUBTFUL = -1  # the row may belong to either of two slots
 SPARE = -2  # an empty row that stands for the hour that the clocks skipped
 _NEAR_CHANGE = 2 * HOUR  # labels go astray within this time of a clock change, and by no more than this
+_MOST_DISPLACED = 3
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ def judge(labels: Counts, day: Day, spellings: Sequence[Counts], find_empty: Cal
     nothing_empty = np.zeros(len(labels), bool)
     readings = _by_labels(labels, spellings, nothing_empty)
     if readings:
-        return Verdict(_agreed(readings))
+        slots = _agreed(readings)
+        return None if day.gain != 0 and _has_label_out_of_place(slots) else Verdict(slots)
 
     may_be_spare = find_empty() if day.gain < 0 else nothing_empty
     readings = _by_labels(labels, spellings, may_be_spare)
@@ -93,13 +95,25 @@ def judge(labels: Counts, day: Day, spellings: Sequence[Counts], find_empty: Cal
     if readings and ordered is not None and len(labels) == len(day.clock):
         readings.append(ordered)
     if readings:
-        return Verdict(_agreed(readings))
+        slots = _agreed(readings)
+        return None if _has_label_out_of_place(slots) else Verdict(slots)
     return None if ordered is None else Verdict(ordered, by_order=True)
 
 
 def _agreed(readings: list[Counts]) -> Counts:
     is_agreed = (np.array(readings) == readings[0]).all(axis=0)
     return np.where(is_agreed, readings[0], DOUBTFUL)
+
+
+def _has_label_out_of_place(slots: Counts) -> bool:
+    """In 1, 2, 5, 4, 6 either two rows or just their labels have changed places, and nothing shows which.
+
+    Where many rows are out of order, the file was sorted by something else, and its labels hold.
+    """
+    placed = slots[slots >= 0]
+    in_order = np.sort(placed)
+    displaced = min(int((placed != in_order).sum()), int((placed != in_order[::-1]).sum()))
+    return 0 < displaced <= _MOST_DISPLACED and displaced < len(placed) / 2
 
 
 def _by_labels(labels: Counts, spellings: Sequence[Counts], may_be_spare: Mask) -> list[Counts]:

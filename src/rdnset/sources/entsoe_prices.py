@@ -19,8 +19,9 @@ from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import QUARTER
 from rdnset.timetypes import Durations, UtcMinutes
 
-PRICE = "dayaheadprice((eur|pln|currency)mwh)?"
+PRICE = "dayaheadprice((eur|pln|currency)mwh)?|dayahead(eur|pln)mwh"
 AREA = "(bzn|cta|cty|mba).*"  # on the old site, a last heading with no column under it
+_PRICE_AND_CURRENCY = r"^(?P<price>.*?) ?(?P<currency>[A-Z]{3}|)$"
 
 
 def read_prices(table: Table, when: int, hints: Hints) -> Reading:
@@ -56,10 +57,13 @@ def _add_prices(table: Table, when: int, price: int, series: str, hints: Hints, 
     if series == "price_de" and sequence is None:
         _refuse_other_auction(start, length)
 
+    currency = table.find("currency")
+    if currency is None and "currency" in key_of(table.names[price]):
+        price, currency = table.split(price, _PRICE_AND_CURRENCY, "is not a price like 150.25 PLN")
     taken = Reading()
     taken.add(series, "entsoe", table, price, start, length, marks=RESTRICTED)
     (samples,) = taken.samples
-    is_pln, is_stated = _currencies(table, price, ~np.isnan(samples.raw))
+    is_pln, is_stated = _currencies(table, price, currency, ~np.isnan(samples.raw))
     if series != zones.POLISH_PRICE:
         table.refuse(is_pln, price, "is in PLN, though that zone trades in EUR", "Export it again.")
         reading.samples.append(samples)
@@ -85,10 +89,9 @@ def _refuse_other_auction(start: UtcMinutes, length: Durations) -> None:
         )
 
 
-def _currencies(table: Table, price: int, has_price: Mask) -> tuple[Mask, bool]:
+def _currencies(table: Table, price: int, column: int | None, has_price: Mask) -> tuple[Mask, bool]:
     """Which prices are in PLN, and whether each row says so itself. A heading says EUR even above PLN."""
     heading = key_of(table.names[price])
-    column = table.find("currency")
     if column is not None:
         is_pln, is_euro = table.is_label(column, "pln"), table.is_label(column, "eur")
         if (is_pln | is_euro)[has_price].all():

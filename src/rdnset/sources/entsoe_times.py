@@ -8,7 +8,7 @@ import numpy as np
 
 from rdnset.arrays import Codes, Mask
 from rdnset.errors import ReadError
-from rdnset.sources import placing
+from rdnset.sources import offset_times, placing
 from rdnset.sources.own_options import zone_of
 from rdnset.sources.placing import Labels
 from rdnset.sources.reading import Hints, lengths_of
@@ -100,6 +100,7 @@ def read_starts(table: Table, when: int, values: Sequence[int], hints: Hints) ->
     wall, offset = table.stamps(when)
     if not np.isnan(offset).any():
         start = table.utc_minutes(when)
+        start = start[offset_times.keep_trusted(table, wall, offset, when, values)]
         return start, lengths_of(start)
     step = "Settle it with --timezone Europe/Warsaw or --timezone UTC."
     if not hints.timezone or not np.isnan(offset).all():

@@ -14,6 +14,7 @@ from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
 from rdnset.sources import own_options, units
 from rdnset.sources.own_times import Times, read_times
+from rdnset.sources.own_units import stated_unit
 from rdnset.sources.reading import Hints, Reading, Samples, start_of_days
 from rdnset.sources.spacing import OtherTableError, coarser, is_monthly
 from rdnset.sources.units import Conversion
@@ -50,6 +51,7 @@ def find_header(sheet: Sheet, hints: Hints) -> Header | None:
 
 
 def read_table(table: Table, hints: Hints) -> Reading:
+    headings = list(table.names)  # reading the times may add columns
     time_columns = _time_columns(table, hints)
     columns = _value_columns(table, time_columns, hints)
     for column in columns:
@@ -65,7 +67,7 @@ def read_table(table: Table, hints: Hints) -> Reading:
         if empty := [quoted(table.names[c.index]) for c in columns if table.names[c.index] not in filled]:
             table.notes.append(f"these columns are empty: {some(empty, _MOST_NAMED)}")
     taken = {*time_columns, *(column.index for column in columns)}
-    if others := [quoted(name) for index, name in enumerate(table.names) if name and index not in taken]:
+    if others := [quoted(name) for index, name in enumerate(headings) if name and index not in taken]:
         reading.notes.append(
             f"these columns bear no series' name and were left out: {some(others, _MOST_NAMED)}. "
             "To take one, add --column HEADING=SERIES"
@@ -101,6 +103,8 @@ def _column_named(table: Table, heading: str, option: str) -> int:
 def _time_columns(table: Table, hints: Hints) -> list[int]:
     if not hints.time:
         dated = [column for column in range(len(table.columns)) if starts_with_dates(table, column)]
+        if dated[:1] == [1] and not table.names[0]:
+            return [1]  # pandas writes its row numbers first, without a heading
         if dated and dated[0] > 0:
             raise ReadError(
                 f"its first column, {quoted(table.names[0])}, holds no dates, but {quoted(table.names[dated[0]])} "
@@ -133,29 +137,34 @@ def _value_columns(table: Table, time_columns: list[int], hints: Hints) -> list[
         if named and index not in mapped_columns and named[0] not in mapped_series:
             wanted.append((index, *named))
 
+    unit_cells = _row_of_units(table, time_columns[0])
     columns: dict[str, _Column] = {}
     for index, series, unit in wanted:
         heading = table.names[index]
         if index in time_columns:
             raise ReadError(f"the column {quoted(heading)} cannot be the time as well. Name the time with --time.")
-        conversion = units.conversion(series, unit or _unit_in(heading, series))
+        is_from_table = not unit
+        unit = unit or stated_unit(heading, unit_cells[index], series)
+        conversion = units.conversion(series, unit)
         if conversion is None:
+            known = " or ".join(units.conversions(series))
             raise ReadError(
-                f"the column {quoted(heading)} names a unit that {series} cannot have. "
-                f"Say what it is with --column HEADING={series}:UNIT, in {' or '.join(units.conversions(series))}."
+                f"the column {quoted(heading)} names a unit, {quoted(unit)}, that {series} cannot have. Convert its "
+                f"values, or say what they are with --column HEADING={series}:UNIT, in {known}."
             )
+        if is_from_table and (conversion.factor != 1 or conversion.series != series):
+            table.notes.append(f"the column {quoted(heading)} was converted from {unit}, which the table names")
         if conversion.series in columns:
             twin = table.names[columns[conversion.series].index]
             raise ReadError(f"the columns {quoted(twin)} and {quoted(heading)} are both {series}. Delete one of them.")
-        columns[conversion.series] = _Column(index, unit=unit or _unit_in(heading, series), conversion=conversion)
+        columns[conversion.series] = _Column(index, unit=unit, conversion=conversion)
     return list(columns.values())
 
 
-def _unit_in(heading: str, series: str) -> str:
-    """What a mapped heading has in brackets, if that is a unit of any series. It may be a remark instead."""
-    found = _WITH_UNIT.fullmatch(heading.strip()[:200])
-    is_unit = found is not None and any(units.conversion(name, found[2]) for name in (series, *SERIES))
-    return found[2] if found and is_unit else ""
+def _row_of_units(table: Table, time_column: int) -> list[str]:
+    """The cells right below the headings, if no time stands among them."""
+    cells = [str(column[0]) if len(table) else "" for column in table.columns]
+    return [""] * len(cells) if re.search(r"\d", cells[time_column]) else cells
 
 
 def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Iterator[Samples]:

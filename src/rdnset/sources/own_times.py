@@ -10,7 +10,7 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.arrays import Counts, Floats, Mask
 from rdnset.errors import ReadError
-from rdnset.sources import day_order, placing
+from rdnset.sources import day_order, offset_times, placing
 from rdnset.sources.day_order import Day, Spelling
 from rdnset.sources.own_options import zone_of
 from rdnset.sources.placing import Convention, Labels
@@ -22,6 +22,7 @@ from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER, WARSAW, WHOLE_DAY
 from rdnset.timetypes import Days, Durations, UtcMinutes, WallMinutes
 
 _MOST_HOURS = 25
+_HALF_HOURS = 48
 _QUARTER_HEADING = r".*(kwadrans|quarter|15min).*|q|qh"
 
 
@@ -57,9 +58,17 @@ def _lengths_among_quarters(instants: UtcMinutes) -> Durations:
 
 def read_times(table: Table, columns: Sequence[int], values: Sequence[int], hints: Hints, *, daily: bool) -> Times:
     """Rows that cannot be placed are dropped from `table`. `daily` says that only daily series are wanted from it."""
+    ranges = clock_labels.split_dated_ranges(table, columns[0]) if len(columns) == 1 else None
+    if ranges is None:
+        return _read_labels(table, columns, values, hints, daily=daily)
+    starts, lengths = ranges
+    all_rows = table.rows
+    times = _read_labels(table, [starts], values, replace(hints, labels="start"), daily=daily)
+    return replace(times, stated_length=lengths[np.isin(all_rows, table.rows)])
+
+
+def _read_labels(table: Table, columns: Sequence[int], values: Sequence[int], hints: Hints, *, daily: bool) -> Times:
     shift = int(hints.shift_days or 0) * MINUTES_A_DAY
-    if len(columns) == 1 and (starts := clock_labels.split_off_starts(table, columns[0])) is not None:
-        columns, hints = [starts], replace(hints, labels="start")
     wall, offset = table.stamps(columns[0])
     is_unix = table.is_label(columns[0], r"[12]\d{9}(000)?") if _starts_like_unix(table, columns[0]) else False
     offset = np.where(is_unix, 0, offset)
@@ -98,6 +107,7 @@ def _from_offsets(
     if hints.timezone not in (None, "UTC") and not offset.any():
         table.warnings.append(f"its times say that they are UTC, so --timezone {hints.timezone} was not applied")
     if not hints.shift_days:
+        instants = instants[offset_times.keep_trusted(table, wall, offset, column, values)]
         return _with_days(instants, are_ends=are_ends)
     # A day later is the same time on Warsaw's clock, which is not always 24 hours later.
     shifted = timegrid.to_wall(instants) + int(hints.shift_days) * MINUTES_A_DAY
@@ -108,7 +118,14 @@ def _from_offsets(
 def _from_wall_times(table: Table, wall: WallMinutes, column: int, values: Sequence[int], hints: Hints) -> Times:
     zone, are_ends = _zone_and_side(table, column, hints)
     days, minute = np.divmod(wall, MINUTES_A_DAY)
+    if not are_ends and (minute == 0).any():
+        _refuse_24_00(table, column)
     return _from_clock_times(table, days, minute, False, values, zone, are_ends=are_ends)
+
+
+def _refuse_24_00(table: Table, column: int) -> None:
+    is_24_00 = table.is_label(column, r"(.*[ t])?24:00(:00)?")
+    table.refuse(is_24_00, column, "cannot be a start", "Times that run to 24:00 are ends: give --labels end.")
 
 
 def _from_clock_times(
@@ -153,10 +170,13 @@ def _from_day_and_clock(table: Table, days: Days, column: int, values: Sequence[
 
     zone, are_ends = _zone_and_side(table, column, hints)
     if clock.kind == "time":
+        if not are_ends:
+            _refuse_24_00(table, column)
         return _from_clock_times(table, days, clock.value, clock.second_pass, values, zone, are_ends=are_ends)
     step = _steps_of_numbers(days, clock.value, table.names[column])
     if are_ends:
-        table.refuse(clock.value == 0, column, "cannot be an end", "If the numbers run from 0, give --labels start.")
+        is_zero = (clock.value == 0) & ~placing.has_clock_change(days, zone)  # such a day is judged as a whole
+        table.refuse(is_zero, column, "cannot be an end", "If the numbers run from 0, give --labels start.")
     elif clock.value.min() > 0 and (clock.value * step >= WHOLE_DAY).any():
         first_hint = "The numbers run from 1, so they name the ends of the intervals: give --labels end."
         table.refuse(clock.value * step >= WHOLE_DAY, column, "cannot be a start", first_hint)
@@ -171,6 +191,12 @@ def _steps_of_numbers(days: Days, numbers: Counts, heading: str) -> Durations:
     quarter_days = np.unique(days[numbers > _MOST_HOURS])
     if not len(quarter_days):
         return np.asarray(np.full(len(days), HOUR))
+    counts_a_day = np.unique(days, return_counts=True)[1]
+    if numbers.max() <= _HALF_HOURS + 2 and (np.abs(counts_a_day - _HALF_HOURS) <= 2).any():
+        raise ReadError(
+            f"the numbers in the column {quoted(heading)} stop at {numbers.max()}, so they may count half-hours. Give "
+            "hours or quarter-hours. If these are the quarters of half a day, call that column Quarter."
+        )
     other_days, row_counts = np.unique(days[~np.isin(days, quarter_days)], return_counts=True)
     earlier_counts = row_counts[other_days < quarter_days[0]]
     starts_with_hours = bool((earlier_counts >= 23).any())
@@ -206,6 +232,10 @@ def _with_days(instants: UtcMinutes, *, are_ends: bool) -> Times:
 
 def _zone_and_side(table: Table, column: int, hints: Hints) -> tuple[tzinfo, bool]:
     if hints.timezone and hints.labels:
+        if "utc" in re.split("[^a-z]+", table.names[column].lower()) and hints.timezone != "UTC":
+            table.warnings.append(
+                f"the column {quoted(table.names[column])} names UTC, but was read with --timezone {hints.timezone}"
+            )
         return zone_of(hints.timezone), hints.labels == "end"
     lacking = []
     if not hints.timezone:

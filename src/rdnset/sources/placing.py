@@ -88,6 +88,11 @@ def steps_by_day(days: Days, minute: Counts) -> Durations:
     return np.where(np.isin(days, days[minute % HOUR != 0]), QUARTER, HOUR)
 
 
+def has_clock_change(days: Days, zone: tzinfo) -> Mask:
+    changes = [day for day in np.unique(days).tolist() if len(set(_offsets(day, zone))) > 1]
+    return np.isin(days, changes)
+
+
 def is_repeated(wall: WallMinutes, zone: tzinfo) -> Mask:
     """The times that the zone's clocks showed twice."""
     repeated: list[int] = []
@@ -168,6 +173,11 @@ def locate(
             placement.doubtful[part] = verdict.slots == DOUBTFUL
             placement.spare[part] = verdict.slots == SPARE
             placement.by_order[part] = verdict.by_order
+        if convention.always_marks and _lacks_only_second_pass(codes[rows], day):
+            placement.warnings.append(
+                f"{_days_of(labels, np.isin(labels.day, labels.day[rows]))} had 25 hours, but its rows are those of an "
+                "ordinary day. They were placed by their labels, so if they were simply counted, most are an hour late"
+            )
     _report(placement, table, labels)
     return placement
 
@@ -205,6 +215,12 @@ class _Judge:
         for position, content in enumerate(zip(self.codes[rows].tolist(), *cells, strict=True)):
             first_of.setdefault(repr(content), position)
         return np.isin(np.arange(len(rows)), list(first_of.values()))
+
+
+def _lacks_only_second_pass(codes: Counts, day: Day) -> bool:
+    """A script that keeps the hours 1 to 24 has dropped either 2A or the 25th hour."""
+    ordinary_day = np.arange(day.step, MINUTES_A_DAY + 1, day.step)
+    return day.gain > 0 and np.array_equal(codes, ordinary_day)
 
 
 def _days_with_repeats(day_index: Counts, codes: Counts, group: Counts) -> Counts:
@@ -254,8 +270,8 @@ def _report(placement: Placement, table: Table, labels: Labels) -> None:
         day_count = len(np.unique(labels.day[placement.untrusted]))
         placement.warnings.append(
             f"{counted(day_count, 'day')} had to be left out ({_days_of(labels, placement.untrusted)}, from row "
-            f"{table.rows[placement.untrusted][0]}): a label is repeated or does not exist on that day's clock, and "
-            "the number and order of the rows do not show which interval each one holds"
+            f"{table.rows[placement.untrusted][0]}): a label is repeated, out of place or not on that day's clock, "
+            "and the number and order of the rows do not show which interval each one holds"
         )
 
 

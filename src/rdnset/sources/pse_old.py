@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from rdnset import timegrid
 from rdnset.arrays import Codes, Counts
 from rdnset.errors import GarbledError
@@ -13,7 +15,7 @@ from rdnset.sources.reading import Hints, Reading
 from rdnset.sources.spacing import OtherTableError
 from rdnset.tabular import clock_labels
 from rdnset.tabular.table import Table
-from rdnset.timegrid import HOUR
+from rdnset.timegrid import HOUR, WARSAW
 from rdnset.timetypes import UtcMinutes
 
 _DAY, _HOUR = "data|date", "godzina|godz|hour"
@@ -40,7 +42,8 @@ def hour_starts(table: Table, when: int, units: Codes | None = None) -> UtcMinut
     """Rows can be absent, so each is placed by its label. A day whose labels are off may be dropped from `table`."""
     days, column = table.days(when), table.need(_HOUR)
     hours = clock_labels.read(table, column)
-    is_odd = (hours.value < 1) | (hours.value > _MOST_HOURS) | (hours.kind != "number")
+    least_hour = np.where(placing.has_clock_change(days, WARSAW), 0, 1)  # such a day is judged as a whole
+    is_odd = (hours.value < least_hour) | (hours.value > _MOST_HOURS) | (hours.kind != "number")
     table.refuse(is_odd, column, "is not an hour from 1 to 24, or 2A")
     labels = Labels(day=days, minute=hours.value * HOUR, step=HOUR, second_pass=hours.second_pass)
     values = [other for other in range(len(table.columns)) if other not in (when, column)]

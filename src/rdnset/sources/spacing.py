@@ -11,6 +11,7 @@ import numpy as np
 
 from rdnset import timegrid
 from rdnset.arrays import Counts, Mask, runs
+from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
 from rdnset.sources.reading import Reading, Samples
@@ -48,7 +49,10 @@ def require_spacing(reading: Reading) -> None:
         by_series[samples.series].append(samples)
     for name, group in by_series.items():
         starts, step = _starts_with_values(group)
-        spacing = _coarse_spacing(name, starts, step) if len(starts) > 1 else None
+        is_own = group[0].provider in (OWN, OWN_PREFERRED)
+        if len(starts) == 1 and step == WHOLE_DAY and not is_monthly(name) and _are_firsts_of_months(starts):
+            reading.notes.append(f"its one value of {name} is dated the 1st. If it is a month's, withdraw the file")
+        spacing = _coarse_spacing(name, starts, step, is_own=is_own) if len(starts) > 1 else None
         if spacing:
             raise coarser(spacing, _needed(name, step), f"its values of {name}")
 
@@ -72,15 +76,12 @@ def is_monthly(name: str) -> bool:
     return name == "coal_price"
 
 
-def _coarse_spacing(name: str, starts: Counts, step: int) -> str | None:
+def _coarse_spacing(name: str, starts: Counts, step: int, *, is_own: bool) -> str | None:
     gaps = np.diff(starts)
     if gaps.max() <= step:
         return None
     finest_allowed = _SPACINGS["monthly"][1] if is_monthly(name) else step
-    is_day = _are_midnights(starts)
-    least_gaps = 2 if is_day.all() else _LEAST_GAPS
-    if step == WHOLE_DAY and _are_firsts_of_months(starts):
-        least_gaps = 1
+    least_gaps = _gaps_needed(starts, is_own=is_own)
     for spacing, (least, most) in _SPACINGS.items():
         if least <= finest_allowed:
             continue
@@ -89,18 +90,21 @@ def _coarse_spacing(name: str, starts: Counts, step: int) -> str | None:
         if step != WHOLE_DAY and least > _SPACINGS["monthly"][1] and _are_sundays(starts):
             continue  # the hour that a provider loses every autumn is rightly given once a year
         fits = (gaps >= least) & (gaps <= most)
-        if least > WHOLE_DAY:
-            fits &= is_day[:-1]
-        is_usual = fits.sum() >= least_gaps and fits.mean() >= _USUAL_SHARE
+        is_usual = fits.sum() >= (least_gaps if most >= WHOLE_DAY else _LEAST_GAPS) and fits.mean() >= _USUAL_SHARE
         if is_usual or (most >= WHOLE_DAY and _longest_run(fits) >= _LONG_RUN):
             return spacing
     return None
 
 
-def _are_midnights(starts: Counts) -> Mask:
-    """In UTC or in Warsaw."""
-    in_utc = starts % WHOLE_DAY == 0
-    return in_utc if in_utc.all() else in_utc | (timegrid.to_wall(starts) % WHOLE_DAY == 0)
+def _gaps_needed(starts: Counts, *, is_own: bool) -> int:
+    """How many regular gaps prove a coarser series. A download has no holes, but a user may fill just two."""
+    nearest_midnights = (starts + WHOLE_DAY // 2) // WHOLE_DAY * WHOLE_DAY
+    lead = nearest_midnights - starts
+    are_midnights = np.isin(lead, (0, HOUR, 2 * HOUR)).all()  # in UTC, or in Warsaw's winter or summer
+    if not are_midnights:
+        return _LEAST_GAPS
+    are_month_ends = _are_firsts_of_months(nearest_midnights + WHOLE_DAY)
+    return 1 if not is_own or are_month_ends or _are_firsts_of_months(nearest_midnights) else 2
 
 
 def _are_sundays(starts: Counts) -> bool:

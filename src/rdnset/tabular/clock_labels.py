@@ -13,7 +13,7 @@ from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER
 
 Kind = Literal["number", "time", "range"]
 _KINDS: tuple[Kind, ...] = ("number", "time", "range")
-_NUMBER = re.compile(r"[hq]? ?([0-9]{1,3})(?:[.,]0+)? ?(a?)")
+_NUMBER = re.compile(r"[hq]? ?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)")
 _SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]+)?e\+?0?[012]")
 _SIDE = r"([0-9]{1,2})(a?)(?::([0-9]{2})(?::00)?)?"
 _RANGE = re.compile(rf"{_SIDE} ?- ?{_SIDE}")
@@ -58,8 +58,8 @@ def read(table: Table, column: int) -> ClockLabels:
     )
 
 
-def split_off_starts(table: Table, column: int) -> int | None:
-    """If a column holds dated ranges, add a column of their starts.
+def split_dated_ranges(table: Table, column: int) -> tuple[int, Counts] | None:
+    """If a column holds dated ranges, add a column of their starts. Gives that column, and each range's length.
 
     2024-01-31 06:00-07:00 could be a time with an offset, so the first few rows must all last an hour or a quarter.
     """
@@ -67,7 +67,12 @@ def split_off_starts(table: Table, column: int) -> int | None:
         found = re.fullmatch(_DATED_RANGE, str(cell).strip()[:100])
         if not found or _label(f"{found['clock']}-{found['end']}").kind < 0:
             return None
-    return table.split(column, _DATED_RANGE, "is not a range like those above it")[0]
+    starts, *sides = table.split(column, _DATED_RANGE, "is not a range like those above it")
+    ranges = [f"{start}-{end}" for start, end in zip(*(table.columns[side].to_pylist() for side in sides), strict=True)]
+    length_of = {text: _label(text).length for text in set(ranges)}
+    lengths = np.array([length_of[text] for text in ranges])
+    table.refuse(lengths == 0, column, "is neither an hour nor a quarter")
+    return starts, lengths
 
 
 def _label(text: str) -> _Label:
