@@ -1,20 +1,13 @@
 """The program as a whole: its shape, its start, its settings, and the places where it must run."""
 
 import ast
-import re
-import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-import formats as f
-import rdnset as api
-from rdnset.errors import ReadError
-from rdnset.sources import formats
-from support import ROOT, findings_of, in_a_process, rdnset
+from support import ROOT, in_a_process, rdnset
 
 FLOW = [
     "about",
@@ -126,43 +119,7 @@ def test_on_an_empty_folder_a_command_names_the_next_step(call):
     assert "`rdnset " in error or "--data-dir" in error
 
 
-def test_a_data_folder_of_format_1_opens_whole():
-    shutil.copytree(f.FIXTURES / "data-folder-v1", "rdnset-data")
-    stored = api.load("full")
-    assert (len(stored), stored["pln_usd"].iloc[0], stored["fixing_i_price"].iloc[1]) == (24, 4.25, 301)
-    assert rdnset("verify", "--json").json["ok"]
-    assert rdnset("status", "--json").json["warnings"] == []
-    holes = [finding for finding in rdnset("check", "--json").json["findings"] if finding["check"] == "hole"]
-    assert {finding["accepted"] for finding in holes} == {"It is a small sample"}
-    rebuilt = rdnset("build", "--json").table()
-    assert rebuilt[stored.columns].reset_index(drop=True).equals(stored)
-    assert rdnset("build", "--as-of", "2025-02-14T08:00Z", "--json").table()["pln_usd"].iloc[0] == 9
-
-
 def test_a_provider_with_corrections_is_named_only_in_sources_and_the_catalogue():
     """The one exception is its option of `import`."""
     naming = {path.relative_to(SOURCE) for path in SOURCE.rglob("*.py") if "instrat" in path.read_text("utf-8").lower()}
     assert {path.as_posix() for path in naming if path.parts[0] not in ("sources", "catalog")} == {"cli/importing.py"}
-
-
-def test_after_an_upgrade_a_value_that_is_no_longer_read_warns_and_stops_nothing(monkeypatch):
-    Path("rates.csv").write_text("data;1USD\n20250213;4,2500\n")
-    Path("prices.csv").write_bytes(f.instrat_prices(f.wall(f.hours("2025-02-13", "2025-02-13")), range(300, 324)))
-    rdnset("import", "rates.csv", "prices.csv")
-    rdnset("build")
-    for module in ("archive.store", "jobs.baseline"):
-        monkeypatch.setattr(f"rdnset.{module}.PARSER_VERSION", 999)
-    read_file = formats.read_file
-
-    def stricter(content, hints):
-        if b"1USD" in content:
-            raise ReadError("it has one value a month.")
-        return read_file(content, hints)
-
-    monkeypatch.setattr(formats, "read_file", stricter)
-    run = rdnset("build", "--json")
-    assert "is no longer used: it has one value a month. `rdnset import --withdraw" in run.err
-    assert [(each["column"], each["severity"]) for each in findings_of(run, "coverage")] == [("pln_usd", "warning")]
-    for call in re.findall(r"`rdnset (import --withdraw .*?)`", run.err):
-        rdnset(*shlex.split(call))
-    assert "no longer used" not in rdnset("build").err

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from rdnset import limits, timegrid
+from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.timegrid import HOUR, WHOLE_DAY
 
 
@@ -27,6 +28,10 @@ class SetAside:
     end: date | datetime
     reason: str
     provider: str | None = None  # by default, every provider's
+
+    def covers(self, provider: str) -> bool:
+        """`own` means all the user's own tables, preferred or not."""
+        return self.provider in (None, provider) or (self.provider, provider) == (OWN, OWN_PREFERRED)
 
     def slots(self, step: int) -> range:
         return slots_between(self.start, self.end, step)

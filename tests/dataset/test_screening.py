@@ -62,7 +62,14 @@ def test_one_impossible_hour_is_a_gap_and_is_shown(load):
 def test_the_next_provider_takes_its_place(load):
     take_load(load.mask(load.index == NOON, 99_999))
     with_own(load + 5, "load")
-    assert cell(build(), "load") == (load[NOON] + 5, "observed")
+    run = build()
+    assert (cell(run, "load"), "still used" in run.err) == ((load[NOON] + 5, "observed"), False)
+
+
+def test_a_rule_that_names_the_wrong_provider_is_not_passed_over_in_silence(load):
+    take_load(load)
+    Path("rdnset.toml").write_text('[[set_aside]]\ncolumn = "load"\nprovider = "own"\nstart = 2025-02-10\nreason = "x"')
+    assert "own has no values there, so those of pse are still used" in build().err
 
 
 def test_a_correction_ends_it_although_the_bad_version_was_the_one_at_the_cut_off(load, clock):

@@ -45,6 +45,15 @@ def test_own_values_fill_holes_unless_they_are_preferred(provider):
     assert origin(NOON)[0] == "instrat"
 
 
+@pytest.mark.parametrize(
+    ("day", "prices", "warns"),
+    [("2026-06-10", range(96), True), ("2026-06-11", range(96), False), ("2026-06-10", np.repeat(range(24), 4), False)],
+)
+def test_quarters_from_before_an_auction_had_any_are_warned_of(day, prices, warns):
+    write_own(prices, pd.date_range(day, periods=96, freq="15min", tz="Europe/Warsaw"))
+    assert ("fixing_i_price was still hourly" in rdnset("import", "--own", "own.csv").err) == warns
+
+
 def test_the_options_are_stored_with_the_file():
     Path("moje.csv").write_text("Doba;Godzina;Cena;Popyt\n13.06.2023;13;412,5;19,25\n")
     options = "--time Doba,Godzina --timezone europe/warsaw --labels end --shift-days 1"

@@ -99,7 +99,7 @@ def _impossible(rejected: Rejected) -> Iterator[Finding]:
 
 def _by_user(rejected: Rejected, rules: Sequence[SetAside]) -> Iterator[Finding]:
     for rule in rules:
-        if rule.series in (rejected.name, rejected.series.name) and rule.provider in (None, rejected.provider):
+        if rule.series in (rejected.name, rejected.series.name) and rule.covers(rejected.provider):
             slots = rule.slots(rejected.series.step)
             named = rejected.only((rejected.versions.slot >= slots.start) & (rejected.versions.slot < slots.stop))
             if named.versions:

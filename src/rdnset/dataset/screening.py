@@ -4,7 +4,7 @@ All that follows sees them as never published: an earlier version or the next pr
 a gap. They stay in `History.set_aside`, for the findings and for `explain`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,6 +36,27 @@ def screened(history: History, rules: Sequence[SetAside] = (), accepted: Sequenc
     return replace(history, versions=kept, set_aside=set_aside)
 
 
+def misdirected_rules(history: History, rules: Sequence[SetAside]) -> Iterator[str]:
+    """A warning for each rule that names a provider with no values there, while another's are still in use."""
+    for rule in rules:
+        if any(rule.covers(provider) for provider in _providers_within(rule, history, history.set_aside)):
+            continue
+        if others := _providers_within(rule, history, history.versions):
+            yield (
+                f"rdnset.toml sets {rule.series} aside from {rule.start}, but {rule.provider} has no values there, so "
+                f"those of {' and '.join(others)} are still used. If you meant these, change or remove `provider`."
+            )
+
+
+def _providers_within(rule: SetAside, history: History, values: Mapping[tuple[str, str], Versions]) -> list[str]:
+    providers = {
+        provider
+        for (name, provider), versions in values.items()
+        if rule.series in (name, SERIES[name].euros_of) and _within(versions, rule.slots(step_in(history, name))).any()
+    }
+    return sorted(providers)
+
+
 def _marks(
     series: Series,
     provider: str,
@@ -53,7 +74,7 @@ def _marks(
         if acceptance.check == "range" and (acceptance.column == "*" or series_shown_by(acceptance.column) == name):
             marks[_within(versions, slots_between(acceptance.start, acceptance.end, step))] &= ~np.uint32(OUT_OF_RANGE)
     for rule in rules:
-        if rule.series in (name, series.name) and rule.provider in (None, provider):
+        if rule.series in (name, series.name) and rule.covers(provider):
             marks[_within(versions, rule.slots(step))] |= BY_USER
     return marks
 

@@ -19,6 +19,7 @@ from rdnset.dataset import tables
 from rdnset.dataset.incomplete import without_incomplete
 from rdnset.dataset.provenance import Provenance, provenance, series_used
 from rdnset.dataset.readiness import Readiness, readiness
+from rdnset.dataset.screening import misdirected_rules
 from rdnset.dataset.tables import Dataset, Shape
 from rdnset.jobs.baseline import Baseline
 from rdnset.jobs.options import BuildOptions
@@ -87,7 +88,7 @@ def build(
     quarters = (
         screened_history(archive, settings, as_of, mends=options.mends, step=QUARTER) if options.quarters else None
     )
-    warnings = archive.complaints()
+    warnings = [*archive.complaints(), *misdirected_rules(history, settings.set_aside)]
 
     days = choose_range(history, options, as_of)
 

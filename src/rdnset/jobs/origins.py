@@ -83,7 +83,7 @@ class OriginFinder:
         return found
 
     def _users_reason(self, names: tuple[str, str], provider: str, slot: Slot, step: int) -> str:
-        rules = (rule for rule in self.settings.set_aside if rule.series in names and rule.provider in (None, provider))
+        rules = (rule for rule in self.settings.set_aside if rule.series in names and rule.covers(provider))
         return next(rule.reason for rule in rules if int(slot) in rule.slots(step))
 
     def _gather_raw(self, origin: Origin, entry: Entry, slot: Slot, step: int, *, is_converted: bool) -> Iterator[str]:

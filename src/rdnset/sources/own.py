@@ -10,6 +10,7 @@ from rdnset import timegrid
 from rdnset.arrays import Floats, Mask
 from rdnset.catalog.marks import IN_TIME
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
+from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
 from rdnset.sources import own_options, units
@@ -22,6 +23,7 @@ from rdnset.tabular.sheets import Header, Sheet, starts_with_dates
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 from rdnset.timegrid import HOUR, QUARTER, WHOLE_DAY
+from rdnset.timetypes import UtcMinutes
 from rdnset.wording import some
 
 FORMAT = "Your own table"
@@ -192,6 +194,11 @@ def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Itera
         )
     for minutes in np.unique(length).tolist():
         rows = length == minutes
+        if minutes == QUARTER and _has_quarters_too_early(series, start[rows], raw[has_value][rows]):
+            table.warnings.append(
+                f"the quarter-hours of {quoted(heading)} differ within an hour before {series.quarters_from}, when "
+                f"{series.name} was still hourly, so only each hour's mean is used. Check that it is this series"
+            )
         factor = column.conversion.factor * (HOUR / minutes if column.conversion.is_energy else 1)
         yield Samples(
             series=series.name,
@@ -206,6 +213,16 @@ def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Itera
             how=_in_words(column, factor, hints),
             marks=marks[rows],
         )
+
+
+def _has_quarters_too_early(series: Series, start: UtcMinutes, values: Floats) -> bool:
+    """Whether an hour has several values, on a day when the series had only one."""
+    if series.quarters_from is None:
+        return False
+    is_early = start < timegrid.midnight(timegrid.day_number(series.quarters_from)) * HOUR
+    hours = start[is_early] // HOUR
+    different_pairs = np.unique(np.column_stack([hours, values[is_early]]), axis=0)
+    return len(different_pairs) > len(np.unique(hours))
 
 
 def _days_without_hours(times: Times, heading: str) -> ReadError:

@@ -1,0 +1,90 @@
+"""What users have stored keeps opening. The data folders in `fixtures/` are synthetic, and are never made again."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import formats as f
+import rdnset as api
+from rdnset.errors import ReadError
+from rdnset.sources import formats
+from support import findings_of, rdnset
+
+
+def test_a_data_folder_of_format_1_opens_whole():
+    shutil.copytree(f.FIXTURES / "data-folder-v1", "rdnset-data")
+    stored = api.load("full")
+    assert (len(stored), stored["pln_usd"].iloc[0], stored["fixing_i_price"].iloc[1]) == (24, 4.25, 301)
+    assert rdnset("verify", "--json").json["ok"]
+    assert rdnset("status", "--json").json["warnings"] == []
+    holes = [finding for finding in rdnset("check", "--json").json["findings"] if finding["check"] == "hole"]
+    assert {finding["accepted"] for finding in holes} == {"It is a small sample"}
+    rebuilt = rdnset("build", "--json").table()
+    assert rebuilt[stored.columns].reset_index(drop=True).equals(stored)
+    assert rdnset("build", "--as-of", "2025-02-14T08:00Z", "--json").table()["pln_usd"].iloc[0] == 9
+
+
+@pytest.fixture
+def refreshed_folder(clock):
+    """One refresh on own tables. Quarter n from 2026-07-19 has the price 300.5 + n, and the load 15 + n / 100 GW.
+
+    The load is zero at 10:00 on the first day, and a rule sets the price at 05:00 aside. The wind forecast for
+    hour h of 2026-07-21 is 1000 + h, and was imported with --in-time.
+    """
+    shutil.copytree(f.FIXTURES / "data-folder-v1-synthetic-refresh", "rdnset-data")
+    clock("2026-07-20T09:45+02:00")
+
+
+def test_a_stored_release_with_quarters_opens_whole(refreshed_folder):
+    assert rdnset("verify", "daily", "--json").json["ok"]
+    assert rdnset("check", "--json").json["passed"]
+    assert rdnset("status", "--json").json["warnings"] == []
+    assert api.load("full_15min", version="daily")["fixing_i_price"].iloc[:2].tolist() == [300.5, 301.5]
+
+
+def test_stored_own_tables_and_rules_keep_their_meaning(refreshed_folder):
+    rdnset("build", "--ex-ante", "--quarters")
+    quarters = api.load("full_15min")
+    prices = 300.5 + np.arange(192)
+    prices[20:24] = np.nan
+    np.testing.assert_array_equal(quarters["fixing_i_price"], prices)
+    assert quarters["timestamp"].iloc[0] == pd.Timestamp("2026-07-18T22:00Z")
+    assert quarters["load"].iloc[1] == pytest.approx(15_010)
+    tomorrow = api.load("ex_ante", start="2026-07-21")
+    assert tomorrow["wind_forecast"].tolist() == list(range(1000, 1024))
+
+
+def test_a_later_refresh_remembers_what_a_stored_one_said(refreshed_folder, monkeypatch):
+    monkeypatch.setenv("RDNSET_MIRROR", "http://127.0.0.1:9")  # every provider is off, so nothing is asked
+    assert rdnset("refresh", "--ex-ante", "--quarters").err == ""
+    first, second = map(json.loads, Path("rdnset-data/refresh.log").read_text("utf-8").splitlines())
+    assert ("set aside" in first["messages"][0], second["messages"]) == (True, [])
+
+
+def test_after_an_upgrade_a_value_that_is_no_longer_read_warns_and_stops_nothing(monkeypatch):
+    Path("rates.csv").write_text("data;1USD\n20250213;4,2500\n")
+    Path("prices.csv").write_bytes(f.instrat_prices(f.wall(f.hours("2025-02-13", "2025-02-13")), range(300, 324)))
+    rdnset("import", "rates.csv", "prices.csv")
+    rdnset("build")
+    for module in ("archive.store", "jobs.baseline"):
+        monkeypatch.setattr(f"rdnset.{module}.PARSER_VERSION", 999)
+    read_file = formats.read_file
+
+    def stricter(content, hints):
+        if b"1USD" in content:
+            raise ReadError("it has one value a month.")
+        return read_file(content, hints)
+
+    monkeypatch.setattr(formats, "read_file", stricter)
+    run = rdnset("build", "--json")
+    assert "is no longer used: it has one value a month. `rdnset import --withdraw" in run.err
+    assert [(each["column"], each["severity"]) for each in findings_of(run, "coverage")] == [("pln_usd", "warning")]
+    for call in re.findall(r"`rdnset (import --withdraw .*?)`", run.err):
+        rdnset(*shlex.split(call))
+    assert "no longer used" not in rdnset("build").err
