@@ -1,6 +1,7 @@
 """Measure speed and memory as whole processes, side by side with a floor.
 
     python tools/benchmark.py speed [FOLDER]   import, build, status and --help, on a folder of provider files
+    python tools/benchmark.py quarters         every table, after a fetch of the whole history (needs the stand-in)
     python tools/benchmark.py scale            ten times the file size, and ten times the replies
     python tools/benchmark.py refreshes        requests, growth and speed over a year of refreshes (needs the stand-in)
     python tools/benchmark.py soak             a year of refreshes through random faults (needs the stand-in)
@@ -72,6 +73,10 @@ def new_release(folder: Path, *options: object) -> Cost:
     return rdnset(folder, *BUILD, *options)
 
 
+def floor_on(folder: Path) -> Cost:
+    return run([sys.executable, "-c", FLOOR, folder / "releases/latest/full.parquet", folder / "copy.parquet"])
+
+
 def verdict(name: str, cost: Cost, base: Cost, most: float, megabytes: float = float("inf")) -> bool:
     ratio = cost.seconds / base.seconds
     met = ratio <= most and cost.megabytes <= megabytes
@@ -92,7 +97,7 @@ def speed(work: Path, options: argparse.Namespace) -> list[bool]:
     costs = medians(
         {
             "import, then build --reduced": from_nothing,
-            "floor": lambda: run([sys.executable, "-c", FLOOR, folder / "releases/latest/full.parquet", work / "copy"]),
+            "floor": lambda: floor_on(folder),
             "build --reduced": lambda: new_release(folder),
             "status": lambda: rdnset(folder, "status"),
             "--help": lambda: run([*RDNSET, "--help"]),
@@ -102,12 +107,23 @@ def speed(work: Path, options: argparse.Namespace) -> list[bool]:
     floor = costs.pop("floor")
     print(f"{'floor':44} {floor.seconds:7.2f} s {floor.megabytes:5.0f} MB")
     targets = {
-        "import, then build --reduced": (10, 1024),
-        "build --reduced": (2, 600),
+        "import, then build --reduced": (6, 1024),
+        "build --reduced": (1.5, 600),
         "status": (1,),
         "--help": (0.4,),
     }
     return [verdict(name, cost, floor, *targets[name]) for name, cost in costs.items()]
+
+
+def quarters(work: Path, options: argparse.Namespace) -> list[bool]:
+    folder, name = work / "data", "build --reduced --ex-ante --quarters"
+    with serving("2026-12-20T10:00+01:00") as server:
+        rdnset(folder, "fetch", env=server.environment)
+        os.environ["RDNSET_NOW"] = server.environment["RDNSET_NOW"]
+    jobs = {name: lambda: new_release(folder, "--ex-ante", "--quarters"), "floor": lambda: floor_on(folder)}
+    costs = medians(jobs, options.rounds)
+    print(f"{'floor':44} {costs['floor'].seconds:7.2f} s {costs['floor'].megabytes:5.0f} MB")
+    return [verdict(name, costs[name], costs["floor"], 4, 1024)]
 
 
 def _write_losses(path: Path, first: date, days: int, units: int) -> None:
@@ -204,7 +220,7 @@ def fetch(work: Path, options: argparse.Namespace) -> list[bool]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, scale, refreshes, soak, fetch)}
+    parts = {part.__name__: part for part in (speed, quarters, scale, refreshes, soak, fetch)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("part", choices=parts, nargs="?", default="speed")
     parser.add_argument("folder", type=Path, nargs="?")
