@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from rdnset.study.models.registry import MODELS
+from rdnset.study.models.registry import GROUPS, MODELS
+from rdnset.study.models.task import NotApplicableError
 from support import in_a_process, rdnset
 
 SPLIT = ("--train", "2024-09-01:2024-09-30", "--test", "2024-10-01:2024-10-20")
@@ -97,6 +98,27 @@ def test_extras_are_inputs_with_hindsight(folder):
     assert more["results"][0]["mae"] < plain["results"][0]["mae"]
 
 
+@pytest.mark.slow
+def test_late_forecasts_are_marked_in_every_form(folder):
+    call = ("evaluate", "--models", "linear", "--table", "ex_ante_15min", "--late-forecasts", *SPLIT, *folder)
+    shown = rdnset(*call, "--html", "scores.html", "--forecasts", "all.csv").out
+    assert all("LATE FORECASTS" in text for text in (shown, Path("scores.html").read_text("utf-8")))
+    assert pd.read_csv("all.csv")["late_forecasts"].all()
+    found = rdnset(*call, "--json").json
+    assert (found["late_forecasts"], found["rows"], found["hours"]) == (True, 1920, 480)
+
+
+def test_all_leaves_out_a_model_that_cannot_take_the_data(folder, monkeypatch):
+    def refuse(task, tick):
+        raise NotApplicableError("naive-week cannot take these days.")
+
+    monkeypatch.setattr("rdnset.study.models.baselines.naive_week", refuse)
+    monkeypatch.setitem(GROUPS, "all", ["naive-day", "naive-week"])
+    found = rdnset("evaluate", "--models", "all", *folder, "--json").json
+    assert (len(found["results"]), found["notes"][-1]) == (1, "Left out: naive-week cannot take these days.")
+    assert "cannot take" in rdnset("evaluate", "--models", "naive-week", *folder, status=1).err
+
+
 def test_a_terminal_gets_a_bar(folder, monkeypatch, capsys):
     from rdnset.cli import main
 
@@ -122,6 +144,7 @@ def test_a_terminal_gets_a_bar(folder, monkeypatch, capsys):
         (("evaluate", "--extras", "fixing_i_price"), "cannot be added"),
         (("evaluate", "--table", "full", "--late-forecasts"), "works on ex_ante"),
         (("evaluate", "--forecasts", "all.txt"), "must end in .parquet or .csv"),
+        (("evaluate", "--working-days", "--models", "ridge"), "runs its own models"),
         (("evaluate", "--timezone", "UTC"), "--load-file"),
         (("evaluate", "--html", "."), "is a folder"),
         (("analyze", "--threshold", "nan"), "--threshold"),
@@ -172,6 +195,7 @@ def test_analyze_gives_the_figures_that_pandas_does(demo, folder, target):
     assert any("calm" in note for note in found["notes"])
 
 
+@pytest.mark.slow
 def test_analyze_prints_tables_and_writes_charts(folder):
     shown, page = rdnset("analyze", "--html", "analysis.html", *folder).out, Path("analysis.html").read_text("utf-8")
     for words in ("SYNTHETIC", "Spearman", "KPSS", "PACF", "periodogram", "decomposition", "Chow"):

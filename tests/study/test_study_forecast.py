@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from rdnset.errors import RdnsetError
-from rdnset.study.day_ahead import problem_for
+from rdnset.study.day_ahead import problem_for, too_new_to_learn
 from rdnset.study.prediction import predict
 from rdnset.study.source import Source
 from study_support import day, in_quarters, market, scrambled, unwatched, windy_market
@@ -125,6 +125,51 @@ def test_stored_forecasts_of_format_1_are_scored(demo):
     )
 
 
+def test_quarter_hours_are_forecast_and_scored_on_the_day_of_100(demo, clock):
+    run = forecast_at(clock, "2024-10-26T10:05", "--table", "ex-ante-15min", "--model", "linear", "--json")
+    saved = pd.read_parquet(run.path)
+    assert list(saved["timestamp"]) == list(pd.date_range("2024-10-26T22:00Z", periods=100, freq="15min"))
+    (result,) = rdnset("forecast", "--score", "--json").json["results"]
+    actual = demo.table("full_15min")["fixing_i_price"]["2024-10-27"].to_numpy()
+    assert (result["table"], result["mae"]) == (
+        "ex_ante_15min",
+        pytest.approx(np.nanmean(np.abs(actual - saved["forecast"]))),
+    )
+
+
+@pytest.mark.slow
+def test_the_second_cut_off_uses_the_days_fixing_i_and_has_until_noon(demo, clock):
+    clock("2024-11-10T12:00")
+    rdnset("build", "--ex-ante", "--target", "fixing_ii_price", "--cut-off", "11:30")
+    run = forecast_at(clock, "2024-10-15T11:40", "--model", "lear", "--json")
+    assert (run.json["cut_off"], run.json["before_auction"]) == ("11:30", True)
+    first = demo.table()["fixing_i_price"]["2024-10-16"].to_numpy()
+    assert np.abs(pd.read_parquet(run.path)["forecast"] - first).mean() < 10
+    clock("2024-11-10T12:00")
+    rdnset("build", "--ex-ante")  # the outcome now lies in extras
+    assert rdnset("forecast", "--score", "--json").json["results"][0]["target"] == "fixing_ii_price"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("table", ["ex_ante", "ex_ante_15min"])
+def test_values_from_after_the_cut_off_change_no_forecast_through_a_whole_build(table):
+    def made():
+        rdnset("build", "--ex-ante", "--quarters", "--json", status=None)
+        release = max(Path("rdnset-data/releases").glob("2*"), key=lambda path: path.stat().st_mtime_ns)
+        call = ("forecast", "--model", "arx", "--table", table, "--release", release, "--json", "--day")
+        return [pd.read_parquet(rdnset(*call, each).path) for each in ("2024-10-15", "2024-10-16")]
+
+    before = made()
+    times = pd.date_range("2024-10-15", "2024-10-20", freq="h", tz="Europe/Warsaw", inclusive="left", name="time")
+    other = np.random.default_rng(0).uniform(1, 2, len(times))
+    sizes = {"fixing_i_price": 700, "fixing_ii_price": 700, "price_de": 150, "wind_forecast_late": 900, "load": 15_000}
+    pd.DataFrame({name: size * other for name, size in sizes.items()}, times).to_csv("synthetic-future.csv")
+    rdnset("import", "--own", "--prefer", "synthetic-future.csv")
+    after = made()
+    pd.testing.assert_frame_equal(before[0], after[0])
+    assert not before[1].equals(after[1])
+
+
 def day_ahead(source, model, when="2021-05-10"):
     problem, _ = problem_for(source, day(when), (0.1, 0.9), None)
     made = predict(problem, [model], unwatched, alike_only=True)[0][model].forecast
@@ -153,6 +198,11 @@ def test_the_first_forecast_in_time_is_used_at_once_and_narrows_the_interval():
     panel = windy_market()
     assert np.abs(seeing[0] - panel.values[panel.grid.day == day("2021-05-10")]).mean() < 3
     assert (seeing[2] - seeing[1]).mean() < (blind[2] - blind[1]).mean() / 5
+
+
+def test_an_input_with_too_little_history_is_named():
+    panel = replace(windy_market("2021-05-01"), late=market().late)
+    assert too_new_to_learn(problem_for(Source(panel), day("2021-05-10"), (0.1, 0.9), None)[0]) == ["wind_forecast"]
 
 
 def test_a_target_that_has_stopped_is_named_and_after_a_week_refused():

@@ -14,6 +14,7 @@ TRAIN = "2021-02-01:2021-04-30"
 
 
 @pytest.mark.parametrize("recalibrate", [None, 5])
+@pytest.mark.slow
 def test_early_forecasts_and_intervals_stay_when_only_the_end_of_the_test_moves(recalibrate):
     panel = windy_market("2021-05-06")
     ends = panel.inputs["wind_lag48"].where(panel.grid.day < day("2021-05-05"))
@@ -47,6 +48,7 @@ def test_a_model_learns_from_the_late_forecast_and_uses_only_the_one_in_time(mod
 
 
 @pytest.mark.parametrize("in_time_from", [None, "2021-05-03"])
+@pytest.mark.slow
 def test_the_late_forecast_of_a_test_day_never_reaches_that_day(in_time_from):
     panel = windy_market(in_time_from)
     # On the day itself only the morning's forecast came in time. The late one must not complete it.
@@ -76,6 +78,7 @@ def test_late_forecasts_on_test_days_are_marked():
     assert any(caution.startswith("LATE FORECASTS") for caution in found.origin.cautions)
 
 
+@pytest.mark.slow
 def test_the_days_own_fixing_i_is_used_where_it_exists_and_its_absence_costs_no_more_than_itself():
     panel = windy_market()
     first = panel.values + np.random.default_rng(5).normal(0, 3, len(panel.grid))

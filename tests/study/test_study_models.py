@@ -185,6 +185,16 @@ def test_an_hour_that_one_model_lacks_is_scored_for_none(monkeypatch):
     assert "naive-week has no forecast for 3 hours, so no model is scored on them." in found.notes
 
 
+def test_a_log_model_finds_a_rule_that_multiplies_and_refuses_a_price_of_zero():
+    panel = market()
+    panel = replace(panel, values=np.exp(panel.inputs["load_forecast"].to_numpy() / 3000))
+    plain, *on_logarithm = (result.scores.mae for result in run(panel, ["linear", "linear-log", "ridge-log"]).results)
+    assert max(on_logarithm) < plain / 100
+    panel.values[30] = 0
+    with pytest.raises(RdnsetError, match="zero or negative in 1 of the training hours, first on 2021-02-02"):
+        run(panel, ["ridge-log"])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("lasting", "words"), [(True, "a trend with"), (False, "a flat trend")])
 def test_prophet_takes_a_trend_only_if_it_lasted_to_the_end_of_training(lasting, words):

@@ -25,6 +25,8 @@ from rdnset.study.models import registry
 if TYPE_CHECKING:
     from rdnset.release.reader import Release
     from rdnset.study.evaluation import Evaluation
+    from rdnset.study.panel import Panel
+    from rdnset.study.split import Split
 
 app = typer.Typer()
 
@@ -57,6 +59,18 @@ def _check_forecasts_file(path: Path | None) -> None:
     check_output(path, "--forecasts", "backtest.parquet")
     if path is not None and path.suffix.lower() not in BACKTEST_SUFFIXES:
         raise UsageError(f"--forecasts: {path} must end in {' or '.join(BACKTEST_SUFFIXES)}.")
+
+
+def _show_working_days(release: "Release", panel: "Panel", split: "Split", html: Path | None, as_json: bool) -> None:
+    from rdnset.study.views import common, working_days
+    from rdnset.study.working_days import run_experiment
+
+    found = run_experiment(release, panel, split)
+    lead = working_days.lead(found)
+    if html:
+        common.write(html, "Working days", lead, working_days.page(found), found.origin, found.notes)
+    tell(found.notes, html)
+    finish(as_json, found.to_json() | {"html": html}, as_text(found.origin, lead, [working_days.table(found)]))
 
 
 def _show(evaluations: list["Evaluation"], html: Path | None, forecasts: Path | None, as_json: bool) -> None:
@@ -117,6 +131,9 @@ def evaluate(
     extras: Annotated[
         str | None, typer.Option(metavar="A,B", help="Add these columns of the table extras, with hindsight.")
     ] = None,
+    working_days: Annotated[
+        bool, typer.Option("--working-days", help="Rank simple hour-ahead models on working days only.")
+    ] = False,
     load_path: LoadPath = None,
     column: LoadColumn = None,
     time: LoadTime = None,
@@ -133,8 +150,9 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Forecast a test range with several models, and score them on the same hours."""
-    from rdnset.study import evaluation
+    from rdnset.study import evaluation, extra
     from rdnset.study.models.task import Options, parse_quantiles
+    from rdnset.study.panel import TABLES
     from rdnset.study.source import read_source
     from rdnset.study.split import choose_split
 
@@ -143,7 +161,19 @@ def evaluate(
     load_file = load_file_of(
         load_path, column=column, time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal
     )
-    registry.require(names)
+    if working_days:
+        unused: dict[str, object] = {
+            "--models": models,
+            "--recalibrate": recalibrate,
+            "--quantiles": quantiles,
+            "--extras": extras,
+        }
+        unused |= {"--late-forecasts": late_forecasts or None, "--forecasts": forecasts}
+        if given := [option for option, value in unused.items() if value is not None]:
+            raise UsageError(f"--working-days runs its own models, so {given[0]} does not go with it. Leave one out.")
+        extra.require(("statsmodels",), "--working-days")
+    else:
+        registry.require(names)
     release = open_release(data_dir, release_name)
     check_page(html)
     _check_forecasts_file(forecasts)
@@ -153,6 +183,16 @@ def evaluate(
         for name in tables
     ]
     panel = sources[0].hours
+
+    if working_days:
+        from rdnset.study.working_days import usual_split
+
+        if len(tables) > 1 or tables[0] not in TABLES:
+            raise UsageError("--working-days works on one hourly table. Leave --table out.")
+        has_split = (train, test, period) != (None, None, None)
+        split = choose_split(panel, train, test, period) if has_split else usual_split(panel)
+        _show_working_days(release, panel, split, html, as_json)
+        return
 
     split = choose_split(panel, train, test, period)
     asked_for_all = "all" in [word.strip().lower() for word in (models or "").split(",")]

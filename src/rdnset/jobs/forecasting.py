@@ -129,8 +129,8 @@ def _about_inputs(inputs: InputReport, day: DayNumber) -> tuple[list[str], list[
     warnings, notes = [], []
     if inputs.usual:
         warnings.append(
-            f"These inputs are missing for {to_date(day)}, so the forecast does without them: "
-            f"{', '.join(inputs.usual)}. `rdnset status` says what to fetch."
+            f"These inputs are missing in some or all hours of {to_date(day)}, so the forecast is made without those "
+            f"values: {', '.join(inputs.usual)}. `rdnset status` says what to fetch."
         )
     if inputs.filled:
         warnings.append(f"In these inputs an earlier value stands in for a missing one: {', '.join(inputs.filled)}.")
@@ -185,6 +185,8 @@ def forecast(
     path = ForecastStore(settings.data_dir).add(record, frame)
     frame.attrs = asdict(record) | {"path": str(path)}
     notes = [*panel.notes, *input_notes, *model_notes]
+    if registry.MODELS[model].fitted and (too_new := day_ahead.too_new_to_learn(problem)):
+        notes.append(f"These inputs are not used yet, as they have under four weeks of history: {', '.join(too_new)}.")
     if not record.before_auction:
         notes.append(f"The auction for {record.day} has closed, so `rdnset forecast --score` will not count this one.")
     last_week = panel.known & (panel.grid.day >= day - 7)

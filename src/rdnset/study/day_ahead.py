@@ -10,7 +10,7 @@ from rdnset.catalog.columns import Flag
 from rdnset.errors import RdnsetError
 from rdnset.release import parquet
 from rdnset.release.reader import Release
-from rdnset.study.inputs import MAIN_INPUTS, with_late_history
+from rdnset.study.inputs import MAIN_INPUTS, fewest_rows, with_late_history
 from rdnset.study.models.task import Options, Task
 from rdnset.study.panel import Panel
 from rdnset.study.prediction import Problem
@@ -80,6 +80,13 @@ def problem_for(
         return Problem(task), warnings
     quarters = on_days_of(_as_known(source.quarters, day), panel)
     return Problem(task, quarters, quarters.grid.day == day), warnings
+
+
+def too_new_to_learn(problem: Problem) -> list[str]:
+    """The inputs that the day has, but of which the training days have too little."""
+    task = problem.task
+    training = task.panel.inputs[task.train]
+    return [name for name in training.columns if training[name].notna().sum() < fewest_rows(len(training))]
 
 
 def _filled(release: Release, panel: Panel, day: DayNumber) -> list[str]:

@@ -94,8 +94,10 @@ def with_extras(release: Release, panel: Panel, text: str) -> Panel:
 
 
 def without_stale_prices(release: Release, panel: Panel) -> Panel:
-    """`ex_ante` fills a missing day of the other fixing with an earlier one. The models would take that day's
-    difference from the target for a difference between the auctions, so here it is missing again."""
+    """Empty the days on which `ex_ante` has filled the other fixing from an earlier day.
+
+    The models would take the change between two days for a difference between the two auctions.
+    """
     names = [f"{price}_lag24" for price in TARGETS if price != release.target and f"{price}_lag24" in panel.inputs]
     flag_table = in_step("ex_ante_flags", panel.grid.step)
     if not names or not panel.table.startswith("ex_ante"):
@@ -123,14 +125,19 @@ class Choice:
     left_out: dict[str, list[str]]  # the names, by the reason
 
 
-def choose_inputs(training: pd.DataFrame, first_day: pd.DataFrame, day: DayNumber, rows_a_day: int = 24) -> Choice:
+def fewest_rows(training_hours: int) -> float:
+    """How many training hours of an input must have a value."""
+    return min(FEWEST_DAYS * 24, training_hours / 2)
+
+
+def choose_inputs(training: pd.DataFrame, first_day: pd.DataFrame, day: DayNumber) -> Choice:
     """The inputs that can be learnt from the rows `training`, and that `day`, the first to forecast, has."""
     counts = training.notna().sum()
-    fewest_rows = min(FEWEST_DAYS * rows_a_day, len(training) / 2)
+    fewest = fewest_rows(len(training))
     is_on_first_day = first_day.notna().any().reindex(training.columns, fill_value=False)
     faults = {
         "empty in the training range": counts == 0,
-        f"known on under {fewest_rows / rows_a_day:.0f} training days": counts < fewest_rows,
+        f"known on under {fewest / 24:.0f} training days": counts < fewest,
         f"empty on {to_date(day)}, the first day to forecast": ~is_on_first_day,
         "constant in the training range": training.min() == training.max(),
     }

@@ -1,4 +1,4 @@
-"""What the two pages share."""
+"""What the pages of the models and the statistics share."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,6 +24,11 @@ def p_value(value: float | None) -> str:
 def chart(x_title: str, y_title: str, *traces: object) -> go.Figure:
     figure = go.Figure(list(traces))
     return figure.update_xaxes(title=x_title, automargin=True).update_yaxes(title=y_title, automargin=True)
+
+
+def legend_above(figure: go.Figure, height: int = 420) -> go.Figure:
+    """Below a chart, the legend would meet the axis's title or its slider."""
+    return figure.update_layout(showlegend=True, height=height, legend={"y": 1.02, "yanchor": "bottom"})
 
 
 def write(path: Path, title: str, lead: str, sections: list[Section], origin: Origin, notes: Sequence[str]) -> None:

@@ -12,7 +12,7 @@ from rdnset.release.page import COLOURS, Section
 from rdnset.study.diagnostics import GroupErrors
 from rdnset.study.evaluation import Evaluation, Result
 from rdnset.study.forecast_file import quantile_column
-from rdnset.study.views.common import chart
+from rdnset.study.views.common import chart, legend_above
 
 _DAYS_SHOWN_AT_FIRST = 14
 _BINS = 60
@@ -33,10 +33,6 @@ def _style(found: Evaluation, result: Result, *, best_only: bool = True) -> dict
 
 def _errors(found: Evaluation, result: Result) -> Floats:
     return found.actual - result.forecast.values
-
-
-def _with_legend(figure: go.Figure, height: int = 420) -> go.Figure:
-    return figure.update_layout(showlegend=True, height=height)
 
 
 def _time_at(found: Evaluation, row: int) -> str:
@@ -65,13 +61,13 @@ def forecasts(found: Evaluation) -> Section:
     figure = chart("", found.origin.unit, *lines)
     figure.update_xaxes(type="date", range=[_time_at(found, first), _time_at(found, last)], rangeslider_visible=True)
     text = "Times are UTC. Drag the slider to move in time, and click a name to show its model."
-    return Section("Forecasts", text, _with_legend(figure, 520))
+    return Section("Forecasts", text, legend_above(figure, 520))
 
 
 def over_time(found: Evaluation) -> Section:
     lines = [_in_time(found, _errors(found, result), line_width=1, **_style(found, result)) for result in found.results]
     figure = chart("", found.origin.unit, *lines).update_xaxes(type="date")
-    return Section("Errors over time", "An error is the actual value less the forecast.", _with_legend(figure))
+    return Section("Errors over time", "An error is the actual value less the forecast.", legend_above(figure))
 
 
 def _by_group(found: Evaluation, groups_of: Callable[[Result], list[GroupErrors]], x_title: str) -> go.Figure:
@@ -91,7 +87,7 @@ def _by_group(found: Evaluation, groups_of: Callable[[Result], list[GroupErrors]
         changes = [{"y": [values(result, measure) for result in found.results]}, {"yaxis.title.text": title}]
         buttons.append({"label": measure.upper(), "method": "update", "args": changes})
     menu = {"buttons": buttons, "x": 0.01, "xanchor": "left", "y": 0.99, "yanchor": "top", "bgcolor": "white"}
-    return _with_legend(chart(x_title, titles["mae"], *lines).update_layout(updatemenus=[menu]))
+    return legend_above(chart(x_title, titles["mae"], *lines).update_layout(updatemenus=[menu]))
 
 
 def by_period(found: Evaluation) -> list[Section]:
@@ -106,7 +102,7 @@ def by_period(found: Evaluation) -> list[Section]:
     return [
         Section("Error by hour", figure=by_hour, wide=False),
         Section("Error by week", figure=by_week, wide=False),
-        Section("Error by month", figure=_with_legend(by_month)),
+        Section("Error by month", figure=legend_above(by_month)),
     ]
 
 
@@ -126,8 +122,8 @@ def distribution(found: Evaluation) -> list[Section]:
     tails = "The outermost 0.5% of the errors on each side are counted in the end bars."
     bends = "Normal errors would lie on the dashed line. Ends that bend away from it are heavy tails."
     return [
-        Section("Histogram of errors", tails, _with_legend(histogram), wide=False),
-        Section("Normal probability plot", bends, _with_legend(probability), wide=False),
+        Section("Histogram of errors", tails, legend_above(histogram), wide=False),
+        Section("Normal probability plot", bends, legend_above(probability), wide=False),
     ]
 
 
@@ -142,5 +138,5 @@ def autocorrelation(found: Evaluation) -> list[Section]:
         figure = chart("lag, hours", name.upper(), *bars).update_xaxes(dtick=24).update_layout(bargap=0)
         figure.add_hline(bound, line=_GUIDE).add_hline(-bound, line=_GUIDE)
         text = "Independent errors would mostly stay between the dashed lines."
-        sections.append(Section(title, text, _with_legend(figure), wide=False))
+        sections.append(Section(title, text, legend_above(figure), wide=False))
     return sections

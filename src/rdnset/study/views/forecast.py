@@ -12,7 +12,7 @@ from rdnset.release.page import COLOURS, Section
 from rdnset.study.forecast_file import quantile_column
 from rdnset.study.forecast_store import Record
 from rdnset.study.track_record import Line, TrackRecord
-from rdnset.study.views.common import chart, number, p_value, percent
+from rdnset.study.views.common import chart, legend_above, number, p_value, percent
 from rdnset.timegrid import WARSAW
 from rdnset.wording import counted
 
@@ -81,7 +81,7 @@ def _day_chart(record: Record, frame: pd.DataFrame) -> go.Figure:
         traces.append(go.Scatter(x=times, y=upper, name=name, fill="tonexty", fillcolor=_BAND_COLOUR, **edge))
     line = {"color": COLOURS[0], "width": 2.5}
     traces.append(go.Scatter(x=times, y=frame["forecast"].round(2), name="forecast", mode="lines", line=line))
-    figure = chart("Warsaw time", record.unit, *traces).update_layout(hovermode="x unified", height=440)
+    figure = chart("Warsaw time", record.unit, *traces).update_layout(hovermode="x unified")
     return figure.update_xaxes(type="category", tickvals=[f"{hour:02}:00" for hour in range(0, 24, 4)])
 
 
@@ -95,8 +95,8 @@ def _week_chart(record: Record, frame: pd.DataFrame, recent: pd.DataFrame) -> go
 
 def day_page(record: Record, frame: pd.DataFrame, recent: pd.DataFrame) -> list[Section]:
     return [
-        Section(f"Delivery day {record.day}", figure=_day_chart(record, frame)),
-        Section("Beside the week before", figure=_week_chart(record, frame, recent)),
+        Section(f"Delivery day {record.day}", figure=legend_above(_day_chart(record, frame), 440)),
+        Section("Beside the week before", figure=legend_above(_week_chart(record, frame, recent), 340)),
         day_table(record, frame),
     ]
 
@@ -151,5 +151,5 @@ def record_page(found: TrackRecord) -> list[Section]:
         model = go.Scatter(x=days, y=[each.mae for each in result.by_day], name="forecast", mode="lines+markers")
         naive = go.Scatter(x=days, y=[each.naive_mae for each in result.by_day], name="naive", mode="lines+markers")
         figure = chart("", f"MAE, {result.line.unit}", model, naive).update_xaxes(tickformat="%Y-%m-%d")
-        sections.append(Section(f"{result.line.model} by day", _describe(result.line), figure))
+        sections.append(Section(f"{result.line.model} by day", _describe(result.line), legend_above(figure, 340)))
     return sections
