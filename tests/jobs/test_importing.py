@@ -1,5 +1,6 @@
 import gzip
 import io
+import os
 import shutil
 import subprocess
 import sys
@@ -82,7 +83,9 @@ def many_files():
 @pytest.mark.slow
 def test_many_files_are_read_side_by_side_but_kept_in_order():
     many_files()
-    run = in_a_process("import", "in", "--json")
+    run = in_a_process("import", "in", "--json", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    has_two_cores = sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
+    assert ("pandas.core" not in run.err) == has_two_cores
     assert list(statuses(run).items()) == [(f"{n:02}.csv", "failed" if n == 7 else "imported") for n in range(1, 21)]
     assert brent() == 60
 

@@ -1,6 +1,8 @@
 """The command line. Commands are thin, and import what is heavy only when they run."""
 
+import atexit
 import errno
+import gc
 import io
 import json
 import os
@@ -92,6 +94,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Left alone, Arrow reserves a gigabyte of address space and BLAS starts idle threads, which breaks a memory cap.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A command is short and makes few reference cycles, so the collector need not search often, nor at the end.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # °C and Kraków must not crash an ASCII locale

@@ -11,6 +11,7 @@ import signal
 import sys
 import threading
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from importlib.abc import MetaPathFinder
 
 WORKERS = 2
 
@@ -21,11 +22,24 @@ def start_workers(*, many_files: bool) -> Executor:
     if not (many_files and can_fork and len(os.sched_getaffinity(0)) > 1):
         return ThreadPoolExecutor(WORKERS)
     try:
-        pool = ProcessPoolExecutor(WORKERS, multiprocessing.get_context("fork"), initializer=_follow_parent)
+        pool = ProcessPoolExecutor(WORKERS, multiprocessing.get_context("fork"), initializer=_set_up)
         pool.submit(int).result()  # the first task starts them all
     except (OSError, NotImplementedError):  # some containers allow no processes or semaphores
         return ThreadPoolExecutor(WORKERS)
     return pool
+
+
+class _NoPandas(MetaPathFinder):
+    """Arrow imports pandas at its first conversion, if it can. The parsers need none, and it takes half a second."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name == "pandas":
+            raise ImportError("The workers that parse files do without pandas.")
+
+
+def _set_up() -> None:
+    sys.meta_path.insert(0, _NoPandas())
+    _follow_parent()
 
 
 def _follow_parent() -> None:
