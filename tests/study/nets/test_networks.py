@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from rdnset.errors import RdnsetError
@@ -13,6 +14,7 @@ from rdnset.study.models.task import Options, Task
 from rdnset.study.nets import deep_mlp, models
 from rdnset.study.nets.nbeats import NBeats
 from study_support import day, forecasts, market, run, scrambled
+from support import rdnset
 
 pytestmark = pytest.mark.filterwarnings("ignore:Mean of empty slice")
 NETS = registry.parse_models("nets")
@@ -20,9 +22,10 @@ SPANS = {"train": "2021-02-01:2021-08-31", "test": "2021-09-01:2021-09-30"}
 
 
 def tiny(network):
-    training = replace(network.training, updates=150, runs=1, weight_decay=1, input_dropout=0.05)
+    """With little regularisation, since dropout and weight decay narrow the intervals (see docs/networks.md)."""
+    training = replace(network.training, updates=150, runs=1, weight_decay=0, input_dropout=0)
     if isinstance(network, NBeats):
-        return replace(network, training=replace(network.training, updates=600, batch=64, runs=1), blocks=2, width=48)
+        return replace(network, training=replace(training, updates=600, batch=64), blocks=2, width=48)
     small = {"c_size": 12, "h_size": 4, "dilations": (2, 4)}
     context = network.context and replace(network.context, c_size=4, h_size=2, dilations=(2,))
     main = replace(network.main, **small)
@@ -36,9 +39,9 @@ def _tiny_networks(monkeypatch):
     monkeypatch.setattr(deep_mlp, "SCHEDULES", schedules)
 
 
-def whole_market(target="fixing_i_price", noise=2.0):
+def whole_market(target="fixing_i_price", first="2021-02-01"):
     """The made-up market, with the series that the networks also learn from."""
-    panel = market(last="2021-09-30", target=target, noise=noise)
+    panel = market(first, "2021-09-30", target)
     demand = panel.inputs["load_forecast"]
     others = {"fixing_ii_price_lag24": (demand / 50 - 90).shift(24), "load_lag48": demand.shift(48)}
     if target == "load":  # as many series and inputs as for the price, so that nothing is compiled again
@@ -66,7 +69,7 @@ def test_a_network_learns_the_market_and_sees_nothing_after_the_cut_off(name, ta
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["aq-esrnn", "aq-nbeats"])
 def test_one_trained_network_answers_any_quantile(name):
-    panel = whole_market()
+    panel = whole_market(first="2018-09-01")  # a few months of noise would be learnt by heart
     panel = replace(panel, values=np.random.default_rng(3).normal(300, 30, len(panel.grid)))
     is_test = panel.grid.day >= day("2021-09-01")
     task = Task(panel, ~is_test, is_test, Options(), cache=Path("weights"))
@@ -91,6 +94,16 @@ def test_a_load_with_gaps_zeros_and_no_other_series_is_forecast():
     found = run(replace(panel, values=values, inputs=panel.inputs[["hour"]]), ["aq-esrnn", "aq-nbeats", "deep-mlp"])
     assert len(found.hours) == 71 - 2
     assert max(result.scores.mae for result in found.results) < 0.3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["aq-nbeats", "deep-mlp"])
+def test_forecast_trains_a_network_once_and_then_reuses_it(demo_copy, name):
+    first, again = (rdnset("forecast", "--model", name, "--json") for _ in range(2))
+    assert ["reused the weights" in run.err for run in (first, again)] == [False, True]
+    one, two = (pd.read_parquet(run.path)[["q10", "forecast", "q90"]] for run in (first, again))
+    assert one.equals(two)
+    assert (len(one), (np.diff(one, axis=1) > 0).all()) == (24, True)
 
 
 def test_all_leaves_the_networks_out_and_their_extra_is_named(monkeypatch):
