@@ -129,6 +129,7 @@ def test_quarter_hours_are_forecast_and_scored_on_the_day_of_100(demo, clock):
     run = forecast_at(clock, "2024-10-26T10:05", "--table", "ex-ante-15min", "--model", "linear", "--json")
     saved = pd.read_parquet(run.path)
     assert list(saved["timestamp"]) == list(pd.date_range("2024-10-26T22:00Z", periods=100, freq="15min"))
+    assert "Each quarter repeats its hour" in run.err  # Fixing I was still hourly
     (result,) = rdnset("forecast", "--score", "--json").json["results"]
     actual = demo.table("full_15min")["fixing_i_price"]["2024-10-27"].to_numpy()
     assert (result["table"], result["mae"]) == (

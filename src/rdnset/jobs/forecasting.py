@@ -187,6 +187,8 @@ def forecast(
     notes = [*panel.notes, *input_notes, *model_notes]
     if registry.MODELS[model].fitted and (too_new := day_ahead.too_new_to_learn(problem)):
         notes.append(f"These inputs are not used yet, as they have under four weeks of history: {', '.join(too_new)}.")
+    if problem.quarters and np.ptp(frame["forecast"].to_numpy().reshape(-1, 4), axis=1).max() < 1e-6:
+        notes.append(f"Each quarter repeats its hour, as {panel.target} had only hourly values on the recent days.")
     if not record.before_auction:
         notes.append(f"The auction for {record.day} has closed, so `rdnset forecast --score` will not count this one.")
     last_week = panel.known & (panel.grid.day >= day - 7)
