@@ -18,7 +18,8 @@ WORKERS = 2
 
 def start_workers(*, many_files: bool) -> Executor:
     """Call it before taking a lock, which processes would inherit and hold."""
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    has_threads = threading.active_count() > 1 or "jax" in sys.modules  # Python does not count those of JAX
+    can_fork = sys.platform == "linux" and not has_threads
     if not (many_files and can_fork and len(os.sched_getaffinity(0)) > 1):
         return ThreadPoolExecutor(WORKERS)
     try:
