@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from rdnset.errors import RdnsetError
+from rdnset.study import intervals
 from study_support import day, forecasts, in_quarters, market, run, scrambled
 
 LEVELS = (0.1, 0.5, 0.9)
@@ -81,3 +82,20 @@ def test_intervals_without_earlier_errors_are_refused():
     quarters = in_quarters(panel).between(day("2021-03-26"), day("2021-03-31"))
     with pytest.raises(RdnsetError, match="errors on 5 earlier days"):
         run(panel, ["linear"], quarters=quarters, quantiles=LEVELS)
+
+
+def test_quantiles_that_are_too_narrow_are_stretched_by_the_errors_known_at_the_cut_off():
+    """The noise has a standard deviation of 30, and the model believes in 10. The normal 90 % quantile is 1.2816."""
+    panel = market(last="2021-08-31")
+    rows, first = len(panel.grid), day("2021-06-01")
+    panel = replace(panel, values=np.random.default_rng(5).normal(300, 30, rows))
+    own = {level: np.full(rows, 300 + 10 * z) for level, z in ((0.1, -1.2816), (0.9, 1.2816), (0.975, 1.96))}
+
+    def stretched(panel):
+        return intervals.calibrated(panel, np.full(rows, 300.0), own, panel.grid.day >= first, (0.1, 0.975))
+
+    found = stretched(panel)
+    assert (found[0.1].mean(), found[0.975].mean()) == pytest.approx((300 - 30 * 1.2816, 300 + 30 * 1.96), abs=4)
+    later = stretched(replace(panel, values=np.where(panel.grid.day >= first, 900, panel.values)))
+    np.testing.assert_array_equal(later[0.1][:24], found[0.1][:24])
+    assert later[0.1][24] < found[0.1][24]

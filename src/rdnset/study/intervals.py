@@ -12,6 +12,7 @@ from rdnset.timetypes import ClockHours, DayNumber
 ERROR_DAYS = 56
 FEWEST_ERROR_DAYS = 5
 FEWEST_ALIKE_DAYS = 14
+CALIBRATED = (0.1, 0.9)  # the interval by which a model's own quantiles are stretched
 _PROFILE_REACH = 1.5  # hours: the standard deviation of the weights that smooth the errors' size along the clock
 _LATEST_DAYS = 10
 _WIDENING = 1.5  # over the number of days
@@ -79,3 +80,24 @@ def from_recent_errors(
         offsets = _offsets(scaled / size[grid.clock[past]], levels, len(days))
         found[:, rows[wanted]] = forecast[rows] + np.outer(offsets, size[grid.clock[rows]] * scale[rows])
     return dict(zip(levels, found, strict=True))
+
+
+def calibrated(panel: Panel, median: Floats, own: Quantiles, wanted: Mask, levels: Sequence[float]) -> Quantiles:
+    """A model's own quantiles for the rows `wanted`, stretched around its median by one factor a day.
+
+    With that factor, its `CALIBRATED` interval would have covered what it promises on the last known days. This is
+    conformalised quantile regression. `median` and `own` have a value for each row of the panel, or NaN.
+    """
+    grid, errors = panel.grid, panel.values - median
+    low, high = CALIBRATED
+    reach = np.where(errors < 0, median - own[low], own[high] - median)
+    needed = np.abs(errors) / np.maximum(reach, _TINY)  # the factor that would just have covered each hour
+    has_error = np.isfinite(needed)
+    known = np.unique(grid.day[has_error])
+    factor = np.full(len(grid), np.nan)
+    for day in np.unique(grid.day[wanted]).tolist():
+        days = known[known <= day - panel.delay][-ERROR_DAYS:]
+        if len(days) >= FEWEST_ERROR_DAYS:
+            recent = needed[has_error & np.isin(grid.day, days)]
+            factor[grid.day == day] = np.quantile(recent, high - low) * (1 + _WIDENING / len(days))
+    return {level: (median + factor * (own[level] - median))[wanted] for level in levels}

@@ -54,7 +54,7 @@ class Prediction:
 @dataclass(frozen=True)
 class _Run:
     values: Floats  # for every row of the problem's panel: the rehearsal and the test, and NaN elsewhere
-    own_quantiles: Quantiles
+    own_quantiles: Quantiles  # for the same rows, if the model gives any
     notes: tuple[str, ...]
     seconds: float
 
@@ -85,20 +85,22 @@ def _in_quarters(problem: Problem, hourly: Floats) -> Floats:
 
 def _run(model: Model, problem: Problem, rehearsal: Task, tick: Tick) -> _Run:
     start, task, quarters = time.perf_counter(), problem.task, problem.quarters
-    gives_quantiles = model.own_quantiles and quarters is None
-    needs_rehearsal = quarters is not None or bool(task.options.quantiles and not gives_quantiles)
-    if not gives_quantiles:
-        task = replace(task, options=replace(task.options, quantiles=()))
-    steps = [rehearsal, task] if needs_rehearsal else [task]
+    gives_quantiles = model.own_quantiles and bool(task.options.quantiles) and quarters is None
+    levels = tuple(sorted({*task.options.quantiles, *intervals.CALIBRATED})) if gives_quantiles else ()
+    steps = [rehearsal, task] if quarters is not None or task.options.quantiles else [task]
+    steps = [replace(step, options=replace(step.options, quantiles=levels)) for step in steps]
     if quarters and model.any_step:
         steps = [replace(s, panel=quarters, train=np.repeat(s.train, 4), test=np.repeat(s.test, 4)) for s in steps]
     values = np.full(len(steps[0].test), np.nan)
+    quantiles = {level: values.copy() for level in levels}
     for number, step in enumerate(steps):
         forecast = run(model, step, lambda share, done=number: tick((done + share) / len(steps)))  # type: ignore[misc]
         values[step.test] = forecast.values
+        for level in levels:
+            quantiles[level][step.test] = forecast.quantiles[level]
     if quarters and not model.any_step:
         values = _in_quarters(problem, values)
-    return _Run(values, forecast.quantiles, forecast.notes, time.perf_counter() - start)
+    return _Run(values, quantiles, forecast.notes, time.perf_counter() - start)
 
 
 def _mean(members: list[_Run]) -> _Run:
@@ -106,11 +108,14 @@ def _mean(members: list[_Run]) -> _Run:
     return _Run(values=values, own_quantiles={}, notes=(), seconds=sum(member.seconds for member in members))
 
 
-def _quantiles(model: Model, problem: Problem, values: Floats) -> Quantiles:
+def _quantiles(model: Model, problem: Problem, done: _Run) -> Quantiles:
     hours, panel, test = problem.task.panel, problem.panel, problem.test
-    scale = scale_of(hours)[:, 0]
-    inputs_of = lacking_by_day(hours) if model.fitted else {}
-    quantiles = intervals.from_recent_errors(panel, values, scale, test, problem.task.options.quantiles, inputs_of)
+    values, levels = done.values, problem.task.options.quantiles
+    if done.own_quantiles:
+        quantiles = intervals.calibrated(panel, values, done.own_quantiles, test, levels)
+    else:
+        inputs_of = lacking_by_day(hours) if model.fitted else {}
+        quantiles = intervals.from_recent_errors(panel, values, scale_of(hours)[:, 0], test, levels, inputs_of)
     if np.isnan(next(iter(quantiles.values()))[np.isfinite(values[test])]).any():
         raise RdnsetError(
             f"{model.name} has no interval for its first day: that needs its errors on {intervals.FEWEST_ERROR_DAYS} "
@@ -146,8 +151,6 @@ def predict(
                 notes += [f"{model.name}: {note}" for note in runs[model.name].notes]
         for name in (name for name in names if name in runs):
             done = runs[name]
-            quantiles = done.own_quantiles
-            if problem.task.options.quantiles and not quantiles:
-                quantiles = _quantiles(registry.MODELS[name], problem, done.values)
+            quantiles = _quantiles(registry.MODELS[name], problem, done) if problem.task.options.quantiles else {}
             predictions[name] = Prediction(Forecast(done.values[problem.test], quantiles), done.seconds)
     return predictions, notes

@@ -20,7 +20,7 @@ class Model:
     needs: tuple[str, ...] = ()
     fitted: bool = False  # on the training days. A baseline follows the days before each forecast instead
     members: tuple[str, ...] = ()  # it is their mean
-    own_quantiles: bool = False  # it gives quantiles itself, so none are made from its recent errors
+    own_quantiles: bool = False  # it gives quantiles itself, which its recent errors only stretch
     costly: bool = False  # it trains for minutes, so it is trained once and copes with missing inputs itself
     any_step: bool = False  # it works on quarter-hours as it does on hours
     hour_ahead: bool = False  # it is fitted, and yet has an hour-ahead form as the baselines do

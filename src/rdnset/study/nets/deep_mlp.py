@@ -1,4 +1,7 @@
-"""The deep multilayer perceptron of Kaliankovich (2025), on the inputs that `export --prepared` writes."""
+"""The deep multilayer perceptron of Kaliankovich (2025).
+
+On a table with hindsight it takes the inputs that `export --prepared` writes, and on `ex_ante` those of `boosting`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,12 +14,13 @@ import numpy as np
 import optax
 import pandas as pd
 
-from rdnset.arrays import Floats
+from rdnset.arrays import Floats, Mask
+from rdnset.study.models.features import features_of
 from rdnset.study.models.task import SEED, Forecast, Task, Tick
 from rdnset.study.models.weights import trained
 from rdnset.study.nets.layers import Array, Weights, dense, new_dense
 from rdnset.study.nets.training import dropout_mask
-from rdnset.study.panel import LOAD
+from rdnset.study.panel import LOAD, Panel
 from rdnset.study.prepare import CYCLES
 
 _WIDTHS = (64, 64, 32, 16, 8)
@@ -25,6 +29,8 @@ _DROPOUT = 0.2  # after each hidden layer but the first
 _HELD_BACK = 0.2  # the share at the end of the training range on which the schedule is chosen
 _MOST_UPDATES = 420_000  # what the longer schedule makes in three years; a longer range gets fewer epochs
 _LOAD_SPREAD = 100.0  # the rates and the penalty suit prices in PLN/MWh, so load is scaled to about their spread
+_RELATIVE_SPREAD = 1.5  # a small spread gives the penalty more weight, and most of a day's departure is noise
+_FARTHEST = 4.0  # standard deviations of a relative input
 _ADAM = optax.scale_by_adam()
 
 
@@ -86,33 +92,64 @@ def _fit(inputs: Floats, target: Floats, schedule: Schedule, report: Callable[[f
     return {name: np.asarray(values) for name, values in weights.items()}
 
 
-def _with_cycles(inputs: pd.DataFrame) -> Floats:
+@dataclass(frozen=True)
+class _Examples:
+    """By true hour. The target is `base` + `scale` × what the network learns."""
+
+    inputs: pd.DataFrame
+    base: Floats
+    scale: Floats
+    is_relative: bool
+
+
+def _as_in_the_study(panel: Panel) -> _Examples:
+    inputs = panel.inputs
     cycles = {name: np.sin(2 * np.pi * inputs[name] / period) for name, period in CYCLES.items() if name in inputs}
-    return inputs.assign(**cycles).to_numpy(float)
+    rows = len(inputs)
+    return _Examples(inputs.assign(**cycles), base=np.zeros(rows), scale=np.ones(rows), is_relative=False)
 
 
-def _scalers(task: Task, raw: Floats) -> Weights:
+def _relative_to_recent_days(panel: Panel) -> _Examples:
+    """With no same-day inputs to anchor it, a network that learns raw levels is lost once the level moves."""
+    features = features_of(panel)
+    angle = 2 * np.pi * features.frame["hour"] / 24
+    inputs = features.frame.drop(columns="hour").assign(hour_sin=np.sin(angle), hour_cos=np.cos(angle))
+    return _Examples(inputs, base=features.base, scale=features.scale, is_relative=True)
+
+
+def _scalers(examples: _Examples, train: Mask, target: Floats, *, rescale_target: bool) -> Weights:
     """They are kept with the weights, which mean nothing under the scalers of another training range."""
-    seen = raw[task.train]
-    is_left_as_it_is = (np.isin(seen, (0, 1)) | np.isnan(seen)).all(axis=0) | task.panel.inputs.columns.isin(CYCLES)
+    seen = examples.inputs.to_numpy(float)[train]
+    is_left_as_it_is = (np.isin(seen, (0, 1)) | np.isnan(seen)).all(axis=0) | examples.inputs.columns.isin(CYCLES)
     spread = np.nanstd(seen, axis=0)
-    target_spread = task.panel.values[task.train].std() or 1
     return {
         "mean": np.where(is_left_as_it_is, 0, np.nanmean(seen, axis=0)),
         "spread": np.where(is_left_as_it_is | (spread == 0), 1, spread),
-        "unit": np.array(target_spread / _LOAD_SPREAD if task.panel.target == LOAD else 1.0),
-        "centre": np.array(task.panel.values[task.train].mean()),
+        "is_seen": ~np.isnan(seen).all(axis=0),
+        "unit": np.array(
+            (target.std() or 1) / (_RELATIVE_SPREAD if examples.is_relative else _LOAD_SPREAD)
+            if rescale_target
+            else 1.0
+        ),
+        "centre": np.array(target.mean()),
     }
 
 
-def _scaled(raw: Floats, scalers: Weights) -> Floats:
-    return np.nan_to_num((raw - scalers["mean"]) / scalers["spread"])
+def _scaled(examples: _Examples, rows: Mask, scalers: Weights) -> Floats:
+    scaled = np.nan_to_num((examples.inputs.to_numpy(float)[rows] - scalers["mean"]) / scalers["spread"])
+    scaled = scaled * scalers["is_seen"]
+    return np.clip(scaled, -_FARTHEST, _FARTHEST) if examples.is_relative else scaled
 
 
-def _train(task: Task, raw: Floats, tick: Tick) -> Weights:
-    scalers = _scalers(task, raw)
-    inputs = _scaled(raw[task.train], scalers)
-    target = (task.panel.values[task.train] - scalers["centre"]) / scalers["unit"]
+def _train(task: Task, examples: _Examples, tick: Tick) -> Weights:
+    target = (task.panel.values - examples.base) / examples.scale
+    train = task.learnable(target)
+    target = target[train]
+    if examples.is_relative:  # under a squared loss, a few spikes would outweigh all other hours
+        target = np.clip(target, *np.quantile(target, (0.02, 0.98)))
+    scalers = _scalers(examples, train, target, rescale_target=examples.is_relative or task.panel.target == LOAD)
+    inputs = _scaled(examples, train, scalers)
+    target = (target - scalers["centre"]) / scalers["unit"]
     fits_done = count()
 
     def fit(rows: slice, schedule: Schedule) -> Weights:
@@ -129,9 +166,12 @@ def _train(task: Task, raw: Floats, tick: Tick) -> Weights:
 
 
 def deep_mlp(task: Task, tick: Tick) -> Forecast:
-    panel, raw = task.panel, _with_cycles(task.panel.inputs)
-    signature = f"deep-mlp {SCHEDULES} {panel.table} {panel.target} {list(panel.inputs.columns)}"
-    weights, reused = trained(task, signature, lambda: _train(task, raw, tick))
-    output = np.asarray(_forward(weights, _scaled(raw[task.test], weights)), float)
+    panel = task.panel
+    examples = _relative_to_recent_days(panel) if panel.table == "ex_ante" else _as_in_the_study(panel)
+    signature = f"deep-mlp {SCHEDULES} {panel.table} {panel.target} {list(examples.inputs.columns)}"
+    weights, reused = trained(task, signature, lambda: _train(task, examples, tick))
+    output = np.asarray(_forward(weights, _scaled(examples, task.test, weights)), float)
+    learnt = weights["centre"] + weights["unit"] * output
+    values = examples.base[task.test] + examples.scale[task.test] * learnt
     chosen = f"the end of the training range chose the {list(SCHEDULES)[int(weights['schedule'])]} schedule."
-    return Forecast(weights["centre"] + weights["unit"] * output, notes=(chosen, reused) if reused else (chosen,))
+    return Forecast(values, notes=(chosen, reused) if reused else (chosen,))

@@ -14,7 +14,6 @@ from rdnset.study.nets.stack import Stack
 from rdnset.study.nets.training import Network, Training, train
 
 _MEDIAN = 0.5
-_TOO_NARROW = "its quantiles are the network's own, and on real prices they have been too narrow. See docs/networks.md."
 _MAIN = Stack("main", c_size=60, h_size=24, attentive_layers=1)
 _CONTEXT = Stack("context", c_size=40, h_size=16)
 # A few years of three series are little data for these networks, so they train briefly and under a strong weight decay.
@@ -81,14 +80,9 @@ def es_adrnn_context(task: Task, tick: Tick) -> Forecast:
     return _with_fixed_levels(NETWORKS["es-adrnn-context"], task, tick)
 
 
-def _with_any_level(network: Network, task: Task, tick: Tick) -> Forecast:
-    forecast = forecast_with(network, task, tick, task.options.quantiles)
-    return replace(forecast, notes=(*forecast.notes, _TOO_NARROW)) if forecast.quantiles else forecast
-
-
 def aq_esrnn(task: Task, tick: Tick) -> Forecast:
-    return _with_any_level(NETWORKS["aq-esrnn"], task, tick)
+    return forecast_with(NETWORKS["aq-esrnn"], task, tick, task.options.quantiles)
 
 
 def aq_nbeats(task: Task, tick: Tick) -> Forecast:
-    return _with_any_level(NETWORKS["aq-nbeats"], task, tick)
+    return forecast_with(NETWORKS["aq-nbeats"], task, tick, task.options.quantiles)
