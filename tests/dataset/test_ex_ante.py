@@ -148,3 +148,30 @@ def test_each_new_series_enters_as_far_as_it_is_known():
     }
     assert row[list(expected)].to_dict() == expected
     assert "price_lt_lag24" not in row
+
+
+def own_load_forecast(value, step, *options):
+    times = pd.date_range("2026-01-19", "2026-01-20", freq=step, tz="Europe/Warsaw", inclusive="left")
+    Path(f"{value}.csv").write_bytes(f.csv({"time": times.astype(str), "load_forecast": [value] * len(times)}))
+    rdnset("import", "--own", f"{value}.csv", *options)
+
+
+@pytest.mark.parametrize(("later", "expected"), [("10:06", 21_000), ("15:00", 20_000)])
+def test_a_better_provider_changes_a_late_mornings_row_only_within_the_same_run(clock, later, expected):
+    clock("2026-01-18T10:05+01:00")
+    with_prices()
+    own_load_forecast(20_000, "h")
+    clock(f"2026-01-18T{later}+01:00")
+    own_load_forecast(21_000, "h", "--prefer")
+    table = rdnset("build", "--ex-ante", "--json").table("ex_ante")
+    assert set(table.loc["2026-01-19", "load_forecast"]) == {expected}
+
+
+def test_quarters_from_after_the_cut_off_do_not_replace_the_hour_that_was_known(clock):
+    clock("2026-01-18T09:30+01:00")
+    with_prices()
+    own_load_forecast(20_000, "h")
+    clock("2026-01-21T09:30+01:00")
+    own_load_forecast(21_400, "15min", "--prefer")
+    table = rdnset("build", "--ex-ante", "--quarters", "--json").table("ex_ante_15min")
+    assert set(table.loc["2026-01-19", "load_forecast"]) == {20_000}

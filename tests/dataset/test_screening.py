@@ -205,3 +205,23 @@ def test_a_spike_in_one_fixing_is_no_change_of_unit():
     take_prices(wavy(400).mask(HOURS == NOON, 24_000))
     with_own(wavy(400), "fixing_ii_price")
     assert cell(build(), "fixing_i_price") == (24_000, "observed")
+
+
+def test_a_zero_from_a_run_across_two_files_stays_out_after_its_correction(clock):
+    prices = wavy(400)
+    first_hour, others = prices.index[-24:-23], prices.index[-23:]
+    clock("2025-02-16T09:00+01:00")
+    take_prices(prices[:-23].mask(prices.index[:-23].isin(first_hour), 0), name="a.csv")
+    take_prices(pd.Series(0.0, others), name="b.csv")
+    clock("2025-02-16T15:00+01:00")
+    corrected = prices[-24:].mask(prices.index[-24:] == others[12], 0)  # with one true zero
+    take_prices(corrected, name="c.csv")
+    assert build().table("ex_ante").loc["2025-02-17", "fixing_i_price_lag24"].tolist() == corrected.tolist()
+
+
+def test_an_accepted_price_passes_in_quarters_at_the_second_cut_off_too():
+    take_prices(wavy(400).mask(HOURS == NOON, 26_000))
+    with_own(wavy(410), "fixing_ii_price")
+    Path("rdnset.toml").write_text('[[accept]]\ncheck = "range"\ncolumn = "fixing_i_price"\nreason = "It was so"')
+    run = build("--quarters", "--target", "fixing_ii_price", "--cut-off", "11:30")
+    assert run.table("ex_ante_15min").loc[NOON, "fixing_i_price_same_day"] == 26_000

@@ -15,6 +15,7 @@ from rdnset.checks.findings import Finding
 from rdnset.dataset.merge import layers
 
 _SUSPECT_CLOCK_DAYS = 20
+_HALF_A_DAY = 12  # hours
 
 
 def last_whole_day(history: History, series: Series) -> date | None:
@@ -22,6 +23,12 @@ def last_whole_day(history: History, series: Series) -> date | None:
     if not ends:
         return None
     return timegrid.to_date(max(ends) if series.daily else int(timegrid.day_of(max(ends) + 1)) - 1)
+
+
+def _last_day_mostly_there(history: History, series: Series) -> date | None:
+    """A few bad hours at the end of the target's newest day are a hole, and do not make it stale."""
+    ends = [int(rows.slot[-1]) for rows in layers(history, series.name).values()]
+    return timegrid.to_date(int(timegrid.day_of(max(ends) - _HALF_A_DAY))) if ends else None
 
 
 def due_through(series: Series, now: datetime) -> date:
@@ -50,7 +57,8 @@ def stale(
     """
     for series in (SERIES[name] for name in names):
         providers = fetched_from(series, providers_off)
-        last, due = last_whole_day(history, series), due_through(series, now)
+        last = _last_day_mostly_there(history, series) if series.name == target else last_whole_day(history, series)
+        due = due_through(series, now)
         if series.optional or not providers or not (series.since or date.min) <= due <= end:
             continue
         if last is None and unseen_too:

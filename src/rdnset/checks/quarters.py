@@ -20,13 +20,16 @@ _ADVICE = "Trace a cell with `rdnset explain --table full_15min`. Set wrong valu
 
 
 def quarters(data: CheckInput) -> Iterator[Finding]:
-    for name, table in data.tables.items():
+    out_of_range = set()  # each series is reported once, under the column by which it can be accepted
+    for name, table in sorted(data.tables.items(), key=lambda item: item[0].startswith("ex_ante")):
         if table.step != QUARTER:
             continue
         hours = data.tables[hourly_twin(name)]
         for column in table.columns:
             if column.rule in ("series", "unfilled") and not SERIES[column.inputs[0]].daily:
-                yield from _out_of_range(data, table, column)
+                if column.inputs not in out_of_range and (found := list(_out_of_range(data, table, column))):
+                    out_of_range.add(column.inputs)
+                    yield from found
                 yield from _apart_from_hours(data, table, column, hours)
 
 

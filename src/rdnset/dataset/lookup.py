@@ -89,4 +89,7 @@ class QuarterLookup(Lookup):
         hours, delivery_of_hours = slots[::4] // 4, delivery[::4]
         origin = self._read(name, hours, delivery_of_hours)
         cells = self._filled(name, hours, delivery_of_hours, origin.cells().copy())
-        return in_quarters(SERIES[name], cells, origin, self.quarters.choose(name, slots, delivery))
+        quarters = self.quarters.choose(name, slots, delivery)
+        quarters_in_time = self.quarters.was_in_time(quarters, delivery).reshape(-1, 4).all(axis=1)
+        came_late = self.hours.was_in_time(origin, delivery_of_hours) & ~quarters_in_time
+        return in_quarters(SERIES[name], cells, origin, quarters, came_late=came_late)

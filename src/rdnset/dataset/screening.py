@@ -68,8 +68,7 @@ def _marks(
     name = series.euros_of or series.name
     marks = versions.marks.copy()
     if series.is_auction_price:  # a run of zeros may reach across replies, each of which shows only its own part
-        newest = np.flatnonzero(versions.is_newest() & (versions.value == 0))
-        marks[newest[in_day_of_zeros(versions.slot[newest], versions.value[newest], step)]] |= ZERO_DAY
+        marks[_in_runs_of_zeros(versions, step)] |= ZERO_DAY
     for acceptance in accepted:
         if acceptance.check == "range" and (acceptance.column == "*" or series_shown_by(acceptance.column) == name):
             marks[_within(versions, slots_between(acceptance.start, acceptance.end, step))] &= ~np.uint32(OUT_OF_RANGE)
@@ -77,6 +76,17 @@ def _marks(
         if rule.series in (name, series.name) and rule.covers(provider):
             marks[_within(versions, rule.slots(step))] |= BY_USER
     return marks
+
+
+def _in_runs_of_zeros(versions: Versions, step: int) -> Mask:
+    """A newest zero is judged among the newest, since a correction may hold a true one. An older one, among all."""
+    is_zero, is_newest = versions.value == 0, versions.is_newest()
+
+    def in_a_run_of(rows: Mask) -> Mask:
+        slots = np.unique(versions.slot[rows])
+        return np.isin(versions.slot, slots[in_day_of_zeros(slots, np.zeros(len(slots)), step)])
+
+    return is_zero & np.where(is_newest, in_a_run_of(is_zero & is_newest), in_a_run_of(is_zero))
 
 
 def _within(versions: Versions, slots: range) -> Mask:

@@ -14,6 +14,8 @@ from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import Chosen, Merged, days_of, layers, merge_layers, slots_of
 from rdnset.timetypes import DayNumber, Days, Slots, UtcSeconds
 
+_SECONDS_A_RUN = 15 * 60
+
 
 class KnownVersions:
     def __init__(self, inputs: Inputs, cut_off: str) -> None:
@@ -45,6 +47,13 @@ class KnownVersions:
     def held_in_time(self) -> tuple[list[DayNumber], list[DayNumber]]:
         """Delivery days with some input, and with every input, from a version that was archived by the cut-off."""
         return sorted(self._days_in_time), sorted(self._days_in_time - self._days_afterwards)
+
+    def was_in_time(self, chosen: Chosen, delivery: Days) -> Mask:
+        """Whether each chosen version had been archived by its cut-off."""
+        is_in_time = chosen.rank >= 0
+        archived_at = self._archived_at[chosen.entry[is_in_time]]
+        is_in_time[is_in_time] = archived_at <= self._deadline(delivery[is_in_time])
+        return is_in_time
 
     def _deadline(self, delivery: Days) -> UtcSeconds:
         clock = CUT_OFFS[self.cut_off]
@@ -78,9 +87,14 @@ class KnownVersions:
             settle(rank, versions, first_after - 1, cut_off)
         self._days_in_time.update(np.unique(delivery[is_settled]).tolist())
         self._days_afterwards.update(np.unique(delivery[~is_settled]).tolist())
-        end_of_day: UtcSeconds = np.asarray(timegrid.midnight(delivery) * 3600)
+        # The best provider of the first run that brought a value wins, and no later run of that day changes it.
+        deadline: UtcSeconds = np.asarray(timegrid.midnight(delivery) * 3600)
+        for _, versions, first_after in ranked:
+            has_one = take(versions.slot, first_after, -1) == slots
+            arrived = self._archived_at[versions.entry[first_after[has_one]]]
+            deadline[has_one] = np.minimum(deadline[has_one], arrived + _SECONDS_A_RUN)
         for rank, versions, first_after in ranked:
-            settle(rank, versions, first_after, end_of_day)
+            settle(rank, versions, first_after, deadline)
 
     def _first_after(self, versions: Versions, slots: Slots, moments: UtcSeconds) -> Rows:
         """For each slot, the index just past its last version archived by then. Slot and time make one sorted key."""
