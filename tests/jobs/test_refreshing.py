@@ -203,8 +203,9 @@ def test_a_forecast_that_fails_holds_no_release_back():
 
 def test_a_bad_last_hour_of_the_target_does_not_stop_daily(clock):
     clock("2026-01-20T11:10+01:00")
+    switch_on("datahub")
     values = series(400, FIRST, "2026-01-20")
     values.iloc[-1] = 9_999_999
     with_own(values, "fixing_i_price")
     run = rdnset("refresh", "--ex-ante", "--json", status=3)
-    assert (pointer("daily"), "stale" in run.err) == (run.json["version"], False)
+    assert (pointer("daily"), "stale: fixing_i_price" in run.err) == (run.json["version"], False)
