@@ -110,7 +110,7 @@ def _read_ahead(
     try:
         for found in files:
             waiting.append((found, workers.submit(_read, cache, found, options)))
-            while len(waiting) > 4 * WORKERS or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
+            while len(waiting) > 8 * WORKERS or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
                 oldest, outcome = waiting.popleft()
                 yield oldest, outcome.result()
         yield from ((found, outcome.result()) for found, outcome in waiting)

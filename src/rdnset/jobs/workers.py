@@ -13,7 +13,7 @@ import threading
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from importlib.abc import MetaPathFinder
 
-WORKERS = 2
+WORKERS = 3  # one more than the cores, since each waits while its file and its result pass through a pipe
 
 
 def start_workers(*, many_files: bool) -> Executor:

@@ -31,10 +31,17 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise ReadError(f"its {encoding} text breaks off at byte {error.start}. Save it again.") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1250", errors="replace")
+        text = _from_cp1250(content.removeprefix(codecs.BOM_UTF8))
     if "\0" in text:
         raise ReadError("it holds binary data, not a table. Give a CSV file, a workbook, or a saved reply.")
     return text.lstrip("\ufeff")
+
+
+def _from_cp1250(content: bytes) -> str:
+    """In most files only the headings have accents, and ASCII is many times quicker to decode."""
+    opening, rest = content[:_OPENING], content[_OPENING:]
+    rest_encoding = "ascii" if rest.isascii() else "cp1250"
+    return opening.decode("cp1250", errors="replace") + rest.decode(rest_encoding, errors="replace")
 
 
 def plain(text: str) -> str:
