@@ -8,10 +8,14 @@ from rdnset.archive.index import Entry
 from rdnset.archive.raw import digest_of
 from rdnset.sources.tracks import Parsed, Track, to_tracks
 
+_MOST_HELD_VALUES = 6_000_000  # about 100 MB
+
 
 class ParseCache:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._held: dict[Path, Parsed] = {}
+        self._held_values = 0
 
     def _path(self, entry: Entry) -> Path:
         asked = entry.feed or (parsing.hints_of(entry).name, sorted(entry.options.items()))
@@ -29,7 +33,15 @@ class ParseCache:
             self._path(entry), header, [vars(track) for track in (*parsed.tracks.values(), *parsed.quarters.values())]
         )
 
+    def hold(self, entry: Entry, parsed: Parsed) -> None:
+        """Keep observations in memory too, as far as there is room, since they will be asked for in a moment."""
+        self._held_values += sum(len(track.slot) for track in (*parsed.tracks.values(), *parsed.quarters.values()))
+        if self._held_values <= _MOST_HELD_VALUES:
+            self._held[self._path(entry)] = parsed
+
     def get(self, entry: Entry) -> Parsed | None:
+        if self._held and (held := self._held.get(self._path(entry))):
+            return held
         if (cached := cache_file.load(self._path(entry))) is None:
             return None
         header, tables = cached

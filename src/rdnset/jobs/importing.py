@@ -68,7 +68,8 @@ def import_files(
     with workers, nullcontext() if dry_run else archive.writing("import"):
         known_through = archive.entries[-1].id if archive.entries else 0
         keeper = _Keeper(archive, dry_run=dry_run)
-        for found, outcome in _read_ahead(workers, archive.parsed, unpack.walk(paths, settings.data_dir), options):
+        workers_cache = ParseCache(archive.parsed.folder)  # it is sent with each file, so it must hold nothing
+        for found, outcome in _read_ahead(workers, workers_cache, unpack.walk(paths, settings.data_dir), options):
             if isinstance(outcome, FileResult):
                 results.append(outcome)
             else:
@@ -211,6 +212,7 @@ class _Keeper:
     def _add(self, entry: Entry, parsed: Parsed, misread: list[Entry]) -> Entry:
         if not self.dry_run:
             self.archive.parsed.put(entry, parsed)
+            self.archive.parsed.hold(entry, parsed)
             self.archive.withdraw(*misread)
             return self.archive.add(entry)[0]
         last_id = self.archive.entries[-1].id if self.archive.entries else 0

@@ -66,6 +66,38 @@ def spellings(cells: pa.Array) -> Spellings:
     cells = pc.ascii_lower(cells)
     missing = pc.is_in(cells, pa.array(_MISSING))
     present = bytes(cells.buffers()[2] or b"")  # a step for a sign that no cell has is skipped
+    return _plain_spellings(cells, missing, present) or _any_spellings(cells, missing, present)
+
+
+def _plain_spellings(cells: pa.Array, missing: pa.Array, present: bytes) -> Spellings | None:
+    """The fast road, for cells that have only digits, a minus in front, and at most one mark of a single kind."""
+    signs = set(present.translate(None, b"0123456789-").decode("latin-1"))
+    if signs not in (set(), {"."}, {","}):
+        return None
+    sign = next(iter(signs), ".")
+    numbers = cells.filter(pc.invert(missing))
+    try:
+        values = pc.replace_substring(numbers, sign, ".").cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+
+    # The mark can also be one of thousands if three digits follow it, and one to three without a leading 0 precede it.
+    place, length = pc.find_substring(numbers, sign).to_numpy(), pc.binary_length(numbers).to_numpy()
+    digits_before = place - np.signbit(values)
+    has_leading_zero = np.abs(values) < 10.0 ** (digits_before.clip(1, 3) - 1)
+    can_be_thousands = (length - place == 4) & (digits_before >= 1) & (digits_before <= 3) & ~has_leading_zero
+    in_thousands = np.round(np.where(can_be_thousands, values, np.nan) * 1000)
+
+    is_missing = missing.to_numpy(zero_copy_only=False)
+    as_decimal, as_thousands = np.full((2, len(cells)), np.nan)
+    as_decimal[~is_missing] = values
+    as_thousands[~is_missing] = np.where(place < 0, values, in_thousands)
+    if sign == ".":
+        return Spellings(point=as_decimal, comma=as_thousands, missing=is_missing)
+    return Spellings(point=as_thousands, comma=as_decimal, missing=is_missing)
+
+
+def _any_spellings(cells: pa.Array, missing: pa.Array, present: bytes) -> Spellings:
     has_trailing_minus = pc.any(pc.and_not(pc.ends_with(cells, "-"), missing)).as_py()
     if b")" in present or has_trailing_minus:
         cells = pc.replace_substring_regex(cells, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")  # as accountants write them
