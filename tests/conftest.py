@@ -12,6 +12,7 @@ pytest.register_assert_rewrite("browser")
 runpy.run_path(str(GUARD / "sitecustomize.py"))
 for name in [name for name in os.environ if name.startswith("RDNSET_") or name.lower().endswith("_proxy")]:
     del os.environ[name]
+os.environ.pop("COLUMNS", None)  # pytest-xdist sets it, and tables would wrap to it
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(GUARD), os.environ.get("PYTHONPATH")]))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)

@@ -153,6 +153,6 @@ def test_a_release_whose_quarters_contradict_its_hours_fails(monkeypatch):
     served = prices("2026-01-05", "2026-01-05")
     with_own(served, "fixing_ii_price")
     with_own(served.resample("h").mean() + 50, "fixing_ii_price")
-    monkeypatch.setattr("rdnset.dataset.quarters._belong_together", lambda series, hours, quarters: hours.rank >= 0)
+    monkeypatch.setattr("rdnset.dataset.quarters._belong_together", lambda series, hours, *others: hours.rank >= 0)
     assert "quarters: fixing_ii_price" in build(status=4).err
     assert "quarters: fixing_ii_price" in rdnset("check", status=4).out

@@ -38,6 +38,7 @@ class Archive:
         self.raw = RawStore(self.folder / "raw")
         self.parsed = ParseCache(self.cache_folder / "parsed")
         self._mutex = threading.RLock()
+        self._has_released_lock = False
         self._histories = {step: History(step=step) for step in (HOUR, QUARTER)}
         self._open()
 
@@ -93,11 +94,18 @@ class Archive:
             for old in self.cache_folder.parent.glob("parser-*"):
                 if old != self.cache_folder:
                     shutil.rmtree(old, ignore_errors=True)
-            yield
+            self._has_released_lock = False
+            try:
+                yield
+            finally:
+                with self._mutex:
+                    self._has_released_lock = True
 
     def add(self, *entries: Entry) -> list[Entry]:
         """Number, date and record entries whose raw files are stored already."""
         with self._mutex:
+            if self._has_released_lock:  # a thread that outlived a failed fetch must not write beside the next one
+                raise RdnsetError(f"A reply came after the work on {self.folder} had ended. Fetch again to get it.")
             last, now = self.entries[-1].id if self.entries else 0, timegrid.now()
             numbered = [replace(entry, id=last + n, time=now) for n, entry in enumerate(entries, 1)]
             if numbered:
