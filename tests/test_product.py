@@ -67,6 +67,7 @@ def test_commands_import_no_more_than_they_need(demo_copy, arguments, absent):
     assert (run.status, "typer" in imported, imported & absent) == (0, True, set())
 
 
+@pytest.mark.slow
 def test_an_ascii_locale_another_zone_and_no_zone_database_change_nothing(demo):
     env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONTZPATH": "", "TZ": "Asia/Tokyo"}
     run = in_a_process("--json", "--data-dir", "zażółć", "demo", env=env)

@@ -66,6 +66,7 @@ def test_status_says_what_tomorrow_lacks(demo_copy, clock):
     assert "fixing_i_price_lag24" in tomorrow["filled"]
 
 
+@pytest.mark.slow
 def test_the_version_of_the_time_is_kept_after_a_revision(market, clock):
     hourly, daily = market
 

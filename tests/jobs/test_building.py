@@ -234,6 +234,7 @@ def test_a_price_in_euros_takes_the_last_rate_by_its_trading_day():
     assert "EUR × 4.2" in rdnset("explain", "fixing_ii_price", "2025-02-18T12:00").out
 
 
+@pytest.mark.slow
 def test_as_of_gives_an_earlier_release_back_byte_for_byte(market, clock):
     hourly, daily = market
     clock("2024-11-09T09:00+01:00")

@@ -25,6 +25,7 @@ def received(demo):
     return shutil.copytree(demo.path, Path("received"))
 
 
+@pytest.mark.slow
 def test_the_package_is_valid_frictionless(demo_copy):
     run = rdnset("build", "--reduced", "--ex-ante", "--start", "2024-10-26", "--end", "2024-10-28", "--json")
     report = frictionless.validate(str(run.path / "datapackage.json"))
@@ -127,6 +128,7 @@ def test_diff(market):
 
 
 @pytest.mark.parametrize("table", ["full", "reduced", "ex_ante", "extras"])
+@pytest.mark.slow
 def test_explain_agrees_with_every_column(demo, demo_copy, table):
     row = demo.table(table).loc["2024-10-28 17:00"]
     for column in [name for name in row.index[2:] if not name.endswith(("ksz", "bab", "krk", "96", "120", "144"))]:
@@ -176,6 +178,7 @@ def with_text(received, text):
     return received
 
 
+@pytest.mark.slow
 def test_xlsx_has_real_dates_and_a_dictionary_that_stays_text(demo, received):
     rdnset("export", "--release", with_text(received, "=1+1"), "--table", "reduced", "-o", "out.xlsx")
     back, reduced = pd.read_excel("out.xlsx", engine="openpyxl"), demo.table("reduced")
