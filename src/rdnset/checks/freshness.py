@@ -18,8 +18,13 @@ _SUSPECT_CLOCK_DAYS = 20
 _HALF_A_DAY = 12  # hours
 
 
+def _last_slots(history: History, series: Series) -> list[int]:
+    """One for each provider that has the series."""
+    return [int(rows.slot[-1]) for rows in layers(history, series.name).values()]
+
+
 def last_whole_day(history: History, series: Series) -> date | None:
-    ends = [int(rows.slot[-1]) for rows in layers(history, series.name).values()]
+    ends = _last_slots(history, series)
     if not ends:
         return None
     return timegrid.to_date(max(ends) if series.daily else int(timegrid.day_of(max(ends) + 1)) - 1)
@@ -27,7 +32,7 @@ def last_whole_day(history: History, series: Series) -> date | None:
 
 def _last_day_mostly_there(history: History, series: Series) -> date | None:
     """A few bad hours at the end of the target's newest day are a hole, and do not make it stale."""
-    ends = [int(rows.slot[-1]) for rows in layers(history, series.name).values()]
+    ends = _last_slots(history, series)
     return timegrid.to_date(int(timegrid.day_of(max(ends) - _HALF_A_DAY))) if ends else None
 
 
