@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from rdnset import limits, timegrid
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
+from rdnset.catalog.series import SERIES
 from rdnset.timegrid import HOUR, WHOLE_DAY
 
 
@@ -28,6 +29,10 @@ class SetAside:
     end: date | datetime
     reason: str
     provider: str | None = None  # by default, every provider's
+
+    def is_about(self, name: str) -> bool:
+        """A rule for a price is about the same price in euros too."""
+        return self.series in (name, SERIES[name].euros_of)
 
     def covers(self, provider: str) -> bool:
         """`own` means all the user's own tables, preferred or not."""

@@ -1,7 +1,7 @@
 """Findings for the values that were set aside, and the error when they are too many for glitches."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -99,9 +99,9 @@ def _impossible(rejected: Rejected) -> Iterator[Finding]:
 
 def _by_user(rejected: Rejected, rules: Sequence[SetAside]) -> Iterator[Finding]:
     for rule in rules:
-        if rule.series in (rejected.name, rejected.series.name) and rule.covers(rejected.provider):
+        if rule.is_about(rejected.series.name) and rule.covers(rejected.provider):
             slots = rule.slots(rejected.series.step)
-            named = rejected.only((rejected.versions.slot >= slots.start) & (rejected.versions.slot < slots.stop))
+            named = replace(rejected, versions=rejected.versions.between(slots.start, slots.stop))
             if named.versions:
                 first, last = timegrid.to_date(named.days[0]), timegrid.to_date(named.days[-1])
                 message = f"rdnset.toml sets {counted(len(named.versions), 'value')} aside"

@@ -52,7 +52,7 @@ def _providers_within(rule: SetAside, history: History, values: Mapping[tuple[st
     providers = {
         provider
         for (name, provider), versions in values.items()
-        if rule.series in (name, SERIES[name].euros_of) and _within(versions, rule.slots(step_in(history, name))).any()
+        if rule.is_about(name) and _within(versions, rule.slots(step_in(history, name))).any()
     }
     return sorted(providers)
 
@@ -73,7 +73,7 @@ def _marks(
         if acceptance.check == "range" and (acceptance.column == "*" or series_shown_by(acceptance.column) == name):
             marks[_within(versions, slots_between(acceptance.start, acceptance.end, step))] &= ~np.uint32(OUT_OF_RANGE)
     for rule in rules:
-        if rule.series in (name, series.name) and rule.covers(provider):
+        if rule.is_about(series.name) and rule.covers(provider):
             marks[_within(versions, rule.slots(step))] |= BY_USER
     return marks
 

@@ -76,14 +76,14 @@ class OriginFinder:
             for row in range(len(at_slot) if name in (series, SERIES[series].euros_of) else 0):
                 reason = why_set_aside(int(at_slot.marks[row]))
                 if at_slot.marks[row] & BY_USER:
-                    reason += f": {self._users_reason((name, series), provider, slot, step_in(history, name))}"
+                    reason += f": {self._users_reason(series, provider, slot, step_in(history, name))}"
                 found.append(
                     _described(history, provider, at_slot, row) | {"unit": SERIES[series].unit, "reason": reason}
                 )
         return found
 
-    def _users_reason(self, names: tuple[str, str], provider: str, slot: Slot, step: int) -> str:
-        rules = (rule for rule in self.settings.set_aside if rule.series in names and rule.covers(provider))
+    def _users_reason(self, series: str, provider: str, slot: Slot, step: int) -> str:
+        rules = (rule for rule in self.settings.set_aside if rule.is_about(series) and rule.covers(provider))
         return next(rule.reason for rule in rules if int(slot) in rule.slots(step))
 
     def _gather_raw(self, origin: Origin, entry: Entry, slot: Slot, step: int, *, is_converted: bool) -> Iterator[str]:
