@@ -149,7 +149,7 @@ def _impossible_values(release: Path) -> Iterator[str]:
             for column in table.filter(regex=f"^({pattern})$"):
                 if not table[column].dropna().between(low, high).all():
                     yield f"{name}.{column} has a value outside {low} to {high}"
-        for column in table.filter(regex=rf"^{TARGET}(_lag\d+)?$"):
+        for column in table.filter(regex=rf"^({TARGET}|wind|gas)(_lag\d+)?$"):
             if ((table[column] == 0).groupby(table["delivery_date"]).sum() >= 23).any():
                 yield f"{name}.{column} has a day of zeros"
 

@@ -26,6 +26,7 @@ HOSTS = (
 _IMPOSSIBLE = {TARGET: 99_999, "load": 0, "load_forecast": 0, "wind": -5_000, "temperature_2m_waw": 99}
 _IMPOSSIBLE |= {"cloud_cover_krk": 101, "power_loss": 999_999, "price_de": 99_999}
 _SPIKES = {TARGET: 2_900, "load": 27_000, "gas": 4_000, "import_de": 2_500, "power_loss": 15_000}
+_STOPPED = ("wind", "gas")  # a whole day of zeros
 _LATE = (TARGET, "load_forecast", "load", "hard_coal", "wind_speed_100m_ksz")
 _DAYS_BETWEEN_GLITCHES = 5  # for one column. More often, and rdnset would rightly suspect a change of unit.
 
@@ -75,8 +76,9 @@ def draw(first_day: date, faulty_days: int, calm_days: int, seed: int) -> list[C
 
 def _wrong_values(now: datetime, dice: random.Random) -> list[Wrong]:
     """One fault in the newest data."""
-    kind = dice.choice(["impossible", "impossible", "spike", "late", "page of zeros"])
-    column = dice.choice({"impossible": [*_IMPOSSIBLE], "spike": [*_SPIKES], "late": _LATE}.get(kind, [TARGET]))
+    kind = dice.choice(["impossible", "impossible", "spike", "late", "page of zeros", "no output"])
+    columns = {"impossible": [*_IMPOSSIBLE], "spike": [*_SPIKES], "late": _LATE, "no output": _STOPPED}
+    column = dice.choice(columns.get(kind, [TARGET]))
     if column == "load_forecast":
         day = now.date() + DAY
     elif column in (TARGET, "price_de"):
@@ -85,7 +87,7 @@ def _wrong_values(now: datetime, dice: random.Random) -> list[Wrong]:
         day = now.date() - DAY
     if kind == "page of zeros":
         return [(name, _unix(day), _unix(day + DAY), 0) for name in (TARGET, "fixing_i_volume")]
-    if kind == "late":
-        return [(column, _unix(day), _unix(day + DAY), None)]
+    if kind in ("late", "no output"):
+        return [(column, _unix(day), _unix(day + DAY), None if kind == "late" else 0)]
     start = _unix(day, dice.randint(8, 18))
     return [(column, start, start + 3600, (_SPIKES if kind == "spike" else _IMPOSSIBLE)[column])]

@@ -201,6 +201,47 @@ def test_a_long_run_of_zeros_warns(load):
     assert messages["biomass"] == "it stays at 0 for 96 hours"
 
 
+def sunshine():
+    is_day = (HOURS.hour >= 7) & (HOURS.hour < 15)
+    return wavy(900).where(is_day, 0)
+
+
+@pytest.mark.parametrize("column", ["wind", "gas", "solar"])
+@pytest.mark.parametrize("last_day", ["2025-02-10", "2025-02-14"])
+def test_days_without_output_are_set_aside_and_stop_no_release(load, column, last_day):
+    usual = sunshine() if column == "solar" else wavy(3000)
+    zeros = f.hours("2025-02-10", last_day)
+    with_own(usual.mask(HOURS.isin(zeros), 0), column)
+    run = build()
+    assert list(HOURS[run.table("flags")[column] != "observed"]) == list(zeros)
+    assert cell(run, column)[0] != 0
+    assert (run.table("ex_ante").filter(regex=f"^{column}_lag").loc["2025-02-12 12:00"] != 0).all()
+    (finding,) = findings_of(run, "set_aside")
+    assert (finding["column"], finding["start"], finding["end"]) == (column, "2025-02-10", last_day)
+
+
+def test_a_day_without_sun_ends_with_its_correction_and_the_nights_stay_zero(load):
+    with_own(sunshine().mask(HOURS.isin(f.hours("2025-02-10", "2025-02-10")), 0), "solar")
+    with_own(sunshine(), "solar")
+    run = build()
+    assert (run.table()["solar"].tolist(), findings_of(run, "set_aside")) == (sunshine().tolist(), [])
+
+
+def test_zeros_from_before_solar_output_was_reported_are_no_finding():
+    hours = f.hours("2019-06-03", "2019-06-09")
+    with_own(wavy(400, hours), "fixing_i_price")
+    with_own(pd.Series(0.0, hours), "solar")
+    assert findings_of(build(), "set_aside") == []
+
+
+def test_a_plan_of_no_wind_at_all_does_not_reach_ex_ante(clock):
+    clock("2025-02-01T08:00+01:00")
+    take_prices(wavy(400))
+    with_own(wavy(3000).mask(HOURS.isin(f.hours("2025-02-10", "2025-02-10")), 0), "wind_forecast")
+    plan = build().table("ex_ante")["wind_forecast"]
+    assert (plan.loc["2025-02-09"].min() > 2800, (plan == 0).any()) == (True, False)
+
+
 def test_a_spike_in_one_fixing_is_no_change_of_unit():
     take_prices(wavy(400).mask(HOURS == NOON, 24_000))
     with_own(wavy(400), "fixing_ii_price")

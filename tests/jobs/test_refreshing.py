@@ -79,6 +79,17 @@ def test_a_new_set_aside_value_and_a_new_hole_are_named_once(clock):
     assert rdnset("refresh").err == ""
 
 
+def test_a_new_run_of_zeros_is_named_once_although_it_grows():
+    prices()
+    with_own(series(240, "2026-01-02", "2026-01-04") * 0, "oil")
+    assert rdnset("refresh").err == ""  # it is old, and this is the first run of all
+    with_own(series(240, "2026-01-16", "2026-01-18") * 0, "biomass")
+    (line,) = rdnset("refresh").err.splitlines()
+    assert line.startswith("warning: frozen: biomass, 2026-01-16 to 2026-01-18 (own): it stays at 0 for 72 hours.")
+    with_own(series(240, "2026-01-19", "2026-01-19") * 0, "biomass")
+    assert rdnset("refresh").err == ""
+
+
 def test_the_first_run_of_all_names_a_large_hole():
     prices(last="2026-01-03")
     prices(first="2026-01-10")

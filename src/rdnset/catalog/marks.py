@@ -17,9 +17,11 @@ OUT_OF_RANGE = 1 << 22
 ZERO_DAY = 1 << 23
 NO_TRADE = 1 << 24
 BY_USER = 1 << 25
+NO_OUTPUT = 1 << 26
 SET_ASIDE_REASONS = {
     BY_USER: "set aside in rdnset.toml",
     ZERO_DAY: "a placeholder in a day of zero prices",
+    NO_OUTPUT: "a placeholder in a day without any output",
     NO_TRADE: "no trade, since price and volume are both zero",
     OUT_OF_RANGE: "outside the possible range",
 }

@@ -60,6 +60,7 @@ class Series:
     ex_ante_lags: tuple[int, ...] = ()
     overshoot: tuple[float, float] = (0.0, 0.0)  # a value so far below or above a physical bound is moved onto it
     is_auction_price: bool = False  # a day of zeros is then a placeholder
+    runs_every_day: bool = False  # output that never stops all over the country, so that the same holds for it
     volume: str | None = None  # the series of the volume that was traded at this price
     restricted: bool = False  # TGE's data, which may not be passed on without its licence
     euros_of: str | None = None  # the series that this one becomes once converted to PLN

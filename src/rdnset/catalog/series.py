@@ -198,11 +198,11 @@ def _generation() -> list[Series]:
         replace(fuel("hard_coal", "hard coal", 25_000, coal), valid=(_LEAST_COAL_OUTPUT, 25_000)),
         fuel("coal_derived", "coal-derived gas", 2_000, replace(small, zero_hours=None)),  # its few units do all stop
         replace(fuel("lignite", "lignite", 12_000, coal), valid=(_LEAST_COAL_OUTPUT, 12_000)),
-        fuel("gas", "natural gas", 20_000, swinging),
+        replace(fuel("gas", "natural gas", 20_000, swinging), runs_every_day=True),
         fuel("oil", "oil", 3_000, small),
         fuel("biomass", "biomass", 5_000, small),
-        fuel("wind", "onshore wind", 30_000, swinging),
-        replace(fuel("solar", "solar panels", 50_000, sun), since=SOLAR_FROM),
+        replace(fuel("wind", "onshore wind", 30_000, swinging), runs_every_day=True),
+        replace(fuel("solar", "solar panels", 50_000, sun), since=SOLAR_FROM, runs_every_day=True),
         fuel("wind_offshore", "offshore wind", 20_000),
         fuel("hydro_run_of_river", "run-of-river hydro", 2_000),
         fuel("hydro_reservoir", "hydro reservoirs", 2_000),
@@ -334,11 +334,17 @@ def _plans() -> list[Series]:
         since=PSE_SEAM,
         optional=True,
         ex_ante_lags=(0,),
+        runs_every_day=True,
     )
     solar = replace(wind, name="solar_forecast", meaning="PSE's forecast of solar output")
-    outage = replace(wind, name="outage_forecast", meaning="PSE's forecast of capacity lost to limits and shutdowns")
-    surplus = replace(
+    outage = replace(
         wind,
+        name="outage_forecast",
+        meaning="PSE's forecast of capacity lost to limits and shutdowns",
+        runs_every_day=False,
+    )
+    surplus = replace(
+        outage,
         name="capacity_surplus_forecast",
         meaning="PSE's forecast of the surplus of available capacity",
         valid=(-30_000, 60_000),
@@ -354,6 +360,8 @@ def _plans() -> list[Series]:
         tolerance=2_500,
         since=None,
         ex_ante_lags=(1,),
+        runs_every_day=False,  # its history is given as published, with a warning for its few days of zeros
+        thresholds=Thresholds(zero_hours=24),
     )
     solar_late = replace(
         wind_late,

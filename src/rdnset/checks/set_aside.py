@@ -9,7 +9,7 @@ from rdnset import timegrid
 from rdnset.archive.history import History, Versions
 from rdnset.arrays import Mask, take
 from rdnset.catalog.columns import column_showing
-from rdnset.catalog.marks import BY_USER, OUT_OF_RANGE, why_set_aside
+from rdnset.catalog.marks import BY_USER, NO_OUTPUT, OUT_OF_RANGE, why_set_aside
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
@@ -71,9 +71,11 @@ def findings(values: Sequence[Rejected], rules: Sequence[SetAside]) -> Iterator[
     for rejected in values:
         by_user = rejected.versions.marks & BY_USER != 0
         yield from _by_user(rejected.only(by_user), rules)
-        if not by_user.all():
-            yield from _impossible(rejected.only(~by_user))
-            impossible.setdefault(rejected.name, []).append(rejected.only(~by_user))
+        yield from _impossible(rejected.only(~by_user))
+        # Days without output are a report that is missing, however many they are, and no change of unit.
+        may_be_wrong_unit = rejected.versions.marks & (BY_USER | NO_OUTPUT) == 0
+        if may_be_wrong_unit.any():
+            impossible.setdefault(rejected.name, []).append(rejected.only(may_be_wrong_unit))
     for of_one_series in impossible.values():
         yield from _too_many(of_one_series)
 

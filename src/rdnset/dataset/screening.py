@@ -4,20 +4,23 @@ All that follows sees them as never published: an earlier version or the next pr
 a gap. They stay in `History.set_aside`, for the findings and for `explain`.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
+from rdnset import timegrid
 from rdnset.archive.history import History, Versions
-from rdnset.arrays import Marks, Mask
+from rdnset.arrays import Marks, Mask, Rows, rows_where
 from rdnset.catalog.columns import series_shown_by
-from rdnset.catalog.marks import BY_USER, OUT_OF_RANGE, SET_ASIDE, ZERO_DAY
+from rdnset.catalog.marks import BY_USER, NO_OUTPUT, OUT_OF_RANGE, SET_ASIDE, ZERO_DAY
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.merge import step_in
 from rdnset.rules import Acceptance, SetAside, slots_between
-from rdnset.sources.plausibility import in_day_of_zeros
+from rdnset.sources.plausibility import in_day_of_zeros, in_day_without_output
+from rdnset.timetypes import Slots
 
 
 def screened(history: History, rules: Sequence[SetAside] = (), accepted: Sequence[Acceptance] = ()) -> History:
@@ -68,7 +71,12 @@ def _marks(
     name = series.euros_of or series.name
     marks = versions.marks.copy()
     if series.is_auction_price:  # a run of zeros may reach across replies, each of which shows only its own part
-        marks[_in_runs_of_zeros(versions, step)] |= ZERO_DAY
+        marks[_placeholders(versions, step, in_day_of_zeros)] |= ZERO_DAY
+    if series.runs_every_day:
+        rows = _placeholders(versions, step, in_day_without_output)
+        # Before a series was reported, zeros are all that a provider can give for it.
+        is_reported = timegrid.day_of_slot(versions.slot[rows], step) >= timegrid.day_number(series.since or date.min)
+        marks[rows[is_reported]] |= NO_OUTPUT
     for acceptance in accepted:
         if acceptance.check == "range" and (acceptance.column == "*" or series_shown_by(acceptance.column) == name):
             marks[_within(versions, slots_between(acceptance.start, acceptance.end, step))] &= ~np.uint32(OUT_OF_RANGE)
@@ -78,15 +86,17 @@ def _marks(
     return marks
 
 
-def _in_runs_of_zeros(versions: Versions, step: int) -> Mask:
+def _placeholders(versions: Versions, step: int, are_too_many: Callable[[Slots, int], Mask]) -> Rows:
     """A newest zero is judged among the newest, since a correction may hold a true one. An older one, among all."""
-    is_zero, is_newest = versions.value == 0, versions.is_newest()
-
-    def in_a_run_of(rows: Mask) -> Mask:
-        slots = np.unique(versions.slot[rows])
-        return np.isin(versions.slot, slots[in_day_of_zeros(slots, np.zeros(len(slots)), step)])
-
-    return is_zero & np.where(is_newest, in_a_run_of(is_zero & is_newest), in_a_run_of(is_zero))
+    zeros = rows_where(versions.value == 0)
+    slots, is_newest = versions.slot[zeros], versions.is_newest()[zeros]
+    is_placeholder = np.zeros(len(zeros), bool)
+    is_placeholder[is_newest] = are_too_many(slots[is_newest], step)
+    if not is_newest.all():
+        distinct, place = np.unique(slots, return_inverse=True)
+        among_all = are_too_many(distinct, step)[place]
+        is_placeholder[~is_newest] = among_all[~is_newest]
+    return zeros[is_placeholder]
 
 
 def _within(versions: Versions, slots: range) -> Mask:

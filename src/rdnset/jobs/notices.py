@@ -1,7 +1,9 @@
-"""What `refresh` tells the operator once, and not on every run: new set-aside values and new holes in the target."""
+"""What `refresh` tells the operator once, and not on every run: set-aside values, stuck series, holes in the target."""
 
 import json
+from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from rdnset.arrays import starts_of_groups
 from rdnset.catalog.columns import column_showing
 from rdnset.catalog.marks import BY_USER
 from rdnset.catalog.series import SERIES
+from rdnset.checks import messages
 from rdnset.checks.coverage import way_to_fill
 from rdnset.checks.set_aside import describe
 from rdnset.files import write_whole
@@ -20,7 +23,7 @@ from rdnset.wording import counted, period
 
 NOTICES_VERSION = 1
 _ONE_NOTICE_DAYS = 7
-# The providers' history has a few small holes for good. The first run of all names only the large and the recent ones.
+# The providers' history has a few small faults for good. The first run of all names only large or recent ones.
 _LARGE_HOLE_HOURS, _RECENT_DAYS = 96, 7
 
 
@@ -54,16 +57,30 @@ class Notices:
         self._now |= {topic: _as_runs(slots) for topic, slots in named.items()}
         return lines
 
+    def stuck_series(self, built: BuildResult) -> list[str]:
+        """Their values are released, so the operator must hear of them. A run that only grows is not new."""
+        stuck = [finding for finding in built.findings if finding.check == "frozen" and not finding.accepted]
+        new = []
+        days_by_topic: dict[str, list[int]] = defaultdict(list)
+        for finding in stuck:
+            topic = f"frozen {finding.column}"
+            days = range(timegrid.day_number(finding.start), timegrid.day_number(finding.end) + 1)
+            days_by_topic[topic] += days
+            is_known = np.isin(days, self._told(topic)).any()
+            if not is_known and (self._before or finding.end >= _recent_from()):
+                new.append(finding)
+        self._now |= {topic: _as_runs(np.unique(days)) for topic, days in days_by_topic.items()}
+        return list(messages.lines(new, strict=False))
+
     def target_holes(self, built: BuildResult) -> list[str]:
         target = built.facts["target"]
         topic = f"holes {target}"
         new = built.target_gaps[~np.isin(built.target_gaps, self._told(topic))]
         self._now[topic] = _as_runs(built.target_gaps)
-        recent_from = timegrid.local_date(timegrid.now()) - _RECENT_DAYS * timegrid.DAY
         lines = []
         for first, last, rows in timegrid.periods(timegrid.day_of(new), 1):
             hours = int(rows.stop - rows.start)
-            if topic in self._before or hours >= _LARGE_HOLE_HOURS or last >= recent_from:
+            if topic in self._before or hours >= _LARGE_HOLE_HOURS or last >= _recent_from():
                 message = f"{counted(hours, 'hour is', 'hours are')} null"
                 advice = way_to_fill(SERIES[target], first, last)
                 lines.append(f"hole: {target}, {period(first, last)}: {message}. {advice}")
@@ -84,6 +101,10 @@ class Notices:
         except (ValueError, TypeError, IndexError):
             ranges = []
         return np.concatenate([np.zeros(0, int), *ranges])
+
+
+def _recent_from() -> date:
+    return timegrid.local_date(timegrid.now()) - _RECENT_DAYS * timegrid.DAY
 
 
 def _as_runs(slots: Slots) -> list[list[int]]:

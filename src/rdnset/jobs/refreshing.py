@@ -116,6 +116,7 @@ class Refresh:
     def _tell_news(self, built: building.BuildResult) -> None:
         notices = Notices(ReleaseStore(self.settings.data_dir).log_folder / "told.json")
         self._tell("warning", notices.set_aside(built))
+        self._tell("", notices.stuck_series(built))
         self._tell("warning", [*notices.target_holes(built), *notices.left_out(built)], Exit.PARTIAL)
         notices.save()
 

@@ -5,6 +5,7 @@ Nothing is dropped here. dataset/screening.py sets the marked values aside, and 
 
 import numpy as np
 
+from rdnset import timegrid
 from rdnset.arrays import Floats, Marks, Mask, runs
 from rdnset.catalog.marks import CLAMPED, MARKS_DTYPE, OUT_OF_RANGE
 from rdnset.catalog.record import Series
@@ -12,6 +13,7 @@ from rdnset.timegrid import HOUR
 from rdnset.timetypes import Slots
 
 ZERO_DAY_HOURS = 18  # real prices have been 0 for 8 hours in a row at most
+NO_OUTPUT_HOURS = 22  # of a day; real solar output has been 0 for 16, and a day of UTC covers at least 22
 
 
 def clamped(series: Series, values: Floats) -> tuple[Floats, Marks]:
@@ -24,12 +26,16 @@ def clamped(series: Series, values: Floats) -> tuple[Floats, Marks]:
     return np.where(is_near, values.clip(low, high), values), marks
 
 
-def in_day_of_zeros(slots: Slots, values: Floats, step: int) -> Mask:
-    """True for zeros in a run of about a day or more. `slots` are rising and `step` minutes long."""
-    is_zero = values == 0
-    continues_run = is_zero[1:] & is_zero[:-1] & (np.diff(slots) == 1)
-    found = np.zeros(len(values), bool)
-    for first, last in zip(*runs(continues_run), strict=True):
+def in_day_of_zeros(zeros: Slots, step: int) -> Mask:
+    """True for each zero price in a run of about a day or more. The slots are rising and `step` minutes long."""
+    found = np.zeros(len(zeros), bool)
+    for first, last in zip(*runs(np.diff(zeros) == 1), strict=True):
         if (last - first + 1) * step >= ZERO_DAY_HOURS * HOUR:
             found[first : last + 1] = True
     return found
+
+
+def in_day_without_output(zeros: Slots, step: int) -> Mask:
+    """The same for output. It counts by delivery day, since a run would take in the nights on either side too."""
+    _, day, counts = np.unique(timegrid.day_of_slot(zeros, step), return_inverse=True, return_counts=True)
+    return counts[day] * step >= NO_OUTPUT_HOURS * HOUR

@@ -110,7 +110,8 @@ def _mark_placeholders(tracks: dict[Key, Track], step: int) -> None:
     for (name, provider), price in tracks.items():
         if not SERIES[name].is_auction_price:
             continue
-        price.marks[plausibility.in_day_of_zeros(price.slot, price.value, step)] |= ZERO_DAY
+        zeros = np.flatnonzero(price.value == 0)
+        price.marks[zeros[plausibility.in_day_of_zeros(price.slot[zeros], step)]] |= ZERO_DAY
         if volume := tracks.get((SERIES[name].volume or "", provider)):
             untraded = np.intersect1d(price.slot[price.value == 0], volume.slot[volume.value == 0])
             for track in (price, volume):
