@@ -29,7 +29,7 @@ def silent_providers(monkeypatch, clock):
         router.get(url__startswith=f"{MIRROR}/api.raporty.pse.pl").respond(json={"value": []})
         router.get(url__startswith=f"{MIRROR}/datahub").respond(json=[])
         router.get(url__startswith=f"{MIRROR}/api.nbp.pl").mock(side_effect=httpx.ConnectError("refused"))
-        yield
+        yield router
 
 
 def switch_on(*providers, extra=""):
@@ -155,6 +155,23 @@ def test_tomorrows_load_forecast_is_missed_once_it_is_due(clock, time, status):
     run = rdnset("refresh", "--ex-ante", "--json", status=status)
     assert ("Inputs for 2026-01-21 are due but have not come: load_forecast." in run.err) == bool(status)
     assert len(api.load("ex_ante", version="daily", start="2026-01-21")) == 24
+
+
+@pytest.mark.parametrize(("start", "is_early"), [("2024-02-01", True), ("2024-06-12", False)])
+def test_the_mornings_table_does_not_wait_for_months_of_the_slow_site(silent_providers, clock, start, is_early):
+    was_published = []
+
+    def old_site(request):
+        was_published.append(Path("out/daily.txt").exists())
+        return httpx.Response(404)
+
+    silent_providers.get(url__startswith=f"{MIRROR}/www.pse.pl").mock(side_effect=old_site)
+    clock("2024-06-20T09:30+02:00")
+    switch_on("pse")
+    prices("2024-06-01", "2024-06-20")
+    rdnset("fetch", "--quick", "--start", start, status=None)
+    run = rdnset("refresh", "--start", start, "--publish", "out", "--json", status=3)
+    assert (was_published[0], pointer("daily")) == (is_early, run.json["version"])
 
 
 def test_a_silent_cron_is_noticed(clock):

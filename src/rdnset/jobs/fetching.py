@@ -33,6 +33,8 @@ from rdnset.sources.feeds import FEEDS
 from rdnset.timegrid import DAY, Grid
 from rdnset.wording import counted
 
+_LONGEST_WAIT_SECONDS = 600
+
 
 def fetch_scope(
     settings: Settings,
@@ -87,6 +89,16 @@ def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:
         "seconds": max(seconds.values(), default=0),
         "notes": _notes_on_postponed(plan, scope),
     }
+
+
+def has_slow_history_left(settings: Settings, scope: FetchScope) -> bool:
+    """Whether an archive that was fetched into before still lacks so much that a slow host would hold a table up."""
+    archive = Archive(settings.data_dir)
+    if scope.quick or not any(entry.feed for entry in archive.entries):
+        return False
+    planner = _planner(archive, settings, replace(scope, unattended=True), timegrid.now(), archive.damaged())
+    slow = [request for request in planner.first_round().requests if request.feed.host.slow and not request.upkeep]
+    return lane_seconds(slow) > _LONGEST_WAIT_SECONDS
 
 
 def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: None, job: str = "fetch") -> FetchResult:

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from rdnset.checks import freshness, messages
 from rdnset.checks.findings import Finding, check_acceptances
 from rdnset.errors import Exit, RdnsetError
 from rdnset.fetcher.lanes import FetchResult
+from rdnset.fetcher.scope import FetchScope
 from rdnset.jobs import building, fetching, run_log
 from rdnset.jobs.notices import Notices
 from rdnset.jobs.options import BuildOptions
@@ -67,14 +69,14 @@ class Refresh:
         """A failed provider does not stop the build: what the others brought may be enough."""
         check_acceptances(self.settings.accepted)
         scope = fetching.fetch_scope(self.settings, (), self.options.start, self.options.end, quick=self.quick)
-        clock_warning = Archive(self.settings.data_dir).clock_warning()
-        fetched = self.result.fetched = fetching.fetch(self.settings, scope, job="refresh")
-        self._tell("warning", filter(None, [clock_warning, *fetched.warnings]))
-        self._tell("error", fetched.failures, Exit.PARTIAL)
+        self._tell("warning", filter(None, [Archive(self.settings.data_dir).clock_warning()]))
+        if fetching.has_slow_history_left(self.settings, scope):
+            self._release_early(replace(scope, quick=True))
 
-        stale = partial(self._stale_series, last_day=scope.last)
-        built = building.build(self.settings, self.options, strict=self.strict, pointers=_POINTERS, also_check=stale)
-        self.result.built = built
+        self._fetch(scope)
+        self._tell("error", self.result.fetched.failures, Exit.PARTIAL)
+
+        built = self.result.built = self._build(scope)
         self._tell("warning", built.warnings)
         self._tell_news(built)
         self._tell_what_is_late(built)
@@ -83,6 +85,25 @@ class Refresh:
         else:
             self._tell_failure(built)
         return built
+
+    def _fetch(self, scope: FetchScope) -> None:
+        earlier, fetched = self.result.fetched, fetching.fetch(self.settings, scope, job="refresh")
+        fetched.requests += earlier.requests
+        fetched.replies += earlier.replies
+        self.result.fetched = fetched
+        self._tell("warning", fetched.warnings)
+
+    def _build(self, scope: FetchScope) -> building.BuildResult:
+        stale = partial(self._stale_series, last_day=scope.last)
+        return building.build(self.settings, self.options, strict=self.strict, pointers=_POINTERS, also_check=stale)
+
+    def _release_early(self, quick_scope: FetchScope) -> None:
+        """Today's table must not wait hours for old history. The whole run follows, and reports what is still wrong."""
+        with suppress(RdnsetError):
+            self._fetch(quick_scope)
+            built = self._build(quick_scope)
+            if built.passed:
+                self._hand_on(Release.open(built.path))
 
     def _tell(self, word: str, lines: Iterable[str], status: Exit = Exit.DONE) -> None:
         """Any of these lines gives the run at least that status. No line is said twice."""
