@@ -45,3 +45,18 @@ def test_a_saved_reply_must_say_that_it_is_fixing_i(contract, words):
 def test_an_archived_reply_of_another_auction_gives_nothing_and_does_not_fail():
     reading = datahub.read_pages([json.dumps(quotes("2026-01-15", range(24), "Fix_2")).encode()], Hints())
     assert (reading.samples, len(reading.warnings)) == ([], 1)
+
+
+@pytest.mark.parametrize(("hours_early", "is_read"), [(0, True), (1, False), (24, False)])
+def test_labels_in_true_utc_or_dated_by_the_auction_are_refused(hours_early, is_read):
+    reply = quotes("2026-01-15", range(24))
+    for quote in reply:
+        label = quote["attributes"][0]
+        label["value"] = (pd.Timestamp(label["value"]) - pd.Timedelta(hours=hours_early)).isoformat()
+        quote["attributes"].append({"name": "tradingDate", "value": "2026-01-14"})
+    pages = [json.dumps(reply).encode()]
+    if is_read:
+        assert len(datahub.read_pages(pages, Hints()).samples[0].start) == 24
+    else:
+        with pytest.raises(ReadError, match="not the day after its tradingDate, 2026-01-14"):
+            datahub.read_pages(pages, Hints())

@@ -1,5 +1,6 @@
 """PGE DataHub's copy of Fixing I. Each quote is a list of named attributes, one of which names the auction."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -79,6 +80,7 @@ def _read_rows(rows: list[_Row]) -> Reading:
         return reading
     table = table_of(rows, ("quotationDate", "price", "volume"))
     wall = table.wall_minutes(0)  # its +00:00 is false
+    _check_trading_days(rows, wall)
     is_unclear = _is_no_single_hour(wall)
     if is_unclear.any():
         reading.notes.append("02:00 on a day of clock change is no single hour and was left out")
@@ -94,6 +96,17 @@ def _read_rows(rows: list[_Row]) -> Reading:
     reading.notes += table.notes
     reading.warnings += table.warnings
     return reading
+
+
+def _check_trading_days(rows: list[_Row], wall: WallMinutes) -> None:
+    """Should the labels ever turn into true UTC, or into the auction's own day, the prices must not move in silence."""
+    for number, (row, day) in enumerate(zip(rows, wall // MINUTES_A_DAY, strict=True), 1):
+        traded = re.match(r"\d{4}-\d\d-\d\d", str(row.get("tradingDate")))
+        if traded and traded[0] != str(timegrid.to_date(day - 1)):
+            raise ReadError(
+                f"quote {number} is for {quoted(row['quotationDate'])}, which is not the day after its tradingDate, "
+                f"{traded[0]}. The meaning of its times may have changed. Look for a newer rdnset."
+            )
 
 
 def _is_no_single_hour(wall: WallMinutes) -> Mask:
