@@ -48,9 +48,14 @@ def test_every_feed_is_listed_and_each_address_keeps_its_summary(web):
     }
 
 
-def stopped_in_march(request):
+def stopped_before(day, request):
     reply = nbp(request).json()
-    return httpx.Response(200, json=reply | {"rates": [r for r in reply["rates"] if r["effectiveDate"] < "2025-03"]})
+    return httpx.Response(200, json=reply | {"rates": [r for r in reply["rates"] if r["effectiveDate"] < day]})
+
+
+def newest_rows_only(request):
+    reply = nbp(request).json()
+    return httpx.Response(200, json=reply | {"rates": reply["rates"][-10:]})
 
 
 FAULTS = {
@@ -59,7 +64,10 @@ FAULTS = {
     "Invalid field": lambda request: httpx.Response(400, text="Invalid field"),
     "no field 'mid'": lambda request: httpx.Response(200, text=nbp(request).text.replace('"mid"', '"middle"')),
     "no data": lambda request: httpx.Response(404, text="Brak danych"),
-    "end on 2025-02-28": stopped_in_march,
+    "end on 2025-02-28": lambda request: stopped_before("2025-03", request),
+    "end on 2025-05-30": lambda request: stopped_before("2025-06", request),
+    "starts on 2025-05-28": newest_rows_only,
+    "such as 425 PLN/EUR (outside the possible range)": lambda request: nbp(request, mid=425),
 }
 
 
@@ -94,6 +102,42 @@ def test_a_dropped_history_gives_the_hole_and_the_ways_out(web):
     assert "`rdnset import`" in run.out and "--target fixing_ii_price" in run.out
     assert "may have dropped them" in run.out
     assert route.call_count < 16
+
+
+@pytest.mark.parametrize("placeholder", [None, 0])
+def test_the_verdict_follows_fixing_i_where_only_fixing_ii_reaches_further_back(web, placeholder):
+    def instrat(request):
+        first, end = (pd.to_datetime(request.url.params[name][:10], dayfirst=True) for name in ("date_from", "date_to"))
+        rows = []
+        for label in pd.date_range(max(first, pd.Timestamp("2025-05-01")), end, freq="h", inclusive="left"):
+            fixing = {"price": 300 + label.hour, "volume": 2000}
+            kept = fixing if label >= pd.Timestamp("2025-05-20") else dict.fromkeys(fixing, placeholder)
+            rows.append({"date": f"{label.isoformat()}Z", "fixing_i": kept, "fixing_ii": fixing})
+        return httpx.Response(200, json=rows)
+
+    only("instrat", extra=RECENT)
+    web("energy-api.instrat.pl/api/prices/energy", instrat)
+    web("energy-api.instrat.pl", lambda request: httpx.Response(200, json=[]))
+    verdict = rdnset("doctor", "--json", status=3).json["verdict"][0]
+    assert verdict["holes"] == [{"start": "2025-05-01", "end": "2025-05-19"}]
+
+
+def test_a_page_that_keeps_fewer_days_is_named_and_its_days_still_count(healthy, web):
+    def three_weeks(request):
+        is_kept = pd.to_datetime(request.url.params["dateShow"], dayfirst=True) >= pd.Timestamp("2025-05-20")
+        return tge(request) if is_kept else httpx.Response(200, content=f.tge_page("2025-06-10"))
+
+    web("tge.pl", three_weeks)
+    run = rdnset("doctor", "--json", status=3)
+    assert "the page shows delivery on 2025-06-10, not on 2025-05-01" in probe_of(run, "tge")["problem"]
+    assert run.json["verdict"][0]["fetchable"] == [{"start": "2025-05-21", "end": "2025-06-10"}]
+
+
+def test_a_feed_that_ends_before_the_start_is_not_asked(web):
+    only("pse", extra=RECENT)
+    web("api.raporty.pse.pl", httpx.ConnectError("refused"))  # the old site is not played
+    probe = probe_of(rdnset("doctor", "--json", status=3), "pse-old-load")
+    assert (probe["is_off"], probe["problem"]) == (True, "")
 
 
 def test_an_imported_file_closes_the_hole(healthy):

@@ -132,6 +132,13 @@ def test_a_series_cut_at_a_thousand_points_is_not_filled_to_its_end():
     assert curve.value.tolist() == list(points)
 
 
+def test_nor_is_one_whose_periods_have_a_thousand_points_together():
+    first = load({position: position for position in range(1, 901)}, hours=900, curve="A03")
+    second = load({position: position for position in range(1, 101)}, start="2025-03-01T00:00Z", hours=300)
+    both = first.replace("</TimeSeries>", second[second.index("<Period>") :])
+    assert [len(curve.value) for curve in read_document(document("A65", both)).curves] == [900, 100]
+
+
 ENTITY = b'<!DOCTYPE a [<!ENTITY x "50">]>'
 REFUSALS = {
     "not for Poland": document("A65", load({1: 1}, CZ), process="A16"),
@@ -259,6 +266,32 @@ def test_flows_are_netted_and_a_border_without_one_direction_is_missing(token, w
     assert versions("net_import_cz", "entsoe")["value"].tolist() == [-250] * 22 * 24
     with pytest.raises(KeyError):
         versions("net_import_sk", "entsoe")
+
+
+def test_the_rest_of_a_cut_fuel_is_asked_for_though_a_steady_one_reaches_the_end(token, web):
+    def provider(request):
+        start, end = (pd.Timestamp(request.url.params[name]) for name in ("periodStart", "periodEnd"))
+        hours = (end - start) // pd.Timedelta(hours=1)
+        span = {"start": f"{start:%Y-%m-%dT%H:%MZ}", "hours": hours, "minutes": 15, "curve": "A03"}
+        changing = {position: 8000 + position % 2 for position in range(1, min(4 * hours, 1000) + 1)}
+        return httpx.Response(200, content=document("A75", fuel("B05", changing, **span), fuel("B06", {1: 9}, **span)))
+
+    web("web-api.tp.entsoe.eu", provider)
+    rdnset("fetch", "generation", *JANUARY)
+    assert versions("hard_coal", "entsoe")["value"].tolist() == [8000.5] * 22 * 24
+
+
+def test_a_ban_of_ten_minutes_is_sat_out_by_fetch_but_not_by_doctor_or_a_daily_refresh(token, web):
+    only("entsoe", extra="[fetch]\nstart = 2025-06-09")
+    answers = [httpx.Response(429)]
+    web("web-api", lambda request: answers.pop() if answers else httpx.Response(200, text=NO_DATA))
+    assert rdnset("fetch", "generation", "--json").json["requests"] == 2
+
+    route = web("web-api", lambda request: httpx.Response(429))
+    before = route.call_count
+    assert "takes no more requests for now (HTTP 429)" in rdnset("refresh", status=None).err
+    assert route.call_count == before + 1
+    assert "takes no more requests for now (HTTP 429)" in rdnset("doctor", status=3).out
 
 
 def test_prices_are_restricted_and_a_new_stamp_takes_no_space(token, web):

@@ -7,17 +7,25 @@ from rdnset import timegrid
 from rdnset.archive.index import Entry
 from rdnset.archive.raw import DamagedError
 from rdnset.archive.store import Archive
+from rdnset.catalog.series import SERIES
 from rdnset.fetcher.request import Request
 from rdnset.fetcher.requester import Reply
 from rdnset.timegrid import DAY
 
 
 def cut_after(request: Request, reply: Reply, now: datetime) -> date | None:
-    """The last day that a reply settles, if it stops before days that are long published."""
-    if not (request.feed.may_cut and reply.parsed.tracks):
+    """The last day that a reply settles, if one of its series stops before days that are long published.
+
+    ENTSO-E cuts each series on its own, so a fuel that seldom changes may reach the end while the others do not.
+    """
+    last_hours: dict[str, int] = {}
+    for (name, _), track in reply.parsed.tracks.items():
+        name = SERIES[name].euros_of or name  # a price may change its currency within one reply
+        if name in request.feed.series:
+            last_hours[name] = max(int(track.slot[-1]), last_hours.get(name, 0))
+    if not (request.feed.may_cut and last_hours):
         return None
-    last_hour = max(int(track.slot[-1]) for track in reply.parsed.tracks.values())
-    last_whole_day = timegrid.to_date(int(timegrid.day_of(last_hour + 1)) - 1)
+    last_whole_day = timegrid.to_date(int(timegrid.day_of(min(last_hours.values()) + 1)) - 1)
     reached = max(last_whole_day, request.first)
     expected = min(request.last, timegrid.local_date(now) - 2 * DAY)
     return reached if reached < expected else None

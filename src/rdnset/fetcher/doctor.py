@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from rdnset.sources.feed import Feed, Host
 from rdnset.sources.feeds import FEEDS
 from rdnset.timegrid import Grid
 
+_LEAD_IN_DAYS = 31  # more than a fetch takes of an hourly series before its first day
 _COMPLETED_CHAIN = "the server leaves out an intermediate certificate. It was fetched from its issuer, and is pinned."
 
 
@@ -104,6 +105,11 @@ def _is_off(feed: Feed, settings: Settings) -> bool:
     return feed.provider in settings.providers_off or settings.series_off.issuperset(feed.series)
 
 
+def _ends_before(feed: Feed, since: date, now: datetime) -> bool:
+    """Whether a fetch would never ask it. A daily series may be months behind and still be needed."""
+    return not feed.max_gap and (since - feed.reach(now)[1]).days > _LEAD_IN_DAYS
+
+
 def _probe_host(
     host: Host,
     client: Client,
@@ -112,7 +118,7 @@ def _probe_host(
     stop: threading.Event,
     on_probe: Callable[[Probe], None],
 ) -> list[Probe]:
-    requester = Requester(client, now, stop)
+    requester = Requester(client, now, stop, in_a_hurry=True)
     since = settings.fetch_start or FIRST_DAY
     probes: list[Probe] = []
     for feed in (feed for feed in FEEDS.values() if feed.host == host):
@@ -120,6 +126,8 @@ def _probe_host(
         at_address = [other for other in probes if other.host == probe.host and not other.is_off]
         if _is_off(feed, settings):
             probe = replace(probe, is_off=True)
+        elif _ends_before(feed, since, now):
+            probe = replace(probe, is_off=True, notes=[f"its days end before the start of a fetch, {since}."])
         elif len(at_address) >= 2 and not any(other.answered for other in at_address):
             probe = replace(probe, problem=at_address[-1].problem)  # there is no use in waiting for it again
         else:

@@ -62,7 +62,7 @@ class Lane:
         # A fallback plans again once the feeds that it waits for are finished.
         self._waits_for = {feed.name: {other.name for other in run.scope.preferred_feeds(feed)} for feed in feeds}
         self._waiting = [feed for feed in feeds if self._waits_for[feed.name]]
-        self._requester = Requester(run.client, run.now, run.stop)
+        self._requester = Requester(run.client, run.now, run.stop, in_a_hurry=run.scope.unattended)
         run.requesters.append(self._requester)
         self._servers: dict[str, Health] = defaultdict(Health)
         self._halvings = Halvings()

@@ -20,6 +20,7 @@ from rdnset.sources.tracks import Parsed, to_tracks
 from rdnset.tabular.text import quoted
 
 _LONGEST_WAIT = 600
+_WAIT_IN_A_HURRY = 240  # for one request in all, so that a run at 09:30 has its table before the cut-off
 _TIME_OUTS = 2
 _BACK_OFF = tenacity.wait_exponential_jitter(max=45)
 
@@ -39,10 +40,10 @@ class Reply:
 
 
 class Requester:
-    """Asks one host, and keeps its pauses."""
+    """Asks one host, and keeps its pauses. In a hurry, it leaves a host that tells it to wait for long."""
 
-    def __init__(self, client: Client, now: datetime, stop: threading.Event) -> None:
-        self._client, self._now, self._stop = client, now, stop
+    def __init__(self, client: Client, now: datetime, stop: threading.Event, *, in_a_hurry: bool) -> None:
+        self._client, self._now, self._stop, self._in_a_hurry = client, now, stop, in_a_hurry
         self._ready: dict[str, float] = {}
         self._counting = threading.Lock()
         self.requests = 0
@@ -75,6 +76,8 @@ class Requester:
             error = state.outcome.exception() if state.outcome else None
             if isinstance(error, PassingError):
                 failures.append(error)
+                if self._in_a_hurry and sum(failure.wait for failure in failures) > _WAIT_IN_A_HURRY:
+                    raise _exhausted(str(error).rstrip("."))
 
         return tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(PassingError),
@@ -120,6 +123,10 @@ class Requester:
             self._ready[request.pace_key] = time.monotonic() + request.pause * self._client.pace
 
 
+def _exhausted(said: str) -> ExhaustedError:
+    return ExhaustedError(f"it takes no more requests for now ({said}). Run the fetch again in an hour or tomorrow.")
+
+
 def _refused(request: Request, answer: Answer, reply: Reply) -> None:
     """Note in the reply what a status other than 200 says about the data, or raise the failure that it is."""
     text = answer.body[:4000].decode("utf-8-sig", "replace").strip()
@@ -134,7 +141,7 @@ def _refused(request: Request, answer: Answer, reply: Reply) -> None:
     elif meaning == "shorter" and 0 < amount < request.days:
         reply.kind, reply.most_days = "too long", amount
     elif meaning == "exhausted" or answer.retry_after > _LONGEST_WAIT:
-        raise ExhaustedError(f"it takes no more requests for now ({said}). Run the fetch again in an hour or tomorrow.")
+        raise _exhausted(said)
     elif meaning == "retry" or answer.status in (408, 429):
         raise PassingError(f"{said}.", max(answer.retry_after, amount))
     elif answer.status >= 500:

@@ -64,9 +64,12 @@ def read_document(content: bytes) -> Document:
     points_before, intervals = 0, 0
     for number, series in enumerate(root.findall("TimeSeries"), 1):
         fields = dict(_leaves(series))
-        for period in series.findall("Period"):
+        periods = series.findall("Period")
+        is_at_the_cut = len(series.findall("Period/Point")) == _CUT_AT_POINTS
+        for period in periods:
+            may_be_cut = len(period.findall("Point")) == _CUT_AT_POINTS or (is_at_the_cut and period is periods[-1])
             try:
-                curve, length = _curve(period, fields, points_before)
+                curve, length = _curve(period, fields, points_before, may_be_cut=may_be_cut)
             except ReadError as error:
                 raise ReadError(f"TimeSeries {number}: {error}") from None
             intervals += length
@@ -128,7 +131,7 @@ def _point(point: Element, count: int) -> tuple[int, float]:
     return int(position) - 1, value
 
 
-def _curve(period: Element, fields: dict[str, str], points_before: int) -> tuple[Curve, int]:
+def _curve(period: Element, fields: dict[str, str], points_before: int, *, may_be_cut: bool) -> tuple[Curve, int]:
     """A Period's curve, and the number of intervals that it spans."""
     resolution = period.findtext("resolution", "").strip()
     if resolution not in _RESOLUTIONS:
@@ -142,15 +145,14 @@ def _curve(period: Element, fields: dict[str, str], points_before: int) -> tuple
 
     count = (end - first) // step
     value, row = np.full(count, np.nan), np.zeros(count, int)
-    points = period.findall("Point")
-    for number, point in enumerate(points, points_before + 1):
+    for number, point in enumerate(period.findall("Point"), points_before + 1):
         index, amount = _point(point, count)
         if row[index]:
             raise ReadError(f"the position {index + 1} comes twice in one Period. {_CHANGED}")
         value[index], row[index] = amount, number
     if curve_type == _CHANGES_ONLY:  # a value holds until the next Point, or else to the Period's end
         source = np.maximum(previous_true(row > 0), 0)
-        if len(points) == _CUT_AT_POINTS:
+        if may_be_cut:
             last_point = source[-1]
             source[last_point:] = np.arange(last_point, count)  # what follows may have been cut off, so it stays empty
         value, row = value[source], row[source]
