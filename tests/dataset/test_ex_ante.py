@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -176,3 +177,20 @@ def test_quarters_from_after_the_cut_off_do_not_replace_the_hour_that_was_known(
     own_load_forecast(21_400, "15min", "--prefer")
     table = rdnset("build", "--ex-ante", "--quarters", "--json").table("ex_ante_15min")
     assert set(table.loc["2026-01-19", "load_forecast"]) == {20_000}
+
+
+def test_a_provider_that_only_stood_in_on_one_morning_is_credited(clock):
+    clock("2026-01-18T09:30+01:00")
+    with_prices()
+    index = f.hours("2026-01-17", "2026-01-17")
+    power = [{"name": "Load", "data": [20_000] * 24}]
+    Path("power.json").write_text(
+        json.dumps({"unix_seconds": index.as_unit("s").asi8.tolist(), "production_types": power})
+    )
+    rdnset("import", "power.json", "--area", "PL")
+    clock("2026-01-19T09:30+01:00")
+    with_own(pd.Series(21_000.0, index), "load", "--prefer")
+    run = rdnset("build", "--ex-ante", "--json")
+    assert set(run.table().loc["2026-01-17", "load"]) == {21_000}
+    assert set(run.table("ex_ante").loc["2026-01-19", "load_lag48"]) == {20_000}
+    assert "Fraunhofer ISE" in (run.path / "README.md").read_text("utf-8")

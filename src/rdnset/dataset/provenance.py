@@ -70,6 +70,10 @@ def provenance(dataset: Dataset) -> Provenance:
                     entries_used[provider][entries[is_supplied]] = True
                     spans[name] += _stretches(name, provider, is_supplied, source.days)
 
+    for provider, of_the_time in dataset.entries_of_the_time.items():
+        if not entries_used[provider].any():  # it stood in on some morning, so `ex_ante` alone holds its values
+            entries_used[provider][list(of_the_time)] = True
+
     retrieved = {}
     for provider, is_used in entries_used.items():
         if len(used := np.flatnonzero(is_used)):

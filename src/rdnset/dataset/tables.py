@@ -56,6 +56,7 @@ class Dataset:
     quarter_inputs: QuarterInputs | None = None
     some_in_time: list[DayNumber] = field(default_factory=list)  # see KnownVersions.held_in_time
     all_in_time: list[DayNumber] = field(default_factory=list)
+    entries_of_the_time: dict[str, set[int]] = field(default_factory=dict)  # see KnownVersions
 
     @property
     def target(self) -> str:
@@ -70,10 +71,12 @@ def assemble(history: History, days: Grid, shape: Shape, quarters: History | Non
     )
     some_in_time: list[DayNumber] = []
     all_in_time: list[DayNumber] = []
+    entries_of_the_time: dict[str, set[int]] = {}
     if shape.ex_ante_last is not None:
         lookup = Lookup(inputs, shape.cut_off)
         tables["ex_ante"] = ex_ante_table("ex_ante", inputs, lookup, shape)
         some_in_time, all_in_time = lookup.hours.held_in_time()
+        entries_of_the_time = lookup.hours.entries_of_the_time
 
     quarter_inputs = None
     if quarters is not None and shape.quarters_from is not None:
@@ -85,7 +88,7 @@ def assemble(history: History, days: Grid, shape: Shape, quarters: History | Non
             tables[name] = ex_ante_table(name, quarter_inputs, QuarterLookup(quarter_inputs, shape.cut_off), shape)
 
     flagged = {flags: tables[name] for flags, name in FLAG_TABLES.items() if name in tables}
-    return Dataset(shape, inputs, days, tables, flagged, quarter_inputs, some_in_time, all_in_time)
+    return Dataset(shape, inputs, days, tables, flagged, quarter_inputs, some_in_time, all_in_time, entries_of_the_time)
 
 
 def _columns(table: str, inputs: Inputs, shape: Shape) -> tuple[Column, ...]:

@@ -1,5 +1,6 @@
 """Which version of a value a bidder could have seen, by the time at which each reached the archive."""
 
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +24,8 @@ class KnownVersions:
         self._proven: dict[str, Merged] = {}
         self._days_in_time: set[DayNumber] = set()
         self._days_afterwards: set[DayNumber] = set()
+        # By provider, the entries whose versions were taken for being those of the time. `full` may use none of them.
+        self.entries_of_the_time: dict[str, set[int]] = defaultdict(set)
 
     def choose(self, name: str, slots: Slots, delivery: Days) -> Chosen:
         """Nothing gets past here that the catalogue's schedule puts after the cut-off."""
@@ -82,6 +85,9 @@ class KnownVersions:
             fits[fits] = self._archived_at[versions.entry[candidates[fits]]] <= deadline[fits]
             chosen.put(rows[fits], rank, versions[candidates[fits]])
             is_settled[fits] = True
+            if fits.any():
+                entries = np.unique(chosen.entry[rows[fits]]).tolist()
+                self.entries_of_the_time[SERIES[name].ranking[rank]].update(entries)
 
         for rank, versions, first_after in ranked:
             settle(rank, versions, first_after - 1, cut_off)
