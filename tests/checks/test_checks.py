@@ -170,3 +170,16 @@ def test_days_asked_for_after_the_last_price_are_a_hole(demo_copy):
     run = rdnset("build", "--start", "2024-11-01", "--end", "2024-11-20", "--strict", "--json", status=4)
     holes = [(f["start"], f["end"]) for f in findings_of(run, "hole") if f["column"] == "fixing_i_price"]
     assert holes == [("2024-11-10", "2024-11-20")]
+
+
+def test_entsoes_price_is_called_approximate_for_the_days_before_it_was_the_auctions():
+    rows = [
+        f'"{day} 10:00 - {day} 11:00","160.50","PLN"'
+        for day in ("28.02.2017", "01.03.2017", "02.03.2017", "03.03.2017")
+    ]
+    Path("prices.csv").write_text(
+        "\n".join(['"MTU (CET/CEST)","Day-ahead Price [EUR/MWh]","Currency","BZN|PL"', *rows])
+    )
+    rdnset("import", "prices.csv")
+    (finding,) = findings_of(rdnset("build", "--target", "fixing_ii_price", "--json"), "approximate")
+    assert (finding["start"], finding["end"], finding["providers"]) == ("2017-02-28", "2017-03-01", ["entsoe"])

@@ -65,7 +65,8 @@ class Series:
     restricted: bool = False  # TGE's data, which may not be passed on without its licence
     euros_of: str | None = None  # the series that this one becomes once converted to PLN
     on_by_default: bool = True  # otherwise it is fetched only once rdnset.toml switches it on
-    approximate: tuple[str, date] | None = None  # a provider, and the day before which it has only a rough stand-in
+    # Providers, and the day before which they have only a rough stand-in for it.
+    approximate: tuple[tuple[str, ...], date] | None = None
     thresholds: Thresholds = Thresholds()
 
     @property

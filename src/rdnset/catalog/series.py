@@ -13,7 +13,8 @@ PSE_SEAM = date(2024, 6, 14)
 QUARTER_SEAM = date(2025, 10, 1)
 FIXING_I_QUARTER_SEAM = date(2026, 6, 11)
 SOLAR_FROM = date(2020, 4, 10)
-AUCTION_PRICE_FROM = date(2017, 3, 2)  # before it, Energy-Charts has a price that only roughly follows Fixing II
+# Before this day ENTSO-E's price, which is Energy-Charts' too, only roughly follows Fixing II.
+AUCTION_PRICE_FROM = date(2017, 3, 2)
 
 SEAMS = {
     date(2017, 1, 1): "Open-Meteo's default weather model changes in 2017.",
@@ -79,7 +80,7 @@ def _market() -> list[Series]:
         tolerance=15,  # providers convert from euros at different rates
         quarters_from=QUARTER_SEAM,
         volume="fixing_ii_volume",
-        approximate=("energy-charts", AUCTION_PRICE_FROM),
+        approximate=(("entsoe", "energy-charts"), AUCTION_PRICE_FROM),
         thresholds=replace(_PRICE_LIMITS, counterparts=(follows_load, follows_fixing_i)),
     )
     volume_i = replace(

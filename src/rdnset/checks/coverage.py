@@ -63,16 +63,16 @@ def holes(data: CheckInput) -> Iterator[Finding]:
 def approximate_target(data: CheckInput) -> Iterator[Finding]:
     if (approximate := SERIES[data.target].approximate) is None:
         return
-    provider, exact_from = approximate
+    providers, exact_from = approximate
     for span in data.spans[data.target]:
         start, end = date.fromisoformat(span["start"]), date.fromisoformat(span["end"])
-        if span["provider"] == provider and start < exact_from:
+        if span["provider"] in providers and start < exact_from:
             yield Finding(
                 check="approximate",
                 column=data.target,
                 start=start,
                 end=min(end, exact_from - timegrid.DAY),
-                providers=(provider,),
+                providers=(span["provider"],),
                 message="this provider's price only roughly follows Fixing II in these years",
                 advice=f"Import another provider's prices, or build with `--start {exact_from}`.",
             )
