@@ -67,6 +67,7 @@ def test_a_table_that_ends_early_is_forecast_with_a_warning_and_its_missing_inpu
         (("--table", "reduced"), 2, "has hindsight"),
         (("--table", "full_15min"), 2, "has hindsight"),
         (("--model", "lstm"), 2, "'lstm' is not known"),
+        (("--score", "--model", "ensembel"), 2, "'ensembel' is not known"),
         (("--day", "tomorrow"), 2, "is not a day"),
         (("--quantiles", "90"), 2, "between 0 and 1"),
         (("--score", "--day", "2024-10-01"), 2, "--day does not go with it"),
@@ -113,6 +114,22 @@ def test_an_edited_forecast_is_left_out_by_name(clock):
     run = rdnset("forecast", "--score", "--json")
     assert run.json["results"] == []
     assert f"{path} is left out: it does not match the hash" in run.err
+
+
+def test_an_unreadable_forecast_does_not_stop_the_scoring():
+    shutil.copytree(STORED, "rdnset-data/forecasts")
+    Path("rdnset-data/forecasts/2024-10-28/folder.parquet").mkdir(parents=True)
+    found = rdnset("forecast", "--score", "--json").json
+    assert found["scored"] == 1
+    assert "folder.parquet is left out: it cannot be read" in found["warnings"][0]
+
+
+@pytest.mark.parametrize("call", ["evaluate --models naive-day --forecasts", "forecast --score --html"])
+def test_no_output_replaces_a_stored_forecast(call):
+    (path,) = Path(shutil.copytree(STORED, "rdnset-data/forecasts")).glob("*/*.parquet")
+    content = path.read_bytes()
+    assert "is a stored forecast" in rdnset(*call.split(), path, status=2).err
+    assert path.read_bytes() == content
 
 
 def test_stored_forecasts_of_format_1_are_scored(demo):

@@ -79,16 +79,32 @@ def test_a_bad_file_is_refused_by_name(folder, text, words):
     assert words in error
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "evaluate --models naive-day --forecasts load.csv",
+        "evaluate --models naive-day --forecasts both.csv --html both.csv",
+        "forecast --model naive-day --html load.csv",
+    ],
+)
+def test_no_output_replaces_the_load_file_or_another_output(folder, call):
+    Path("load.csv").write_text("time,load\n")
+    assert "would be lost" in rdnset(*call.split(), "--load-file", "load.csv", *folder, status=2).err
+    assert Path("load.csv").read_text() == "time,load\n"
+
+
 def test_working_days_drop_weekends_and_holidays_and_rank_the_models(folder):
     """Days off are wild here, so a model that met one would err by far more than 10 %."""
     load = customers("2024-10-07", "2024-11-09")
-    load.mask((load.index.day_of_week >= 5) | (load.index.strftime("%m-%d") == "11-01"), 50).to_csv("load.csv")
+    load = load.mask((load.index.day_of_week >= 5) | (load.index.strftime("%m-%d") == "11-01"), 50)
+    load.to_frame().assign(meters=7).to_csv("load.csv")
     call = ("evaluate", "--working-days", "--load-file", "load.csv", *folder)
     found = rdnset(*call, "--json", "--html", "days.html").json
     assert (found["training_days"], found["test_days"], found["hindsight"]) == (19, 5, True)
     mape = [result["mape"] for result in found["results"]]
     assert (len(mape), mape) == (8, sorted(mape))
     assert found["best"].startswith("winters")
+    assert "'meters'" in found["notes"][0]
     assert mape[0] < 0.6  # the noise alone gives 0.4
     assert max(mape + [result["fit_mape"] for result in found["results"]]) < 10
     assert "Ranking" in Path("days.html").read_text("utf-8")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, open_release
-from rdnset.cli.study_common import Html, Target, as_text, check_page, tell
+from rdnset.cli.study_common import Html, Target, as_text, check_outputs, tell
 from rdnset.wording import table_name
 
 app = typer.Typer()
@@ -34,7 +34,7 @@ def analyze(
 
     first, last = day(start, "--start"), day(end, "--end")
     release = open_release(data_dir, release_name)
-    check_page(html)
+    check_outputs({"--html": html})
     panel = load_panel(release, table_name(table), target)
     found = analysis.analyze(release, panel, days_between(panel, first, last), threshold)
     lead = statistics.lead(found)

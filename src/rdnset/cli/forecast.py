@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdnset.cli.common import DataDir, Json, ReleaseName, day, example, finish, open_release, say
-from rdnset.cli.study_common import Html, Target, as_text, check_page, tell, watch
+from rdnset.cli.study_common import Html, Target, as_text, check_outputs, tell, watch
 from rdnset.cli.study_options import (
     LoadColumn,
     LoadDateOrder,
@@ -131,7 +131,7 @@ def forecast(
         load_file=load_file,
     )
     settings, release = load_settings(data_dir), open_release(data_dir, release_name)
-    check_page(html)
+    check_outputs({"--html": html}, [load_path])
     if score:
         _show_record(settings, release, load_file, model, html, as_json)
     else:

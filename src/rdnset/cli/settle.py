@@ -2,16 +2,14 @@
 
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, one_of, open_release, say
-from rdnset.cli.study_common import Html, as_text, check_output, check_page, tell, watch
+from rdnset.cli.study_common import Html, as_text, check_outputs, tell, watch
+from rdnset.cli.study_options import hints_of
 from rdnset.errors import UsageError
-
-if TYPE_CHECKING:
-    from rdnset.sources.reading import Hints
 
 app = typer.Typer()
 
@@ -26,38 +24,11 @@ def _write_rules(path: Path, as_json: bool) -> None:
     from rdnset.files import write_whole
     from rdnset.study.settlement.rules import default_text
 
-    check_output(path, "--write-rules", "rules.toml")
+    check_outputs({"--write-rules": path})
     if path.exists():
         raise UsageError(f"--write-rules: {path} exists, and may hold your edits. Name another file, or delete it.")
     write_whole(path, default_text().encode())
     finish(as_json, {"rules": path}, f"Wrote {path}. Edit it, and pass it with --rules.")
-
-
-def _hints(
-    *, time: str | None, labels: str | None, timezone: str | None, date_order: str | None, decimal: str | None
-) -> "Hints":
-    from rdnset.sources.own_options import zone_name
-    from rdnset.sources.reading import Hints
-
-    return Hints(
-        time=time,
-        labels=one_of(labels, ("start", "end"), "--labels"),
-        timezone=None if timezone is None else zone_name(timezone),
-        date_order=one_of(date_order, ("dmy", "mdy"), "--date-order"),
-        decimal=one_of(decimal, ("point", "comma"), "--decimal"),
-    )
-
-
-def _check_outputs(given: list[Path], out: Path | None, html: Path | None) -> None:
-    check_page(html)
-    check_output(out, "--out", "hours.csv")
-    if out and out.suffix.lower() != ".csv":
-        raise UsageError(f"--out: {out} would hold CSV. Give it a name that ends in .csv.")
-    taken = [path.resolve() for path in given]
-    for option, path in (("--out", out), ("--html", html)):
-        if path and path.resolve() in taken:
-            raise UsageError(f"{option}: {path} is another file of this call, and would be lost. Name a new one.")
-        taken += [path.resolve()] if path else []
 
 
 @app.command(
@@ -112,11 +83,13 @@ def settle(
         price_factor=kc,
         adviser=load_adviser(rules) if adviser or rules else None,
     )
-    _check_outputs([file, rules] if rules else [file], out, html)
+    check_outputs({"--out": out, "--html": html}, [file, rules])
+    if out and out.suffix.lower() != ".csv":
+        raise UsageError(f"--out: {out} would hold CSV. Give it a name that ends in .csv.")
     release = cache(lambda: open_release(data_dir, release_name))
     if release_name != "latest":
         release()  # a mistyped name is an error, even if the file lacks nothing
-    hints = _hints(time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal)
+    hints = hints_of(time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal)
     supplier_file = read_supplier_file(file, hints, one_of(unit, ("MWh", "kWh", "MW", "kW"), "--unit"))
     found = outcome.settle(gather(supplier_file, release, watch), policy)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, open_release, say
-from rdnset.cli.study_common import Html, Target, as_text, check_output, check_page, tell, watch
+from rdnset.cli.study_common import Html, Target, as_text, check_outputs, tell, watch
 from rdnset.cli.study_options import (
     USUAL_QUANTILES,
     LoadColumn,
@@ -56,7 +56,6 @@ def _tables(text: str | None, release: "Release") -> list[str]:
 def _check_forecasts_file(path: Path | None) -> None:
     from rdnset.study.forecast_file import BACKTEST_SUFFIXES
 
-    check_output(path, "--forecasts", "backtest.parquet")
     if path is not None and path.suffix.lower() not in BACKTEST_SUFFIXES:
         raise UsageError(f"--forecasts: {path} must end in {' or '.join(BACKTEST_SUFFIXES)}.")
 
@@ -167,15 +166,17 @@ def evaluate(
             "--recalibrate": recalibrate,
             "--quantiles": quantiles,
             "--extras": extras,
+            "--late-forecasts": late_forecasts or None,
+            "--forecasts": forecasts,
+            "--window": None if window == Options.window else window,
         }
-        unused |= {"--late-forecasts": late_forecasts or None, "--forecasts": forecasts}
         if given := [option for option, value in unused.items() if value is not None]:
             raise UsageError(f"--working-days runs its own models, so {given[0]} does not go with it. Leave one out.")
         extra.require(("statsmodels",), "--working-days")
     else:
         registry.require(names)
     release = open_release(data_dir, release_name)
-    check_page(html)
+    check_outputs({"--forecasts": forecasts, "--html": html}, [load_path])
     _check_forecasts_file(forecasts)
     tables = _tables(table, release)
     sources = [

@@ -1,5 +1,6 @@
-"""The options that `evaluate` and `forecast` share."""
+"""The options that `evaluate`, `forecast` and `settle` share."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +11,7 @@ from rdnset.cli.common import one_of
 from rdnset.errors import UsageError
 
 if TYPE_CHECKING:
+    from rdnset.sources.reading import Hints
     from rdnset.study.own_load import LoadFile
 
 USUAL_QUANTILES = "0.1,0.5,0.9"
@@ -47,6 +49,22 @@ class OptionalLevels(TyperCommand):
         return super().parse_args(ctx, given)
 
 
+def hints_of(
+    *, time: str | None, labels: str | None, timezone: str | None, date_order: str | None, decimal: str | None
+) -> "Hints":
+    """The options mean what they mean to `rdnset import --own`."""
+    from rdnset.sources.own_options import zone_name
+    from rdnset.sources.reading import Hints
+
+    return Hints(
+        time=time,
+        labels=one_of(labels, ("start", "end"), "--labels"),
+        timezone=None if timezone is None else zone_name(timezone),
+        date_order=one_of(date_order, ("dmy", "mdy"), "--date-order"),
+        decimal=one_of(decimal, ("point", "comma"), "--decimal"),
+    )
+
+
 def load_file_of(
     path: Path | None,
     *,
@@ -57,21 +75,13 @@ def load_file_of(
     date_order: str | None,
     decimal: str | None,
 ) -> "LoadFile | None":
-    """The options mean what they mean to `rdnset import --own`."""
     from rdnset.sources import own_options
-    from rdnset.sources.reading import Hints
     from rdnset.study.own_load import LoadFile
 
     if path is None:
         if any(option is not None for option in (column, time, labels, timezone, date_order, decimal)):
             raise UsageError("An option that describes the file of --load-file was given without it. Add the file.")
         return None
-    hints = Hints(
-        columns=own_options.to_option(own_options.parse_mappings([column])) if column else None,
-        time=time,
-        labels=one_of(labels, ("start", "end"), "--labels"),
-        timezone=own_options.zone_name(timezone) if timezone else None,
-        date_order=one_of(date_order, ("dmy", "mdy"), "--date-order"),
-        decimal=one_of(decimal, ("point", "comma"), "--decimal"),
-    )
-    return LoadFile(path=path, hints=hints)
+    hints = hints_of(time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal)
+    columns = own_options.to_option(own_options.parse_mappings([column])) if column else None
+    return LoadFile(path=path, hints=replace(hints, columns=columns))

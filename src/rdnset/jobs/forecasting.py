@@ -74,11 +74,16 @@ class ForecastResult:
         }
 
 
+def _model_name(text: str) -> str:
+    name = text.strip().lower()
+    if name not in registry.MODELS:
+        raise UsageError(f"--model: {text!r} is not known. Use one of: {', '.join(registry.MODELS)}.")
+    return name
+
+
 def require_model(name: str) -> str:
     """The model's own name. This fails at once if it is not known, or if the extra that it needs is missing."""
-    model = name.strip().lower()
-    if model not in registry.MODELS:
-        raise UsageError(f"--model: {name!r} is not known. Use one of: {', '.join(registry.MODELS)}.")
+    model = _model_name(name)
     registry.require([model])
     return model
 
@@ -207,6 +212,7 @@ def score(
     settings: Settings, release: Release, load_file: LoadFile | None = None, model: str | None = None
 ) -> tuple[TrackRecord, list[str]]:
     """The track record, of all models or of one, and a warning for each stored file that cannot be used."""
+    name = None if model is None else _model_name(model)
     stored, warnings = ForecastStore(settings.data_dir).read_all()
-    wanted = [each for each in stored if model is None or each.record.model == model.strip().lower()]
+    wanted = [each for each in stored if name in (None, each.record.model)]
     return track_record(release, wanted, load_file), warnings

@@ -6,6 +6,7 @@ so no new forecast can take an old one's name, and an edited file is noticed.
 
 import hashlib
 import json
+import re
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from pathlib import Path
@@ -14,13 +15,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rdnset.errors import RdnsetError
+from rdnset.errors import RdnsetError, UsageError
 from rdnset.files import write_whole
 from rdnset.study.forecast_file import parquet_bytes
 
 FORECAST_FORMAT = 1
 FOOTER_KEY = "rdnset.forecast"
 _HASH_LENGTH = 12
+_FILE_NAME = re.compile(rf"\d{{8}}T\d{{6}}Z-.+-[0-9a-f]{{{_HASH_LENGTH}}}\.parquet")
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,16 @@ def _hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:_HASH_LENGTH]
 
 
+def refuse_stored_forecast(output: Path) -> None:
+    if _FILE_NAME.fullmatch(output.name):
+        raise UsageError(f"{output} is a stored forecast, which is never changed. Name another file.")
+
+
 def _read(path: Path) -> StoredForecast:
-    content = path.read_bytes()
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise RdnsetError(f"it cannot be read ({error.strerror}). Check its permissions.") from None
     if not path.stem.endswith(_hash(content)):
         raise RdnsetError("it does not match the hash in its name, so it was changed or renamed after it was written.")
     try:

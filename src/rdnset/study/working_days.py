@@ -106,7 +106,7 @@ def run_experiment(release: Release, panel: Panel, split: Split) -> Experiment:
     is_known = panel.known[panel.grid.by_clock][days].ravel()
     fit_length = 24 * len(train)
     is_test = np.arange(len(values)) >= fit_length
-    notes = list(split.notes)
+    notes = [*panel.notes, *split.notes]
     if not is_known.all():
         notes.append(f"Hours without a target ({(~is_known).sum():,}) take an earlier day's, and are not scored.")
 

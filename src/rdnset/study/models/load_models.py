@@ -37,7 +37,7 @@ def _examples(task: Task, strips: Strips) -> Examples:
     if hours.sum() < _FEWEST_HOURS:
         raise NotApplicableError(
             "load-regression and load-network learn from days that follow two weeks of history, "
-            "and --train has under four of those. Give it more days."
+            "and under four of the training days do. Give them more days."
         )
     return Examples(strips, hours, inputs=inputs[hours], adjusted=strips.parts["adjusted"][:, -24:][hours])
 

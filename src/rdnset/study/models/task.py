@@ -68,7 +68,7 @@ class Task:
         """The training hours that have all of these, which the first days of a release lack."""
         rows: Mask = self.train & np.isfinite(needed).all(axis=0)
         if len(np.unique(self.panel.grid.day[rows])) < 7:
-            raise UsageError("--train: under a week of it has a history to learn from. Give it more days.")
+            raise UsageError("Under a week of the training days has a history to learn from. Give the model more days.")
         return rows
 
 
