@@ -20,10 +20,11 @@ from rdnset.study.day_ahead import InputReport
 from rdnset.study.forecast_file import forecast_frame
 from rdnset.study.forecast_store import ForecastStore, Record
 from rdnset.study.models import registry
+from rdnset.study.models.task import Watch
 from rdnset.study.origin import Origin, origin_of
 from rdnset.study.own_load import LoadFile
 from rdnset.study.panel import Panel
-from rdnset.study.prediction import Watch, predict
+from rdnset.study.prediction import predict
 from rdnset.study.source import model_table, read_source
 from rdnset.study.track_record import TrackRecord, track_record
 from rdnset.timegrid import day_number, to_date

@@ -15,10 +15,10 @@ from rdnset.study.comparison import Comparison
 from rdnset.study.diagnostics import Diagnostics, diagnose
 from rdnset.study.inputs import SAME_DAY_PRICE, lacking_by_day
 from rdnset.study.models import registry
-from rdnset.study.models.task import Forecast, Options, Task
+from rdnset.study.models.task import Forecast, Options, Task, Watch
 from rdnset.study.origin import Origin, origin_of
 from rdnset.study.panel import LOAD, Panel
-from rdnset.study.prediction import Prediction, Problem, Watch, predict
+from rdnset.study.prediction import Prediction, Problem, predict
 from rdnset.study.prepare import split_rows
 from rdnset.study.remarks import inputs_used, remarks
 from rdnset.study.source import on_days_of

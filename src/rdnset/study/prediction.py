@@ -6,8 +6,7 @@ For the first test day there are none yet, so the model first forecasts the week
 
 import time
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,10 +21,8 @@ from rdnset.study.models.level import scale_of
 from rdnset.study.models.quarter_shape import shape_of
 from rdnset.study.models.registry import Model
 from rdnset.study.models.running import run
-from rdnset.study.models.task import Forecast, NotApplicableError, Task, Tick
+from rdnset.study.models.task import Forecast, NotApplicableError, Task, Tick, Watch
 from rdnset.study.panel import Panel
-
-Watch = Callable[[str], AbstractContextManager[Tick]]
 
 
 @dataclass(frozen=True)

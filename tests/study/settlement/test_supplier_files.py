@@ -152,3 +152,40 @@ def test_the_release_gives_cros_through_13_june_2024_and_cen_in_quarters_after_i
     assert found["sources"]["croz"] == {"cen in extras_15min": 1, "cros in extras": 1}
     by_hour = settle(frame("2024-06-14", 2, load=9, schedule=8), "--release", release)
     assert by_hour["uncorrected_cost"] == 2 * 400
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"schedule": 10_000}, "schedule and its load differ by a factor of over 100"),
+        ({"forecast": 0.012}, "forecast and its load differ by a factor of over 100"),
+        ({"schedule": -10}, "schedule and its load have opposite signs"),
+    ],
+)
+def test_an_energy_in_another_unit_or_sign_than_the_load_is_refused(columns, words):
+    assert words in settle(short_by_two(**columns), status=1)["error"]
+
+
+def test_a_unit_in_one_heading_does_not_pass_for_that_of_the_others():
+    table = short_by_two(load=12_000, schedule=10_000).drop(columns="forecast").rename(columns={"load": "load [kWh]"})
+    assert "cannot be in one unit" in settle(table, status=1)["error"]
+    assert settle(table, "--unit", "kWh")["uncorrected_cost"] == 25 * 2 * 100
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"schedule": 40}, "schedule is under half or over twice the load in 25 hours, from 2024-10-27 00:00"),
+        ({"load": [12] * 24 + [-9999]}, "in 1 hour, from 2024-10-27 23:00"),
+        ({"load": [12] * 20 + [0] * 5}, "in 5 hours, from 2024-10-27 19:00"),
+        ({"load": -12, "schedule": -10, "forecast": -12}, "The load is negative"),
+        ({"price": 0.05, "cro": 0.1}, "All values of price, cro are under 10"),
+    ],
+)
+def test_doubtful_sizes_and_signs_are_settled_with_a_warning(columns, words):
+    assert words in settle(short_by_two(**columns))["warnings"][0]
+
+
+def test_a_load_that_solar_panels_take_through_zero_draws_no_warning():
+    load = np.array([12] * 9 + [6, 2, -1, -3, -1, 2, 6] + [12] * 9)
+    assert settle(short_by_two(load=load, schedule=load + 2, forecast=load))["warnings"] == []

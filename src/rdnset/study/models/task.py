@@ -1,6 +1,7 @@
 """What a model is given, and what it gives back."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from rdnset.study.panel import Panel
 SEED = 0
 WIDEST_WINDOW = 168
 Tick = Callable[[float], None]  # takes the share of the work that is done
+Watch = Callable[[str], AbstractContextManager[Tick]]  # shows the progress of the model of that name
 
 
 class NotApplicableError(RdnsetError):

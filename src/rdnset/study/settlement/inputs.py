@@ -1,26 +1,23 @@
 """All that a settlement needs: the supplier's file, completed from the release and from our own forecast."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.arrays import Floats, Mask
 from rdnset.errors import RdnsetError
 from rdnset.release.reader import Release
 from rdnset.study.models.baselines import FEWEST_DAYS
-from rdnset.study.models.task import Tick
+from rdnset.study.models.task import Watch
 from rdnset.study.settlement import hour_ahead
 from rdnset.study.settlement.decisions import Hours
+from rdnset.study.settlement.plausibility import check_units
 from rdnset.study.settlement.prices import FILE, HOURLY_CEN, Prices, prices_for
-from rdnset.study.settlement.supplier_file import SupplierFile
+from rdnset.study.settlement.supplier_file import SupplierFile, hourly_sum, which_hours
 from rdnset.study.settlement.tariff import BalancingPrices
 from rdnset.timegrid import Grid
-from rdnset.wording import counted
 
-Watch = Callable[[str], AbstractContextManager[Tick]]
 _BALANCING = ("cro", "cros", "croz")
 
 
@@ -38,15 +35,6 @@ class Inputs:
     release: Release | None
     notes: list[str]
     warnings: list[str]
-
-
-def hourly_sum(quarters: Floats) -> Floats:
-    return quarters.reshape(-1, 4).sum(axis=1)
-
-
-def _which(grid: Grid, hours: Mask) -> str:
-    first = timegrid.to_time(grid.hours[hours][0]).astimezone(timegrid.WARSAW)
-    return f"{counted(int(hours.sum()), 'hour')}, from {first:%Y-%m-%d %H:%M}"
 
 
 def _no_balancing_prices(file: SupplierFile, prices: Prices) -> RdnsetError:
@@ -85,20 +73,24 @@ def gather(file: SupplierFile, open_release: Callable[[], Release], watch: Watch
     load, schedule = hourly_sum(file.columns["load"]), hourly_sum(file.columns["schedule"])
     has_energies = np.isfinite(load) & np.isfinite(schedule)
     if not has_energies.any():
-        raise RdnsetError(f"{file.path}: no hour has both its whole load and its whole schedule. Give whole hours.")
+        raise RdnsetError(
+            f"{file.path}: no hour has both its whole load and its whole schedule. Give whole hours, as one row "
+            "each or as four quarter-hours."
+        )
+    warnings += check_units(file)
     first, last = np.flatnonzero(has_energies)[[0, -1]]
     has_either = np.isfinite(file.columns["load"]) | np.isfinite(file.columns["schedule"])
     is_in_file = hourly_sum(has_either.astype(float)) > 0
     is_in_file[first:last] = True  # so that a row which is absent counts too
     if (incomplete := is_in_file & ~has_energies).any():
-        warnings.append(f"Left out of all totals, for lack of load or schedule: {_which(grid, incomplete)}.")
+        warnings.append(f"Left out of all totals, for lack of load or schedule: {which_hours(file, incomplete)}.")
 
     prices = prices_for(file, np.repeat(has_energies, 4), open_release)
     settled = has_energies & np.isfinite([hourly_sum(prices.columns[name]) for name in _BALANCING]).all(axis=0)
     if not settled.any():
         raise _no_balancing_prices(file, prices)
     if (unpriced := has_energies & ~settled).any():
-        warnings.append(f"Left out of all totals, for lack of a balancing price: {_which(grid, unpriced)}.")
+        warnings.append(f"Left out of all totals, for lack of a balancing price: {which_hours(file, unpriced)}.")
     if prices.no_release:
         warnings.append(f"No release could be opened to complete the file's prices: {prices.no_release}")
     if file.has_quarters and any(HOURLY_CEN in prices.sources[name] for name in _BALANCING):
@@ -109,7 +101,7 @@ def gather(file: SupplierFile, open_release: Callable[[], Release], watch: Watch
         warnings.append("There is no exchange price, so the purchases have no cost. Add the column price.")
         has_price = np.ones(len(grid), bool)  # the decisions and the balancing cost can still be given
     elif (lacking := settled & ~has_price).any():
-        warnings.append(f"Not corrected, for lack of an exchange price: {_which(grid, lacking)}.")
+        warnings.append(f"Not corrected, for lack of an exchange price: {which_hours(file, lacking)}.")
 
     forecast, forecast_sources = _forecast(file, grid, settled, watch)
     if hour_ahead.FALLBACK in forecast_sources:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rdnset.study.settlement.decisions import Policy, decide
-from rdnset.study.settlement.inputs import Inputs, hourly_sum
+from rdnset.study.settlement.inputs import Inputs
+from rdnset.study.settlement.supplier_file import hourly_sum
 from rdnset.study.settlement.tariff import settle_imbalance
 from rdnset.timegrid import WARSAW
 

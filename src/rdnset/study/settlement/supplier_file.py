@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rdnset import limits
+from rdnset import limits, timegrid
 from rdnset.archive.unpack import walk
-from rdnset.arrays import Floats
+from rdnset.arrays import Floats, Mask
 from rdnset.errors import RdnsetError, ReadError
 from rdnset.sources.own_times import Times, read_times
 from rdnset.sources.reading import Hints
@@ -17,7 +17,7 @@ from rdnset.tabular.sheets import Sheet
 from rdnset.tabular.table import Spelling, Table
 from rdnset.tabular.text import decode, key_of, quoted
 from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER, WARSAW, Grid
-from rdnset.wording import some
+from rdnset.wording import counted, some
 
 REQUIRED = ("load", "schedule")
 ENERGIES = (*REQUIRED, "forecast")
@@ -38,6 +38,16 @@ class SupplierFile:
     has_quarters: bool
     notes: list[str]
     warnings: list[str]
+
+
+def hourly_sum(quarters: Floats) -> Floats:
+    return quarters.reshape(-1, 4).sum(axis=1)
+
+
+def which_hours(file: SupplierFile, hours: Mask) -> str:
+    """For a message: how many of the file's hours these are, and the first."""
+    first = timegrid.to_time(file.grid.hours[::4][hours][0]).astimezone(WARSAW)
+    return f"{counted(int(hours.sum()), 'hour')}, from {first:%Y-%m-%d %H:%M}"
 
 
 def _meaning(heading: str) -> tuple[str, str] | None:
