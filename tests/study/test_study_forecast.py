@@ -229,3 +229,15 @@ def test_a_target_that_has_stopped_is_named_and_after_a_week_refused():
     assert "lacks 24 of the hours of 2021-05-02" in problem_for(source, day("2021-05-03"), (0.1, 0.9), None)[1][0]
     with pytest.raises(RdnsetError, match="ends on 2021-05-01"):
         day_ahead(source, "linear")
+
+
+def test_a_gap_in_the_last_weeks_is_named_although_the_newest_day_is_whole():
+    panel = market(last="2021-05-31")
+
+    def warnings_without(rows):
+        source = Source(replace(panel, values=np.where(rows, np.nan, panel.values)))
+        return problem_for(source, day("2021-05-20"), (0.1, 0.9), None)[1]
+
+    two_days = np.isin(panel.grid.day, [day("2021-05-12"), day("2021-05-13")])
+    assert "lacks 48 hours in the 28 days before 2021-05-19" in warnings_without(two_days)[0]
+    assert warnings_without(two_days & (panel.grid.clock == 2)) == []

@@ -23,6 +23,7 @@ from rdnset.timetypes import DayNumber
 TRAINING_DAYS = 3 * 365
 LONGEST_SILENCE_DAYS = 7  # with no target for longer, every model would repeat an old week
 _RECENT_DAYS = 28
+_NOTABLE_GAP_HOURS = 12
 _ORDERS_CLOSE = {"fixing_i_price": time(10, 30), "fixing_ii_price": time(12, 0)}
 _STAND_INS = (Flag.CARRIED, Flag.SIMILAR_DAY)
 
@@ -58,9 +59,17 @@ def _check_history(panel: Panel, day: DayNumber) -> list[str]:
             f"{panel.target} ends on {to_date(known_days[-1])}, and a forecast for {to_date(day)} needs the days "
             f"through {to_date(due)}. {remedy}"
         )
-    if lacking := int((~panel.known[panel.grid.day == due]).sum()):
-        return [f"{panel.target} lacks {lacking} of the hours of {to_date(due)}, so an earlier day's stand in."]
-    return []
+    days, warnings = panel.grid.day, []
+    if lacking := int((~panel.known[days == due]).sum()):
+        warnings.append(f"{panel.target} lacks {lacking} of the hours of {to_date(due)}, so an earlier day's stand in.")
+    # A lone hour, like the one that repeats in autumn, must not draw a warning on each morning of a month.
+    lacking = int((~panel.known[(days < due) & (days >= due - _RECENT_DAYS)]).sum())
+    if lacking >= _NOTABLE_GAP_HOURS:
+        warnings.append(
+            f"{panel.target} lacks {lacking} hours in the {_RECENT_DAYS} days before {to_date(due)}, so earlier "
+            f"days' stand in. {remedy}"
+        )
+    return warnings
 
 
 def problem_for(
