@@ -1,6 +1,5 @@
 """The options and the output that all commands share. Nothing heavy is imported here, so that --help is quick."""
 
-import io
 import json
 import os
 import re
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rdnset.cli.fitting import fitted
 from rdnset.errors import Exit, UsageError
 
 if TYPE_CHECKING:
@@ -101,39 +101,10 @@ def grid(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A table as text, with columns of numbers set to the right."""
     body = [["" if cell is None else _printable(str(cell)) for cell in row] for row in rows]
     is_numeric = [all(_NUMBER.fullmatch(row[number]) for row in body) for number in range(len(header))]
-    if width := _terminal_width():
-        lines = _fitted(header, body, is_numeric, width)
-    else:  # nothing wraps in a file or a pipe, and cron is spared the import of rich
-        widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
-        formats = [f"{'>' if right else '<'}{width}" for right, width in zip(is_numeric, widths, strict=True)]
-        lines = ["  ".join(map(format, row, formats)) for row in (header, *body)]
-    return "\n".join(line.rstrip() for line in lines)
+    return "\n".join(fitted([header, *body], is_numeric, _terminal_width()))
 
 
 def _terminal_width() -> int | None:
     """None for a file or a pipe, unless COLUMNS asks for a width."""
     is_limited = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdigit()
     return shutil.get_terminal_size().columns if is_limited else None
-
-
-def _fitted(header: Sequence[str], body: list[list[str]], is_numeric: list[bool], width: int) -> list[str]:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text  # unlike a str, it is never read as markup
-
-    table = Table(box=None, pad_edge=False)
-    for number, title in enumerate(header):
-        # Names and dates are to be copied, so the columns that hold several words give way first.
-        longest_word = max((len(word) for row in (header, *body) for word in row[number].split()), default=0)
-        is_one_word = all(len(row[number].split()) <= 1 for row in body)
-        table.add_column(
-            Text(title),
-            justify="right" if is_numeric[number] else "left",
-            overflow="fold",
-            width=longest_word if is_one_word and " " not in title and longest_word < width // 2 else None,
-        )
-    for row in body:
-        table.add_row(*map(Text, row))
-    drawn = io.StringIO()
-    Console(file=drawn, width=width, color_system=None).print(table)
-    return drawn.getvalue().splitlines()
