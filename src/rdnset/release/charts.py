@@ -1,5 +1,7 @@
 """The report's charts of values. Each takes a frame that is indexed by Warsaw time."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -22,8 +24,8 @@ _FUEL_COLOURS = {
 _DAY_AHEAD_INPUTS = ("load_forecast", "residual_load_forecast", "wind_forecast", "solar_forecast")
 
 
-def last_week(price: pd.Series, ex_ante: pd.DataFrame | None) -> go.Figure:
-    """The price, and under it the forecasts that bidders had. The last day is shaded."""
+def last_week(price: pd.Series, ex_ante: pd.DataFrame | None, shaded: date) -> go.Figure:
+    """The price, and under it the forecasts that bidders had."""
     inputs = pd.DataFrame() if ex_ante is None else ex_ante.filter(_DAY_AHEAD_INPUTS).dropna(axis=1, how="all")
     figure = make_subplots(1 if inputs.empty else 2, 1, shared_xaxes=True, vertical_spacing=0.06)
     steps = {"mode": "lines", "line": {"shape": "hv", "width": 1.5}}
@@ -32,22 +34,35 @@ def last_week(price: pd.Series, ex_ante: pd.DataFrame | None) -> go.Figure:
     for name in inputs:
         figure.add_scatter(x=inputs.index, y=inputs[name].round(), name=name, row=2, col=1, **steps)
         figure.update_yaxes(title="MW", row=2, col=1)
-    last_day = pd.Timestamp((price if inputs.empty else inputs).index[-1]).normalize()
+    last_day = pd.Timestamp(shaded)
     figure.add_vrect(last_day, last_day + pd.Timedelta(days=1), fillcolor=COLOURS[1], opacity=0.12, line_width=0)
     return figure.update_layout(height=300 if inputs.empty else 460, hovermode="x unified")
 
 
 def history(price: pd.Series) -> go.Figure:
     days = price.resample("D").agg(["min", "max", "mean"]).round(2)
-    edge = {"x": days.index, "line": {"width": 0}, "showlegend": False, "connectgaps": True}
+    edge = {"x": days.index, "line": {"width": 0, "color": COLOURS[0]}, "showlegend": False}
     traces = [
-        go.Scatter(y=days["max"], name="highest", **edge),
-        go.Scatter(y=days["min"], name="lowest", fill="tonexty", fillcolor="rgba(0,114,178,0.2)", **edge),
+        _band(days),
+        go.Scatter(y=days["max"], name="highest", mode="lines", **edge),
+        go.Scatter(y=days["min"], name="lowest", mode="lines", **edge),
         go.Scatter(
             x=days.index, y=days["mean"], name="mean", line={"color": COLOURS[0], "width": 1.3}, showlegend=False
         ),
     ]
     return go.Figure(traces, {"yaxis_title": "PLN/MWh", "hovermode": "x unified", "height": 300})
+
+
+def _band(days: pd.DataFrame) -> go.Scatter:
+    """One outline for each run of days with a price, since a fill between two lines would bridge a hole."""
+    is_hole = days["mean"].isna()
+    x: list[pd.Timestamp | None] = []
+    y: list[float | None] = []
+    for _, run in days[~is_hole].groupby(is_hole.cumsum()):
+        x += [*run.index, *run.index[::-1], None]
+        y += [*run["max"], *run["min"][::-1], None]
+    look = {"fill": "toself", "fillcolor": "rgba(0,114,178,0.2)", "mode": "none"}
+    return go.Scatter(x=x, y=y, hoverinfo="skip", showlegend=False, **look)
 
 
 def distribution(price: pd.Series) -> go.Figure:

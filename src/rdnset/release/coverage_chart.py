@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rdnset.arrays import Counts
-from rdnset.catalog.columns import FLAG_NAMES
+from rdnset.catalog.columns import FLAG_NAMES, Flag
 
 PALE_BELOW = 0.05
 FLAG_COLOURS = {
@@ -28,12 +28,13 @@ def coverage_chart(flags: pd.DataFrame) -> go.Figure:
     counts = np.stack([_counts_by_month(flags[name], month, len(months)) for name in flags])  # column × month × flag
     unusual = counts[..., 1:]
     commonest = np.where(unusual.any(axis=2), unusual.argmax(axis=2) + 1, 0)
-    its_count = np.take_along_axis(counts, commonest[..., None], axis=2)[..., 0]
+    shown = np.where(counts[..., Flag.MISSING] > 0, Flag.MISSING, commonest)  # no other flag may hide a hole
+    its_count = np.take_along_axis(counts, shown[..., None], axis=2)[..., 0]
     is_strong = its_count >= PALE_BELOW * counts.sum(axis=2)
 
     tones = [tone for name in FLAG_NAMES for tone in (_paled(FLAG_COLOURS[name]), FLAG_COLOURS[name])]
     heatmap = go.Heatmap(
-        z=2 * commonest + is_strong,
+        z=2 * shown + is_strong,
         x=[str(period) for period in months],
         y=[name.replace("<", "&lt;") for name in flags.columns],
         text=[[_described(cell) for cell in column] for column in counts],

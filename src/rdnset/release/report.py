@@ -22,6 +22,7 @@ from rdnset.wording import counted, some
 _PEAK_HOURS = range(7, 22)  # as in TGE's peak contracts, on working days
 _FUELS = ["gas_price", "coal_price", "co2_price", "brent_price"]
 _MOST_DAYS_SHOWN_SINGLY = 400
+_SHORTEST_DAY_HOURS = 23
 
 
 def write_report(
@@ -63,7 +64,8 @@ def _warsaw_time(frame: pd.DataFrame) -> pd.Series:
 
 def _last_week(release: Release, tables: dict[str, pd.DataFrame]) -> Section:
     full, ex_ante = tables["full"], tables.get("ex_ante")
-    last_day = (full if ex_ante is None else ex_ante)["delivery_date"].iloc[-1]
+    last_day = max(frame["delivery_date"].iloc[-1] for frame in (full, ex_ante) if frame is not None)
+    is_to_come = str(last_day) > release.facts["newest_auction"]
 
     def recent(frame: pd.DataFrame) -> pd.DataFrame:
         return frame[frame["delivery_date"] >= last_day - 7 * timegrid.DAY]
@@ -75,11 +77,13 @@ def _last_week(release: Release, tables: dict[str, pd.DataFrame]) -> Section:
             f"On {last_day}, which is shaded, the price averages {price.mean():.2f} PLN/MWh. Its lowest hour is "
             f"{price.min():.2f} at {lowest:%H:%M}, and its highest {price.max():.2f} at {highest:%H:%M}."
         )
-    else:
+    elif is_to_come:
         text = f"{last_day}, which is shaded, has no price yet.{_readiness(release, last_day)}"
+    else:
+        text = f"The price of {last_day}, which is shaded, is missing."
     shown = recent(tables.get("full_15min", full))[release.target]
-    figure = charts.last_week(shown, None if ex_ante is None else recent(ex_ante))
-    is_tomorrow = last_day > timegrid.local_date(timegrid.now()) or not len(price)
+    figure = charts.last_week(shown, None if ex_ante is None else recent(ex_ante), last_day)
+    is_tomorrow = is_to_come or last_day > timegrid.local_date(timegrid.now())
     return Section("The last week and tomorrow" if is_tomorrow else "The last week", text, figure)
 
 
@@ -133,9 +137,17 @@ def _prices(tables: dict[str, pd.DataFrame], target: str) -> Iterator[Section]:
         yield Section("Quarter-hours", text, charts.within_the_hour(distance))
 
 
+def _means_of_whole_days(full: pd.DataFrame) -> pd.DataFrame:
+    """The newest day usually has only its night, whose mean would look like a collapse of the load."""
+    days = full.drop(columns=list(KEYS)).resample("D")
+    return days.mean().where(days.count() >= _SHORTEST_DAY_HOURS)
+
+
 def _drivers(release: Release, full: pd.DataFrame) -> Iterator[Section]:
     is_long = full["delivery_date"].nunique() > _MOST_DAYS_SHOWN_SINGLY
-    means = full.drop(columns=list(KEYS)).resample("W" if is_long else "D").mean()
+    means = _means_of_whole_days(full)
+    if is_long:
+        means = means.resample("W").mean()
     per = "Weekly means" if is_long else "Daily means"
     units = {field["name"]: field.get("unit", "") for field in release.fields("full")}
     outages = f"{per} of the generating capacity lost to plant causes and to network causes."
@@ -148,7 +160,10 @@ def _drivers(release: Release, full: pd.DataFrame) -> Iterator[Section]:
 
 
 def _coverage(tables: dict[str, pd.DataFrame]) -> Iterator[Section]:
-    text = f"Each month's commonest flag other than observed. It is pale if it is on under {PALE_BELOW:.0%} of hours."
+    text = (
+        "A month is red if it has a null, and otherwise shows its commonest flag other than observed. "
+        f"The colour is pale if that flag is on under {PALE_BELOW:.0%} of the hours."
+    )
     key = {name: FLAG_COLOURS[name] for name in stored_flag_names(timegrid.HOUR)}
     for name, flags in (("full", "flags"), ("ex_ante", "ex_ante_flags")):
         if flags in tables:
