@@ -1,9 +1,13 @@
 import sys
+from datetime import date
 from pathlib import Path
 
 import pytest
 
 from rdnset.release import publish
+from rdnset.release.changes import changes_page
+from rdnset.release.diff import Diff, Revision, TableDiff
+from rdnset.release.reader import Release
 from support import rdnset
 
 
@@ -92,3 +96,15 @@ def test_a_summary_of_changes_lies_beside_each_release_and_a_narrower_one_warns(
     assert "Removed tables: reduced, ex_ante" in summary
     assert "narrower" not in rdnset("publish", "out").err
     assert Path(f"out/{narrow}.changes.md").read_text("utf-8") == summary
+
+
+def test_the_first_daily_release_is_compared_with_the_latest_there(demo, demo_copy):
+    rdnset("publish", "out")
+    release = Release.open(rdnset("build", "--end", "2024-05-21", "--json").path)
+    done = publish.publish(release, "out", ("latest", "daily"))
+    assert f"compared with {demo.json['version']}" in Path(done.changes).read_text("utf-8")
+
+
+def test_a_change_of_flags_alone_is_named():
+    flags = TableDiff([], [], [], [], {}, [Revision("load", date(2024, 7, 1), date(2024, 7, 1), 1, 0, 0, None)])
+    assert "some flags have" in changes_page("b", Diff("a", "b", False, [], [], {"flags": flags}))

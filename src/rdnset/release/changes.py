@@ -3,7 +3,7 @@
 from rdnset.catalog.columns import FLAG_TABLES
 from rdnset.release.diff import Diff, TableDiff
 from rdnset.release.markdown import table
-from rdnset.wording import counted, some
+from rdnset.wording import counted, period, some
 
 _MOST_REVISIONS = 30
 
@@ -16,9 +16,11 @@ def changes_page(version: str, change: Diff | None) -> str:
     for word, names in (("Added", change.added_tables), ("Removed", change.removed_tables)):
         if names:
             sections.append(f"{word} tables: {', '.join(names)}.")
-    for name, table_change in change.tables.items():
-        if name not in FLAG_TABLES:
-            sections += [f"## {name}", *_table_sections(table_change)]
+    changed = {name: each for name, each in change.tables.items() if name not in FLAG_TABLES}
+    if change.tables and not changed:
+        sections.append("No value has changed, but some flags have. `rdnset diff` lists them.")
+    for name, table_change in changed.items():
+        sections += [f"## {name}", *_table_sections(table_change)]
     return "\n\n".join(sections) + "\n"
 
 
@@ -26,7 +28,7 @@ def _table_sections(change: TableDiff) -> list[str]:
     items = []
     for word, periods in (("Added", change.added_rows), ("Removed", change.removed_rows)):
         if periods:
-            days = some([f"{rows.start} to {rows.end}" for rows in periods], 5)
+            days = some([period(rows.start, rows.end) for rows in periods], 5)
             items.append(f"- {word} {counted(sum(rows.rows for rows in periods), 'row')}: {days}.")
     for word, columns in (("Added", change.added_columns), ("Removed", change.removed_columns)):
         if columns:

@@ -94,7 +94,7 @@ def _place(destination: str) -> _Place:
 def publish(release: Release, destination: str | os.PathLike[str], pointers: Sequence[str] = (LATEST,)) -> Published:
     """Each file is read back after it is written. One that is there already is not sent again.
 
-    The summary of changes is written for the readers of the last of `pointers`.
+    The summary of changes is written for the readers of the last of `pointers` that is there already.
     """
     release.require_whole()
     destination = os.fspath(destination)
@@ -102,7 +102,7 @@ def publish(release: Release, destination: str | os.PathLike[str], pointers: Seq
     changes = f"{release.version}.changes.md"  # beside the release, whose own files never change
     try:
         place = _place(destination)
-        summary, warnings = _compare(place, release, pointers[-1])
+        summary, warnings = _compare(place, release, pointers)
         if place.read(changes) is None:
             contents[changes] = summary.encode()
         contents |= {f"{name}.txt": f"{release.version}\n".encode() for name in pointers}
@@ -129,10 +129,16 @@ def _put(place: _Place, name: str, content: bytes) -> bool:
     return True
 
 
-def _compare(place: _Place, release: Release, pointer: str) -> tuple[str, list[str]]:
-    """The summary of changes since the release that readers of `pointer` had, and a warning if they lose by it."""
-    version = (place.read(f"{pointer}.txt") or b"").decode("ascii", "replace").strip()
-    if not VERSION_PATTERN.fullmatch(version) or version == release.version:
+def _version_at(place: _Place, pointer: str) -> str | None:
+    text = (place.read(f"{pointer}.txt") or b"").decode("ascii", "replace").strip()
+    return text if VERSION_PATTERN.fullmatch(text) else None
+
+
+def _compare(place: _Place, release: Release, pointers: Sequence[str]) -> tuple[str, list[str]]:
+    """The summary of changes since the release that readers had, and a warning if they lose by it."""
+    found = ((name, _version_at(place, name)) for name in reversed(pointers))
+    pointer, version = next((pair for pair in found if pair[1]), (None, None))
+    if version is None or version == release.version:
         return changes_page(release.version, None), []
     with tempfile.TemporaryDirectory() as scratch:
         try:
