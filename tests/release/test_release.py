@@ -236,3 +236,13 @@ def test_prune_removes_nothing_while_it_cannot_tell_the_latest(demo_copy):
 def test_explain_knows_what_a_release_does_not_hold(demo_copy):
     rdnset("build", "--end", "2024-07-01")
     assert "has no row" in rdnset("explain", "load", "2024-08-01T12:00", "--release", "latest", status=2).err
+    call = ("explain", "load_forecast", "2024-06-01T12:00", "--release", "latest", "--json")
+    assert rdnset(*call).json["table"] == "extras"
+
+
+def test_explain_owns_up_when_the_release_holds_another_value(demo_copy, market):
+    call = ("explain", "load", "2024-06-03T12:00", "--release", "latest", "--json")
+    assert rdnset(*call).json["warnings"] == []
+    Path("rdnset.toml").write_text('[[set_aside]]\ncolumn = "load"\nstart = 2024-06-03\nreason = "A test"')
+    (warning,) = rdnset(*call).json["warnings"]
+    assert f"holds {market[0].loc['2024-06-03 12:00', 'load']:.10g} MW" in warning

@@ -37,13 +37,35 @@ def test_export_takes_days_and_columns_of_quarters(folder):
     assert len(written) == 100
 
 
-@pytest.mark.parametrize("table", ["full", "ex_ante", "extras"])
+@pytest.mark.parametrize("table", ["full", "ex_ante", "extras", "full_15min", "flags", "ex_ante_flags_15min"])
 def test_open_only_leaves_out_all_that_comes_from_tge(folder, table):
-    call = ("export", "--table", table, "--end", "2024-05-21", "--open-only", "-o", "a.csv", "--data-dir", folder)
+    call = ("export", "--table", table, "--start", "2024-11-09", "--open-only", "-o", "a.csv", "--data-dir", folder)
     rdnset(*call)
     written = list(pd.read_csv("a.csv"))
     assert not [name for name in written if name.startswith(("fixing", "gas_price"))]
     assert {"load", "load_forecast"} & set(written)
+
+
+def test_an_open_file_never_takes_the_name_of_a_restricted_one(folder):
+    call = ("export", "--end", "2024-05-20", "--data-dir", folder, "--json")
+    assert rdnset(*call).path.name.endswith("-full.csv")
+    assert rdnset(*call, "--open-only").path.name.endswith("-full-open.csv")
+
+
+def test_export_says_when_the_table_lacks_some_of_the_days(folder):
+    call = ("export", "--end", "2024-05-21", "--columns", "local_time,load", "--data-dir", folder, "--json")
+    assert rdnset(*call, "--start", "2024-05-20").json["notes"] == []
+    assert "only those from 2024-05-20 to 2024-05-21" in rdnset(*call, "--start", "2024-01-01").err
+
+
+def test_an_empty_list_of_columns_is_refused(folder):
+    assert "names no column" in rdnset("export", "--columns", " ", "--data-dir", folder, status=2).err
+
+
+def test_a_table_too_long_for_a_sheet_is_refused(folder, monkeypatch):
+    monkeypatch.setattr("rdnset.release.export._SHEET_ROWS", 24)
+    run = rdnset("export", "--end", "2024-05-20", "--format", "xlsx", "--data-dir", folder, status=2)
+    assert "more than a sheet holds" in run.err
 
 
 def test_open_only_refuses_a_restricted_column_by_name(folder):

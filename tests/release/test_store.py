@@ -1,5 +1,8 @@
 """The names that lead to a release."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 
 import rdnset as api
@@ -32,6 +35,26 @@ def test_daily_needs_a_refresh(demo_copy):
         api.load(version="daily")
 
 
-@pytest.mark.parametrize("command", ["status", "build", "export", "columns", "report"])
-def test_a_mistyped_data_folder_is_named(command):
-    assert "There is no data folder" in rdnset(command, "--data-dir", "rdnset-dta", status=1).err
+def test_an_older_release_does_not_pass_for_a_previous_one_that_is_gone(demo_copy):
+    before = rdnset("build", *SHORT).path
+    api.build(start="2024-07-03", end="2024-07-04")
+    shutil.rmtree(before)
+    assert "pruned" in rdnset("diff", "previous", "latest", status=1).err
+
+
+def test_a_received_folder_may_be_called_daily(demo):
+    shutil.copytree(demo.path, "daily")
+    assert version("daily") == demo.json["version"]
+
+
+@pytest.mark.parametrize(
+    "call", ["status", "build", "export", "columns", "report", "prune --keep 1", "verify 2024-01-01-1a2b3c4d"]
+)
+def test_a_mistyped_data_folder_is_named_and_not_made(call):
+    assert "There is no data folder" in rdnset(*call.split(), "--data-dir", "rdnset-dta", status=1).err
+    assert not Path("rdnset-dta").exists()
+
+
+def test_columns_does_not_take_a_mistyped_variable_for_no_release(monkeypatch):
+    monkeypatch.setenv("RDNSET_DATA_DIR", "rdnset-dta")
+    assert "There is no data folder" in rdnset("columns", status=1).err

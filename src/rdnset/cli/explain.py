@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdnset.cli.build import CutOff, Target
-from rdnset.cli.common import DataDir, Json, example, finish, one_of, open_release
+from rdnset.cli.common import DataDir, Json, example, finish, one_of, open_release, say
 from rdnset.errors import RdnsetError, UsageError
-from rdnset.wording import table_name
+from rdnset.wording import counted, table_name
 
 if TYPE_CHECKING:
     from rdnset.jobs.explaining import Trace
@@ -31,7 +31,7 @@ def _origin_lines(origin: "Origin") -> Iterator[str]:
         for raw in origin.raw[:_MOST_ROWS]
     )
     if len(origin.raw) > _MOST_ROWS:
-        yield f"    raw: {len(origin.raw) - _MOST_ROWS} more rows; see --json"
+        yield f"    raw: {counted(len(origin.raw) - _MOST_ROWS, 'more row')}; see --json"
     yield from (f"    conversion: {step}" for step in origin.conversions)
     yield from (f"    mend {mend}" for mend in origin.mends)
     yield from (
@@ -100,8 +100,12 @@ def explain(
             target = next((name for name in TARGETS if column.startswith(f"{name}_")), target)
         options = BuildOptions(target=str(one_of(target, TARGETS, "--target")), cut_off=cut_off)
 
-    table = one_of(table and table_name(table), TABLES, "--table")
-    trace = explaining.explain(settings, column, moment, table=table, options=options, as_of=as_of)
-    if release and not release.has_row(trace.table, moment):
-        raise UsageError(f"{trace.table} of {release.version} has no row for {trace.timestamp}. Drop --release.")
-    finish(as_json, vars(trace), _trace_lines(trace))
+    if table := one_of(table and table_name(table), TABLES, "--table"):
+        tables = [table]
+    else:  # those that the release has come first
+        tables = sorted(TABLES, key=lambda name: release is not None and name not in release.tables)
+    trace = explaining.explain(settings, column, moment, tables=tables, options=options, as_of=as_of)
+    warnings = explaining.departures(trace, release, moment) if release else []
+    for warning in warnings:
+        say(f"warning: {warning}")
+    finish(as_json, vars(trace) | {"warnings": warnings}, _trace_lines(trace))

@@ -1,5 +1,6 @@
 """The commands that hand a release on, or tidy up: export, report, publish and prune."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +11,10 @@ from rdnset.errors import UsageError
 from rdnset.wording import counted, table_name
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from rdnset.release.reader import Release
+    from rdnset.release.selection import Selection
 
 app = typer.Typer()
 
@@ -20,6 +24,27 @@ Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", h
 def _output(given: Path | None, release: "Release", what: str) -> Path:
     name = f"rdnset-{'synthetic-' * release.facts['synthetic']}{release.version}-{what}"
     return (given / name if given.is_dir() else given) if given else Path(name)
+
+
+def _column_names(text: str | None) -> list[str] | None:
+    from rdnset.release.export import LOCAL_COLUMNS
+
+    if text is None:
+        return None
+    names = text.replace(",", " ").split()
+    if not names:
+        raise UsageError("--columns names no column. Give names with commas between them, like load,wind.")
+    return [name for name in names if name not in LOCAL_COLUMNS]  # every export has these
+
+
+def _notes(release: "Release", table: str, selection: "Selection", frame: "pd.DataFrame") -> Iterator[str]:
+    """What the file lacks of that which was asked for."""
+    first, last = frame["delivery_date"].min(), frame["delivery_date"].max()
+    if (selection.start or first) != first or (selection.end or last) != last:
+        yield f"Of the days asked for, {table} has only those from {first} to {last}."
+    if selection.open_only and selection.columns is None:
+        left_out = counted(len(release.restricted_in(table)), "restricted column was", "restricted columns were")
+        yield f"{left_out} left out. `rdnset columns` gives the terms of the others."
 
 
 @app.command(
@@ -63,8 +88,7 @@ def export(
     from rdnset.release.selection import Selection
 
     table = table_name(table)
-    names = None if columns is None else [name.strip() for name in columns.split(",") if name.strip()]
-    selection = Selection(day(start, "--start"), day(end, "--end"), names, open_only)
+    selection = Selection(day(start, "--start"), day(end, "--end"), _column_names(columns), open_only)
     if prepared and selection != Selection():
         raise UsageError("--prepared chooses its own rows and columns. Drop --start, --end, --columns and --open-only.")
     by_name = output.suffix.lower().lstrip(".") if output and not output.is_dir() else ""
@@ -76,7 +100,9 @@ def export(
     if not prepared and (period or train or test or target):
         raise UsageError("--period, --train, --test and --target go with --prepared. Add it.")
     release = open_release(data_dir, release_name)
-    path = _output(output, release, f"{table}.{form.removesuffix('-pl')}")
+    # A file that may be passed on must not share its name with one that may not.
+    stem = f"{table}-open" if open_only else table
+    path = _output(output, release, f"{stem}.{form.removesuffix('-pl')}")
     if prepared:
         from rdnset.study.prepare import prepared_frames
 
@@ -85,10 +111,8 @@ def export(
             path.with_stem(f"{path.stem}-{word}"): part for word, part in zip(("train", "test"), parts, strict=True)
         }
     else:
-        frames, messages = {path: selection.frame(release, table)}, []
-        if open_only:
-            left_out = [field["name"] for field in release.fields(table) if field.get("restricted")]
-            messages = [f"{counted(len(left_out), 'restricted column was', 'restricted columns were')} left out."]
+        frames = {path: selection.frame(release, table)}
+        messages = list(_notes(release, table, selection, frames[path]))
     for message in messages:
         say(f"note: {message}")
     for file, frame in frames.items():
@@ -152,13 +176,15 @@ def prune(
 ) -> None:
     """Remove old releases, but never latest, daily or the archive."""
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings
+    from rdnset.settings import load_settings, require_data_folder
 
-    store = ReleaseStore(load_settings(data_dir).data_dir)
+    folder = load_settings(data_dir).data_dir
+    require_data_folder(folder)
+    store = ReleaseStore(folder)
     removed = store.prune(keep, dry_run=dry_run)
     kept = [version for version in store.versions() if version not in removed]
     lines = [
         *(f"{'would remove' if dry_run else 'removed'} {version}" for version in removed),
-        f"{counted(len(kept), 'release')} kept",
+        f"{counted(len(kept), 'release')} {'would be kept' if dry_run else 'kept'}",
     ]
     finish(as_json, {"removed": removed, "kept": kept}, lines)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdnset.cli.build import Strict
-from rdnset.cli.common import DataDir, Json, example, finish, grid, open_release, say
+from rdnset.cli.common import DataDir, Json, example, finish, grid, open_release, paragraph, say
 from rdnset.errors import Exit
-from rdnset.wording import counted
+from rdnset.wording import counted, period
 
 if TYPE_CHECKING:
     from rdnset.release.diff import Diff
@@ -73,10 +73,10 @@ def _diff_lines(change: "Diff") -> Iterator[str]:
     for name, table in change.tables.items():
         yield f"\n{name}"
         for word, periods in (("added", table.added_rows), ("removed", table.removed_rows)):
-            yield from (f"{word} {counted(rows.rows, 'row')}, {rows.start} to {rows.end}" for rows in periods)
+            yield from (f"{word} {counted(rows.rows, 'row')}, {period(rows.start, rows.end)}" for rows in periods)
         for word, columns in (("added", table.added_columns), ("removed", table.removed_columns)):
             if columns:
-                yield f"{word} columns: {', '.join(columns)}"
+                yield paragraph(f"{word} columns: {', '.join(columns)}")
         yield from (f"unit of {column}: {old} -> {new}" for column, (old, new) in table.changed_units.items())
         if table.revisions:
             header = ("column", "from", "to", "revised", "was null", "now null", "largest change")

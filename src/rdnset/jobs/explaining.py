@@ -1,5 +1,7 @@
 """`explain`: trace one cell back through its rule, fill and mends to the provider's own number."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from difflib import get_close_matches
@@ -10,7 +12,7 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.archive.store import Archive
 from rdnset.arrays import Rows
-from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, TABLES, Column, Flag, columns_of, hourly_twin, step_of
+from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, Column, Flag, columns_of, hourly_twin, step_of
 from rdnset.catalog.series import SERIES
 from rdnset.dataset import ex_ante, features, fill
 from rdnset.dataset.cells import Cells
@@ -21,6 +23,7 @@ from rdnset.errors import UsageError
 from rdnset.jobs.options import BuildOptions
 from rdnset.jobs.origins import Origin, OriginFinder
 from rdnset.jobs.screened import screened_history
+from rdnset.release.reader import Release
 from rdnset.settings import Settings
 from rdnset.timegrid import QUARTER, Grid
 from rdnset.timetypes import DayNumber, Slot, Slots
@@ -54,9 +57,16 @@ class Trace:
 
 
 def explain(
-    settings: Settings, name: str, moment: datetime, *, table: str | None, options: BuildOptions, as_of: datetime | None
+    settings: Settings,
+    name: str,
+    moment: datetime,
+    *,
+    tables: Sequence[str],
+    options: BuildOptions,
+    as_of: datetime | None,
 ) -> Trace:
-    table, column = _find(name, table, options)
+    """The cell is that of the first of `tables` which has the column."""
+    table, column = _find(name, tables, options)
     step = step_of(table)
     slot = int(moment.timestamp()) // (60 * step)
     day = int(timegrid.day_of_slot(slot, step))
@@ -83,15 +93,32 @@ def explain(
     )
 
 
-def _find(name: str, table: str | None, options: BuildOptions) -> tuple[str, Column]:
+def departures(trace: Trace, release: Release, moment: datetime) -> list[str]:
+    """A trace is made anew from the archive, with today's rules and parsers, so it may end at another value."""
+    where = f"{trace.table} of {release.version}"
+    if all(field["name"] != trace.column for field in release.fields(trace.table)):
+        raise UsageError(f"{where} has no column {trace.column!r}. Drop --release.")
+    released = release.cell(trace.table, trace.column, moment)
+    if released is None:
+        raise UsageError(f"{where} has no row for {trace.timestamp}. Drop --release.")
+    if np.isclose(released, math.nan if trace.value is None else trace.value, rtol=1e-9, equal_nan=True):
+        return []
+    held = "a null" if math.isnan(released) else f"{released:.10g} {trace.unit}".strip()
+    return [
+        f"{where} holds {held} here, not the value that is traced. Since that build, a rule in rdnset.toml, "
+        "a withdrawn file or a newer rdnset has changed what the archive gives."
+    ]
+
+
+def _find(name: str, tables: Sequence[str], options: BuildOptions) -> tuple[str, Column]:
     columns: dict[str, tuple[str, Column]] = {}
-    for each in reversed([table] if table else TABLES):  # the first table that has a column wins
+    for each in reversed(tables):
         columns |= {column.name: (each, column) for column in columns_of(each, options.target, options.cut_off)}
     if name in columns:
         return columns[name]
     near = get_close_matches(name, columns, 3)
     step = f"Did you mean {' or '.join(near)}?" if near else "`rdnset columns` lists them."
-    lacking = f"{table} has no" if table else "No table has a"
+    lacking = f"{tables[0]} has no" if len(tables) == 1 else "No table has a"
     raise UsageError(f"{lacking} column {name!r} with the target {options.target}. {step}")
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from rdnset.archive.store import Archive, way_back
 from rdnset.errors import RdnsetError
 from rdnset.settings import Settings
+from rdnset.wording import counted
 
 
 @dataclass
@@ -27,8 +28,8 @@ def repair(settings: Settings, *, write_off: bool) -> RepairResult:
         archive.index.heal(always=True)
         if orphans := archive.orphans():
             result.actions.append(
-                f"{len(orphans)} raw files have no entry, such as {archive.raw.path(min(orphans))}. "
-                "They are not used, but `rdnset import` can take them in."
+                f"{counted(len(orphans), 'raw file has', 'raw files have')} no entry, such as "
+                f"{archive.raw.path(min(orphans))}. Such a file is not used, but `rdnset import` can take it in."
             )
         (archive.cache_folder / "hashed.json").unlink(missing_ok=True)
         damaged = archive.damaged()
@@ -43,5 +44,6 @@ def repair(settings: Settings, *, write_off: bool) -> RepairResult:
             result.actions.append("Kept the caches, which may hold the last copy of those values.")
         else:
             shutil.rmtree(archive.cache_folder, ignore_errors=True)
-            result.actions.append(f"Hashed and parsed all {len(archive.history().entries)} files and replies again.")
+            held = counted(len(archive.history().entries), "file or reply", "files and replies")
+            result.actions.append(f"Hashed and parsed {held} again.")
     return result

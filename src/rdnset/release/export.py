@@ -8,10 +8,13 @@ import pandas as pd
 import xlsxwriter
 
 from rdnset import timegrid
+from rdnset.errors import UsageError
 from rdnset.files import replacing
 from rdnset.release.reader import Release, refuse_inside_release
 
 FORMATS = ("csv", "csv-pl", "xlsx")
+LOCAL_COLUMNS = ("local_time", "utc_offset")
+_SHEET_ROWS = 2**20  # with the header; the writer would drop the rest in silence
 _LOCAL_FIELDS = [
     {"name": "local_time", "description": "The start of the period on a Warsaw clock; autumn's 02:00 comes twice"},
     {"name": "utc_offset", "unit": "h", "description": "How far local_time is ahead of UTC; it tells those two apart"},
@@ -22,6 +25,8 @@ _FORMULA = re.compile(r"^(?=[=+\-@\t\r])")
 def export(release: Release, frame: pd.DataFrame, table: str, path: Path, form: str, *, prepared: bool = False) -> None:
     """`frame` is the release's `table`, or was `prepared` from it: its inputs then have no unit."""
     refuse_inside_release(path)
+    if form == "xlsx" and len(frame) >= _SHEET_ROWS:
+        raise UsageError(f"{table} has {len(frame):,} rows, more than a sheet holds. Give a later --start, or use CSV.")
     utc = frame["timestamp"].dt.tz_localize(None)
     local = frame["timestamp"].dt.tz_convert(timegrid.WARSAW).dt.tz_localize(None)
     frame = frame.assign(timestamp=utc)

@@ -82,8 +82,12 @@ class Release:
     @property
     def restricted(self) -> list[str]:
         """The columns that may not be passed outside the organisation."""
-        fields = (field for table in self.tables for field in self.fields(table))
-        return list(dict.fromkeys(field["name"] for field in fields if field.get("restricted")))
+        return list(dict.fromkeys(name for table in self.tables for name in self.restricted_in(table)))
+
+    def restricted_in(self, table: str) -> list[str]:
+        """The flags of a restricted column are made from it, and are restricted with it."""
+        fields = self.fields(FLAG_TABLES.get(table, table) if table in self.tables else table)
+        return [field["name"] for field in fields if field.get("restricted")]
 
     @property
     def files(self) -> list[str]:
@@ -122,9 +126,11 @@ class Release:
             raise DamagedReleaseError(f"{problem} {_AGAIN}")
         return parquet.read(self.path / resource["path"], columns)
 
-    def has_row(self, table: str, moment: datetime) -> bool:
-        step = step_of(table)
-        return int(moment.timestamp()) // (60 * step) in parquet.slots_of(self.arrow(table, ["timestamp"]), step)
+    def cell(self, table: str, column: str, moment: datetime) -> float | None:
+        """The value in the row that `moment` lies in. A null is NaN, and None means that there is no such row."""
+        step, values = step_of(table), self.arrow(table, ["timestamp", column])
+        is_row = parquet.slots_of(values, step) == int(moment.timestamp()) // (60 * step)
+        return float(parquet.values_of(values, column)[is_row][0]) if is_row.any() else None
 
     def frame(self, table: str, columns: list[str] | None = None) -> "pd.DataFrame":
         frame: pd.DataFrame = self.arrow(table, columns).to_pandas()

@@ -46,7 +46,7 @@ class Selection:
             raise UsageError(f"{table} of {release.version} has no column {unknown[0]!r}. {step}")
         if not self.open_only:
             return names
-        restricted = [name for name in names if fields[name].get("restricted")]
+        restricted = [name for name in release.restricted_in(table) if name in names]
         if restricted and self.columns is not None:
             raise UsageError(f"{restricted[0]} may not be passed on. Leave it out of --columns, or drop --open-only.")
         return [name for name in names if name not in restricted]

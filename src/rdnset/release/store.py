@@ -27,7 +27,7 @@ PREVIOUS = "previous"  # the one that was the latest before; it is found in the 
 _NONE_YET = {
     LATEST: "has no release that passed its checks. Run `rdnset build`.",
     DAILY: "has no daily release. Run `rdnset refresh`, which alone moves it.",
-    PREVIOUS: "has no release from before the latest. `rdnset status` lists those that it has.",
+    PREVIOUS: "has no release from before the latest, or it was pruned. `rdnset status` lists those that it has.",
 }
 VERSION_PATTERN = re.compile(r"\d{4}-\d\d-\d\d-[0-9a-f]{8}")
 
@@ -93,10 +93,12 @@ class ReleaseStore:
         _remove(old)
 
     def previous(self) -> str | None:
-        others = set(self.versions()) - {self.pointed_at(LATEST)}
+        """The version that `latest` led to before. If that was pruned, no older one takes its place."""
+        latest = self.pointed_at(LATEST)
         for path in reversed(self._log_files()):
-            if _version_logged_in(path) in others and LATEST in _read(path).pointers:
-                return _version_logged_in(path)
+            version = _version_logged_in(path)
+            if version != latest and LATEST in _read(path).pointers:
+                return version if (self.folder / version).is_dir() else None
         return None
 
     def prune(self, keep: int, *, dry_run: bool) -> list[str]:
@@ -118,10 +120,11 @@ class ReleaseStore:
         text = os.fspath(name or LATEST)
         if text in _NONE_YET:
             version = self.previous() if text == PREVIOUS else self.pointed_at(text)
-            if version is None:
+            if version is not None:
+                return self.folder / version
+            if text == LATEST or not Path(text).is_dir():  # a user's folder may be called `daily` or `previous`
                 require_data_folder(self.folder.parent)
                 raise RdnsetError(f"{self.folder} {_NONE_YET[text]}")
-            return self.folder / version
         if known := [version for version in self.versions() if text in (version, version[-8:])]:
             return self.folder / known[0]
 
@@ -129,6 +132,8 @@ class ReleaseStore:
         if path.name in (LATEST, DAILY) and (version := _version_in(path.with_suffix(".txt"))):
             return path.parent / version  # where releases were published, the pointers are files alone
         if not path.exists():
+            if VERSION_PATTERN.fullmatch(text):
+                require_data_folder(self.folder.parent)
             raise UsageError(f"{text} is neither a folder nor a release in {self.folder}. `rdnset status` lists them.")
         pointer = path if path.suffix == ".txt" else path / f"{LATEST}.txt"
         if version := _version_in(pointer):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rdnset.release.reader import DamagedReleaseError, Release
+from rdnset.wording import counted
 
 
 @dataclass(frozen=True)
@@ -30,5 +31,5 @@ def verify(path: Path) -> Verdict:
     if release.facts["synthetic"]:
         notes.append("This release is SYNTHETIC: its values are made up.")
     if errors := sum(finding["severity"] == "error" for finding in release.facts["findings"]):
-        notes.append(f"Its checks found {errors} errors when it was built. Its README lists them.")
+        notes.append(f"Its checks found {counted(errors, 'error')} when it was built. See its README.")
     return Verdict(path, release.version, not problems, release.files, problems, notes)
