@@ -69,7 +69,7 @@ def test_entries_lost_from_both_copies_stop_a_build_until_repaired(demo_copy):
     DAMAGES["index gone"](demo_copy)
     DAMAGES["receipt altered"](demo_copy)
     assert "rdnset repair" in rdnset("build", status=1).err
-    assert "have no entry" in rdnset("repair", status=3).out
+    assert "1 raw file has no entry" in rdnset("repair", status=3).out
     assert "1 imported" in rdnset("import", ROOT / "sample_data").out
     rdnset("build")
 
