@@ -1,8 +1,8 @@
-"""A table: its columns by name, read as labels, numbers or times, with errors that name the cell."""
+"""A table whose columns can be read as numbers or as times, however those are spelt."""
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -11,16 +11,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rdnset import limits, timegrid
-from rdnset.arrays import Floats, Marks, Mask, Rows
+from rdnset.arrays import Floats, Mask, Rows
 from rdnset.errors import ReadError
 from rdnset.tabular import annotations, dates
+from rdnset.tabular.columns import MEND, NamedColumns
 from rdnset.tabular.numbers import Spellings, spellings
-from rdnset.tabular.text import key_of, quoted
+from rdnset.tabular.text import quoted
 from rdnset.timetypes import Days, UtcMinutes, WallMinutes
-from rdnset.wording import counted
 
 _LIKE_A_DATE = r"^\d|^[A-Za-z]\S{2,11} \d{1,2},? \d{4}"
-_MEND = "Mend or delete that row, or download the file again."
 
 
 def day_on_clock(wall: WallMinutes) -> Days:
@@ -36,103 +35,12 @@ class Spelling:
 
 
 @dataclass
-class Table:
-    names: list[str]
-    columns: list[pa.Array]  # text, or numbers where the format has them
-    rows: Rows  # each row's number in the file
+class Table(NamedColumns):
     above: list[list[str]] = field(default_factory=list)
     spelling: Spelling = field(default_factory=Spelling)
     as_sent: bool = False  # no spreadsheet has been at it, so the provider's own decimal mark holds
     open_end: tuple[int, int] = (0, 0)  # the row and column of a last cell that no line end follows
     first_day: date = limits.FIRST_DAY  # earlier times are refused
-    marks: Marks | int = 0  # what a parser has found out about each row
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    _used: set[int] = field(default_factory=set)
-    _encoded: dict[int, tuple[Rows, pa.Array]] = field(default_factory=dict)
-    _not_numbers: set[int] = field(default_factory=set)  # a date like 20240131.0 says nothing of the decimal mark
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def matching(self, pattern: str) -> list[int]:
-        """The columns whose key is `pattern`. They count as known from here on."""
-        found = [n for n, name in enumerate(self.names) if re.fullmatch(pattern, key_of(name))]
-        self._used.update(found)
-        return found
-
-    def find(self, pattern: str) -> int | None:
-        found = self.matching(pattern)
-        if len(found) > 1:
-            twins = " and ".join(quoted(self.names[n]) for n in found[:2])
-            raise ReadError(f"the columns {twins} mean the same. Delete one of them.")
-        return found[0] if found else None
-
-    def need(self, pattern: str) -> int:
-        column = self.find(pattern)
-        if column is None:
-            raise ReadError(f"no column matches {pattern!r}. Download it again, with all of its columns.")
-        return column
-
-    def find_each(self, patterns: Mapping[str, str]) -> dict[str, int]:
-        """By name, the column of each pattern that the table has."""
-        found = {name: self.find(pattern) for name, pattern in patterns.items()}
-        return {name: column for name, column in found.items() if column is not None}
-
-    def unknown_columns(self) -> list[str]:
-        return [name for n, name in enumerate(self.names) if n not in self._used and name]
-
-    def part(self, mask: Mask) -> "Table":
-        """Some of the rows, as a table that shares this one's notes and its record of known columns."""
-        part = replace(self, names=list(self.names), columns=list(self.columns), _encoded=dict(self._encoded))
-        part.keep(mask)
-        return part
-
-    def keep(self, mask: Mask) -> None:
-        if not mask.all():
-            self.columns = [column.filter(pa.array(mask)) for column in self.columns]
-            self.rows, self._encoded = self.rows[mask], {}
-            if not isinstance(self.marks, int):
-                self.marks = self.marks[mask]
-
-    def refuse(self, bad: Mask, column: int, cause: str, step: str = _MEND) -> None:
-        """Stop at the first bad row, if there is one."""
-        if bad.any():
-            raise self._error(bad, column, cause, step)
-
-    def _error(self, bad: Mask, column: int, cause: str, step: str) -> ReadError:
-        row, count = int(bad.argmax()), int(bad.sum())
-        others = f" ({counted(count - 1, 'more row')} like it)" if count > 1 else ""
-        cell = quoted(self.columns[column][row].as_py())
-        return ReadError(f"row {self.rows[row]}, column {quoted(self.names[column])}: {cell} {cause}{others}. {step}")
-
-    def _distinct(self, column: int) -> tuple[Rows, pa.Array]:
-        if column not in self._encoded:
-            cells = self.columns[column].cast(pa.string())
-            encoded = (cells.fill_null("") if cells.null_count else cells).dictionary_encode()
-            self._encoded[column] = encoded.indices.to_numpy(), pc.ascii_trim(encoded.dictionary, ' \t"')
-        return self._encoded[column]
-
-    def labels(self, column: int) -> tuple[Rows, list[str]]:
-        """For a column with few distinct texts: each row's index into them, and the texts in lower case."""
-        index, texts = self._distinct(column)
-        self._not_numbers.add(column)
-        return index, pc.utf8_lower(texts).to_pylist()
-
-    def is_label(self, column: int, pattern: str) -> Mask:
-        index, texts = self.labels(column)
-        return np.array([bool(re.fullmatch(pattern, text)) for text in texts], bool)[index]
-
-    def split(self, column: int, pattern: str, cause: str) -> list[int]:
-        """Add a column for each named group of `pattern`."""
-        parts = pc.extract_regex(pc.utf8_trim_whitespace(self.columns[column]), pattern)
-        self.refuse(parts.is_null().to_numpy(zero_copy_only=False), column, cause)
-        added = list(range(len(self.columns), len(self.columns) + parts.type.num_fields))
-        self.columns += parts.flatten()
-        self.names += [self.names[column]] * len(added)
-        self._used.update(added)
-        self._not_numbers.update([column, *added])
-        return added
 
     def numbers(self, column: int, usual_mark: str = "point") -> Floats:
         """A column's numbers, NaN where it says that one is missing. `usual_mark` is the provider's decimal mark."""
@@ -215,7 +123,7 @@ class Table:
                 marks |= spellings(texts).marks
         return marks
 
-    def drop_annotations(self, column: int, step: str = _MEND) -> None:
+    def drop_annotations(self, column: int, step: str = MEND) -> None:
         """Drop empty rows, and rows above and below the data that have no date in `column`: units, totals, credits."""
         index, texts = self._distinct(column)
         is_dated = pc.match_substring_regex(texts, _LIKE_A_DATE).to_numpy(zero_copy_only=False)[index]
