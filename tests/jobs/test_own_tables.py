@@ -90,9 +90,28 @@ def test_the_agreement_and_any_better_fit_are_reported(provider, factor, hours_l
         assert "agrees with instrat on 167 of 167 shared hours" in run.err
 
 
+def test_quarters_under_the_wrong_side_of_their_labels():
+    load = PRICES * 50
+    Path("pse.csv").write_bytes(f.pse_old_load(HOURS, load))
+    ends = f.hours("2023-06-12", "2023-06-18", "15min") + pd.Timedelta(minutes=15)
+    Path("own.csv").write_bytes(f.csv({"t": ends.astype(str), "load": np.repeat(load, 4)}))
+    assert "moved 15 minutes earlier" in rdnset("import", "--own", "pse.csv", "own.csv").err
+
+
+def test_euros_are_compared_by_their_own_values(provider):
+    Path("right.csv").write_bytes(f.csv({"start": HOURS.astype(str), "fixing_ii_price": PRICES}))
+    Path("rates.csv").write_bytes(f.csv({"day": pd.date_range("2023-06-10", "2023-06-19"), "pln_eur": 4}))
+    late = HOURS + pd.Timedelta(hours=1)
+    Path("late.csv").write_bytes(f.csv({"start": late.astype(str), "fixing_ii_price_eur": PRICES / 4}))
+    run = rdnset("import", "--own", "right.csv", "rates.csv", "late.csv", "--json")
+    assert run.json["files"][2]["agreement"][0]["better_shift"] == "1 hour earlier"
+
+
 def test_values_that_merely_differ_get_no_advice(provider):
     write_own(PRICES + np.random.default_rng(2).normal(0, 40, len(HOURS)))
-    assert "would fit better" not in rdnset("import", "--own", "own.csv").err
+    remarks = rdnset("import", "--own", "own.csv").err
+    assert "would fit better" not in remarks
+    assert "warning: own.csv: fixing_i_price agrees" in remarks
 
 
 def test_a_dry_run_stores_nothing_but_compares(provider):

@@ -10,9 +10,9 @@ from rdnset.archive.history import History, Versions
 from rdnset.arrays import Counts, Floats
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.series import SERIES
-from rdnset.dataset.merge import layers
-from rdnset.sources.tracks import Parsed
-from rdnset.timegrid import HOUR
+from rdnset.dataset.merge import layers, trading_day_rate
+from rdnset.sources.tracks import Parsed, Track
+from rdnset.timegrid import HOUR, QUARTER
 from rdnset.timetypes import Slots
 from rdnset.wording import counted
 
@@ -36,7 +36,7 @@ class Agreement:
 
     @property
     def is_doubtful(self) -> bool:
-        return self.better_difference is not None
+        return self.better_difference is not None or self.agreeing < self.overlap / 2
 
     def __str__(self) -> str:
         series = SERIES[self.series]
@@ -45,7 +45,7 @@ class Agreement:
             f"{self.series} agrees with {' and '.join(self.providers)} on {self.agreeing:,} of {shared}, "
             f"with a mean difference of {_rounded(self.mean_difference)} {series.unit}"
         )
-        if not self.is_doubtful:
+        if self.better_difference is None:
             return text
         changes, options = [], []
         if self.better_shift:
@@ -54,7 +54,7 @@ class Agreement:
         if self.better_factor:
             changes.append(f"multiplied by a factor of {self.better_factor:.4g}")
             options.append("the unit in --column")
-        better = _rounded(self.better_difference or 0)
+        better = _rounded(self.better_difference)
         return (
             f"{text}. It would fit better, with {better}, if it were {' and '.join(changes)}. "
             f"Check {' and '.join(options)}, and import the file again"
@@ -87,16 +87,20 @@ def agreements(history: History, parsed: Parsed) -> Iterator[Agreement]:
         compared = SERIES[name].euros_of or name
         by_provider = {SERIES[compared].ranking[rank]: rows for rank, rows in layers(history, compared).items()}
         theirs = {key: rows.newest() for key, rows in by_provider.items() if key not in (OWN, OWN_PREFERRED)}
-        ours = _Values(track.slot, track.value)
-        if compared != name and provider in by_provider:  # euros are compared once they are PLN
-            converted = by_provider[provider].newest()
-            in_file = np.isin(converted.slot, track.slot)
-            ours = _Values(converted.slot[in_file], converted.value[in_file])
-        elif compared != name:
-            continue
+        ours = _in_series_unit(history, name, track, HOUR)
         overlapping = [key for key, rows in theirs.items() if np.isin(ours.slot, rows.slot).any()]
         if overlapping:
-            yield _compare(compared, ours, _best_values(list(theirs.values())), overlapping)
+            given_quarters = parsed.quarters.get((name, provider))
+            quarters = _in_series_unit(history, name, given_quarters, QUARTER) if given_quarters else None
+            yield _compare(compared, ours, quarters, _best_values(list(theirs.values())), overlapping)
+
+
+def _in_series_unit(history: History, name: str, track: Track, step: int) -> _Values:
+    """Euros are compared once they are PLN."""
+    if not SERIES[name].euros_of:
+        return _Values(track.slot, track.value)
+    in_pln = track.value * trading_day_rate(history, timegrid.day_of_slot(track.slot, step))
+    return _Values(track.slot[~np.isnan(in_pln)], in_pln[~np.isnan(in_pln)].round(2))
 
 
 def _best_values(ranked: list[Versions]) -> _Values:
@@ -104,14 +108,14 @@ def _best_values(ranked: list[Versions]) -> _Values:
     return _Values(slot, np.concatenate([rows.value for rows in ranked])[first])
 
 
-def _compare(name: str, ours: _Values, theirs: _Values, providers: list[str]) -> Agreement:
-    mine, other = _paired(ours, theirs, 0)
+def _compare(name: str, ours: _Values, quarters: _Values | None, theirs: _Values, providers: list[str]) -> Agreement:
+    mine, other = _paired(ours, theirs)
     difference = float(np.abs(mine - other).mean())
     rounding = 0.001 * float(np.abs(other).mean())
     agreeing = int((np.abs(mine - other) <= max(SERIES[name].tolerance, rounding)).sum())
     best = None
     if difference > rounding:
-        best = _best_fit(name, ours, theirs, least_overlap=max(_LEAST_OVERLAP, len(mine) // 3))
+        best = _best_fit(_moved(name, ours, quarters), theirs, least_overlap=max(_LEAST_OVERLAP, len(mine) // 3))
     is_better = best is not None and best.difference < _BETTER * difference
     return Agreement(
         series=name,
@@ -125,18 +129,17 @@ def _compare(name: str, ours: _Values, theirs: _Values, providers: list[str]) ->
     )
 
 
-def _paired(ours: _Values, theirs: _Values, shift: Counts | int) -> tuple[Floats, Floats]:
-    wanted = ours.slot + shift
-    at = theirs.slot.searchsorted(wanted).clip(max=len(theirs.slot) - 1)
-    is_shared = theirs.slot[at] == wanted
+def _paired(ours: _Values, theirs: _Values) -> tuple[Floats, Floats]:
+    at = theirs.slot.searchsorted(ours.slot).clip(max=len(theirs.slot) - 1)
+    is_shared = theirs.slot[at] == ours.slot
     return ours.value[is_shared], theirs.value[at[is_shared]]
 
 
-def _best_fit(name: str, ours: _Values, theirs: _Values, least_overlap: int) -> _Fit | None:
+def _best_fit(candidates: Iterator[tuple[str | None, _Values]], theirs: _Values, least_overlap: int) -> _Fit | None:
     """The closest fit. Among equals the simplest wins, since the simplest come first."""
     fits = []
-    for words, shift in _shifts(name, ours.slot):
-        mine, other = _paired(ours, theirs, shift)
+    for words, ours in candidates:
+        mine, other = _paired(ours, theirs)
         if len(mine) < least_overlap and (words or not len(mine)):
             continue
         plain = float(np.abs(mine - other).mean())
@@ -147,6 +150,18 @@ def _best_fit(name: str, ours: _Values, theirs: _Values, least_overlap: int) -> 
             if scaled < _BETTER * plain:
                 fits.append(_Fit(shift=words, factor=factor, difference=scaled))
     return min(fits, key=lambda fit: round(fit.difference, 6), default=None)
+
+
+def _moved(name: str, hours: _Values, quarters: _Values | None) -> Iterator[tuple[str | None, _Values]]:
+    """Our values under each shift that is tried, with that shift in words."""
+    for words, shift in _shifts(name, hours.slot):
+        yield words, _Values(hours.slot + shift, hours.value)
+    if quarters is None:
+        return
+    for sign, direction in ((1, "later"), (-1, "earlier")):
+        slot, index, counts = np.unique((quarters.slot + sign) // 4, return_inverse=True, return_counts=True)
+        means = np.bincount(index, quarters.value) / 4
+        yield f"15 minutes {direction}", _Values(slot[counts == 4], means[counts == 4])
 
 
 def _shifts(name: str, slots: Slots) -> Iterator[tuple[str | None, Counts | int]]:
