@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import formats as f
 from rdnset.catalog.corrections import PLACED_BY_ORDER
+from rdnset.errors import ReadError
 
 SPRING, AUTUMN, PLAIN = "2021-03-28", "2025-10-26", "2021-06-15"
 
@@ -160,6 +161,64 @@ def test_a_day_of_clock_change_that_counts_from_0(write, day, count):
     assert positions(write(day, range(-1, count - 1), values), day) == dict(enumerate(values))
 
 
+def counted_on(step="h", days=2):
+    """Times made as each midnight plus so many steps, from autumn's long day on."""
+    index = f.hours(AUTUMN, pd.Timestamp(AUTUMN) + pd.Timedelta(days=days - 1), step)
+    midnights = pd.Series(f.wall(index).normalize())
+    return midnights + midnights.groupby(midnights).cumcount() * (index[1] - index[0])
+
+
+@pytest.mark.parametrize("write", [instrat, instrat_api, entsoe, own_starts])
+class TestThe25thHourDatedTheNextDay:
+    def test_it_goes_back_to_its_day(self, write):
+        hours = [*range(25), *range(24, 48)]
+        assert positions(write(AUTUMN, hours, values_of(hours)), AUTUMN) == dict(enumerate(values_of(hours)))
+
+    def test_a_copy_of_midnight_proves_nothing(self, write):
+        assert write(AUTUMN, [*range(25), *range(24, 48)], [*range(100, 125), *range(124, 148)]).tracks == {}
+
+
+@pytest.mark.parametrize(("step", "count"), [("h", 1), ("15min", 4)])
+@pytest.mark.parametrize("side", ["start", "end"])
+def test_a_25th_hour_on_the_next_day_in_your_own_table(step, count, side):
+    times = counted_on(step) + pd.Timedelta(minutes=60 // count) * int(side == "end")
+    table = f.csv({"t": times, "load": np.repeat(range(100, 149), count)})
+    assert positions(f.own(table, timezone=f.WARSAW, labels=side), AUTUMN) == dict(enumerate(range(100, 149)))
+
+
+def test_a_table_that_ends_with_what_may_be_the_25th_hour():
+    assert own_starts(AUTUMN, range(25), values_of(range(25))).tracks == {}
+
+
+def test_a_25th_hour_on_the_next_day_costs_its_day_if_the_times_have_offsets():
+    times = counted_on().dt.tz_localize(f.WARSAW, ambiguous=True)
+    parsed = f.own(f.csv({"t": times.astype(str), "load": range(100, 149)}))
+    assert positions(parsed, AUTUMN) == {position: 100 + position for position in range(26, 49)}
+
+
+IN_UTC = {
+    "instrat": lambda times, values: f.csv({"date_utc": f.iso(times), "lignite": values}),
+    "open-meteo": lambda times, values: f.csv({"time": f.iso(times), "temperature_2m (°C)": values}),
+    "energy-charts": lambda times, values: json.dumps(
+        {"unix_seconds": times.as_unit("s").asi8.tolist(), "price": list(values)}
+    ),
+}
+
+
+@pytest.mark.parametrize("name", IN_UTC)
+def test_a_repeated_time_in_utc_costs_its_day_of_clock_change(name):
+    times = f.hours(SPRING, "2021-03-29").tz_localize(None)[[0, *range(22), *range(23, 47)]]
+    parsed = f.parse(IN_UTC[name](times, range(100, 147)), area="PL", city="waw")
+    assert positions(parsed, SPRING) == {position: 100 + position for position in range(23, 47)}
+    assert SPRING in parsed.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["instrat", "open-meteo"])
+def test_warsaw_times_do_not_pass_for_utc(name):
+    with pytest.raises(ReadError, match="comes twice, as on Warsaw's clock"):
+        f.parse(IN_UTC[name](f.wall(f.hours(AUTUMN, AUTUMN)), range(25)), city="waw")
+
+
 def test_both_passes_may_be_marked():
     table = f.csv({"Data": AUTUMN, "Godzina": [1, "2a", "2b", *range(3, 25)], "Actual Total Load": range(100, 125)})
     assert positions(f.parse(table), AUTUMN) == dict(enumerate(range(100, 125)))
@@ -173,6 +232,10 @@ def test_hours_sorted_as_text_keep_their_labels():
     hours = sorted([0, 1, *range(3, 24)], key=lambda hour: str(hour + 1))
     values = [100 + hour - (hour > 2) for hour in hours]
     assert positions(pse_load(SPRING, hours, values), SPRING) == dict(enumerate(range(100, 123)))
+
+
+def test_a_price_of_0_at_midnight_does_not_stand_for_the_skipped_hour():
+    assert instrat(SPRING, range(24), [0, *values_of(range(23))]).tracks == {}
 
 
 def test_an_empty_row_in_the_evening_does_not_excuse_a_value_in_the_skipped_hour():

@@ -46,7 +46,15 @@ def days(step, count=8):
 @pytest.mark.parametrize("name", DAILY)
 @pytest.mark.parametrize(
     ("step", "word"),
-    [("W-FRI", "weekly"), ("MS", "monthly"), ("BME", "monthly"), ("QS", "quarterly"), ("YS", "yearly")],
+    [
+        ("10D", "10 days apart"),
+        ("2MS", "61 days apart"),
+        ("W-FRI", "weekly"),
+        ("MS", "monthly"),
+        ("BME", "monthly"),
+        ("QS", "quarterly"),
+        ("YS", "yearly"),
+    ],
 )
 def test_daily_series(name, step, word):
     with pytest.raises(ReadError, match=f"are {word}, but rdnset needs daily"):

@@ -34,10 +34,10 @@ class Day:
         return len(self.clock) * self.step - MINUTES_A_DAY
 
     @property
-    def near_change(self) -> Mask:
+    def since_change(self) -> Counts:
+        """The minutes from the clock change to the start of each slot."""
         elapsed = np.arange(len(self.clock)) * self.step
-        change = elapsed[np.argmax(self.clock != elapsed)]
-        return np.asarray(np.abs(elapsed - change) <= _NEAR_CHANGE)
+        return np.asarray(elapsed - elapsed[np.argmax(self.clock != elapsed)])
 
 
 Spelling = Callable[[Day], Counts]
@@ -149,7 +149,7 @@ def _by_order_without_spares(labels: Counts, day: Day, spelling: Counts, is_empt
     """Some tables keep an empty row for spring's skipped hour, but under the label of the hour before or after."""
     is_spare = np.zeros(len(labels), bool)
     if len(labels) > len(day.clock):
-        near = spelling[day.near_change]
+        near = spelling[(day.since_change >= -HOUR) & (day.since_change < HOUR)]
         is_spare = is_empty & (labels >= near.min()) & (labels <= near.max())
     ordered = _by_order(labels[~is_spare], day, spelling)
     if ordered is None:
@@ -171,7 +171,8 @@ def _by_order(labels: Counts, day: Day, spelling: Counts) -> Counts | None:
         minutes = labels[order] // day.step * day.step  # without the marks
         rise = np.diff(minutes)
         goes_back_with_the_clock = (day.gain > 0) & (rise == day.step - day.gain)
-        is_allowed = np.where(day.near_change[1:], (rise >= 0) | goes_back_with_the_clock, rise == day.step)
+        is_near_change = np.abs(day.since_change[1:]) <= _NEAR_CHANGE
+        is_allowed = np.where(is_near_change, (rise >= 0) | goes_back_with_the_clock, rise == day.step)
         if is_allowed.all() and np.abs(minutes - spelling).max() <= _NEAR_CHANGE:
             return np.argsort(order)
     return None

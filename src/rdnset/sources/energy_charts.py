@@ -89,7 +89,8 @@ def _from_v2(document: dict[str, Any]) -> _Reply:
             f"it is Energy-Charts' {quoted(document['endpoint'])}, but rdnset reads only {', '.join(_SHAPES)}. "
             "Save one of those."
         )
-    if str(document.get("interval_minutes")) not in ("None", str(QUARTER), str(HOUR)):
+    interval = str(document.get("interval_minutes")).removesuffix(".0")
+    if interval not in ("None", str(QUARTER), str(HOUR)):
         raise coarser(f"{quoted(document['interval_minutes'])} minutes apart", "hourly")
     rows = records(document["data"], "data")
     values = records([row.get("values") for row in rows], "values")
@@ -109,7 +110,7 @@ def _from_v2(document: dict[str, Any]) -> _Reply:
         table=table,
         unit=str(document.get("unit")),
         licence=str(document.get("license")),
-        step=QUARTER if str(document.get("interval_minutes")) == str(QUARTER) else None,
+        step=QUARTER if interval == str(QUARTER) else None,
         is_deprecated=bool(document.get("deprecated")),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rdnset.arrays import Codes, Mask
 from rdnset.errors import ReadError
-from rdnset.sources import offset_times, placing
+from rdnset.sources import offset_times, placing, zone_clock
 from rdnset.sources.own_options import zone_of
 from rdnset.sources.placing import Labels
 from rdnset.sources.reading import Hints, lengths_of
@@ -73,7 +73,7 @@ def _second_pass(table: Table, season: int, wall: WallMinutes, zone: tzinfo) -> 
     has_season = table.is_label(season, ".+")
     if not has_season.any():
         return has_season
-    is_repeated = placing.is_repeated(wall, zone)
+    is_repeated = zone_clock.is_repeated(wall, zone)
     days = wall // MINUTES_A_DAY
     is_unsettled = np.isin(days, days[is_repeated & ~has_season])
     return np.asarray(is_repeated & ~is_unsettled & table.is_label(season, _WINTER))
@@ -99,8 +99,7 @@ def _zone(texts: list[str], hints: Hints) -> tzinfo:
 def read_starts(table: Table, when: int, values: Sequence[int], hints: Hints) -> tuple[UtcMinutes, Durations]:
     wall, offset = table.stamps(when)
     if not np.isnan(offset).any():
-        start = table.utc_minutes(when)
-        start = start[offset_times.keep_trusted(table, wall, offset, when, values)]
+        start = offset_times.checked_instants(table, when, values)
         return start, lengths_of(start)
     step = "Settle it with --timezone Europe/Warsaw or --timezone UTC."
     if not hints.timezone or not np.isnan(offset).all():

@@ -1,5 +1,6 @@
 """Every format that `import` takes. A saved file is told by its content."""
 
+import re
 from functools import lru_cache, partial
 from typing import Any
 
@@ -26,6 +27,7 @@ from rdnset.sources import (
     unknown,
 )
 from rdnset.sources.layout import Layout
+from rdnset.sources.offset_times import blank_contested_days
 from rdnset.sources.reading import Hints, Reading
 from rdnset.sources.replies import load_json
 from rdnset.sources.spacing import OtherTableError, require_spacing
@@ -66,11 +68,24 @@ def read_file(content: bytes, hints: Hints) -> Reading:
     elif opening.startswith("<"):
         reading = tge.read_page([content], hints)
     elif opening.startswith(("{", "[{", "[]")):
-        reading = _read_json(load_json(content), hints)
+        reading = _read_json(load_json(_as_one_document(text)), hints)
     else:
         return _read_sheets([Sheet.of_text(text)], hints)
+    return _judged(reading)
+
+
+def _judged(reading: Reading) -> Reading:
+    """What holds for every format."""
     require_spacing(reading)
+    blank_contested_days(reading)
     return reading
+
+
+def _as_one_document(text: str) -> bytes:
+    """Databases and pandas also write JSON with one record on each line."""
+    if re.match(r"\s*\{.*\}\s*?\n\s*\{", text[: limits.ROW_CHARACTERS]):
+        text = f"[{','.join(line for line in text.splitlines() if line.strip())}]"
+    return text.encode()
 
 
 def _read_json(document: Any, hints: Hints) -> Reading:
@@ -162,6 +177,11 @@ def _read_table(sheet: Sheet, hints: Hints) -> Reading | None:
     spelling = Spelling(decimal=hints.decimal, date_order=hints.date_order)
     if hints.own and (header := own.find_header(sheet, hints)):
         reading = own.read_table(sheet.table_under(header, spelling), hints)
+        if layout := _layout_of(header.cells):
+            reading.notes.append(
+                f"its header is also that of {layout.name}. If it is that download, import it without --own and "
+                "--column, so that it is credited and mended as such"
+            )
     elif found := sheet.find_header(_layout_of):
         layout, header = found
         table = sheet.table_under(header, spelling, caption=layout.caption, subheadings=layout.subheadings)
@@ -173,5 +193,4 @@ def _read_table(sheet: Sheet, hints: Hints) -> Reading | None:
     else:
         sheet.find_header(lambda cells: brent.refuse_longer_periods([key_of(cell) for cell in cells]))
         return None
-    require_spacing(reading)
-    return reading
+    return _judged(reading)

@@ -10,7 +10,7 @@ from rdnset import timegrid
 from rdnset.arrays import Floats
 from rdnset.catalog.series import TARGETS
 from rdnset.errors import ReadError
-from rdnset.sources import instrat_mends, placing
+from rdnset.sources import instrat_mends, offset_times, placing
 from rdnset.sources.layout import Layout
 from rdnset.sources.placing import Labels, Placement
 from rdnset.sources.reading import Hints, Reading, Samples, lengths_of, start_of_days
@@ -92,6 +92,8 @@ def _prices(table: Table, when: int, hints: Hints) -> Reading:
         for series, column in columns.items()
     ]
     lacking = [f"it has no column {series}" for series in _FIXINGS if series not in columns]
+    if lacking:
+        rows.notes.append("it was taken as Instrat's. If it is a table of your own, import it again with --own")
     return Reading(samples=samples, notes=rows.notes, warnings=rows.warnings + lacking)
 
 
@@ -138,11 +140,11 @@ def _coal(table: Table, when: int, hints: Hints) -> Reading:
 
 def _generation(table: Table, when: int, hints: Hints) -> Reading:
     table.matching("date")
-    reading, start = Reading(), table.utc_minutes(when)
+    columns = table.find_each({series: pattern for pattern, series in _FUELS.items()})
+    reading, start = Reading(), offset_times.checked_instants(table, when, list(columns.values()))
     minutes = lengths_of(start)
-    for pattern, series in _FUELS.items():
-        if (column := table.find(pattern)) is not None:
-            reading.add(series, "instrat", table, column, start, minutes)
+    for series, column in columns.items():
+        reading.add(series, "instrat", table, column, start, minutes)
     for column in table.matching("other|otherrenewable|waste|energystorage"):
         reading.add_minor("instrat", table, column, start, minutes)
     return reading
@@ -198,7 +200,7 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
         return _price_rows(rows, hints)
     if _COAL in keys:
         return _coal_rows(rows, hints)
-    return _index_rows(rows, hints)
+    return _index_rows(rows, hints) if "indeks" in keys else None
 
 
 def _read_reply(read: Callable[[_Rows, Hints], Reading], pages: Sequence[bytes], hints: Hints) -> Reading:

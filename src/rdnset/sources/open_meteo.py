@@ -8,6 +8,7 @@ import numpy as np
 
 from rdnset.catalog.series import CITIES, SERIES
 from rdnset.errors import ReadError
+from rdnset.sources import offset_times
 from rdnset.sources.layout import Layout
 from rdnset.sources.reading import Hints, Reading, Samples
 from rdnset.sources.replies import records
@@ -27,6 +28,7 @@ VARIABLES: dict[str, tuple[str, dict[str, tuple[float, float]]]] = {
     "cloud_cover": ("cloud_cover", {"%": (0.08, 0)}),
     "shortwave_radiation": ("solar_radiation", {"wm2": (1, 0), "wm": (1, 0)}),  # the ² is often lost in saving
 }
+_ANY_VARIABLE = f"({'|'.join(map(key_of, VARIABLES))}).*"
 _CITY_WORDS = {"waw": "waw|warsaw|warszawa", "ksz": "ksz|koszalin", "krk": "krk|krako?w|cracow", "bab": "bab|babimost"}
 
 
@@ -122,10 +124,12 @@ def _city_named(hints: Hints) -> str:
 def _read_place(table: Table, when: int, place: dict[str, Any], hints: Hints, reading: Reading) -> None:
     """The offset is one number for the whole range, whatever the zone's clocks did."""
     offset = _offset_minutes(place.get("utcoffsetseconds"))
-    is_unix = bool(re.fullmatch(r"\d{10}", str(table.columns[when][0]).strip()))
-    reading.samples += _samples(
-        table, table.utc_minutes(when, 0 if is_unix else offset), _city_at(place, hints, reading)
-    )
+    reading.samples += _samples(table, _starts(table, when, offset), _city_at(place, hints, reading))
+
+
+def _starts(table: Table, when: int, offset: int) -> UtcMinutes:
+    variables = [column for column, name in enumerate(table.names) if re.fullmatch(_ANY_VARIABLE, key_of(name))]
+    return offset_times.checked_instants(table, when, variables, assumed_offset=offset)
 
 
 def _places_above(table: Table) -> list[dict[str, str]]:
@@ -166,7 +170,7 @@ def _starts_in(zone: str, table: Table, when: int) -> UtcMinutes:
             "Open-Meteo applies one offset to a whole file, winter and summer. Give the one that held on "
             "the day of the download: --timezone +01:00 or --timezone +02:00."
         )
-    return table.utc_minutes(when, 0 if zone == "UTC" else int(zone[:3]) * HOUR)
+    return _starts(table, when, 0 if zone == "UTC" else int(zone[:3]) * HOUR)
 
 
 def read_json(document: Any, hints: Hints) -> Reading:
@@ -176,6 +180,7 @@ def read_json(document: Any, hints: Hints) -> Reading:
         table = from_values({k if k == "time" else f"{k} ({units.get(k)})": values for k, values in hourly.items()})
         if len(table):
             _read_place(table, table.need("time"), {key_of(k): v for k, v in place.items()}, hints, reading)
+        reading.warnings += table.warnings
         if unknown := table.unknown_columns() if len(table) else None:
             reading.warnings.append(f"unknown variables were left out: {', '.join(map(quoted, unknown[:10]))}")
     return reading
@@ -193,6 +198,4 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     return None
 
 
-LAYOUTS = (
-    Layout(name="Open-Meteo's CSV", dated_by="time", signature=(f"({'|'.join(map(key_of, VARIABLES))}).*",), read=_csv),
-)
+LAYOUTS = (Layout(name="Open-Meteo's CSV", dated_by="time", signature=(_ANY_VARIABLE,), read=_csv),)

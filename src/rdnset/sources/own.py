@@ -13,7 +13,7 @@ from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
-from rdnset.sources import own_options, units
+from rdnset.sources import own_doubts, own_options, units
 from rdnset.sources.own_times import Times, read_times
 from rdnset.sources.own_units import stated_unit
 from rdnset.sources.reading import Hints, Reading, Samples, start_of_days
@@ -37,6 +37,7 @@ class _Column:
     index: int
     unit: str
     conversion: Conversion
+    is_unit_from_table: bool  # and not from --column
 
 
 def is_header(cells: list[str], hints: Hints) -> bool:
@@ -62,11 +63,17 @@ def read_table(table: Table, hints: Hints) -> Reading:
     reading = Reading(format=FORMAT)
     if len(table):
         all_daily = all(SERIES[column.conversion.series].daily for column in columns)
-        times = read_times(table, time_columns, [column.index for column in columns], hints, daily=all_daily)
+        all_monthly = all(is_monthly(column.conversion.series) for column in columns)
+        values = [column.index for column in columns]
+        own_doubts.check_for_tables_side_by_side(table, time_columns, values, hints)
+        if not all_daily:
+            own_doubts.compare_with_options(table, time_columns[-1], hints)
+        times = read_times(table, time_columns, values, hints, daily=all_daily, monthly=all_monthly)
         for column in columns:
             reading.samples += _samples(table, column, times, hints)
         filled = {samples.column for samples in reading.samples}
-        if empty := [quoted(table.names[c.index]) for c in columns if table.names[c.index] not in filled]:
+        empty = [quoted(table.names[value]) for value in values if table.names[value] not in filled]
+        if empty and len(table):
             table.notes.append(f"these columns are empty: {some(empty, _MOST_NAMED)}")
     taken = {*time_columns, *(column.index for column in columns)}
     if others := [quoted(name) for index, name in enumerate(headings) if name and index not in taken]:
@@ -145,7 +152,7 @@ def _value_columns(table: Table, time_columns: list[int], hints: Hints) -> list[
         heading = table.names[index]
         if index in time_columns:
             raise ReadError(f"the column {quoted(heading)} cannot be the time as well. Name the time with --time.")
-        is_from_table = not unit
+        is_from_table = not unit or index not in mapped_columns
         unit = unit or stated_unit(heading, unit_cells[index], series)
         conversion = units.conversion(series, unit)
         if conversion is None:
@@ -159,7 +166,7 @@ def _value_columns(table: Table, time_columns: list[int], hints: Hints) -> list[
         if conversion.series in columns:
             twin = table.names[columns[conversion.series].index]
             raise ReadError(f"the columns {quoted(twin)} and {quoted(heading)} are both {series}. Delete one of them.")
-        columns[conversion.series] = _Column(index, unit=unit, conversion=conversion)
+        columns[conversion.series] = _Column(index, unit=unit, conversion=conversion, is_unit_from_table=is_from_table)
     return list(columns.values())
 
 
@@ -180,7 +187,7 @@ def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Itera
     if series.daily:
         start, length = start_of_days(times.days[has_value]), np.full(has_value.sum(), WHOLE_DAY)
     elif times.instants is None:
-        raise _days_without_hours(times, heading)
+        raise _days_without_hours(table, times, heading)
     else:
         start, length = times.intervals(has_value)
 
@@ -191,6 +198,11 @@ def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Itera
         table.notes.append(
             f"the quarter-hours of {quoted(heading)} were taken as MW, as the exchange gives them. "
             f"If they are the energy of each quarter, add --column HEADING={series.name}:MWh"
+        )
+    if column.conversion.is_energy and column.is_unit_from_table and (length == QUARTER).any():
+        table.notes.append(
+            f"the quarter-hours of {quoted(heading)} were multiplied by 4, since the table names {column.unit}, "
+            f"which is the energy of each quarter. If they are MW, add --column HEADING={series.name}:MW"
         )
     for minutes in np.unique(length).tolist():
         rows = length == minutes
@@ -225,7 +237,9 @@ def _has_quarters_too_early(series: Series, start: UtcMinutes, values: Floats) -
     return len(different_pairs) > len(np.unique(hours))
 
 
-def _days_without_hours(times: Times, heading: str) -> ReadError:
+def _days_without_hours(table: Table, times: Times, heading: str) -> ReadError:
+    if own_doubts.has_hours_across(table.names):
+        return ReadError(own_doubts.HOURS_ACROSS)
     if len(np.unique(times.days)) < len(times.days):
         return ReadError(
             "its days come several times each, with no time of day. "

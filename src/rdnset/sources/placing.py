@@ -6,8 +6,7 @@ judged as a whole by day_order.py.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time, timedelta, tzinfo
-from functools import lru_cache
+from datetime import tzinfo
 from typing import Any
 
 import numpy as np
@@ -17,14 +16,13 @@ from rdnset import timegrid
 from rdnset.arrays import Codes, Counts, Mask, Rows, rows_where
 from rdnset.catalog.corrections import PLACED_BY_ORDER
 from rdnset.catalog.marks import MARKS_DTYPE
-from rdnset.sources import day_order
+from rdnset.sources import day_order, long_day, zone_clock
 from rdnset.sources.day_order import DOUBTFUL, SPARE, Day, Spelling, Verdict
 from rdnset.tabular.table import Table
 from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER, WARSAW
-from rdnset.timetypes import ClockMinutes, Days, Durations, UtcMinutes, WallMinutes
+from rdnset.timetypes import ClockMinutes, Days, Durations, UtcMinutes
 from rdnset.wording import counted, some
 
-_MINUTE = timedelta(minutes=1)
 _LABELS_A_DAY = 2048  # more than the minutes of the longest day
 
 
@@ -88,22 +86,6 @@ def steps_by_day(days: Days, minute: Counts) -> Durations:
     return np.where(np.isin(days, days[minute % HOUR != 0]), QUARTER, HOUR)
 
 
-def has_clock_change(days: Days, zone: tzinfo) -> Mask:
-    changes = [day for day in np.unique(days).tolist() if len(set(_offsets(day, zone))) > 1]
-    return np.isin(days, changes)
-
-
-def is_repeated(wall: WallMinutes, zone: tzinfo) -> Mask:
-    """The times that the zone's clocks showed twice."""
-    repeated: list[int] = []
-    for day in np.unique(wall // MINUTES_A_DAY).tolist():
-        offset_at_start, offset_at_end = _offsets(day, zone)
-        if offset_at_start > offset_at_end:
-            minutes, counts = np.unique(_intervals(day, QUARTER, zone)[0].clock, return_counts=True)
-            repeated += (day * MINUTES_A_DAY + minutes[counts > 1]).tolist()
-    return np.isin(wall, repeated)
-
-
 def place_rows(
     table: Table,
     labels: Labels,
@@ -124,7 +106,8 @@ def place_rows(
         table.warnings.append(
             f"{counted(int(placement.doubtful.sum()), 'row')} around the clock change on "
             f"{_days_of(labels, placement.doubtful)} may belong to either of two hours, and had to be left out. "
-            "The repeated hour must come twice, in a file sorted oldest first"
+            "The repeated hour must come twice, in a file sorted oldest first. If the hours were simply counted, the "
+            "later ones of that day are an hour off"
         )
     if placement.by_order.any():
         table.marks = np.where(placement.by_order, PLACED_BY_ORDER.mark, 0).astype(MARKS_DTYPE)
@@ -144,10 +127,14 @@ def locate(
 ) -> Placement:
     """As `place_rows`, but the table is left as it is, and doubtful rows are the caller's to report."""
     step = np.broadcast_to(labels.step, len(table))
+    starts_on_clock = np.asarray(labels.minute + labels.second_pass - step * convention.by_end)
+    overflows, may_be_counted = long_day.find_overflow(table, values, labels.day, starts_on_clock, step, zone)
+    labels = replace(labels, day=labels.day - overflows, minute=labels.minute + MINUTES_A_DAY * overflows)
     codes = np.asarray(labels.minute + labels.second_pass)
     group = np.zeros(len(table), np.int64) if groups is None else np.asarray(groups)
     days, day_index = np.unique(labels.day, return_inverse=True)
-    offset_at_start, offset_at_end = np.array([_offsets(day, zone) for day in days.tolist()], int).reshape(-1, 2).T
+    offsets = [zone_clock.offsets(day, zone) for day in days.tolist()]
+    offset_at_start, offset_at_end = np.array(offsets, int).reshape(-1, 2).T
 
     minute_of_start = labels.minute - step * convention.by_end
     start = labels.day * MINUTES_A_DAY + minute_of_start - offset_at_start[day_index]
@@ -156,15 +143,15 @@ def locate(
 
     is_impossible = (minute_of_start < 0) | (minute_of_start >= MINUTES_A_DAY) | labels.second_pass
     needs_judging = offset_at_start != offset_at_end
-    needs_judging[day_index[is_impossible]] = True
+    needs_judging[day_index[is_impossible | may_be_counted]] = True
     needs_judging[_days_with_repeats(day_index, codes, group)] = True
 
     judge = _Judge(table, values, codes, convention)
     for rows in _rows_by_key(rows_where(needs_judging[day_index]), day_index):
-        day, starts = _intervals(int(labels.day[rows[0]]), int(step[rows].min()), zone)
+        day, starts = zone_clock.intervals(int(labels.day[rows[0]]), int(step[rows].min()), zone)
         verdicts = [(part, judge.verdict(part, day)) for part in _rows_by_key(rows, group)]
         ways = {verdict and verdict.by_order for _, verdict in verdicts}
-        if None in ways or len(ways) > 1 or (step[rows] != day.step).any():
+        if None in ways or len(ways) > 1 or (step[rows] != day.step).any() or may_be_counted[rows].any():
             placement.untrusted[rows] = True
             continue
         for part, verdict in verdicts:
@@ -210,7 +197,7 @@ class _Judge:
 
     def _is_first_copy(self, rows: Rows) -> Mask:
         """Files that overlap, joined end to end, repeat whole rows."""
-        cells = [self.table.columns[column].take(rows).to_pylist() for column in self.values]
+        cells = self.table.contents(rows, self.values)
         first_of: dict[str, int] = {}
         for position, content in enumerate(zip(self.codes[rows].tolist(), *cells, strict=True)):
             first_of.setdefault(repr(content), position)
@@ -238,26 +225,6 @@ def _rows_by_key(rows: Rows, key: Counts) -> Iterator[Rows]:
     if len(rows):
         ordered = rows[np.argsort(key[rows], kind="stable")]
         yield from np.split(ordered, np.flatnonzero(np.diff(key[ordered])) + 1)
-
-
-@lru_cache(maxsize=50_000)
-def _offsets(day: int, zone: tzinfo) -> tuple[int, int]:
-    """The zone's offset from UTC as a day begins and as it ends, in minutes."""
-    first = datetime.combine(timegrid.to_date(day), time.min, zone)
-    last = first.replace(hour=23, minute=59, fold=1)
-    return (first.utcoffset() or timedelta()) // _MINUTE, (last.utcoffset() or timedelta()) // _MINUTE
-
-
-@lru_cache(maxsize=1_000)
-def _intervals(day: int, step: int, zone: tzinfo) -> tuple[Day, Counts]:
-    """A day's slots, and the instant at which each starts."""
-    offset_at_start, offset_at_end = _offsets(day, zone)
-    midnight = day * MINUTES_A_DAY
-    starts = np.arange(midnight - offset_at_start, midnight + MINUTES_A_DAY - offset_at_end, step)
-    if offset_at_start == offset_at_end:
-        return Day(clock=starts - starts[0], step=step), starts
-    shown = [datetime.fromtimestamp(start * 60, zone) for start in starts.tolist()]
-    return Day(clock=np.array([moment.hour * HOUR + moment.minute for moment in shown]), step=step), starts
 
 
 def _report(placement: Placement, table: Table, labels: Labels) -> None:

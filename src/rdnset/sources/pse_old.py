@@ -7,7 +7,7 @@ import numpy as np
 from rdnset import timegrid
 from rdnset.arrays import Codes, Counts
 from rdnset.errors import GarbledError
-from rdnset.sources import day_order, placing, pse_common
+from rdnset.sources import day_order, placing, pse_common, zone_clock
 from rdnset.sources.day_order import Day, Spelling
 from rdnset.sources.layout import Layout
 from rdnset.sources.placing import Convention, Labels
@@ -42,7 +42,7 @@ def hour_starts(table: Table, when: int, units: Codes | None = None) -> UtcMinut
     """Rows can be absent, so each is placed by its label. A day whose labels are off may be dropped from `table`."""
     days, column = table.days(when), table.need(_HOUR)
     hours = clock_labels.read(table, column)
-    least_hour = np.where(placing.has_clock_change(days, WARSAW), 0, 1)  # such a day is judged as a whole
+    least_hour = np.where(zone_clock.has_clock_change(days, WARSAW), 0, 1)  # such a day is judged as a whole
     is_odd = (hours.value < least_hour) | (hours.value > _MOST_HOURS) | (hours.kind != "number")
     table.refuse(is_odd, column, "is not an hour from 1 to 24, or 2A")
     labels = Labels(day=days, minute=hours.value * HOUR, step=HOUR, second_pass=hours.second_pass)

@@ -32,6 +32,7 @@ _SPACINGS = {
 }
 _USUAL_SHARE = 0.6  # of all gaps
 _LEAST_GAPS = 4  # fewer may be regular by chance, unless their labels are whole days
+_SLACK = 0.2  # the thirds of a month have 8 to 11 days
 _LONG_RUN = 6  # so many gaps in a row, each of a day or more, are a coarse part of a file that was joined from two
 
 
@@ -53,6 +54,11 @@ def require_spacing(reading: Reading) -> None:
         if len(starts) == 1 and step == WHOLE_DAY and not is_monthly(name) and _are_firsts_of_months(starts):
             reading.notes.append(f"its one value of {name} is dated the 1st. If it is a month's, withdraw the file")
         spacing = _coarse_spacing(name, starts, step, is_own=is_own) if len(starts) > 1 else None
+        if spacing == "hourly" and is_own:
+            raise OtherTableError(
+                f"its values of {name} come once an hour, but under the labels of quarters. Label each by the start "
+                "or the end of its hour."
+            )
         if spacing:
             raise coarser(spacing, _needed(name, step), f"its values of {name}")
 
@@ -93,7 +99,17 @@ def _coarse_spacing(name: str, starts: Counts, step: int, *, is_own: bool) -> st
         is_usual = fits.sum() >= (least_gaps if most >= WHOLE_DAY else _LEAST_GAPS) and fits.mean() >= _USUAL_SHARE
         if is_usual or (most >= WHOLE_DAY and _longest_run(fits) >= _LONG_RUN):
             return spacing
-    return None
+    return _other_regular_spacing(gaps, finest_allowed)
+
+
+def _other_regular_spacing(gaps: Counts, finest_allowed: int) -> str | None:
+    """One that has no name, such as ten days."""
+    usual = float(np.median(gaps))
+    is_regular = len(gaps) >= _LONG_RUN and (np.abs(gaps - usual) <= _SLACK * usual).all()
+    if not (is_regular and max(finest_allowed, HOUR) < usual < _SPACINGS["quarterly"][0]):
+        return None
+    days = round(usual / WHOLE_DAY)
+    return f"{days} days apart" if days > 1 else f"{usual / HOUR:g} hours apart"
 
 
 def _gaps_needed(starts: Counts, *, is_own: bool) -> int:

@@ -50,8 +50,6 @@ def _right_table(rows: list[Cells], top: int, hints: Hints) -> Table:
         for number, row in enumerate(padded[_HEADING_ROWS:], top + _HEADING_ROWS + 1)
         if any(row[column].strip() for column in columns.values())
     ]
-    if not body:
-        raise ReadError("TGE's report has no rows of results. Download it again after the auctions.")
     cells = {name: [row[column].strip() for _, row in body] for name, column in columns.items()}
     cells["label"] = [_SHORT_DAY.sub(r"20\3-\2-\1", label, count=1) for label in cells["label"]]
     return Table(
@@ -79,8 +77,11 @@ def _find_columns(headings: list[list[str]]) -> dict[str, int]:
 
 
 def _read(table: Table, hints: Hints) -> Reading:
+    table.drop_annotations(0)
+    if not len(table):
+        raise ReadError("TGE's report has no rows of results. Download it again after the auctions.")
     start, minutes = tge.intervals(table, hints)
-    reading = Reading(format=FORMAT)
+    reading = Reading(format=FORMAT, notes=table.notes, warnings=table.warnings)
     for auction in ("fixing_i", "fixing_ii"):
         both = Reading()
         for series in (f"{auction}_price", f"{auction}_volume"):

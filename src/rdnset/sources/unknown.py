@@ -6,7 +6,7 @@ import shlex
 import zipfile
 
 from rdnset.errors import ReadError
-from rdnset.sources import own
+from rdnset.sources import own, own_doubts
 from rdnset.sources.reading import Hints
 from rdnset.tabular.sheets import Cells, Sheet, has_date
 from rdnset.tabular.text import key_of, quoted
@@ -68,6 +68,8 @@ def table_error(sheets: list[Sheet], hints: Hints) -> ReadError:
             f"{SEE_THE_MANUAL}"
         )
     names, first_row = [cell.strip() for cell in found[0].cells], [cell.strip() for cell in found[1]]
+    if own_doubts.has_hours_across(names):
+        return ReadError(own_doubts.HOURS_ACROSS)
     cause = "none of its columns bears the name of a series" if hints.own else "it has no known header"
     listed = some([quoted(name) for name in names if name], _MOST_NAMED)
     return UnknownTableError(

@@ -47,6 +47,9 @@ class _Label(NamedTuple):
 def read(table: Table, column: int) -> ClockLabels:
     index, texts = table.labels(column)
     kind, value, second_pass, length, offset = np.array([_label(text) for text in texts], float)[index].T
+    if (kind < 0).any() and dates.was_a_number(texts[index[(kind < 0).argmax()]]):
+        cause = "is a date, not an hour. A spreadsheet makes one out of a range like 1-2"
+        table.refuse(kind < 0, column, cause, "Go back to the file as it was before, or check --time.")
     table.refuse(kind < 0, column, "is not an hour or a quarter, written like 7, 06:15 or 06:00-07:00")
     table.refuse(kind != kind[0], column, "is written in another way than the first row")
     return ClockLabels(

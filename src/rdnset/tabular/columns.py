@@ -1,7 +1,7 @@
 """The columns of a table: finding them by name, keeping some of their rows, and errors that name the cell."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -72,6 +72,10 @@ class NamedColumns:
             if not isinstance(self.marks, int):
                 self.marks = self.marks[mask]
 
+    def contents(self, rows: Rows, columns: Sequence[int]) -> list[list[object]]:
+        """The cells of a few rows as they stand, column by column."""
+        return [self.columns[column].take(rows).to_pylist() for column in columns]
+
     def refuse(self, bad: Mask, column: int, cause: str, step: str = MEND) -> None:
         """Stop at the first bad row, if there is one."""
         if bad.any():
@@ -102,7 +106,7 @@ class NamedColumns:
 
     def split(self, column: int, pattern: str, cause: str) -> list[int]:
         """Add a column for each named group of `pattern`."""
-        parts = pc.extract_regex(pc.utf8_trim_whitespace(self.columns[column]), pattern)
+        parts = pc.extract_regex(pc.utf8_trim_whitespace(self.columns[column].cast(pa.string())), pattern)
         self.refuse(parts.is_null().to_numpy(zero_copy_only=False), column, cause)
         added = list(range(len(self.columns), len(self.columns) + parts.type.num_fields))
         self.columns += parts.flatten()

@@ -27,6 +27,7 @@ _GROUPED = re.compile(r"\d\d([,. ])\d{3}\1\d{3}")  # 20240131 after a spreadshee
 _EXPONENT = re.compile(r"\d[.,]\d{7}0*e\+?0?7")  # the same in scientific form, if no digit was lost
 _SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+(e0)?)?")
 _UNIX = re.compile(r"[12]\d{9}(000)?")  # seconds or milliseconds
+_MONTH_ALONE = r"^(\d{4})[-/.](\d\d)$|^(\d\d)[-/.](\d{4})$"
 _SERIAL_OF_EPOCH = 25_569
 _ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _POLISH_MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "paz", "lis", "gru")
@@ -42,13 +43,16 @@ class Stamps:
 
 def stamps(cells: pa.Array, order: str | None, *, monthly: bool = False) -> Stamps:
     """Each distinct day and each distinct time of day is read once, so the cost does not grow with the hours."""
+    if monthly:
+        cells = pc.replace_substring_regex(cells, _MONTH_ALONE, r"\1\4-\2\3-01")
     day_texts, time_texts = _day_and_time(pc.utf8_lower(cells))
     days, times = day_texts.dictionary_encode(), time_texts.dictionary_encode()
     distinct_midnights = _days(days.dictionary.to_pylist(), order, monthly)
     distinct_times = np.array([time_of_day(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)
     midnight = distinct_midnights[days.indices.to_numpy()]
     minute_of_day, offset = distinct_times[times.indices.to_numpy()].T
-    return Stamps(minutes=midnight + minute_of_day, offset=offset)
+    is_unix = pc.match_substring_regex(days.dictionary, f"^{_UNIX.pattern}$").to_numpy(zero_copy_only=False)
+    return Stamps(minutes=midnight + minute_of_day, offset=np.where(is_unix[days.indices.to_numpy()], 0, offset))
 
 
 def longer_period(text: str) -> str | None:
@@ -172,8 +176,10 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
         minute = _minute(int(found[3]), _month_named(found[1]), int(found[2]))
     elif _SERIAL.fullmatch(text):
         minute = round((float(text.replace(",", ".")) - _SERIAL_OF_EPOCH) * timegrid.MINUTES_A_DAY)
+    elif _UNIX.fullmatch(text) and int(text[:10]) % 60 == 0:  # 2024013123 is a day and an hour, not Unix time
+        minute = int(text[:10]) // 60
     else:
-        minute = int(text[:10]) // 60 if _UNIX.fullmatch(text) else np.nan
+        minute = np.nan
     return minute, minute
 
 

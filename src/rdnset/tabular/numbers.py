@@ -46,12 +46,16 @@ class Spellings:
             proven.add("point")
         if (fits_comma & ~fits_point).any():
             proven.add("comma")
-        return proven or self._marks_by_trailing_zero()
+        return proven
 
-    def _marks_by_trailing_zero(self) -> set[str]:
-        """Whatever writes 306 without decimals would not write 1.070 with a needless zero: those are thousands."""
+    @property
+    def hinted_marks(self) -> set[str]:
+        """Whatever writes 306 without decimals would not write 1.070 with a needless zero: those are thousands.
+
+        A bare 0 is no such hint, since many programs write it among numbers with three decimals.
+        """
         as_point, as_comma = np.abs(self.point[self.ambiguous]), np.abs(self.comma[self.ambiguous])
-        has_whole_number = (self.point == self.comma).any()
+        has_whole_number = ((self.point == self.comma) & (self.point != 0)).any()
         has_trailing_zero = (np.maximum(as_point, as_comma) % 10 == 0).any()
         if not (has_whole_number and has_trailing_zero):
             return set()

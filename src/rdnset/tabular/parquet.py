@@ -81,7 +81,17 @@ def _plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
         return column.cast(pa.float64(), safe=False)
     if pa.types.is_integer(column.type):
         return column
+    if pa.types.is_duration(column.type):
+        return _as_times_of_day(column)
     try:
         return column.cast(pa.string()).fill_null("")  # a timestamp keeps its local time and its offset
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # it matters only if this column is wanted
         return pa.chunked_array([pa.repeat(f"a value of the type {column.type}", len(column))])
+
+
+def _as_times_of_day(durations: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Spans from midnight, as 06:15:00 or 24:00:00."""
+    seconds = durations.cast(pa.duration("s"), safe=False).cast(pa.int64())
+    distinct = seconds.drop_null().unique()
+    texts = [f"{count // 3600:02}:{count // 60 % 60:02}:{count % 60:02}" for count in distinct.to_pylist()]
+    return pa.chunked_array([pa.array(texts, pa.string())]).take(pc.index_in(seconds, distinct)).fill_null("")

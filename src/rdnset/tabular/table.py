@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from rdnset import limits, timegrid
 from rdnset.arrays import Floats, Mask, Rows
 from rdnset.errors import ReadError
-from rdnset.tabular import annotations, dates
+from rdnset.tabular import annotations, dates, swapped_dates
 from rdnset.tabular.columns import MEND, NamedColumns
 from rdnset.tabular.numbers import Spellings, spellings
 from rdnset.tabular.text import quoted
@@ -104,9 +104,15 @@ class Table(NamedColumns):
 
     def _decimal_mark(self, column: int, cells: Spellings, index: Rows, usual: str) -> str:
         """What the file proves goes before the option, which the user may have given for another file."""
-        proven = cells.marks or self._marks_of_other_columns(column)
+        proven = cells.marks or self._marks_of_other_columns(column, hinted=cells.hinted_marks)
         if len(proven) == 1:
-            return proven.pop()
+            mark = proven.pop()
+            if self.spelling.decimal not in (None, mark):
+                self.warnings.append(
+                    f"the column {quoted(self.names[column])} was read with a decimal {mark}, as the file's numbers "
+                    f"suggest, and not as --decimal {self.spelling.decimal} says"
+                )
+            return mark
         if self.spelling.decimal or self.as_sent:
             return self.spelling.decimal or usual
         has_comma = np.abs(cells.comma) < np.abs(cells.point)
@@ -115,13 +121,12 @@ class Table(NamedColumns):
         step = "Settle it with --decimal point or --decimal comma."
         raise self._error(cells.ambiguous[index], column, "may have a decimal mark or a thousands mark", step)
 
-    def _marks_of_other_columns(self, column: int) -> set[str]:
-        marks: set[str] = set()
-        for other in range(len(self.columns)):
-            if other != column and other not in self._not_numbers:
-                _, texts = self._distinct(other)
-                marks |= spellings(texts).marks
-        return marks
+    def _marks_of_other_columns(self, column: int, hinted: set[str]) -> set[str]:
+        """Those that they prove, with those that this column hints at. Their own hints count if there is no other."""
+        others = [other for other in range(len(self.columns)) if other != column and other not in self._not_numbers]
+        read = [spellings(self._distinct(other)[1]) for other in others]
+        marks = hinted.union(*(cells.marks for cells in read))
+        return marks or marks.union(*(cells.hinted_marks for cells in read))
 
     def drop_annotations(self, column: int, step: str = MEND) -> None:
         """Drop empty rows, and rows above and below the data that have no date in `column`: units, totals, credits."""
@@ -155,7 +160,14 @@ class Table(NamedColumns):
         self._not_numbers.add(column)
         read = dates.stamps(texts, usual_order or self.spelling.date_order, monthly=monthly)
         self._refuse_undated(np.isnan(read.minutes)[index], column, "Write dates like 2024-01-31 23:00.")
-        return read.minutes.astype(np.int64)[index], read.offset[index]
+        minutes = read.minutes.astype(np.int64)[index]
+        days = day_on_clock(minutes)
+        self.refuse(days > timegrid.day_number(limits.LAST_DAY), column, self._outside_the_calendar)
+        if not (self.as_sent or monthly or usual_order):
+            cause = "seems to have its day and month swapped, since the dates leap by months"
+            step = "Check --date-order, or go back to the file as it was before a program read its dates month first."
+            self.refuse(swapped_dates.find(days), column, cause, step)
+        return minutes, read.offset[index]
 
     def wall_minutes(self, column: int) -> WallMinutes:
         """Warsaw times as written. Providers put a false Z on these, but any other offset must be Warsaw's."""
@@ -168,16 +180,19 @@ class Table(NamedColumns):
             self.refuse(has_offset & ~fits, column, "is not in Warsaw time", "Use the provider's own labels.")
         return minutes
 
-    def utc_minutes(self, column: int, assumed_offset: int = 0) -> UtcMinutes:
+    def utc_minutes(self, column: int) -> UtcMinutes:
         minutes, offset = self.stamps(column)
         self.refuse_far(minutes, column)
-        offset = np.where(np.isnan(offset), assumed_offset, offset)
-        return np.asarray(minutes - offset.astype(np.int64))
+        return np.asarray(minutes - np.nan_to_num(offset).astype(np.int64))
 
     def refuse_far(self, minutes: WallMinutes, column: int) -> None:
         days = day_on_clock(minutes)
         outside = (days < timegrid.day_number(self.first_day)) | (days > timegrid.day_number(limits.LAST_DAY))
-        self.refuse(outside, column, f"is outside {self.first_day} to {limits.LAST_DAY}")
+        self.refuse(outside, column, self._outside_the_calendar)
+
+    @property
+    def _outside_the_calendar(self) -> str:
+        return f"is outside {self.first_day} to {limits.LAST_DAY}"
 
     def days(self, column: int) -> Days:
         return day_on_clock(self.wall_minutes(column))
