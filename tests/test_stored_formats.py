@@ -25,6 +25,7 @@ def test_a_data_folder_of_format_1_opens_whole():
     assert rdnset("status", "--json").json["warnings"] == []
     holes = [finding for finding in rdnset("check", "--json").json["findings"] if finding["check"] == "hole"]
     assert {finding["accepted"] for finding in holes} == {"It is a small sample"}
+    assert len(holes) == len({finding["column"] for finding in holes})  # its advice had other words, yet it is one
     rebuilt = rdnset("build", "--json").table()
     assert rebuilt[stored.columns].reset_index(drop=True).equals(stored)
     assert rdnset("build", "--as-of", "2025-02-14T08:00Z", "--json").table()["pln_usd"].iloc[0] == 9

@@ -102,5 +102,5 @@ def positive_exports(inputs: Inputs) -> Iterator[Finding]:
     for name in in_group("flows"):
         days = inputs.days.day[marks_of(inputs, name) & POSITIVE_EXPORT != 0]
         for first, last, rows in timegrid.periods(days, _ONE_FINDING_DAYS):
-            message = f"exports are positive in {len(days[rows])} hours, so the net import there is wrong"
+            message = f"exports are positive in {counted(len(days[rows]), 'hour')}, so the net import there is wrong"
             yield Finding("sign", name, first, last, SERIES[name].providers[:1], message, advice)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.cli.common import DataDir, Json, example, finish, grid, say
+from rdnset.cli.common import DataDir, Json, example, finish, grid, paragraph, say
 from rdnset.errors import Exit
 
 if TYPE_CHECKING:
@@ -36,13 +36,13 @@ def doctor(
 
 def _row(probe: "Probe") -> tuple[object, ...]:
     if probe.is_off:
-        return probe.provider, probe.feed, probe.host, "off", "", ""
+        return probe.feed, probe.host, "off", "", ""
     answered, parsed = ("yes" if is_good else "NO" for is_good in (probe.answered, probe.parsed))
-    return probe.provider, probe.feed, probe.host, answered, parsed, probe.first_day
+    return probe.feed, probe.host, answered, parsed, probe.first_day
 
 
 def _report(diagnosis: "Diagnosis") -> list[str]:
-    table = grid(("provider", "feed", "host", "answered", "parsed", "back to"), map(_row, diagnosis.probes))
+    table = grid(("feed", "host", "answered", "parsed", "back to"), map(_row, diagnosis.probes))
     feeds_by_problem: dict[tuple[str, str], list[str]] = {}
     for probe in diagnosis.probes:
         if probe.problem:
@@ -50,5 +50,5 @@ def _report(diagnosis: "Diagnosis") -> list[str]:
     remarks = [f"{host} ({', '.join(feeds)}): {problem}" for (host, problem), feeds in feeds_by_problem.items()]
     remarks += [f"note: {probe.feed}: {note}" for probe in diagnosis.probes for note in probe.notes]
     verdict = [*map(str, diagnosis.verdicts), diagnosis.advice]
-    paragraphs = [table, "\n".join(remarks), "\n".join(filter(None, verdict))]
-    return ["\n\n".join(filter(None, paragraphs))]
+    blocks = ["\n".join(paragraph(line) for line in lines if line) for lines in (remarks, verdict)]
+    return ["\n\n".join(filter(None, [table, *blocks]))]

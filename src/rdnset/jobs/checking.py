@@ -48,4 +48,11 @@ def check(settings: Settings, release: Release) -> list[Finding]:
     }
     newest_auction = timegrid.day_number(date.fromisoformat(facts["newest_auction"]))
     fresh = suite.run(CheckInput(release.target, tables, facts["providers"], grid, newest_auction))
-    return list(dict.fromkeys([*with_acceptances(fresh, settings.accepted), *recorded_findings(settings, release)]))
+    found_again = {_subject(finding) for finding in fresh}
+    others = [finding for finding in recorded_findings(settings, release) if _subject(finding) not in found_again]
+    return list(dict.fromkeys([*with_acceptances(fresh, settings.accepted), *others]))
+
+
+def _subject(finding: Finding) -> tuple[str, str, date, date]:
+    """An earlier rdnset may have put the same finding in other words."""
+    return finding.check, finding.column, finding.start, finding.end
