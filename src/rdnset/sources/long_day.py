@@ -35,7 +35,8 @@ def find_overflow(
             continue
 
         is_doubled = np.unique(start[first_hour], return_counts=True)[1].max() > rows_a_label
-        ends_the_table = hours == 24 and len(first_hour) == len(next_day) and not table.as_sent
+        looks_ordinary = hours == 24 and len(np.unique(start[rows] // step[rows])) == 24 * rows_an_hour
+        ends_the_table = looks_ordinary and len(first_hour) == len(next_day) and not table.as_sent
         surplus = rows[-1] + 1 + np.arange(rows_an_hour)
         true_first_hour = surplus + len(surplus)
         are_in_order = is_doubled and np.array_equal(first_hour, [*surplus, *true_first_hour])
