@@ -247,3 +247,10 @@ def test_entsoe_may_write_the_currency_beside_each_price():
 def test_entsoe_prices_under_a_short_heading():
     export = "MTU (UTC),Area,Day-ahead (EUR/MWh)\n02/01/2024 05:00:00 - 02/01/2024 06:00:00,BZN|CZ,80.5\n"
     assert f.values(f.parse(export)) == {"price_cz": {"2024-01-02T05": 80.5}}
+
+
+def test_a_row_of_totals_below_the_exchanges_report():
+    rows = [*f.tge_report("2025-10-27"), [*[None] * 4, "Suma", None, 24276, 60012]]
+    parsed = f.parse(workbook(rows))
+    assert list(f.values(parsed)["fixing_i_price"].values()) == list(range(1000, 1024))
+    assert "left out as headings or footers" in " ".join(parsed.notes)

@@ -64,6 +64,23 @@ def test_quarters_under_a_heading_of_energy_are_pointed_out():
     assert "multiplied by 4" in parsed.notes[0]
 
 
+@pytest.mark.parametrize(
+    "table",
+    [f"Ceny w zł/kWh\nt,x\n{HOUR}:00Z,0.5\n", f"t,x,Jednostka\n{HOUR}:00Z,0.5,PLN/kWh\n"],
+    ids=["title", "column"],
+)
+def test_a_unit_elsewhere_in_the_table_must_be_confirmed(table):
+    with pytest.raises(ReadError, match="names 'PLN/kWh', which may or may not"):
+        f.own(table, "x=fixing_i_price")
+    assert f.values(f.own(table, "x=fixing_i_price:PLN/kWh")) == {"fixing_i_price": {HOUR: 500}}
+    assert f.values(f.own(table.replace("kWh", "MWh"), "x=fixing_i_price")) == {"fixing_i_price": {HOUR: 0.5}}
+
+
+def test_a_column_of_currencies_keeps_euros_from_passing_for_zlotys():
+    with pytest.raises(ReadError, match="names 'EUR/MWh'"):
+        f.own(f"t,fixing_i_price,currency\n{HOUR}:00Z,400,PLN\n2024-01-02T01:00Z,90,EUR\n")
+
+
 def test_a_row_of_units_is_applied():
     assert f.values(f.own(f"t,load\n,GW\n{HOUR}:00Z,20\n")) == {"load": {HOUR: 20000}}
 

@@ -76,6 +76,12 @@ def test_working_days_and_scattered_days_are_taken(name, dates):
     assert all(list(values) == dates for values in f.values(DAILY[name](dates)).values())
 
 
+@pytest.mark.parametrize("name", DAILY)
+def test_a_monthly_series_with_months_missing(name):
+    with pytest.raises(ReadError, match="monthly"):
+        DAILY[name](["2021-01-01", "2021-03-01", "2021-08-01"])
+
+
 def test_two_firsts_of_months_are_enough():
     with pytest.raises(ReadError, match="monthly"):
         DAILY["fred"](days("MS", 2))
@@ -128,6 +134,7 @@ def test_the_hour_that_is_lost_every_autumn_can_be_given():
         ("DATE,DCOILBRENTEU\n2021-01,55.5\n", "'2021-01' is a month, not a day"),
         ("date,pscmi1_pln_per_gj\n2021-01-01,11.5\n2021-04-01,12.5\n", "are quarterly, but rdnset needs monthly"),
         ("time,temperature_2m_max (°C)\n2021-01-01,1.5\n", "weather values are daily"),
+        ("latitude,utc_offset_seconds\n52.2,0\n\ntime,rain_sum (mm)\n2021-01-01,1.5\n", "none of the hourly variables"),
         ('{"latitude": 52.2, "daily": {"time": []}}', "weather values are daily"),
         ("Doba;OREB;Ubytki sieciowe\n2025-02-13;00:00 - 24:00;1", "'00:00 - 24:00' is not an hour or a quarter"),
         (

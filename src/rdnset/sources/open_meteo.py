@@ -46,7 +46,10 @@ def _samples(table: Table, start: UtcMinutes, city: str) -> list[Samples]:
             name = table.names[column]
             unit = "%" if "%" in name else key_of(name).removeprefix(key_of(variable + suffix)).removeprefix("a")
             if unit not in units:
-                raise ReadError(f"the column {quoted(name)} names no unit that is known. Keep Open-Meteo's own header.")
+                raise ReadError(
+                    f"the column {quoted(name)} names no unit that is known, or names a model too. Ask for one model "
+                    "alone, and keep Open-Meteo's own header."
+                )
             factor, shift = units[unit]
             steps = []
             if factor != 1:

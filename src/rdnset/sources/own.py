@@ -15,7 +15,7 @@ from rdnset.catalog.series import SERIES
 from rdnset.errors import ReadError
 from rdnset.sources import own_doubts, own_options, units
 from rdnset.sources.own_times import Times, read_times
-from rdnset.sources.own_units import stated_unit
+from rdnset.sources.own_units import other_unit_nearby, stated_unit
 from rdnset.sources.reading import Hints, Reading, Samples, start_of_days
 from rdnset.sources.spacing import OtherTableError, coarser, is_monthly
 from rdnset.sources.units import Conversion
@@ -154,12 +154,16 @@ def _value_columns(table: Table, time_columns: list[int], hints: Hints) -> list[
             raise ReadError(f"the column {quoted(heading)} cannot be the time as well. Name the time with --time.")
         is_from_table = not unit or index not in mapped_columns
         unit = unit or stated_unit(heading, unit_cells[index], series)
+        if not unit and (nearby := other_unit_nearby(table, series)):
+            raise ReadError(
+                f"its title or its column of units names {quoted(nearby)}, which may or may not be the unit of "
+                f"{quoted(heading)}. Say what that is with --column HEADING={series}:UNIT, in {_known_units(series)}."
+            )
         conversion = units.conversion(series, unit)
         if conversion is None:
-            known = " or ".join(units.conversions(series))
             raise ReadError(
                 f"the column {quoted(heading)} names a unit, {quoted(unit)}, that {series} cannot have. Convert its "
-                f"values, or say what they are with --column HEADING={series}:UNIT, in {known}."
+                f"values, or say what they are with --column HEADING={series}:UNIT, in {_known_units(series)}."
             )
         if is_from_table and (conversion.factor != 1 or conversion.series != series):
             table.notes.append(f"the column {quoted(heading)} was converted from {unit}, which the table names")
@@ -168,6 +172,10 @@ def _value_columns(table: Table, time_columns: list[int], hints: Hints) -> list[
             raise ReadError(f"the columns {quoted(twin)} and {quoted(heading)} are both {series}. Delete one of them.")
         columns[conversion.series] = _Column(index, unit=unit, conversion=conversion, is_unit_from_table=is_from_table)
     return list(columns.values())
+
+
+def _known_units(series: str) -> str:
+    return " or ".join(units.conversions(series))
 
 
 def _row_of_units(table: Table, time_column: int) -> list[str]:

@@ -1,9 +1,11 @@
-"""The unit that a user's table states for a column, in its heading or in a row of units below it."""
+"""The unit that a user's table states for a column, in its heading, in a row of units below it, or nearby."""
 
 import re
 
 from rdnset.catalog.series import SERIES
 from rdnset.sources import units
+from rdnset.tabular.table import Table
+from rdnset.tabular.text import key_of
 
 _IN_BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _JOINTS = re.compile(r"(?<=[a-z])(?=[A-Z]{3})|(?i:(?<=pln|eur)(?=[kmg]wh))")  # SpotPriceEUR, plnmwh
@@ -29,6 +31,8 @@ _WEATHER = {  # by the catalogue's unit
     "W/m²": {"kW/m2": "kwh?/m2", "J/m2": "[km]?j/m2", "J/cm2": "j/cm2"},
 }
 _AS_A_WORD = r"(?<![^\W\d_])(?:{})(?![^\W\d_])"
+_HEADING_OF_UNITS = "units?|currency|waluta|jednostka(miary)?"
+_MOST_UNITS = 20
 _LONGEST_HEADING = 200
 
 
@@ -39,6 +43,21 @@ def stated_unit(heading: str, unit_cell: str, series: str) -> str:
         if text and any(units.conversion(name, text) for name in (series, *SERIES)):
             return str(text)
     return _unit_among(_JOINTS.sub(" ", f"{heading} {unit_cell[:_LONGEST_HEADING]}").lower(), series)
+
+
+def other_unit_nearby(table: Table, series: str) -> str:
+    """A unit that would change the values, named in a title or in a column of units. It may be another column's."""
+    texts = [" ".join(row) for row in table.above]
+    for column, heading in enumerate(table.names):
+        if re.fullmatch(_HEADING_OF_UNITS, key_of(heading)):
+            texts += table.labels(column)[1][:_MOST_UNITS]
+    is_price = SERIES[series].unit.partition("/")[0] in _CURRENCIES
+    for text in texts:
+        unit = _unit_among(text[:_LONGEST_HEADING].lower(), series)
+        way = units.conversion(series, unit)
+        if (way is None and is_price) or (way is not None and (way.factor != 1 or way.series != series)):
+            return unit
+    return ""
 
 
 def _unit_among(words: str, series: str) -> str:

@@ -99,7 +99,11 @@ def _coarse_spacing(name: str, starts: Counts, step: int, *, is_own: bool) -> st
         is_usual = fits.sum() >= (least_gaps if most >= WHOLE_DAY else _LEAST_GAPS) and fits.mean() >= _USUAL_SHARE
         if is_usual or (most >= WHOLE_DAY and _longest_run(fits) >= _LONG_RUN):
             return spacing
-    return _other_regular_spacing(gaps, finest_allowed)
+    if spacing_in_words := _other_regular_spacing(gaps, finest_allowed):
+        return spacing_in_words
+    if not is_monthly(name) and len(gaps) >= (2 if is_own else 1) and _are_bounds_of_months(starts):
+        return "monthly"  # with months missing
+    return None
 
 
 def _other_regular_spacing(gaps: Counts, finest_allowed: int) -> str | None:
@@ -114,13 +118,20 @@ def _other_regular_spacing(gaps: Counts, finest_allowed: int) -> str | None:
 
 def _gaps_needed(starts: Counts, *, is_own: bool) -> int:
     """How many regular gaps prove a coarser series. A download has no holes, but a user may fill just two."""
-    nearest_midnights = (starts + WHOLE_DAY // 2) // WHOLE_DAY * WHOLE_DAY
-    lead = nearest_midnights - starts
-    are_midnights = np.isin(lead, (0, HOUR, 2 * HOUR)).all()  # in UTC, or in Warsaw's winter or summer
-    if not are_midnights:
+    if not _are_midnights(starts):
         return _LEAST_GAPS
-    are_month_ends = _are_firsts_of_months(nearest_midnights + WHOLE_DAY)
-    return 1 if not is_own or are_month_ends or _are_firsts_of_months(nearest_midnights) else 2
+    return 1 if not is_own or _are_bounds_of_months(starts) else 2
+
+
+def _are_midnights(starts: Counts) -> bool:
+    """In UTC, or in Warsaw's winter or summer."""
+    return bool(np.isin(-starts % WHOLE_DAY, (0, HOUR, 2 * HOUR)).all())
+
+
+def _are_bounds_of_months(starts: Counts) -> bool:
+    """Whether all are the first day of a month, or all the last."""
+    midnights = starts + -starts % WHOLE_DAY
+    return _are_midnights(starts) and (_are_firsts_of_months(midnights) or _are_firsts_of_months(midnights + WHOLE_DAY))
 
 
 def _are_sundays(starts: Counts) -> bool:

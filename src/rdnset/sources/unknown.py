@@ -6,7 +6,7 @@ import shlex
 import zipfile
 
 from rdnset.errors import ReadError
-from rdnset.sources import own, own_doubts
+from rdnset.sources import open_meteo, own, own_doubts
 from rdnset.sources.reading import Hints
 from rdnset.tabular.sheets import Cells, Sheet, has_date
 from rdnset.tabular.text import key_of, quoted
@@ -59,6 +59,11 @@ def table_error(sheets: list[Sheet], hints: Hints) -> ReadError:
         return ReadError(
             "it is a report of TGE without the sheet WYNIKI in its layout from October 2025, the only one that rdnset "
             "reads. Copy the prices into a table of your own, and import that with --own."
+        )
+    if not hints.own and any(sheet.mentions("utc_offset_seconds") for sheet in sheets):
+        return ReadError(
+            "it is Open-Meteo's, but has none of the hourly variables that rdnset needs: "
+            f"{', '.join(open_meteo.VARIABLES)}. Download those, and not the daily ones."
         )
     found = next(filter(None, (sheet.likely_header() for sheet in sheets)), None)
     if found is None:
