@@ -149,6 +149,7 @@ def test_json_records():
         ("x", "x=wind:MWh", "wind", 200),
         ("x", "x=fixing_i_volume:MWh", "fixing_i_volume", 200),
         ("x", "x=fixing_i_volume", "fixing_i_volume", 50),
+        ("imbalance_volume [MWh]", None, "imbalance_volume", 200),
         ("x", "x=fixing_i_price:gr/kWh", "fixing_i_price", 500),
         ("a=b", "a=b=fixing_ii_price:€/MWh", "fixing_ii_price_eur", 50),
         ("x", "x=temp_waw:F", "temp_waw", 10),

@@ -202,9 +202,9 @@ def _samples(table: Table, column: _Column, times: Times, hints: Hints) -> Itera
     marks = np.broadcast_to(table.marks, len(table))[has_value]
     if hints.in_time and series.group == "plan":
         marks = marks | IN_TIME
-    if series.unit == "MWh" and series.group == "prices" and not column.unit and (length == QUARTER).any():
+    if series.unit == "MWh" and not column.unit and (length == QUARTER).any():
         table.notes.append(
-            f"the quarter-hours of {quoted(heading)} were taken as MW, as the exchange gives them. "
+            f"the quarter-hours of {quoted(heading)} were taken as MW, which is how rdnset keeps a volume. "
             f"If they are the energy of each quarter, add --column HEADING={series.name}:MWh"
         )
     if column.conversion.is_energy and column.is_unit_from_table and (length == QUARTER).any():

@@ -20,7 +20,6 @@ _POWER = {"MW": 1.0, "GW": 1e3, "kW": 1e-3, "W": 1e-6}
 _ENERGY = {f"{unit}h": factor for unit, factor in _POWER.items()}
 _FACTORS = {  # by the catalogue's unit
     "MW": _POWER | _ENERGY,
-    "MWh": _ENERGY,
     "PLN/MWh": {"PLN/MWh": 1.0, "PLN/kWh": 1e3, "gr/kWh": 10.0},
     "EUR/MWh": {"EUR/MWh": 1.0, "EUR/kWh": 1e3, "ct/kWh": 10.0},
     "°C": {"°C": 1.0, "°F": 5 / 9, "K": 1.0},
@@ -35,7 +34,7 @@ _SYNONYMS = {"zł": "pln", "zl": "pln", "€": "eur", "$": "usd", "²": "2", "°
 def conversions(name: str) -> dict[str, Conversion]:
     """By unit, every way in which a series can be given."""
     series = SERIES[name]
-    is_rate = series.unit == "MW" or (series.unit == "MWh" and series.group == "prices")  # auctions' volumes are too
+    is_rate = series.unit in ("MW", "MWh")  # a volume is kept as MWh for each hour
     factors = _FACTORS["MW"] if is_rate else _FACTORS.get(series.unit, {series.unit: 1.0})
     found = {
         unit: Conversion(name, factor=factor, shift=_SHIFTS.get(unit, 0.0), is_energy=is_rate and unit in _ENERGY)
