@@ -3,7 +3,7 @@
     python tools/benchmark.py speed [FOLDER]   import, build, status and --help, on a folder of provider files
     python tools/benchmark.py quarters         every table, after a fetch of the whole history (needs the stand-in)
     python tools/benchmark.py scale            ten times the file size, and ten times the replies
-    python tools/benchmark.py refreshes        requests, growth and speed over a year of refreshes (needs the stand-in)
+    python tools/benchmark.py refreshes        requests, growth, speed and the sweep over a year (needs the stand-in)
     python tools/benchmark.py soak             a year of refreshes through random faults (needs the stand-in)
     python tools/benchmark.py fetch            a fetch in simulated providers' time (needs the stand-in)
 
@@ -33,6 +33,9 @@ from standin import SHARED, serving
 RDNSET = [sys.executable, "-m", "rdnset"]
 FLOOR = "import sys, pandas; pandas.read_parquet(sys.argv[1]).to_parquet(sys.argv[2], compression='zstd')"
 MOST_REQUESTS = 40
+MOST_DAYS_UNASKED = 100
+# The sweep rightly leaves out what a better provider has, what TGE no longer shows, and ECMWF's runs.
+SWEPT_PROVIDERS = ("pse", "instrat", "nbp", "open-meteo", "eia")
 BUILD = ("build", "--reduced")
 
 
@@ -167,6 +170,21 @@ def _archive_megabytes(folder: Path) -> float:
     return sum(file.stat().st_size for file in (folder / "archive").rglob("*") if file.is_file()) / 1e6
 
 
+def _longest_wait(folder: Path) -> int:
+    """The most days for which a day that a feed had given was not asked for again."""
+    from rdnset.archive.store import Archive  # only now, or the processes that are timed would inherit its memory
+
+    entries = [entry for entry in Archive(folder).entries if entry.feed and entry.provider in SWEPT_PROVIDERS]
+    last_asked: dict[tuple[str, int], date] = {}
+    longest = timedelta()
+    for entry in entries:
+        for day in range(entry.first.toordinal(), entry.last.toordinal() + 1):
+            if entry.kind == "reply" or (entry.feed, day) in last_asked:
+                longest = max(longest, entry.time.date() - last_asked.get((entry.feed, day), entry.time.date()))
+                last_asked[entry.feed, day] = entry.time.date()
+    return max(longest, entries[-1].time.date() - min(last_asked.values())).days
+
+
 def refreshes(work: Path, options: argparse.Namespace) -> list[bool]:
     """Two runs a day on the whole history. With RDNSET_ENTSOE_TOKEN=standin-token, ENTSO-E takes part."""
     first, folder, counts = date(2025, 12, 20), work / "after", []
@@ -184,7 +202,9 @@ def refreshes(work: Path, options: argparse.Namespace) -> list[bool]:
     print(f"requests a refresh: median {statistics.median(counts):g}, most {max(counts)} (at most {MOST_REQUESTS})")
     print(f"the archive grows by {growth:.0f} MB a year (at most 150); build before: {costs['before'].seconds:.2f} s")
     is_quick = verdict(f"build after {options.days} days of refreshes", costs["after"], costs["before"], 1.5)
-    return [max(counts) <= MOST_REQUESTS, growth <= 150, is_quick]
+    wait = _longest_wait(folder)
+    print(f"the sweep left no day unasked for more than {wait} days (at most {MOST_DAYS_UNASKED})")
+    return [max(counts) <= MOST_REQUESTS, growth <= 150, is_quick, wait <= MOST_DAYS_UNASKED]
 
 
 def soak(work: Path, options: argparse.Namespace) -> list[bool]:
