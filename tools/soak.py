@@ -34,6 +34,9 @@ CALM_DAYS = 6  # every recent day is asked for again within so many
 MOST_REQUESTS = 40
 _HISTORY_DAYS = 20
 _REFRESH = ("refresh", "--ex-ante")
+# TGE shows two months, so a clean fetch takes older volumes from DataHub. That gives each hour's own value, whereas the
+# soaked archive keeps the mean of TGE's four quarters, each of them rounded to two decimals.
+_VOLUME, _VOLUME_ROUNDING = "fixing_i_volume", 0.0051
 # Wide enough for all that the stand-in truly holds, and narrow enough to catch each impossible value of the faults.
 _POSSIBLE = {
     r"fixing_i_price(_lag\d+)?": (-3_000, 10_000),
@@ -159,6 +162,7 @@ def _differences(soaked: Path, clean: Path) -> list[str]:
     if len(ours) != len(theirs):
         return [f"in the end, full has {len(ours)} rows, and that of a clean fetch {len(theirs)}"]
     differs = (ours != theirs) & ~(ours.isna() & theirs.isna())
+    differs[_VOLUME] &= ~((ours[_VOLUME] - theirs[_VOLUME]).abs() <= _VOLUME_ROUNDING)
     return [
         f"in the end, full.{column} differs from a clean fetch, first at {ours['timestamp'][differs[column]].iloc[0]}"
         for column in differs.columns[differs.any()]
