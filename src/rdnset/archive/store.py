@@ -60,6 +60,11 @@ class Archive:
     def is_synthetic(self) -> bool:
         return (self.folder / "SYNTHETIC").exists()
 
+    @property
+    def has_fetched(self) -> bool:
+        """Whether any provider was ever asked, as opposed to files being imported."""
+        return any(entry.feed for entry in self.entries)
+
     def mark_synthetic(self) -> None:
         write_whole(self.folder / "SYNTHETIC", b"This archive holds the made-up sample. It takes no real data.\n")
 

@@ -75,6 +75,11 @@ class Series:
         return (OWN_PREFERRED, *self.providers, OWN)
 
     @property
+    def final_name(self) -> str:
+        """The series that its values count as. For a price in euros, that is the same price in PLN."""
+        return self.euros_of or self.name
+
+    @property
     def daily(self) -> bool:
         return self.fill != "hourly"
 

@@ -38,7 +38,7 @@ class Rejected:
 
     @property
     def name(self) -> str:
-        return self.series.euros_of or self.series.name
+        return self.series.final_name
 
     @property
     def days(self) -> Days:

@@ -68,7 +68,7 @@ def _marks(
     rules: Sequence[SetAside],
     accepted: Sequence[Acceptance],
 ) -> Marks:
-    name = series.euros_of or series.name
+    name = series.final_name
     marks = versions.marks.copy()
     if series.is_auction_price:  # a run of zeros may reach across replies, each of which shows only its own part
         marks[_placeholders(versions, step, in_day_of_zeros)] |= ZERO_DAY

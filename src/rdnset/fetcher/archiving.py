@@ -20,7 +20,7 @@ def cut_after(request: Request, reply: Reply, now: datetime) -> date | None:
     """
     last_hours: dict[str, int] = {}
     for (name, _), track in reply.parsed.tracks.items():
-        name = SERIES[name].euros_of or name  # a price may change its currency within one reply
+        name = SERIES[name].final_name  # a price may change its currency within one reply
         if name in request.feed.series:
             last_hours[name] = max(int(track.slot[-1]), last_hours.get(name, 0))
     if not (request.feed.may_cut and last_hours):

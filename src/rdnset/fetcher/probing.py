@@ -55,7 +55,7 @@ def _days_held(reply: Reply, feed: Feed) -> dict[str, Span]:
     """The first and last day on which each of the feed's series has a value that a build would use."""
     held: dict[str, Span] = {}
     for (name, _), track in reply.parsed.tracks.items():
-        slots, name = track.slot[track.marks & SET_ASIDE == 0], SERIES[name].euros_of or name
+        slots, name = track.slot[track.marks & SET_ASIDE == 0], SERIES[name].final_name
         if len(slots) and name in feed.series:
             ends = slots[[0, -1]] if SERIES[name].daily else timegrid.day_of(slots[[0, -1]])
             days = [*map(timegrid.to_date, ends), *held.get(name, ())]  # a price may come in two currencies
@@ -67,7 +67,7 @@ def _impossible_values(reply: Reply, feed: Feed) -> str:
     """What is wrong with the first series of which a build would set most values aside, if there is one."""
     for (name, _), track in reply.parsed.tracks.items():
         bad_rows = np.flatnonzero(track.marks & SET_ASIDE)
-        if (SERIES[name].euros_of or name) in feed.series and 2 * len(bad_rows) > len(track.slot):
+        if SERIES[name].final_name in feed.series and 2 * len(bad_rows) > len(track.slot):
             value, reason = track.value[bad_rows[0]], why_set_aside(int(track.marks[bad_rows[0]]))
             return (
                 f"most of its values of {name} would be set aside, such as {value:g} {SERIES[name].unit} ({reason}). "

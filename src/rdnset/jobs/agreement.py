@@ -84,7 +84,7 @@ def agreements(history: History, parsed: Parsed) -> Iterator[Agreement]:
     for (name, provider), track in parsed.tracks.items():
         if provider not in (OWN, OWN_PREFERRED):
             continue
-        compared = SERIES[name].euros_of or name
+        compared = SERIES[name].final_name
         by_provider = {SERIES[compared].ranking[rank]: rows for rank, rows in layers(history, compared).items()}
         theirs = {key: rows.newest() for key, rows in by_provider.items() if key not in (OWN, OWN_PREFERRED)}
         ours = _in_series_unit(history, name, track, HOUR)

@@ -141,7 +141,7 @@ def build(
         next_day=assembled.next_day,
         rejected=checked.rejected,
         target_gaps=assembled.target_gaps,
-        ever_fetched=any(entry.feed for entry in archive.entries),
+        ever_fetched=archive.has_fetched,
     )
 
 

@@ -93,8 +93,10 @@ def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:
 
 def has_slow_history_left(settings: Settings, scope: FetchScope) -> bool:
     """Whether an archive that was fetched into before still lacks so much that a slow host would hold a table up."""
+    if scope.quick:
+        return False
     archive = Archive(settings.data_dir)
-    if scope.quick or not any(entry.feed for entry in archive.entries):
+    if not archive.has_fetched:
         return False
     planner = _planner(archive, settings, replace(scope, unattended=True), timegrid.now(), archive.damaged())
     slow = [request for request in planner.first_round().requests if request.feed.host.slow and not request.upkeep]
@@ -108,8 +110,7 @@ def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: N
             f"{settings.data_dir} holds the synthetic sample, which real data must not meet. Use another --data-dir."
         )
     with closing(Client(settings)) as client, archive.writing(job):
-        has_fetched_before = any(entry.feed for entry in archive.entries)
-        scope = replace(scope, unattended=job == "refresh" and has_fetched_before)
+        scope = replace(scope, unattended=job == "refresh" and archive.has_fetched)
         now, damaged = timegrid.now(), archive.damaged()
         clock_warning = archive.clock_warning()  # it rests on the newest entries, which this run is about to follow
         planner = partial(_planner, archive, settings, scope, now, damaged)

@@ -26,7 +26,7 @@ def read_reply(feed: Feed, pages: Sequence[bytes], hints: Hints) -> Reading:
     given = [samples for samples in reading.samples if len(samples.start)]
     if not (given and hints.first and hints.last):
         return reading
-    names = {SERIES[samples.series].euros_of or samples.series for samples in given}
+    names = {SERIES[samples.series].final_name for samples in given}
     if names.isdisjoint(feed.series):
         raise ReadError(f"the reply holds {given[0].series}, not {feed.series[0]}.")
     days = np.concatenate([_days_of(samples) for samples in given])
