@@ -59,7 +59,7 @@ def test_the_tests_refuse_any_host_but_loopback():
 
 @pytest.mark.parametrize(
     ("arguments", "absent"),
-    [(["--help"], {"numpy", "rich"}), (["build"], {"pandas", "httpx"}), (["status"], {"pandas"})],
+    [(["--help"], {"numpy", "rich"}), (["build"], {"pandas", "httpx", "rich"}), (["status"], {"pandas", "rich"})],
 )
 def test_commands_import_no_more_than_they_need(demo_copy, arguments, absent):
     run = in_a_process(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})

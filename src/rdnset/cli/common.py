@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rdnset.cli.fitting import fitted
 from rdnset.errors import Exit, UsageError
 
 if TYPE_CHECKING:
@@ -101,7 +100,15 @@ def grid(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A table as text, with columns of numbers set to the right."""
     body = [["" if cell is None else _printable(str(cell)) for cell in row] for row in rows]
     is_numeric = [all(_NUMBER.fullmatch(row[number]) for row in body) for number in range(len(header))]
-    return "\n".join(fitted([header, *body], is_numeric, _terminal_width()))
+    if width := _terminal_width():
+        from rdnset.cli.fitting import fitted
+
+        return "\n".join(fitted(header, body, is_numeric, width))
+
+    # Nothing wraps in a file or a pipe, and cron is spared the import of rich.
+    widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
+    formats = [f"{'>' if numeric else '<'}{width}" for numeric, width in zip(is_numeric, widths, strict=True)]
+    return "\n".join("  ".join(map(format, row, formats)).rstrip() for row in (header, *body))
 
 
 def _terminal_width() -> int | None:

@@ -1,67 +1,82 @@
-"""A table's lines at a terminal's width. Names and dates are there to be copied, so no word is ever broken."""
+"""A table at a terminal's width, drawn by rich.
 
-import textwrap
+Names and dates are there to be copied, so no word may be broken. Left to itself, rich narrows all wide columns alike
+and cuts through words. So the widths are chosen here.
+"""
+
+import io
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 
-_SPACE = "  "  # between columns
-Cells = Sequence[Sequence[str]]
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text  # unlike a str, it is never read as markup
 
-
-def fitted(rows: Cells, is_numeric: Sequence[bool], width: int | None) -> Iterator[str]:
-    """The first row is the header. With no `width`, nothing is wrapped."""
-    widths = _widths(rows, is_numeric, width)
-    for row in rows:
-        cells = [_wrapped(cell, room) for cell, room in zip(row, widths, strict=True)]
-        for pieces in zip_longest(*cells, fillvalue=""):
-            yield _line(pieces, widths, is_numeric, width)
+_GAP = 2  # between columns
+Row = Sequence[str]
 
 
-def _widths(rows: Cells, is_numeric: Sequence[bool], width: int | None) -> list[int]:
-    """Columns of several words give way first. If that is not enough, the longest names run into the next column."""
-    columns = list(zip(*rows, strict=True))
-    widths = [max(map(len, column)) for column in columns]
-    if width is None:
-        return widths
-    headings, words = [], []
-    for (heading, *cells), numeric in zip(columns, is_numeric, strict=True):
-        longest_number = max(map(len, cells), default=0) if numeric else 0  # with its unit, like 99.9 %
-        headings.append(max(longest_number, _longest_word([heading]), 1))
-        words.append(max(headings[-1], _longest_word(cells)))
-
-    room = width - len(_SPACE) * (len(widths) - 1)
-    _narrow(widths, words, room)
-    _narrow(widths, [*headings[:-1], words[-1]], room)  # the last column has none to run into
-    return widths
+def fitted(header: Row, body: Sequence[Row], is_numeric: Sequence[bool], width: int) -> Iterator[str]:
+    room = width - _GAP * (len(header) - 1)
+    rows = [header, *body]
+    least_by_row = [[_longest_word(heading) for heading in header], *(_least_widths(row, is_numeric) for row in body)]
+    for start, stop in _blocks(least_by_row, room):
+        widths = _widest([[cell_len(cell) for cell in row] for row in rows[start:stop]])
+        narrowed = _narrowed(widths, _widest(least_by_row[start:stop]), room)
+        yield from _drawn(rows[start:stop], is_numeric, narrowed)
 
 
-def _narrow(widths: list[int], least: Sequence[int], room: int) -> None:
-    while sum(widths) > room:
-        can_give = [number for number, width in enumerate(widths) if width > least[number]]
+def _least_widths(row: Row, is_numeric: Sequence[bool]) -> list[int]:
+    """A number stays on one line with its unit, like 99.9 %."""
+    return [cell_len(cell) if numeric else _longest_word(cell) for cell, numeric in zip(row, is_numeric, strict=True)]
+
+
+def _longest_word(cell: str) -> int:
+    return max(map(cell_len, cell.split()), default=0)
+
+
+def _widest(widths_by_row: Sequence[Sequence[int]]) -> list[int]:
+    return [max(1, *column) for column in zip(*widths_by_row, strict=True)]
+
+
+def _blocks(least_by_row: Sequence[Sequence[int]], room: int) -> Iterator[tuple[int, int]]:
+    """Ranges of rows that share their columns' widths.
+
+    That is the whole table, unless long words of different rows cannot stand in one grid. A row that is too wide even
+    alone gains nothing from a block of its own, and runs over the edge.
+    """
+    start = 0
+    needed = [0] * len(least_by_row[0])
+    for number, least in enumerate(least_by_row):
+        if sum(least) > room:
+            continue
+        needed = _widest([needed, least])
+        if sum(needed) > room and number > start:
+            yield start, number
+            start, needed = number, list(least)
+    yield start, len(least_by_row)
+
+
+def _narrowed(widths: Sequence[int], least: Sequence[int], room: int) -> list[int]:
+    """The widest column that can still wrap gives way first."""
+    narrowed = list(widths)
+    while sum(narrowed) > room:
+        can_give = [number for number, width in enumerate(narrowed) if width > least[number]]
         if not can_give:
-            return
-        widths[max(can_give, key=widths.__getitem__)] -= 1
+            break
+        narrowed[max(can_give, key=narrowed.__getitem__)] -= 1
+    return narrowed
 
 
-def _longest_word(cells: Sequence[str]) -> int:
-    return max((len(word) for cell in cells for word in cell.split()), default=0)
+def _drawn(rows: Sequence[Row], is_numeric: Sequence[bool], widths: Sequence[int]) -> list[str]:
+    table = Table(box=None, show_header=False, pad_edge=False)
+    for numeric, width in zip(is_numeric, widths, strict=True):
+        table.add_column(justify="right" if numeric else "left", width=width)
+    for row in rows:
+        table.add_row(*map(Text, row))
 
-
-def _wrapped(cell: str, width: int) -> list[str]:
-    if len(cell) <= width:
-        return [cell]
-    return textwrap.wrap(cell, width, break_long_words=False, break_on_hyphens=False)
-
-
-def _line(pieces: Sequence[str], widths: Sequence[int], is_numeric: Sequence[bool], width: int | None) -> str:
-    """Each piece stands in its column, unless a long one pushes it right or needs room to its left."""
-    line, column_start = "", 0
-    for number, piece in enumerate(pieces):
-        if piece:
-            start = column_start + widths[number] - len(piece) if is_numeric[number] else column_start
-            if width:
-                rest = _SPACE.join(filter(None, pieces[number:]))
-                start = min(start, width - len(rest))
-            line = (line + _SPACE if line else "").ljust(start) + piece
-        column_start += widths[number] + len(_SPACE)
-    return line.rstrip()
+    drawn = io.StringIO()
+    whole_width = sum(widths) + _GAP * len(widths)
+    # With both sizes given, rich does not assume 80 columns on a terminal that calls itself dumb.
+    Console(file=drawn, width=whole_width, height=len(rows), color_system=None).print(table)
+    return [line.rstrip() for line in drawn.getvalue().splitlines()]
