@@ -34,15 +34,17 @@ def doctor(
     finish(as_json, diagnosis.to_json(), _report(diagnosis), Exit.DONE if diagnosis.is_healthy else Exit.PARTIAL)
 
 
-def _row(probe: "Probe") -> tuple[object, ...]:
+def _result(probe: "Probe") -> str:
     if probe.is_off:
-        return probe.feed, probe.host, "off", "", ""
-    answered, parsed = ("yes" if is_good else "NO" for is_good in (probe.answered, probe.parsed))
-    return probe.feed, probe.host, answered, parsed, probe.first_day
+        return "off"
+    if not probe.answered:
+        return "NO REPLY"
+    return "ok" if probe.parsed else "BAD REPLY"
 
 
 def _report(diagnosis: "Diagnosis") -> list[str]:
-    table = grid(("feed", "host", "answered", "parsed", "back to"), map(_row, diagnosis.probes))
+    rows = [(probe.feed, probe.host, _result(probe), probe.first_day) for probe in diagnosis.probes]
+    table = grid(("feed", "host", "result", "back to"), rows)
     feeds_by_problem: dict[tuple[str, str], list[str]] = {}
     for probe in diagnosis.probes:
         if probe.problem:
