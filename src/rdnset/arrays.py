@@ -43,9 +43,19 @@ def joined_runs(mask: Mask, join: int) -> list[tuple[int, int]]:
 
 def starts_of_groups(*keys: NDArray[Any]) -> Mask:
     """True where any of the sorted keys differs from the row before."""
-    new = np.ones(len(keys[0]), bool)
-    new[1:] = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
+    new = np.zeros(len(keys[0]), bool)
+    new[:1] = True
+    for key in keys:
+        new[1:] |= key[1:] != key[:-1]
     return new
+
+
+def distinct_in_runs(values: NDArray[Any]) -> tuple[NDArray[Any], Rows]:
+    """As `np.unique` with `return_inverse`, but quick where equal values follow each other, as a table's days do."""
+    first_of_run = rows_where(starts_of_groups(values))
+    distinct, index_of_run = np.unique(values[first_of_run], return_inverse=True)
+    index: NDArray[Any] = np.repeat(index_of_run, np.diff(first_of_run, append=len(values)))
+    return distinct, index
 
 
 def rows_where(mask: Mask) -> Rows:

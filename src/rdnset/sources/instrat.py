@@ -42,7 +42,7 @@ _FUELS = {
 
 def _labels(table: Table, when: int, hints: Hints) -> tuple[WallMinutes, Floats]:
     """Warsaw times, and their offset where that is known. The API's Z is false; in a table it may be either."""
-    wall, offset = table.wall_minutes(when), table.stamps(when)[1]
+    wall, offset = table.warsaw_stamps(when)
     if (offset == 0).any() and not table.as_sent and hints.timezone != "Europe/Warsaw":
         if hints.timezone != "UTC":
             step = "Settle it with --timezone Europe/Warsaw, or --timezone UTC if you converted the times."

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Mask
+from rdnset.arrays import Mask, rows_where
 from rdnset.catalog.series import SERIES
 from rdnset.sources.reading import Reading, Samples
 from rdnset.tabular.table import Table, day_on_clock
@@ -39,15 +39,27 @@ def _days_of(start: UtcMinutes) -> Days:
     return timegrid.day_of(timegrid.hour_of(start))
 
 
+def _change_days(start: UtcMinutes) -> tuple[Days, Mask]:
+    """Each row's day, and whether the clocks changed on it.
+
+    The hour after autumn's long day counts with it, since that is where its 25th hour goes astray.
+    """
+    an_hour_before = _days_of(start - HOUR)
+    days = np.where(timegrid.hours_in(an_hour_before) == 25, an_hour_before, _days_of(start))
+    return days, np.asarray(timegrid.hours_in(days) != 24)
+
+
 def _contested_days(all_samples: list[Samples]) -> dict[int, int]:
     """For each such day, the first row that contradicts an earlier one."""
     first_value: defaultdict[str, dict[tuple[int, ...], float]] = defaultdict(dict)
     contested: dict[int, int] = {}
+    starts = {id(samples.start): samples.start for samples in all_samples}  # a table's columns share one array
+    change_days = {key: _change_days(start) for key, start in starts.items()}
     for samples in all_samples:
-        # The hour after autumn's long day counts with it, since that is where its 25th hour goes astray.
-        an_hour_before = _days_of(samples.start - HOUR)
-        days = np.where(timegrid.hours_in(an_hour_before) == 25, an_hour_before, _days_of(samples.start))
-        judged = (timegrid.hours_in(days) != 24) & ~np.isnan(samples.raw)
+        days, is_change_day = change_days[id(samples.start)]
+        judged = rows_where(is_change_day & ~np.isnan(samples.raw))
+        if not len(judged):
+            continue
         fields = (days, samples.row, samples.raw, samples.start, samples.minutes, samples.part)
         rows = zip(*(np.broadcast_to(field, len(days))[judged].tolist() for field in fields), strict=True)
         for day, row, value, *term in rows:

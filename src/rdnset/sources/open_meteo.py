@@ -147,9 +147,10 @@ def _places_above(table: Table) -> list[dict[str, str]]:
 
 def _csv(table: Table, when: int, hints: Hints) -> Reading:
     is_daily_variable = any(re.search("max|min(?!ute)|mean|sum", key_of(name)) for name in table.names)
-    wall, _ = table.stamps(when)
-    if is_daily_variable and (np.diff(np.unique(wall)) >= WHOLE_DAY - HOUR).all():
-        raise coarser("daily", "hourly", "its weather values")
+    if is_daily_variable:
+        wall, _ = table.stamps(when)
+        if (np.diff(np.unique(wall)) >= WHOLE_DAY - HOUR).all():
+            raise coarser("daily", "hourly", "its weather values")
     reading, places, location = Reading(), _places_above(table), table.find("locationid")
     if location is not None:
         known = np.zeros(len(table), bool)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdnset import timegrid
-from rdnset.arrays import Codes, Counts, Mask, Rows, rows_where
+from rdnset.arrays import Codes, Counts, Mask, Rows, distinct_in_runs, rows_where
 from rdnset.catalog.corrections import PLACED_BY_ORDER
 from rdnset.catalog.marks import MARKS_DTYPE
 from rdnset.sources import day_order, long_day, zone_clock
@@ -132,7 +132,7 @@ def locate(
     labels = replace(labels, day=labels.day - overflows, minute=labels.minute + MINUTES_A_DAY * overflows)
     codes = np.asarray(labels.minute + labels.second_pass)
     group = np.zeros(len(table), np.int64) if groups is None else np.asarray(groups)
-    days, day_index = np.unique(labels.day, return_inverse=True)
+    days, day_index = distinct_in_runs(labels.day)
     offsets = [zone_clock.offsets(day, zone) for day in days.tolist()]
     offset_at_start, offset_at_end = np.array(offsets, int).reshape(-1, 2).T
 
@@ -215,7 +215,7 @@ def _days_with_repeats(day_index: Counts, codes: Counts, group: Counts) -> Count
     if (np.diff(times) > 0).all():
         return np.zeros(0, np.int64)
     distinct_groups, group_index = np.unique(group, return_inverse=True)
-    keys = np.sort(times * len(distinct_groups) + group_index)
+    keys = np.sort(times * len(distinct_groups) + group_index, kind="stable")  # quick on rows nearly in order
     repeated = keys[1:][np.diff(keys) == 0]
     return np.asarray(repeated // len(distinct_groups) // _LABELS_A_DAY).clip(0, day_index.max())
 

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Codes, Floats, Marks, Mask, previous_true, starts_of_groups
+from rdnset.arrays import Codes, Floats, Marks, Mask, distinct_in_runs, previous_true, starts_of_groups
 from rdnset.catalog.marks import POSITIVE_EXPORT
 from rdnset.sources.reading import Reading, Samples, part_of, parts_of
 from rdnset.tabular.table import Table
@@ -100,7 +100,8 @@ def whole_sums(
     A sum over units that was cut off looks like any other number. Units do come and go, so at midnight, where whole
     files begin and end, a quarter of them must be lacking.
     """
-    distinct, counts = np.unique(start, return_counts=True)
+    distinct, index = distinct_in_runs(start)
+    counts = np.bincount(index)
     if len(distinct) < 2:
         return start
     keep = np.ones(len(start), bool)

@@ -108,8 +108,10 @@ def _coarse_spacing(name: str, starts: Counts, step: int, *, is_own: bool) -> st
 
 def _other_regular_spacing(gaps: Counts, finest_allowed: int) -> str | None:
     """One that has no name, such as ten days."""
+    if len(gaps) < _LONG_RUN or gaps.max() > 2 * gaps.min():
+        return None
     usual = float(np.median(gaps))
-    is_regular = len(gaps) >= _LONG_RUN and (np.abs(gaps - usual) <= _SLACK * usual).all()
+    is_regular = (np.abs(gaps - usual) <= _SLACK * usual).all()
     if not (is_regular and max(finest_allowed, HOUR) < usual < _SPACINGS["quarterly"][0]):
         return None
     days = round(usual / WHOLE_DAY)

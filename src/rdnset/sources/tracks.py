@@ -89,7 +89,7 @@ def to_tracks(reading: Reading) -> Parsed:
         intervals = replace(intervals, value=value, marks=intervals.marks | marks)
         if len((track := _one_per_slot(intervals, notes)).slot):
             tracks[key] = track
-        if len((track := _true_quarters(series, intervals)).slot):
+        if QUARTER in intervals.minutes and len((track := _true_quarters(series, intervals)).slot):
             quarters[key] = track
     _mark_placeholders(tracks, HOUR)
     _mark_placeholders(quarters, QUARTER)
@@ -134,26 +134,19 @@ def _one_per_interval(group: list[Samples], warnings: list[str]) -> _Intervals:
         return np.concatenate([np.broadcast_to(getattr(samples, name), samples.start.shape) for samples in group])
 
     rows = _Intervals(joined("start"), joined("minutes"), joined("value"), joined("marks").astype(MARKS_DTYPE))
-    part, file_row = joined("part"), joined("row")
     is_misaligned = rows.start % rows.minutes != 0
     if is_misaligned.any():
-        row = file_row[is_misaligned][0]
+        row = joined("row")[is_misaligned][0]
         raise ReadError(f"row {row}: its time is not the start of an hour or a quarter. Check the labels.")
-    order = np.lexsort((part, rows.minutes, rows.start))
-    rows, part, file_row = rows[order], part[order], file_row[order]
+    if (rows.start[1:] > rows.start[:-1]).all():
+        return rows  # as in most files, there is nothing to sort or combine
 
-    first_of_part = rows_where(starts_of_groups(rows.start, rows.minutes, part))
-    lowest = np.fmin.reduceat(rows.value, first_of_part)
-    highest = np.fmax.reduceat(rows.value, first_of_part)
-    is_contested = lowest < highest
-    if is_contested.any():
-        clash = first_of_part[is_contested][0]
-        warnings.append(
-            f"rows {file_row[clash]} and {file_row[clash + 1]} give different values of {group[0].series} for "
-            f"{timegrid.show_minute(rows.start[clash])}; "
-            f"{counted(int(is_contested.sum()), 'such time was', 'such times were')} left out"
-        )
-    parts = rows.grouped(first_of_part, np.where(is_contested, np.nan, lowest))
+    part = joined("part")
+    order = np.lexsort((part, rows.minutes, rows.start))
+    parts = rows[order]
+    is_new_part = starts_of_groups(parts.start, parts.minutes, part[order])
+    if not is_new_part.all():
+        parts = _without_repeats(parts, rows_where(is_new_part), joined("row")[order], group[0].series, warnings)
 
     first_of_interval = rows_where(starts_of_groups(parts.start, parts.minutes))
     total = np.add.reduceat(parts.value, first_of_interval)
@@ -162,9 +155,28 @@ def _one_per_interval(group: list[Samples], warnings: list[str]) -> _Intervals:
     return parts.grouped(first_of_interval, total)
 
 
+def _without_repeats(
+    rows: _Intervals, first_of_part: Rows, file_row: Rows, series: str, warnings: list[str]
+) -> _Intervals:
+    """A part that is given twice counts once, and has no value if the two differ."""
+    lowest = np.fmin.reduceat(rows.value, first_of_part)
+    highest = np.fmax.reduceat(rows.value, first_of_part)
+    is_contested = lowest < highest
+    if is_contested.any():
+        clash = first_of_part[is_contested][0]
+        warnings.append(
+            f"rows {file_row[clash]} and {file_row[clash + 1]} give different values of {series} for "
+            f"{timegrid.show_minute(rows.start[clash])}; "
+            f"{counted(int(is_contested.sum()), 'such time was', 'such times were')} left out"
+        )
+    return rows.grouped(first_of_part, np.where(is_contested, np.nan, lowest))
+
+
 def _one_per_slot(intervals: _Intervals, notes: list[str]) -> Track:
     """An hour is the provider's own hourly value, else the mean of all four quarters."""
     step = WHOLE_DAY if (intervals.minutes == WHOLE_DAY).any() else HOUR
+    if (intervals.minutes == step).all():
+        return _track(np.asarray(intervals.start // step), intervals.value, intervals.marks)
     is_quarter = intervals.minutes == QUARTER
     as_given = intervals[~is_quarter]
     candidates = [as_given]

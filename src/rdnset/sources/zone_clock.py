@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from rdnset import timegrid
-from rdnset.arrays import Counts, Mask
+from rdnset.arrays import Counts, Mask, distinct_in_runs
 from rdnset.sources.day_order import Day
 from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER
 from rdnset.timetypes import Days, WallMinutes
@@ -16,7 +16,7 @@ _MINUTE = timedelta(minutes=1)
 
 def gains(days: Days, zone: tzinfo) -> Counts:
     """The minutes that a clock change adds to each day: negative in spring, and 0 on most days."""
-    distinct, index = np.unique(days, return_inverse=True)
+    distinct, index = distinct_in_runs(days)
     offset_at_start, offset_at_end = np.array([offsets(day, zone) for day in distinct.tolist()], int).reshape(-1, 2).T
     return np.asarray((offset_at_start - offset_at_end)[index])
 

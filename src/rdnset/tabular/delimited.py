@@ -19,6 +19,7 @@ SEPARATORS = ";,\t|"
 _WRAPPED_ROW = re.compile(r'^"((?:[^"\n]|"")*+)"[;,\t]*$', re.MULTILINE)
 _QUOTED_CELL = re.compile(r'(?<![^;,\t|\n])"(?:[^"]|"")*+"')
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 50, 20_000
+_BLOCK_BYTES = 8 * limits.MEGABYTE  # most files fit in one, so their columns need no joining
 
 
 class RaggedError(ReadError):
@@ -58,7 +59,8 @@ def _has_wrapped_rows_among_plain(text: str) -> bool:
     separator = max(SEPARATORS, key=header.count)
     if '"' in header or separator not in header:
         return False
-    first_wrapped = _WRAPPED_ROW.search(text) if '\n"' in text else None
+    has_quoted_start = '"' in text and '\n"' in text  # the search for one character is far quicker
+    first_wrapped = _WRAPPED_ROW.search(text) if has_quoted_start else None
     return first_wrapped is not None and first_wrapped[1].count(separator) == header.count(separator)
 
 
@@ -97,15 +99,15 @@ def _regular(text: str, separator: str, width: int, row_count: int) -> list[pa.A
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(text.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
     if len(table) != row_count:
         return None  # a quote was left open
-    return [column.combine_chunks() for column in table.columns]
+    return [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
 
 
 def _refuse_overflow(columns: list[pa.Array], named: int, skip: int) -> None:

@@ -41,14 +41,15 @@ class Table(NamedColumns):
     as_sent: bool = False  # no spreadsheet has been at it, so the provider's own decimal mark holds
     open_end: tuple[int, int] = (0, 0)  # the row and column of a last cell that no line end follows
     first_day: date = limits.FIRST_DAY  # earlier times are refused
+    _spelt: dict[int, tuple[pa.Array, Spellings]] = field(default_factory=dict)
 
     def numbers(self, column: int, usual_mark: str = "point") -> Floats:
         """A column's numbers, NaN where it says that one is missing. `usual_mark` is the provider's decimal mark."""
         if not pa.types.is_string(self.columns[column].type):
             values: Floats = self.columns[column].cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         else:
-            index, texts = self._distinct(column)
-            cells = spellings(texts)
+            index, _ = self._distinct(column)
+            cells = self._spellings(column)
             self._refuse_unreadable(cells.unreadable[index], column)
             mark = self._decimal_mark(column, cells, index, usual_mark) if cells.ambiguous.any() else usual_mark
             values = cells.values(mark)[index]
@@ -56,6 +57,13 @@ class Table(NamedColumns):
                 self._doubt_last(values, column)
         self.refuse(np.abs(values) > 1e15, column, "is too large for any measurement")
         return values
+
+    def _spellings(self, column: int) -> Spellings:
+        """Of the column's distinct texts. They are read once, though each other column may ask for their marks."""
+        _, texts = self._distinct(column)
+        if column not in self._spelt or self._spelt[column][0] is not texts:
+            self._spelt[column] = texts, spellings(texts)
+        return self._spelt[column][1]
 
     def strip_unit(self, column: int, forms: Sequence[str]) -> None:
         """Remove a unit that stands before or after the numbers of a column, as in 412,50 zł."""
@@ -84,11 +92,12 @@ class Table(NamedColumns):
 
     def are_empty(self, rows: Rows, columns: Sequence[int]) -> Mask:
         """Which of these rows have nothing but blanks and zeros as numbers in those columns."""
-        empty = np.ones(len(rows), bool)
-        for column in columns:
-            texts = self.columns[column].take(rows).cast(pa.string()).fill_null("")
-            empty &= np.nan_to_num(spellings(pc.ascii_trim(texts, ' \t"')).values("point")) == 0
-        return empty
+        if not len(columns):
+            return np.ones(len(rows), bool)
+        texts = pa.concat_arrays([self.columns[column].take(rows).cast(pa.string()) for column in columns])
+        numbers = spellings(pc.ascii_trim(texts.fill_null(""), ' \t"')).values("point")
+        is_empty = np.nan_to_num(numbers).reshape(len(columns), len(rows)) == 0
+        return np.asarray(is_empty.all(axis=0))
 
     def _doubt_last(self, values: Floats, column: int) -> None:
         """A file that stops without a line end may have been cut inside its last number, and 7 would pass for 77.24."""
@@ -124,7 +133,7 @@ class Table(NamedColumns):
     def _marks_of_other_columns(self, column: int, hinted: set[str]) -> set[str]:
         """Those that they prove, with those that this column hints at. Their own hints count if there is no other."""
         others = [other for other in range(len(self.columns)) if other != column and other not in self._not_numbers]
-        read = [spellings(self._distinct(other)[1]) for other in others]
+        read = [self._spellings(other) for other in others]
         marks = hinted.union(*(cells.marks for cells in read))
         return marks or marks.union(*(cells.hinted_marks for cells in read))
 
@@ -170,7 +179,10 @@ class Table(NamedColumns):
         return minutes, read.offset[index]
 
     def wall_minutes(self, column: int) -> WallMinutes:
-        """Warsaw times as written. Providers put a false Z on these, but any other offset must be Warsaw's."""
+        return self.warsaw_stamps(column)[0]
+
+    def warsaw_stamps(self, column: int) -> tuple[WallMinutes, Floats]:
+        """As `stamps`, for Warsaw times. Providers put a false Z on these, but any other offset must be Warsaw's."""
         minutes, offset = self.stamps(column)
         self.refuse_far(minutes, column)
         has_offset = np.nan_to_num(offset) != 0
@@ -178,7 +190,7 @@ class Table(NamedColumns):
             claimed = minutes - offset
             fits = (timegrid.from_wall(minutes) == claimed) | (timegrid.from_wall(minutes, True) == claimed)
             self.refuse(has_offset & ~fits, column, "is not in Warsaw time", "Use the provider's own labels.")
-        return minutes
+        return minutes, offset
 
     def utc_minutes(self, column: int) -> UtcMinutes:
         minutes, offset = self.stamps(column)
