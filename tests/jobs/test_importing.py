@@ -1,4 +1,5 @@
 import gzip
+import hashlib
 import io
 import os
 import shutil
@@ -34,6 +35,19 @@ def zipped(members):
 
 def brent():
     return rdnset("explain", "brent_price", "2021-02-15T12:00", "--json").json["terms"][0]["value"]
+
+
+@pytest.mark.parametrize("joined", [False, True])
+def test_a_gzipped_file_is_archived_whole_and_can_be_read_again(joined):
+    content = (BRENT.format(60) + "\n" * 500).encode()
+    packed = gzip.compress(content[:10]) + gzip.compress(content[10:]) if joined else gzip.compress(content)
+    Path("a.gz").write_bytes(packed)
+    rdnset("import", "a.gz")
+    (raw,) = Path("rdnset-data/archive/raw").rglob("*.gz")
+    assert (raw.stem, gzip.decompress(raw.read_bytes())) == (hashlib.sha256(content).hexdigest(), content)
+    assert (raw.read_bytes() == packed) == (not joined)
+    shutil.rmtree("rdnset-data/cache")
+    assert brent() == 60
 
 
 def test_a_second_import_changes_nothing_under_any_name():

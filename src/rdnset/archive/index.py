@@ -8,8 +8,8 @@ import json
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -20,6 +20,7 @@ from rdnset.files import replacing, write_whole
 
 Kind = Literal["import", "reply", "unreadable", "empty", "doubtful", "withdrawal"]
 _SCHEMA = "CREATE TABLE entries (id INTEGER PRIMARY KEY, time, kind, provider, origin, sha256, receipt)"
+_BATCH_SIZE = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +72,8 @@ class Index:
         if len(sound_lines) < len(self.entries):
             self.damaged.append(receipts)
         self._in_step = rows is not None and rows == lines[:-1] and not lines[-1] and len(rows) == len(self.entries)
+        self._batch_size = 1
+        self._only_in_receipts: list[Entry] = []
 
     def _read_database(self) -> list[bytes] | None:
         if not self.database.exists():
@@ -101,7 +104,24 @@ class Index:
             file.flush()
             os.fsync(file.fileno())
         self.entries = [*self.entries, *entries]
-        self._insert(self.database, entries)
+        self._only_in_receipts += entries
+        if len(self._only_in_receipts) >= self._batch_size:
+            self._catch_up()
+
+    @contextmanager
+    def in_batches(self) -> Iterator[None]:
+        """Let the database lag behind the receipts, since each commit is slow. After a kill, `heal` catches it up."""
+        self._batch_size = _BATCH_SIZE
+        try:
+            yield
+        finally:
+            self._batch_size = 1
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        entries, self._only_in_receipts = self._only_in_receipts, []
+        if entries:
+            self._insert(self.database, entries)
 
     def _insert(self, path: Path, entries: list[Entry], preamble: str = "") -> None:
         rows = [

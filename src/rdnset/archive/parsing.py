@@ -15,11 +15,15 @@ def hints_of(entry: Entry) -> Hints:
 
 
 def read(entry: Entry, pages: Sequence[bytes], *, mends: bool = True) -> Reading:
-    from rdnset.sources import feeds, formats  # a build from a warm cache never needs the parsers
-
+    """The parsers are imported only here, since a build from a warm cache never needs them."""
     hints = replace(hints_of(entry), mends=mends)
     if not entry.feed:
+        from rdnset.sources import formats
+
         return formats.read_file(pages[0], hints)
+
+    from rdnset.sources import feeds
+
     if entry.feed not in feeds.FEEDS:
         raise ReadError(f"it came from the feed {entry.feed}, which this rdnset does not know. Upgrade rdnset.")
     return feeds.read_reply(feeds.FEEDS[entry.feed], pages, hints)

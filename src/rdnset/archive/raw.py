@@ -29,14 +29,16 @@ class RawStore:
     def path(self, digest: str) -> Path:
         return self.folder / digest[:2] / f"{digest}.gz"
 
-    def put(self, content: bytes, *, quickly: bool = False) -> str:
+    def put(self, content: bytes, *, quickly: bool = False, gzipped: bytes = b"") -> str:
         """Keep a body. One that is already there takes no new space; a damaged copy of it is replaced.
 
         `quickly` packs it less tightly, which suits imports: they are few, and someone is waiting for them.
+        `gzipped` is the same body where it came packed already.
         """
         digest = digest_of(content)
         if not self.is_whole(digest):
-            write_whole(self.path(digest), gzip.compress(content, compresslevel=1 if quickly else 6, mtime=0))
+            packed = gzipped or gzip.compress(content, compresslevel=1 if quickly else 6, mtime=0)
+            write_whole(self.path(digest), packed)
         self._just_put.add(digest)
         return digest
 

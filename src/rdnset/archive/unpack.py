@@ -30,6 +30,7 @@ class Found:
     error: str = ""
     is_clutter: bool = False  # left by an operating system or by Excel
     path: str = ""  # of the file on disk that is or holds it
+    gzipped: bytes = b""  # the content as it came, where that was one plain gzip stream
 
 
 @dataclass
@@ -126,7 +127,9 @@ def _gunzipped(found: Found, left: _Allowance) -> Iterator[Found]:
         left.bytes -= limits.FILE_BYTES
         raise
     _spend(left, len(content), 0)
-    yield Found(found.place, found.name, content)
+    stated_size = int.from_bytes(found.content[-4:], "little")  # of the last stream, if several are joined
+    is_plain = stated_size == len(content) and len(found.content) < len(content)
+    yield Found(found.place, found.name, content, gzipped=found.content if is_plain else b"")
 
 
 def _unzipped(found: Found, left: _Allowance) -> Iterator[Found]:

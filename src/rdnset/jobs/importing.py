@@ -20,7 +20,7 @@ from rdnset.checks.sources import clashes_with_earlier
 from rdnset.errors import RdnsetError, ReadError, UsageError
 from rdnset.jobs.agreement import Agreement, agreements
 from rdnset.jobs.contents import Contents, contents_of, values_set_aside
-from rdnset.jobs.workers import WORKERS, start_workers
+from rdnset.jobs.workers import start_workers
 from rdnset.settings import Settings
 from rdnset.sources.tracks import Parsed, to_tracks
 from rdnset.sources.unknown import UnknownTableError
@@ -28,6 +28,7 @@ from rdnset.wording import some
 
 SYNTHETIC_PREFIX = "synthetic-"
 _MANY_FILES = 8
+_MOST_WAITING = 24  # files that are read but not yet stored
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def import_files(
     results: list[FileResult] = []
     own_tables: dict[int, Parsed] = {}
     workers = start_workers(many_files=unpack.are_many(paths, _MANY_FILES))
-    with workers, nullcontext() if dry_run else archive.writing("import"):
+    with workers, nullcontext() if dry_run else archive.writing("import"), archive.index.in_batches():
         known_through = archive.entries[-1].id if archive.entries else 0
         keeper = _Keeper(archive, dry_run=dry_run)
         workers_cache = ParseCache(archive.parsed.folder)  # it is sent with each file, so it must hold nothing
@@ -111,7 +112,7 @@ def _read_ahead(
     try:
         for found in files:
             waiting.append((found, workers.submit(_read, cache, found, options)))
-            while len(waiting) > 8 * WORKERS or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
+            while len(waiting) > _MOST_WAITING or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
                 oldest, outcome = waiting.popleft()
                 yield oldest, outcome.result()
         yield from ((found, outcome.result()) for found, outcome in waiting)
@@ -179,7 +180,7 @@ class _Keeper:
             return FileResult(found.place, "failed", error=error)
 
         if not self.dry_run:
-            self.archive.raw.put(found.content, quickly=True)  # also mends a damaged copy
+            self.archive.raw.put(found.content, quickly=True, gzipped=found.gzipped)  # also mends a damaged copy
         twins = self.imports[entry.parts]
         # With an option, the user is correcting an earlier reading of this file.
         misread = [twin for twin in twins if twin.origin == entry.origin and entry.options]

@@ -11,9 +11,10 @@ import signal
 import sys
 import threading
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from importlib import import_module
 from importlib.abc import MetaPathFinder
 
-WORKERS = 3  # one more than the cores, since each waits while its file and its result pass through a pipe
+WORKERS = 2  # with the parent, which stores what they have parsed, they keep two cores busy
 
 
 def start_workers(*, many_files: bool) -> Executor:
@@ -22,6 +23,7 @@ def start_workers(*, many_files: bool) -> Executor:
     can_fork = sys.platform == "linux" and not has_threads
     if not (many_files and can_fork and len(os.sched_getaffinity(0)) > 1):
         return ThreadPoolExecutor(WORKERS)
+    import_module("rdnset.sources.formats")  # once here, not once in each process
     try:
         pool = ProcessPoolExecutor(WORKERS, multiprocessing.get_context("fork"), initializer=_set_up)
         pool.submit(int).result()  # the first task starts them all
