@@ -1,8 +1,10 @@
+import json
 import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from rdnset.study.models.registry import GROUPS, MODELS
@@ -79,6 +81,15 @@ def test_a_backtest_is_saved_with_its_marks(demo, folder, name, read):
     )
     assert (saved["q02_5"] < saved["q90"]).all()
     assert set(saved[["hindsight", "synthetic", "late_forecasts"]].itertuples(index=False)) == {(True, True, False)}
+
+
+def test_a_backtest_keeps_the_columns_and_the_footer_of_format_1(folder):
+    rdnset("evaluate", "--models", "naive-day", "--quantiles", *SPLIT, *folder, "--forecasts", "new.parquet")
+    old, new = pq.read_schema(Path(__file__).parent / "backtest-v1-synthetic.parquet"), pq.read_schema("new.parquet")
+    assert set(old) <= set(new)
+    old_footer, new_footer = (json.loads(schema.metadata[b"rdnset.backtest"]) for schema in (old, new))
+    assert old_footer["backtest_format"] == 1
+    assert old_footer["runs"][0].keys() <= new_footer["runs"][0].keys()
 
 
 def test_two_tables_are_set_side_by_side_with_the_marks_of_both(folder):
