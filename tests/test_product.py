@@ -18,6 +18,7 @@ FLOW = [
     "buffers",
     "wording",
     "files",
+    "outputs",
     "timegrid",
     "catalog",
     "rules",

@@ -12,6 +12,7 @@ import typer
 
 from rdnset.cli.common import grid, say
 from rdnset.errors import UsageError
+from rdnset.outputs import refuse_stored
 
 if TYPE_CHECKING:
     from rdnset.release.page import Section
@@ -49,17 +50,11 @@ def watch(model: str) -> Iterator[Callable[[float], None]]:
 
 
 def _check_output(option: str, path: Path) -> None:
-    from rdnset.release.reader import refuse_inside_release
-
     nearest_parent = next(folder for folder in path.absolute().parents if folder.exists()) if path.name else path
     if path.is_dir() or not nearest_parent.is_dir():
         like = _LIKE[option]
         raise UsageError(f"{option}: {path} is a folder, or lies inside a file. Name a file, like {like}.")
-    refuse_inside_release(path)
-    if path.exists():
-        from rdnset.study.forecast_store import refuse_stored_forecast
-
-        refuse_stored_forecast(path)
+    refuse_stored(path)
 
 
 def check_outputs(outputs: Mapping[str, Path | None], inputs: Iterable[Path | None] = ()) -> None:

@@ -19,6 +19,7 @@ from rdnset.fetcher.probing import Probe, Prober, usual_request
 from rdnset.fetcher.requester import Requester
 from rdnset.fetcher.transcript import Transcript
 from rdnset.fetcher.verdict import Verdict, verdict_on, ways_out
+from rdnset.outputs import refuse_stored
 from rdnset.settings import Settings
 from rdnset.sources.feed import Feed, Host
 from rdnset.sources.feeds import FEEDS
@@ -72,6 +73,8 @@ def _summary(probes: list[Probe]) -> dict[str, Any]:
 def examine(
     settings: Settings, save_to: Path | None = None, on_probe: Callable[[Probe], None] = lambda _: None
 ) -> Diagnosis:
+    if save_to:
+        refuse_stored(save_to)
     now, stop = timegrid.now(), threading.Event()
     transcript = Transcript(save_to, secrets=(settings.open_meteo_key, settings.entsoe_token)) if save_to else None
     hosts = dict.fromkeys(feed.host for feed in FEEDS.values())

@@ -10,7 +10,8 @@ import xlsxwriter
 from rdnset import timegrid
 from rdnset.errors import UsageError
 from rdnset.files import replacing
-from rdnset.release.reader import Release, refuse_inside_release
+from rdnset.outputs import refuse_stored
+from rdnset.release.reader import Release
 
 FORMATS = ("csv", "csv-pl", "xlsx")
 LOCAL_COLUMNS = ("local_time", "utc_offset")
@@ -24,7 +25,7 @@ _FORMULA = re.compile(r"^(?=[=+\-@\t\r])")
 
 def export(release: Release, frame: pd.DataFrame, table: str, path: Path, form: str, *, prepared: bool = False) -> None:
     """`frame` is the release's `table`, or was `prepared` from it: its inputs then have no unit."""
-    refuse_inside_release(path)
+    refuse_stored(path)
     if form == "xlsx" and len(frame) >= _SHEET_ROWS:
         raise UsageError(f"{table} has {len(frame):,} rows, more than a sheet holds. Give a later --start, or use CSV.")
     utc = frame["timestamp"].dt.tz_localize(None)

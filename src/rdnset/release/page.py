@@ -11,7 +11,7 @@ import plotly.io
 import plotly.offline
 
 from rdnset.files import write_whole
-from rdnset.release.reader import refuse_inside_release
+from rdnset.outputs import refuse_stored
 from rdnset.release.terms import GENERAL_NOTICE
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers
@@ -51,7 +51,7 @@ def write_page(
 
     `notice` says what may not be passed on.
     """
-    refuse_inside_release(path)
+    refuse_stored(path)
     source = files("rdnset.release").joinpath("page.html.j2").read_text("utf-8")
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
     charts = [_chart(section.figure) if section.figure else "" for section in sections]

@@ -9,11 +9,12 @@ from typing import Any, Protocol
 
 from rdnset.errors import RdnsetError, UsageError
 from rdnset.files import write_whole
+from rdnset.outputs import refuse_inside_release
 from rdnset.release import descriptor
 from rdnset.release.changes import changes_page
 from rdnset.release.diff import diff
 from rdnset.release.narrowing import narrowing
-from rdnset.release.reader import Release, refuse_inside_release
+from rdnset.release.reader import Release
 from rdnset.release.store import LATEST, VERSION_PATTERN
 
 _INSTALL = 'Install the extra `cloud`: pip install ".[cloud]" in the checkout.'

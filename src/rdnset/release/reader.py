@@ -28,11 +28,6 @@ class DamagedReleaseError(RdnsetError):
     """A file of a release is not what was written."""
 
 
-def refuse_inside_release(output: Path) -> None:
-    if all((output.absolute().parent / name).exists() for name in (descriptor.FILE_NAME, "full.parquet")):
-        raise UsageError(f"{output} lies inside a release, which is never changed. Write it elsewhere.")
-
-
 @dataclass(frozen=True)
 class Release:
     path: Path

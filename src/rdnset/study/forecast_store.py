@@ -6,7 +6,6 @@ so no new forecast can take an old one's name, and an edited file is noticed.
 
 import hashlib
 import json
-import re
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from pathlib import Path
@@ -15,14 +14,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rdnset.errors import RdnsetError, UsageError
+from rdnset.errors import RdnsetError
 from rdnset.files import write_whole
 from rdnset.study.forecast_file import parquet_bytes
 
 FORECAST_FORMAT = 1
 FOOTER_KEY = "rdnset.forecast"
 _HASH_LENGTH = 12
-_FILE_NAME = re.compile(rf"\d{{8}}T\d{{6}}Z-.+-[0-9a-f]{{{_HASH_LENGTH}}}\.parquet")
 
 
 @dataclass(frozen=True)
@@ -61,11 +59,6 @@ class StoredForecast:
 
 def _hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:_HASH_LENGTH]
-
-
-def refuse_stored_forecast(output: Path) -> None:
-    if _FILE_NAME.fullmatch(output.name):
-        raise UsageError(f"{output} is a stored forecast, which is never changed. Name another file.")
 
 
 def _read(path: Path) -> StoredForecast:
