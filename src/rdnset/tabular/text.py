@@ -32,7 +32,7 @@ def decode(content: bytes) -> str:
         if encoding:
             raise ReadError(f"its {encoding} text breaks off at byte {error.start}. Save it again.") from None
         text = _from_cp1250(content.removeprefix(codecs.BOM_UTF8))
-    if "\0" in text:
+    if b"\0" in content and "\0" in text:  # the search in bytes is far quicker
         raise ReadError("it holds binary data, not a table. Give a CSV file, a workbook, or a saved reply.")
     return text.lstrip("\ufeff")
 
