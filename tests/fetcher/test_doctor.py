@@ -51,13 +51,17 @@ def test_every_feed_is_listed_and_each_address_keeps_its_summary(web):
 def test_the_table_tells_the_results_apart_in_one_grid_of_80_columns(web, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     only("nbp", "fred", "tge")
-    web("api.nbp.pl", nbp)
+    web(
+        "api.nbp.pl",
+        lambda request: stopped_before("2025-06", request) if "/eur/" in request.url.path else nbp(request),
+    )
     web("fred", httpx.ConnectError("refused"))
     web("tge.pl", lambda request: HTML)
     header, *rows = rdnset("doctor", status=3).out.partition("\n\n")[0].splitlines()
     results = {row.split()[0]: row[header.index("result") : header.index("back to")].strip() for row in rows}
     assert set(results) == set(FEEDS)
-    assert [results[feed] for feed in ("nbp-usd", "fred", "tge", "eia")] == ["ok", "NO REPLY", "BAD REPLY", "off"]
+    expected = {"nbp-usd": "ok", "nbp-eur": "PROBLEM", "tge": "PROBLEM", "fred": "NO REPLY", "eia": "off"}
+    assert expected.items() <= results.items()
     assert max(map(len, rows)) <= 80
 
 

@@ -39,7 +39,7 @@ def _result(probe: "Probe") -> str:
         return "off"
     if not probe.answered:
         return "NO REPLY"
-    return "ok" if probe.parsed else "BAD REPLY"
+    return "PROBLEM" if probe.problem else "ok"
 
 
 def _report(diagnosis: "Diagnosis") -> list[str]:
