@@ -133,8 +133,7 @@ def locate(
     codes = np.asarray(labels.minute + labels.second_pass)
     group = np.zeros(len(table), np.int64) if groups is None else np.asarray(groups)
     days, day_index = distinct_in_runs(labels.day)
-    offsets = [zone_clock.offsets(day, zone) for day in days.tolist()]
-    offset_at_start, offset_at_end = np.array(offsets, int).reshape(-1, 2).T
+    offset_at_start, offset_at_end = zone_clock.offsets_of_each(days, zone)
 
     minute_of_start = labels.minute - step * convention.by_end
     start = labels.day * MINUTES_A_DAY + minute_of_start - offset_at_start[day_index]

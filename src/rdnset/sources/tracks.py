@@ -177,21 +177,19 @@ def _one_per_slot(intervals: _Intervals, notes: list[str]) -> Track:
     step = WHOLE_DAY if (intervals.minutes == WHOLE_DAY).any() else HOUR
     if (intervals.minutes == step).all():
         return _track(np.asarray(intervals.start // step), intervals.value, intervals.marks)
+
     is_quarter = intervals.minutes == QUARTER
-    as_given = intervals[~is_quarter]
-    candidates = [as_given]
-    if is_quarter.any():
-        quarters = intervals[is_quarter]
-        first_of_hour = rows_where(starts_of_groups(quarters.start // HOUR))
-        means = quarters.grouped(first_of_hour, np.add.reduceat(quarters.value, first_of_hour) / 4)
-        is_whole = np.diff(first_of_hour, append=len(quarters.start)) == 4
-        candidates.append(means[is_whole])
-        short_hours = np.setdiff1d(means.start[~is_whole] // HOUR, as_given.start // HOUR)
-        if len(short_hours):
-            notes.append(
-                f"{counted(len(short_hours), 'hour has', 'hours have')} fewer than four quarters and no hourly value, "
-                f"the first at {timegrid.show_minute(short_hours[0] * HOUR)}"
-            )
+    as_given, quarters = intervals[~is_quarter], intervals[is_quarter]
+    first_of_hour = rows_where(starts_of_groups(quarters.start // HOUR))
+    means = quarters.grouped(first_of_hour, np.add.reduceat(quarters.value, first_of_hour) / 4)
+    is_whole = np.diff(first_of_hour, append=len(quarters.start)) == 4
+    short_hours = np.setdiff1d(means.start[~is_whole] // HOUR, as_given.start // HOUR)
+    if len(short_hours):
+        notes.append(
+            f"{counted(len(short_hours), 'hour has', 'hours have')} fewer than four quarters and no hourly value, "
+            f"the first at {timegrid.show_minute(short_hours[0] * HOUR)}"
+        )
+    candidates = [as_given, means[is_whole]]
     slots, chosen = np.unique(np.concatenate([each.start // step for each in candidates]), return_index=True)
     value = np.concatenate([each.value for each in candidates])[chosen]
     marks = np.concatenate([each.marks for each in candidates])[chosen]

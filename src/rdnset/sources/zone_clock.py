@@ -17,7 +17,7 @@ _MINUTE = timedelta(minutes=1)
 def gains(days: Days, zone: tzinfo) -> Counts:
     """The minutes that a clock change adds to each day: negative in spring, and 0 on most days."""
     distinct, index = distinct_in_runs(days)
-    offset_at_start, offset_at_end = np.array([offsets(day, zone) for day in distinct.tolist()], int).reshape(-1, 2).T
+    offset_at_start, offset_at_end = offsets_of_each(distinct, zone)
     return np.asarray((offset_at_start - offset_at_end)[index])
 
 
@@ -42,6 +42,11 @@ def offsets(day: int, zone: tzinfo) -> tuple[int, int]:
     first = datetime.combine(timegrid.to_date(day), time.min, zone)
     last = first.replace(hour=23, minute=59, fold=1)
     return (first.utcoffset() or timedelta()) // _MINUTE, (last.utcoffset() or timedelta()) // _MINUTE
+
+
+def offsets_of_each(days: Days, zone: tzinfo) -> tuple[Counts, Counts]:
+    at_start, at_end = np.array([offsets(day, zone) for day in days.tolist()], int).reshape(-1, 2).T
+    return at_start, at_end
 
 
 @lru_cache(maxsize=1_000)
