@@ -9,9 +9,9 @@ import pytest
 import typer
 
 import make_dictionary
-from rdnset import limits
+from rdnset.basics import limits
 from rdnset.cli import app
-from rdnset.settings import load_settings
+from rdnset.config.settings import load_settings
 from settlement_support import write_supplier_file
 from standin import serving
 from support import ROOT, rdnset

@@ -10,27 +10,23 @@ import pytest
 from support import ROOT, in_a_process, rdnset
 
 FLOW = [
-    "about",
-    "errors",
-    "limits",
-    "arrays",
-    "timetypes",
-    "buffers",
-    "wording",
-    "files",
-    "outputs",
-    "timegrid",
+    "basics",
+    "clock",
     "catalog",
-    "rules",
-    "settings",
+    "config",
     "tabular",
     "sources",
     "archive",
     "fetcher",
     "dataset",
     "checks",
+    "intake",
     "release",
-    "study",
+    "forecast",
+    "backtest",
+    "settlement",
+    "research",
+    "runs",
     "jobs",
     "api",
     "__init__",
@@ -125,3 +121,8 @@ def test_a_provider_with_corrections_is_named_only_in_sources_and_the_catalogue(
     """The one exception is its option of `import`."""
     naming = {path.relative_to(SOURCE) for path in SOURCE.rglob("*.py") if "instrat" in path.read_text("utf-8").lower()}
     assert {path.as_posix() for path in naming if path.parts[0] not in ("sources", "catalog")} == {"cli/importing.py"}
+
+
+def test_the_function_forecast_outlives_an_import_of_the_folder_of_that_name():
+    code = "import rdnset, rdnset.forecast.metrics; print(callable(rdnset.forecast))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"

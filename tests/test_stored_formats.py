@@ -12,7 +12,7 @@ import pytest
 
 import formats as f
 import rdnset as api
-from rdnset.errors import ReadError
+from rdnset.basics.errors import ReadError
 from rdnset.sources import formats
 from support import findings_of, rdnset
 
@@ -73,7 +73,7 @@ def test_after_an_upgrade_a_value_that_is_no_longer_read_warns_and_stops_nothing
     Path("prices.csv").write_bytes(f.instrat_prices(f.wall(f.hours("2025-02-13", "2025-02-13")), range(300, 324)))
     rdnset("import", "rates.csv", "prices.csv")
     rdnset("build")
-    for module in ("archive.store", "jobs.baseline"):
+    for module in ("archive.store", "runs.baseline"):
         monkeypatch.setattr(f"rdnset.{module}.PARSER_VERSION", 999)
     read_file = formats.read_file
 

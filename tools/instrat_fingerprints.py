@@ -13,9 +13,9 @@ import pandas as pd
 
 from rdnset.catalog import corrections
 from rdnset.catalog.series import TARGETS
-from rdnset.sources import instrat_mends as mends
+from rdnset.sources.instrat import mends
 
-OUTPUT = Path(mends.__file__).with_name("instrat_fingerprints.txt")
+OUTPUT = Path(mends.__file__).with_name("fingerprints.txt")
 HEADING = "# Made by tools/instrat_fingerprints.py: mend, series, then one checksum a day from the mend's first day."
 A_LINE = 28
 

@@ -12,9 +12,9 @@ import numpy as np
 
 import rdnset
 from rdnset.catalog.series import BORDERS, CITIES, in_group
+from rdnset.clock.timegrid import Grid
 from rdnset.dataset.cells import flagged
 from rdnset.dataset.fill import fill_hourly
-from rdnset.timegrid import Grid
 
 GAP_HOURS = (1, 6, 24, 72)
 EVERY_HOURS = 11 * 24  # no multiple of a week, and far enough apart that gaps do not meet

@@ -3,9 +3,14 @@
 The names in `__all__` are the public API.
 """
 
-from rdnset.about import __version__
+from importlib import import_module
+
+# `forecast` names a function and a folder. Python binds a folder's name on its first import, so that must come first.
+import_module("rdnset.forecast")
+
 from rdnset.api import Built, Fetched, build, fetch, forecast, load
-from rdnset.errors import ChecksFailedError, FetchFailedError, RdnsetError
+from rdnset.basics.about import __version__
+from rdnset.basics.errors import ChecksFailedError, FetchFailedError, RdnsetError
 
 __all__ = [
     "Built",

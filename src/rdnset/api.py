@@ -7,8 +7,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rdnset.errors import ChecksFailedError, FetchFailedError, UsageError
-from rdnset.wording import table_name
+from rdnset.basics.errors import ChecksFailedError, FetchFailedError, UsageError
+from rdnset.basics.wording import table_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,9 +47,9 @@ def load(
     both included. `timestamp` and `delivery_date` come with any choice of `columns`. The frame's `attrs` hold
     `version`, `target`, `synthetic` and `units`. pandas shows a null as NaN.
     """
+    from rdnset.config.settings import load_settings
     from rdnset.release.selection import Selection
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings
 
     release = ReleaseStore(load_settings(data_dir).data_dir).open(version)
     selection = Selection(_day(start), _day(end), [columns] if isinstance(columns, str) else columns)
@@ -66,8 +66,8 @@ def fetch(
     data_dir: Folder = None,
 ) -> Fetched:
     """As `rdnset fetch`. If a provider fails, the rest is kept and FetchFailedError is raised, with the `result`."""
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import fetching
-    from rdnset.settings import load_settings
 
     settings, names = load_settings(data_dir), [sources] if isinstance(sources, str) else sources
     done = fetching.fetch(
@@ -95,11 +95,11 @@ def build(
     data_dir: Folder = None,
 ) -> Built:
     """As `rdnset build`. A release that fails a check is written, and ChecksFailedError raised with the `result`."""
-    from rdnset import timegrid
+    from rdnset.clock import timegrid
+    from rdnset.config.options import BuildOptions
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import building
-    from rdnset.jobs.options import BuildOptions
     from rdnset.release.store import LATEST
-    from rdnset.settings import load_settings
 
     options = BuildOptions(
         reduced=reduced,
@@ -138,9 +138,9 @@ def forecast(
 
     It is stored too. The frame's `attrs` hold its `path`, `model`, `version`, `missing_inputs` and `warnings`.
     """
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import forecasting
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings
 
     settings = load_settings(data_dir)
     request = forecasting.ForecastRequest(

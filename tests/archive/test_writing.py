@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from rdnset import timegrid
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
-from rdnset.errors import RdnsetError
+from rdnset.basics.errors import RdnsetError
+from rdnset.clock import timegrid
 
 
 def test_a_writer_that_has_released_the_lock_adds_nothing_more():

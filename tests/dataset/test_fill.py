@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from rdnset.catalog.columns import FLAG_NAMES
+from rdnset.clock.timegrid import Grid
 from rdnset.dataset.cells import flagged
 from rdnset.dataset.fill import fill_daily, fill_hourly
-from rdnset.timegrid import Grid
 
 AUTUMN = Grid.between(date(2024, 10, 20), date(2024, 11, 3))
 

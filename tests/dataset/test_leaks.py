@@ -9,13 +9,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import formats as f
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
 from rdnset.catalog.marks import MARKS_DTYPE
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
 from rdnset.dataset.tables import Shape, assemble
-from rdnset.sources.tracks import Parsed, Track
+from rdnset.sources.common.tracks import Parsed, Track
 
 DAY = timedelta(days=1)
 PLAN = ("wind_forecast", "solar_forecast", "outage_forecast", "capacity_surplus_forecast")

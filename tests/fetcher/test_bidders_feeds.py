@@ -9,12 +9,12 @@ import pytest
 
 import formats as f
 from fetch_support import JANUARY, days_of, only, versions
+from rdnset.basics.errors import ReadError
 from rdnset.catalog.marks import BY_SECOND_CUT_OFF, IN_TIME, RESTRICTED
 from rdnset.catalog.series import CITIES
-from rdnset.errors import ReadError
+from rdnset.sources.common.reading import Hints
+from rdnset.sources.common.tracks import to_tracks
 from rdnset.sources.feeds import FEEDS
-from rdnset.sources.reading import Hints
-from rdnset.sources.tracks import to_tracks
 from support import CAPTURES, rdnset
 
 

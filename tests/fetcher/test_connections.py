@@ -18,10 +18,10 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from fetch_support import only
+from rdnset.config.settings import Settings
 from rdnset.fetcher.failures import CertificateError
 from rdnset.fetcher.http import Client
-from rdnset.settings import Settings
-from rdnset.sources.feed import Host, Intermediate
+from rdnset.sources.common.feed import Host, Intermediate
 from rdnset.sources.feeds import FEEDS
 from support import rdnset
 

@@ -5,10 +5,10 @@ import json
 import pandas as pd
 import pytest
 
-from rdnset.errors import ReadError
-from rdnset.sources import datahub
-from rdnset.sources.reading import Hints
-from rdnset.sources.tracks import to_tracks
+from rdnset.basics.errors import ReadError
+from rdnset.sources.common.reading import Hints
+from rdnset.sources.common.tracks import to_tracks
+from rdnset.sources.datahub import parser as datahub
 
 
 def quotes(day, hours, contract="Fix_1"):

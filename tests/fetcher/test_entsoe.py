@@ -12,12 +12,12 @@ import pytest
 
 from fetch_support import JANUARY, kinds, only, stored_bytes, versions
 from rdnset.archive.store import Archive
+from rdnset.basics.errors import ReadError
 from rdnset.catalog.marks import RESTRICTED
-from rdnset.errors import ReadError
-from rdnset.sources import entsoe_xml
-from rdnset.sources.entsoe_document import SEQUENCE, read_document
-from rdnset.sources.reading import Hints
-from rdnset.sources.tracks import to_tracks
+from rdnset.sources.common.reading import Hints
+from rdnset.sources.common.tracks import to_tracks
+from rdnset.sources.entsoe import api as entsoe_xml
+from rdnset.sources.entsoe.document import SEQUENCE, read_document
 from support import CAPTURES, rdnset
 
 PL, DE, CZ = "10YPL-AREA-----S", "10Y1001A1001A82H", "10YCZ-CEPS-----N"

@@ -11,8 +11,8 @@ import pytest
 import formats as f
 import rdnset as api
 from fetch_support import HTML, JANUARY, after, days_of, energy_charts, generation_rows, held, kinds, nbp, only, value
-from rdnset import limits
 from rdnset.archive.store import Archive
+from rdnset.basics import limits
 from rdnset.fetcher.requester import Requester
 from support import rdnset
 
@@ -91,8 +91,8 @@ def test_pauses_back_off_and_retry_after(web, monkeypatch):
 
 
 def test_the_pace_holds_only_with_a_mirror(monkeypatch):
+    from rdnset.config.settings import Settings
     from rdnset.fetcher.http import Client
-    from rdnset.settings import Settings
 
     assert Client(Settings(Path())).pace == 0
     monkeypatch.delenv("RDNSET_MIRROR")
@@ -112,7 +112,7 @@ def test_an_unknown_shape_is_kept_for_a_later_parser(web, monkeypatch):
     web("api.nbp.pl", lambda request: httpx.Response(200, json={"v2": nbp(request).json()}))
     assert "kept but not used" in rdnset("fetch", "fx", *JANUARY, status=3).err
     assert (kinds(), held("pln_usd")["values"]) == (["unreadable"] * 2, 0)
-    monkeypatch.setattr("rdnset.sources.feeds.nbp.load_json", lambda body: json.loads(body)["v2"])
+    monkeypatch.setattr("rdnset.sources.nbp.feeds.load_json", lambda body: json.loads(body)["v2"])
     monkeypatch.setattr("rdnset.archive.store.PARSER_VERSION", 99)
     assert held("pln_usd")["values"] == 30
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 import make_sample
 from rdnset.catalog.series import SERIES
-from rdnset.sources import own_options
+from rdnset.sources.common.reading import Hints
+from rdnset.sources.common.tracks import to_tracks
 from rdnset.sources.formats import read_file
-from rdnset.sources.reading import Hints
-from rdnset.sources.tracks import to_tracks
+from rdnset.sources.own import options as own_options
 
 WARSAW = "Europe/Warsaw"
 FIXTURES = Path(__file__).parent.parent / "fixtures"

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from rdnset.backtest.evaluation import evaluate
+from rdnset.clock.timegrid import QUARTER, Grid, day_number
+from rdnset.forecast.models.task import Options
+from rdnset.forecast.panel import Panel, load_panel
+from rdnset.forecast.split import choose_split
 from rdnset.release.reader import Release
-from rdnset.study.evaluation import evaluate
-from rdnset.study.models.task import Options
-from rdnset.study.panel import Panel, load_panel
-from rdnset.study.split import choose_split
-from rdnset.timegrid import QUARTER, Grid, day_number
 
 RELEASE = SimpleNamespace(version="made-up", target="fixing_i_price", facts={"synthetic": True})
 

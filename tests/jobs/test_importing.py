@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import formats as f
-from rdnset import limits
+from rdnset.basics import limits
 from support import ROOT, in_a_process, rdnset
 
 BRENT = "DATE,DCOILBRENTEU\n2021-02-15,{}\n"
@@ -107,7 +107,7 @@ def test_many_files_are_read_side_by_side_but_kept_in_order():
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the workers are threads")
 def test_the_workers_end_with_a_parent_that_is_killed():
     code = (
-        "import os; from rdnset.jobs.workers import start_workers; "
+        "import os; from rdnset.intake.workers import start_workers; "
         "pool = start_workers(many_files=True); os.kill(os.getpid(), 9)"
     )
     # The workers share the parent's stdout, so reading it to its end waits for them too.

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import formats as f
-from rdnset.errors import GarbledError, ReadError
+from rdnset.basics.errors import GarbledError, ReadError
+from rdnset.sources.common.reading import Hints
 from rdnset.sources.feeds import FEEDS
 from rdnset.sources.formats import read_file
-from rdnset.sources.reading import Hints
 from support import CAPTURES
 
 pytestmark = pytest.mark.shared

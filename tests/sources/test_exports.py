@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import formats as f
-from rdnset import limits
+from rdnset.basics import limits
+from rdnset.basics.errors import ReadError
 from rdnset.catalog.marks import RESTRICTED
-from rdnset.errors import ReadError
 from resaving import each, ods, saved, workbook
 
 

@@ -13,11 +13,11 @@ import pytest
 import formats as f
 from fixture_values import EXPECTED
 from formats import prices_of
-from rdnset.errors import ReadError
+from rdnset.basics.errors import ReadError
+from rdnset.sources.common.reading import Hints
+from rdnset.sources.common.tracks import to_tracks
 from rdnset.sources.feeds import FEEDS, read_reply
 from rdnset.sources.formats import read_file
-from rdnset.sources.reading import Hints
-from rdnset.sources.tracks import to_tracks
 from resaving import each, ods, rows_of, saved, typed, workbook
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "60"))

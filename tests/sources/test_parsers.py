@@ -8,7 +8,7 @@ import pytest
 import formats as f
 from fixture_values import EXPECTED
 from formats import prices_of
-from rdnset.errors import ReadError
+from rdnset.basics.errors import ReadError
 
 
 def fixture(name):

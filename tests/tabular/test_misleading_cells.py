@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import formats as f
-from rdnset.errors import ReadError
+from rdnset.basics.errors import ReadError
 from resaving import workbook
 
 SWAPPED = "day and month swapped"

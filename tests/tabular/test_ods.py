@@ -3,7 +3,7 @@
 import pytest
 
 import formats as f
-from rdnset.errors import ReadError
+from rdnset.basics.errors import ReadError
 from resaving import ods, ods_cell
 
 DAY = '<table:table-cell office:value-type="date" office:date-value="2024-01-02"/>'

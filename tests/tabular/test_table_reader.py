@@ -8,7 +8,7 @@ import pytest
 
 import formats as f
 from fixture_values import EXPECTED
-from rdnset.errors import ReadError
+from rdnset.basics.errors import ReadError
 from resaving import WAYS, rows_of
 
 TABLES = [name for name in EXPECTED if name.endswith(".csv")]

@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rdnset import buffers
-from rdnset.files import write_whole
+from rdnset.basics import buffers
+from rdnset.basics.files import write_whole
 
 Columns = dict[str, NDArray[Any]]
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from rdnset.archive import cache_file
 from rdnset.archive.index import Entry
-from rdnset.arrays import Floats, Marks, Mask, Rows, constant, starts_of_groups
-from rdnset.sources.tracks import Key, Parsed
-from rdnset.timegrid import HOUR
-from rdnset.timetypes import Slot, Slots
+from rdnset.basics.arrays import Floats, Marks, Mask, Rows, constant, starts_of_groups
+from rdnset.clock.timegrid import HOUR
+from rdnset.clock.timetypes import Slot, Slots
+from rdnset.sources.common.tracks import Key, Parsed
 
 _FIELDS = ("slot", "value", "marks", "entry")
 

@@ -15,8 +15,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from rdnset.errors import RdnsetError
-from rdnset.files import replacing, write_whole
+from rdnset.basics.errors import RdnsetError
+from rdnset.basics.files import replacing, write_whole
 
 Kind = Literal["import", "reply", "unreadable", "empty", "doubtful", "withdrawal"]
 _SCHEMA = "CREATE TABLE entries (id INTEGER PRIMARY KEY, time, kind, provider, origin, sha256, receipt)"

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from rdnset import timegrid
-from rdnset.errors import RdnsetError
+from rdnset.basics.errors import RdnsetError
+from rdnset.clock import timegrid
 
 
 @contextmanager

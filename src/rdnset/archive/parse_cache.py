@@ -6,7 +6,7 @@ from pathlib import Path
 from rdnset.archive import cache_file, parsing
 from rdnset.archive.index import Entry
 from rdnset.archive.raw import digest_of
-from rdnset.sources.tracks import Parsed, Track, to_tracks
+from rdnset.sources.common.tracks import Parsed, Track, to_tracks
 
 _MOST_HELD_VALUES = 6_000_000  # about 100 MB
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rdnset.archive.index import Entry
-from rdnset.errors import ReadError
-from rdnset.sources.reading import Hints, Reading
+from rdnset.basics.errors import ReadError
+from rdnset.sources.common.reading import Hints, Reading
 
 
 def hints_of(entry: Entry) -> Hints:

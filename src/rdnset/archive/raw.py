@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from rdnset.errors import RdnsetError
-from rdnset.files import write_whole
+from rdnset.basics.errors import RdnsetError
+from rdnset.basics.files import write_whole
 
 
 class DamagedError(RdnsetError):

@@ -10,7 +10,6 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from rdnset import timegrid
 from rdnset.archive import parsing
 from rdnset.archive.clock import clock_warning, in_order_of_time
 from rdnset.archive.history import History
@@ -18,12 +17,13 @@ from rdnset.archive.index import Entry, Index
 from rdnset.archive.lock import locked
 from rdnset.archive.parse_cache import ParseCache
 from rdnset.archive.raw import DamagedError, RawStore
+from rdnset.basics.errors import RdnsetError, ReadError
+from rdnset.basics.files import SCRATCH_PREFIX, write_whole
 from rdnset.catalog.corrections import has_corrections
-from rdnset.errors import RdnsetError, ReadError
-from rdnset.files import SCRATCH_PREFIX, write_whole
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.sources import PARSER_VERSION
-from rdnset.sources.tracks import Parsed, to_tracks
-from rdnset.timegrid import HOUR, QUARTER
+from rdnset.sources.common.tracks import Parsed, to_tracks
 
 ARCHIVE_VERSION = 1
 _HOLDS_DATA = ("import", "reply", "unreadable")

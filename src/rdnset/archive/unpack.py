@@ -11,8 +11,8 @@ from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from rdnset import limits
-from rdnset.errors import ReadError
+from rdnset.basics import limits
+from rdnset.basics.errors import ReadError
 from rdnset.sources.unknown import is_document
 from rdnset.tabular.workbook import is_workbook
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rdnset.catalog.schedules import FIRST_CUT_OFF, SECOND_CUT_OFF
 from rdnset.catalog.series import CITIES, SERIES, TARGETS, WEATHER, in_group
-from rdnset.timegrid import HOUR, QUARTER
+from rdnset.clock.timegrid import HOUR, QUARTER
 
 SCHEMA_VERSION = 1
 KEYS = ("timestamp", "delivery_date")

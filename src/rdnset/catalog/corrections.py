@@ -7,10 +7,10 @@ of rdnset knows only that a value was corrected, and why.
 from dataclasses import dataclass
 from datetime import date
 
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
 from rdnset.catalog.providers import OWN
-from rdnset.timegrid import day_number
-from rdnset.timetypes import Days
+from rdnset.clock.timegrid import day_number
+from rdnset.clock.timetypes import Days
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.schedules import Schedule
-from rdnset.timegrid import HOUR, WHOLE_DAY
+from rdnset.clock.timegrid import HOUR, WHOLE_DAY
 
 # Counterparts that are computed, and are no series of their own.
 RESIDUAL_LOAD = "load less wind and sun"
@@ -27,7 +27,7 @@ class Counterpart:
 class Thresholds:
     """What the checks allow a series. A check whose threshold is not given leaves the series alone.
 
-    docs/checks.md sets each beside the most that real data have shown.
+    docs/quality.md sets each beside the most that real data have shown.
     """
 
     step: tuple[int, float] | None = None  # days on either side, and the factor between them that is no real move

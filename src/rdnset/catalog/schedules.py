@@ -6,8 +6,8 @@ from datetime import time
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.timetypes import Days
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days
 
 CUT_OFFS = {"10:00": time(10), "11:30": time(11, 30)}  # half an hour before Fixing I, and before Fixing II
 FIRST_CUT_OFF, SECOND_CUT_OFF = CUT_OFFS

@@ -1,1 +1,1 @@
-"""The checks that stand between a build and `latest`. docs/checks.md gives the basis of each threshold."""
+"""The checks that stand between a build and `latest`. docs/quality.md gives the basis of each threshold."""

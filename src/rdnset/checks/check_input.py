@@ -5,16 +5,16 @@ from datetime import date
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import Floats, Mask, Rows, constant, joined_runs
+from rdnset.basics.arrays import Floats, Mask, Rows, constant, joined_runs
 from rdnset.catalog.columns import Column, Flag
 from rdnset.catalog.record import Series, Thresholds
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
 from rdnset.dataset.cells import Cells, is_published, total
 from rdnset.dataset.provenance import Spans
 from rdnset.dataset.tables import Table
-from rdnset.timegrid import Grid
 
 _ABSENT = -1  # the flag of a row that its table does not have
 

@@ -5,18 +5,18 @@ from datetime import date
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
-from rdnset.arrays import Flags
+from rdnset.basics.arrays import Flags
+from rdnset.basics.wording import counted
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import PSE_SEAM, SERIES
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days, UtcHours
 from rdnset.dataset.cells import is_published
 from rdnset.dataset.merge import days_of
-from rdnset.timetypes import Days, UtcHours
-from rdnset.wording import counted
 
 PATCHY_DAYS = 14  # at the start of a series, where gaps are no hole that anyone could fill
 

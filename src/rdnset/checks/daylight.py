@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rdnset.arrays import Floats
+from rdnset.basics.arrays import Floats
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
 from rdnset.checks.shifts import ADVICE
 from rdnset.checks.windows import window_sums
-from rdnset.timetypes import Days
+from rdnset.clock.timetypes import Days
 
 _NOON_DAYS = 21
 _DEGREES_AN_HOUR = 15

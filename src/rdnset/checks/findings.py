@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
 
-from rdnset import wording
-from rdnset.errors import UsageError
-from rdnset.rules import Acceptance
+from rdnset.basics import wording
+from rdnset.basics.errors import UsageError
+from rdnset.config.rules import Acceptance
 
 ERRORS = ("range", "scale", "sign", "balance", "shift", "copy", "coverage", "stale", "quarters")
 WARNINGS = ("hole", "frozen", "disagreement", "approximate", "set_aside")

@@ -5,13 +5,13 @@ from datetime import date, datetime
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.record import Series
 from rdnset.catalog.schedules import CUT_OFFS, FIRST_CUT_OFF
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
 from rdnset.dataset.merge import layers
 
 _SUSPECT_CLOCK_DAYS = 20

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rdnset.arrays import Floats
+from rdnset.basics.arrays import Floats
+from rdnset.basics.wording import counted
 from rdnset.catalog.columns import Column
 from rdnset.catalog.series import SERIES, TARGETS, in_group, in_other_cities
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
-from rdnset.wording import counted
 
 _LOOK = (
     "Trace a cell with `rdnset explain`. Then import a right file and withdraw the wrong one, or fetch with --refetch. "

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
+from rdnset.basics.wording import some
 from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
-from rdnset.wording import some
 
 _MOST_WARNINGS = 12
 _ENDED_BY_SETTING_ASIDE = ("range", "sign", "copy")  # of the other checks, the period is not that of the wrong values

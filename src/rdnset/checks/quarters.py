@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
+from rdnset.basics.wording import counted
 from rdnset.catalog.columns import Column, hourly_twin
 from rdnset.catalog.series import SERIES
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import QUARTER
 from rdnset.dataset.cells import is_published
 from rdnset.dataset.quarters import ROUNDING
 from rdnset.dataset.tables import Table
-from rdnset.timegrid import QUARTER
-from rdnset.wording import counted
 
 _ADVICE = "Trace a cell with `rdnset explain --table full_15min`. Set wrong values aside in rdnset.toml."
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import Floats, Rows, runs, starts_of_groups
+from rdnset.basics.arrays import Floats, Rows, runs, starts_of_groups
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
 
 _COPY_WITHIN_DAYS = 120
 _COPY_DISTINCT_VALUES = 12

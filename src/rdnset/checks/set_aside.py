@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History, Versions
-from rdnset.arrays import Mask, take
+from rdnset.basics.arrays import Mask, take
+from rdnset.basics.wording import counted
 from rdnset.catalog.columns import column_showing
 from rdnset.catalog.marks import BY_USER, NO_OUTPUT, OUT_OF_RANGE, why_set_aside
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
+from rdnset.clock.timetypes import Days
+from rdnset.config.rules import SetAside
 from rdnset.dataset.merge import days_of, layers, show_slot
-from rdnset.rules import SetAside
-from rdnset.timegrid import Grid
-from rdnset.timetypes import Days
-from rdnset.wording import counted
 
 MOST_DAYS_A_WEEK = 3
 _WEEK = 7

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rdnset.arrays import Counts, Floats, Mask
+from rdnset.basics.arrays import Counts, Floats, Mask
 from rdnset.catalog.record import OTHER_CITIES, RESIDUAL_LOAD, Counterpart
 from rdnset.catalog.series import in_group, in_other_cities
 from rdnset.checks.check_input import CheckInput

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History, Versions
-from rdnset.arrays import rows_where
+from rdnset.basics.arrays import rows_where
+from rdnset.basics.wording import counted
 from rdnset.catalog.marks import CONVERTED, POSITIVE_EXPORT
 from rdnset.catalog.series import SERIES, in_group
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import days_of, layers, show_slot, slots_of
 from rdnset.dataset.provenance import marks_of
-from rdnset.wording import counted
 
 _ROUNDING = 0.0051  # the same number, saved with two decimals
 _ROUNDING_IN_EUROS = 0.03

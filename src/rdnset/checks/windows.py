@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdnset.arrays import Floats
+from rdnset.basics.arrays import Floats
 
 
 def window_sums(by_day: Floats, days: int) -> Floats:

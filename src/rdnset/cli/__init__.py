@@ -12,7 +12,8 @@ from typing import Annotated
 
 import typer
 
-from rdnset.about import __version__
+from rdnset.basics.about import __version__
+from rdnset.basics.errors import Exit, RdnsetError
 from rdnset.cli import (
     analyze,
     build,
@@ -27,11 +28,10 @@ from rdnset.cli import (
     repair,
     settle,
     status,
-    study,
 )
+from rdnset.cli import evaluate as study
 from rdnset.cli.common import example, say
 from rdnset.cli.help import PanelledGroup
-from rdnset.errors import Exit, RdnsetError
 
 app = typer.Typer(
     cls=PanelledGroup,

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
+from rdnset.basics.wording import table_name
 from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, open_release
-from rdnset.cli.study_common import Html, Target, as_text, check_outputs, tell
-from rdnset.wording import table_name
+from rdnset.cli.model_output import Html, Target, as_text, check_outputs, tell
 
 app = typer.Typer()
 
@@ -24,13 +24,14 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Describe the target, its regressors and its seasons. Needs the extra `models`."""
-    from rdnset.study import extra
+    from rdnset.forecast import extra
 
     extra.require(("statsmodels", "scipy"), "rdnset analyze")
-    from rdnset.study import analysis
-    from rdnset.study.panel import load_panel
-    from rdnset.study.split import days_between
-    from rdnset.study.views import common, statistics
+    from rdnset.forecast.panel import load_panel
+    from rdnset.forecast.split import days_between
+    from rdnset.forecast.views import common
+    from rdnset.research import analysis
+    from rdnset.research.views import statistics
 
     first, last = day(start, "--start"), day(end, "--end")
     release = open_release(data_dir, release_name)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rdnset.basics.errors import Exit
+from rdnset.basics.wording import counted, some
 from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, paragraph, say
-from rdnset.errors import Exit
-from rdnset.wording import counted, some
 
 if TYPE_CHECKING:
     from rdnset.catalog.record import Series
@@ -118,11 +118,11 @@ def build(
     as_json: Json = False,
 ) -> None:
     """Write a checked release from the archive. It never uses the network."""
-    from rdnset import timegrid
+    from rdnset.clock import timegrid
+    from rdnset.config.options import BuildOptions
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import building
-    from rdnset.jobs.options import BuildOptions
     from rdnset.release.store import LATEST
-    from rdnset.settings import load_settings
 
     options = BuildOptions(
         reduced=reduced,
@@ -161,9 +161,9 @@ def refresh(
     as_json: Json = False,
 ) -> None:
     """For cron: fetch, build, check, and move daily and latest. Silent unless something is wrong."""
-    from rdnset.jobs.options import BuildOptions
+    from rdnset.config.options import BuildOptions
+    from rdnset.config.settings import load_settings
     from rdnset.jobs.refreshing import Refresh
-    from rdnset.settings import load_settings
 
     options = BuildOptions(
         reduced=reduced,

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from rdnset.basics.wording import counted, table_name
 from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, paragraph
-from rdnset.wording import counted, table_name
 
 app = typer.Typer()
 
@@ -29,8 +29,8 @@ def columns(
 ) -> None:
     """List the columns, with unit, meaning and terms."""
     from rdnset.catalog.columns import TABLES
+    from rdnset.config.settings import load_settings, require_data_folder
     from rdnset.jobs.listing import list_columns
-    from rdnset.settings import load_settings, require_data_folder
 
     settings = load_settings(data_dir)
     if data_dir or os.environ.get("RDNSET_DATA_DIR"):

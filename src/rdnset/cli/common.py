@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rdnset.errors import Exit, UsageError
+from rdnset.basics.errors import Exit, UsageError
 
 if TYPE_CHECKING:
     from rdnset.release.reader import Release
@@ -55,8 +55,8 @@ def one_of(value: str | None, choices: Sequence[str], option: str) -> str | None
 
 
 def open_release(data_dir: Path | None, name: str) -> "Release":
+    from rdnset.config.settings import load_settings
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings
 
     return ReleaseStore(load_settings(data_dir).data_dir).open(name)
 

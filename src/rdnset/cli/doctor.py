@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rdnset.basics.errors import Exit
 from rdnset.cli.common import DataDir, Json, example, finish, grid, paragraph, say
-from rdnset.errors import Exit
 
 if TYPE_CHECKING:
     from rdnset.fetcher.doctor import Diagnosis
@@ -25,8 +25,8 @@ def doctor(
     as_json: Json = False,
 ) -> None:
     """Try every feed live, and say which years a fetch would give. It takes about ten minutes."""
+    from rdnset.config.settings import load_settings
     from rdnset.fetcher.doctor import examine
-    from rdnset.settings import load_settings
 
     diagnosis = examine(load_settings(data_dir), save, on_probe=lambda probe: say(f"probed {probe.feed}"))
     for warning in diagnosis.warnings:

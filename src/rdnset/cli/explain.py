@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.basics.wording import counted, table_name
 from rdnset.cli.build import CutOff, Target
 from rdnset.cli.common import DataDir, Json, example, finish, one_of, open_release, say
-from rdnset.errors import RdnsetError, UsageError
-from rdnset.wording import counted, table_name
 
 if TYPE_CHECKING:
+    from rdnset.dataset.origins import Origin
     from rdnset.jobs.explaining import Trace
-    from rdnset.jobs.origins import Origin
 
 app = typer.Typer()
 _MOST_ROWS = 8
@@ -71,14 +71,14 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Trace one cell to the provider's raw value, through each conversion, mend and fill."""
-    from rdnset import timegrid
     from rdnset.archive.store import Archive
     from rdnset.catalog.columns import TABLES
     from rdnset.catalog.series import TARGETS
+    from rdnset.clock import timegrid
+    from rdnset.config.options import BuildOptions
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import explaining
-    from rdnset.jobs.options import BuildOptions
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings
 
     settings, moment = load_settings(data_dir), timegrid.parse_moment(time, "TIME")
     if not Archive(settings.data_dir).entries:

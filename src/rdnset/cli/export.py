@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rdnset.basics.errors import UsageError
+from rdnset.basics.wording import counted, table_name
 from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, one_of, open_release, say
-from rdnset.errors import UsageError
-from rdnset.wording import counted, table_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +104,7 @@ def export(
     stem = f"{table}-open" if open_only else table
     path = _output(output, release, f"{stem}.{form.removesuffix('-pl')}")
     if prepared:
-        from rdnset.study.prepare import prepared_frames
+        from rdnset.forecast.prepare import prepared_frames
 
         *parts, messages = prepared_frames(release, table, target=target, train=train, test=test, period=period)
         frames = {
@@ -131,9 +131,9 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write one HTML page of charts and findings, which works offline."""
+    from rdnset.config.settings import load_settings
     from rdnset.jobs.checking import recorded_findings
     from rdnset.release.report import write_report
-    from rdnset.settings import load_settings
 
     release = open_release(data_dir, release_name)
     path = _output(output, release, "report.html").absolute()
@@ -151,10 +151,10 @@ def publish(
     as_json: Json = False,
 ) -> None:
     """Copy a release to a folder or to S3, and then point latest.txt at it."""
+    from rdnset.config.settings import load_settings
     from rdnset.jobs.checking import require_fit_to_send
     from rdnset.release import publish as job
     from rdnset.release.store import DAILY, LATEST, ReleaseStore
-    from rdnset.settings import load_settings
 
     release = open_release(data_dir, release_name)
     settings = load_settings(data_dir)
@@ -175,8 +175,8 @@ def prune(
     as_json: Json = False,
 ) -> None:
     """Remove old releases, but never latest, daily or the archive."""
+    from rdnset.config.settings import load_settings, require_data_folder
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings, require_data_folder
 
     folder = load_settings(data_dir).data_dir
     require_data_folder(folder)

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
+from rdnset.basics.errors import Exit
+from rdnset.basics.wording import counted
 from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, say
-from rdnset.errors import Exit
-from rdnset.wording import counted
 
 app = typer.Typer()
 
@@ -34,8 +34,8 @@ def fetch(
 ) -> None:
     """Download what is missing or may have changed. By default: 2016-01-01 through tomorrow."""
     from rdnset.cli import progress
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import fetching
-    from rdnset.settings import load_settings
 
     settings = load_settings(data_dir)
     scope = fetching.fetch_scope(

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rdnset.basics.errors import UsageError
 from rdnset.cli.common import DataDir, Json, ReleaseName, day, example, finish, open_release, say
-from rdnset.cli.study_common import Html, Target, as_text, check_outputs, tell, watch
-from rdnset.cli.study_options import (
+from rdnset.cli.model_options import (
     LoadColumn,
     LoadDateOrder,
     LoadDecimal,
@@ -20,13 +20,13 @@ from rdnset.cli.study_options import (
     OptionalLevels,
     load_file_of,
 )
-from rdnset.errors import UsageError
+from rdnset.cli.model_output import Html, Target, as_text, check_outputs, tell, watch
 
 if TYPE_CHECKING:
+    from rdnset.config.settings import Settings
+    from rdnset.forecast.own_load import LoadFile
     from rdnset.jobs.forecasting import ForecastResult
     from rdnset.release.reader import Release
-    from rdnset.settings import Settings
-    from rdnset.study.own_load import LoadFile
 
 app = typer.Typer()
 
@@ -42,7 +42,7 @@ def _drawing_width(quantiles: int) -> int:
 
 
 def _show_day(made: "ForecastResult", html: Path | None, as_json: bool) -> None:
-    from rdnset.study.views import common, forecast
+    from rdnset.forecast.views import common, forecast
 
     record, lead = made.record, forecast.lead(made.record)
     if html:
@@ -63,9 +63,9 @@ def _show_record(
     html: Path | None,
     as_json: bool,
 ) -> None:
+    from rdnset.forecast.origin import origin_of_release
+    from rdnset.forecast.views import common, forecast
     from rdnset.jobs import forecasting
-    from rdnset.study.origin import origin_of_release
-    from rdnset.study.views import common, forecast
 
     found, warnings = forecasting.score(settings, release, load_file, model)
     origin, lead = origin_of_release(release), forecast.record_lead(found)
@@ -112,9 +112,9 @@ def forecast(
     as_json: Json = False,
 ) -> None:
     """Forecast tomorrow with intervals, and keep the forecast for a track record."""
+    from rdnset.config.settings import load_settings
+    from rdnset.forecast.models.task import parse_quantiles
     from rdnset.jobs import forecasting
-    from rdnset.settings import load_settings
-    from rdnset.study.models.task import parse_quantiles
 
     for_one_day = {"--day": delivery_day, "--table": table, "--target": target, "--quantiles": quantiles}
     if score and (given := [option for option, value in for_one_day.items() if value is not None]):

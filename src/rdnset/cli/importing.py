@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rdnset.basics.errors import Exit, UsageError
+from rdnset.basics.wording import counted
 from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, say
-from rdnset.errors import Exit, UsageError
-from rdnset.wording import counted
 
 if TYPE_CHECKING:
     from rdnset.jobs.importing import FileResult, ImportResult
@@ -65,7 +65,7 @@ def _tell_comparisons(result: "ImportResult") -> None:
 def _own_options(
     *, own: bool, columns: list[str], time: str | None, labels: str | None, shift_days: int, prefer: bool, in_time: bool
 ) -> dict[str, str | None]:
-    from rdnset.sources import own_options
+    from rdnset.sources.own import options as own_options
 
     options = {
         "columns": own_options.to_option(own_options.parse_mappings(columns)) if columns else None,
@@ -135,9 +135,9 @@ def import_(
 ) -> None:
     """Take the providers' files, or your own tables, into the archive. The format is told by content."""
     from rdnset.catalog.series import CITIES, NEIGHBOURS
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import importing
-    from rdnset.settings import load_settings
-    from rdnset.sources.own_options import zone_name
+    from rdnset.sources.own.options import zone_name
 
     given = {
         "city": one_of(city, list(CITIES), "--city"),

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rdnset.basics.errors import Exit
+from rdnset.basics.wording import counted, period
 from rdnset.cli.build import Strict
 from rdnset.cli.common import DataDir, Json, example, finish, grid, open_release, paragraph, say
-from rdnset.errors import Exit
-from rdnset.wording import counted, period
 
 if TYPE_CHECKING:
     from rdnset.release.diff import Diff
@@ -28,9 +28,9 @@ def check(
 ) -> None:
     """Run the quality checks on a release, and list every finding."""
     from rdnset.checks import messages
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import checking
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings
 
     settings = load_settings(data_dir)
     store = ReleaseStore(settings.data_dir)
@@ -50,9 +50,9 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Confirm that a copy of a release is whole. It needs no archive."""
+    from rdnset.config.settings import load_settings
     from rdnset.release import verify as job
     from rdnset.release.store import ReleaseStore
-    from rdnset.settings import load_settings
 
     verdict = job.verify(ReleaseStore(load_settings(data_dir).data_dir).find(path))
     for word, lines in (("note", verdict.notes), ("error", verdict.problems)):

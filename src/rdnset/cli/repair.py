@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from rdnset.basics.errors import Exit
 from rdnset.cli.common import DataDir, Json, example, finish, say
-from rdnset.errors import Exit
 
 app = typer.Typer()
 
@@ -19,8 +19,8 @@ def repair(
     as_json: Json = False,
 ) -> None:
     """Hash every raw file, and rebuild the index and the caches from them."""
+    from rdnset.config.settings import load_settings
     from rdnset.jobs import repairing
-    from rdnset.settings import load_settings
 
     result = repairing.repair(load_settings(data_dir), write_off=write_off)
     for line in result.problems:

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
+from rdnset.basics.errors import UsageError
 from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, one_of, open_release, say
-from rdnset.cli.study_common import Html, as_text, check_outputs, tell, watch
-from rdnset.cli.study_options import hints_of
-from rdnset.errors import UsageError
+from rdnset.cli.model_options import hints_of
+from rdnset.cli.model_output import Html, as_text, check_outputs, tell, watch
 
 app = typer.Typer()
 
@@ -21,8 +21,8 @@ def _option(metavar: str, text: str) -> Any:
 
 
 def _write_rules(path: Path, as_json: bool) -> None:
-    from rdnset.files import write_whole
-    from rdnset.study.settlement.rules import default_text
+    from rdnset.basics.files import write_whole
+    from rdnset.settlement.rules import default_text
 
     check_outputs({"--write-rules": path})
     if path.exists():
@@ -68,13 +68,14 @@ def settle(
         return _write_rules(write_rules, as_json)
     assert file is not None
 
-    from rdnset.files import write_whole
-    from rdnset.study.settlement import outcome
-    from rdnset.study.settlement.decisions import Policy, parse_risky_hours
-    from rdnset.study.settlement.inputs import gather
-    from rdnset.study.settlement.rules import load_adviser
-    from rdnset.study.settlement.supplier_file import read_supplier_file
-    from rdnset.study.views import common, settlement
+    from rdnset.basics.files import write_whole
+    from rdnset.forecast.views import common
+    from rdnset.settlement import outcome
+    from rdnset.settlement import view as settlement
+    from rdnset.settlement.decisions import Policy, parse_risky_hours
+    from rdnset.settlement.inputs import gather
+    from rdnset.settlement.rules import load_adviser
+    from rdnset.settlement.supplier_file import read_supplier_file
 
     policy = Policy(
         risky_hours=parse_risky_hours(risky_hours),

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rdnset.basics.errors import Exit, UsageError
+from rdnset.basics.wording import counted
 from rdnset.cli.build import CutOff, Target, readiness_line
 from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, paragraph, say
-from rdnset.errors import Exit, UsageError
-from rdnset.wording import counted
 
 if TYPE_CHECKING:
-    from rdnset.jobs.daily import DailyStatus
     from rdnset.jobs.status import SeriesStatus, Status
+    from rdnset.runs.daily import DailyStatus
 
 app = typer.Typer()
 _MOST_RELEASES = 5
@@ -117,10 +117,10 @@ def status(
 ) -> None:
     """Show whether daily is current, what the archive covers, and whether tomorrow is ready."""
     from rdnset.catalog.series import TARGETS
-    from rdnset.jobs import metrics
+    from rdnset.cli import gauges
+    from rdnset.config.options import check_cut_off
+    from rdnset.config.settings import load_settings, require_data_folder
     from rdnset.jobs import status as job
-    from rdnset.jobs.options import check_cut_off
-    from rdnset.settings import load_settings, require_data_folder
 
     if prometheus and as_json:
         raise UsageError("--prometheus and --json are two formats. Give one of them.")
@@ -133,7 +133,7 @@ def status(
     for warning in state.warnings:
         say(f"warning: {warning}")
     if prometheus:
-        text = metrics.prometheus(state)
+        text = gauges.prometheus(state)
     elif check:
         text = _daily_lines(state.daily)
     else:

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 from holidays.countries.poland import Poland
 
-from rdnset import timegrid
-from rdnset.arrays import Counts, Mask
+from rdnset.basics.arrays import Counts, Mask
 from rdnset.catalog.columns import Flag
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
+from rdnset.clock.timetypes import Days
 from rdnset.dataset.cells import Cells, derived, flagged
-from rdnset.timegrid import Grid
-from rdnset.timetypes import Days
 
 _PEAK_HOURS = (7, 8, 9, 16, 17, 18)
 _PEAK_LOAD_WORKING, _PEAK_LOAD_OFF = 23_000, 18_000

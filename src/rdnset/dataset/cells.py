@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from rdnset.arrays import Flags, Floats, Mask, Rows
+from rdnset.basics.arrays import Flags, Floats, Mask, Rows
 from rdnset.catalog.columns import Flag
 
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from rdnset.catalog.columns import Column
 from rdnset.catalog.series import SERIES
+from rdnset.clock.timegrid import Grid
 from rdnset.dataset.calendar import calendar_column, peak_hour
 from rdnset.dataset.cells import Cells, derived, total
 from rdnset.dataset.features import in_pln
 from rdnset.dataset.lookup import Lookup
-from rdnset.timegrid import Grid
 
 
 def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:

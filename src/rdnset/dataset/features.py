@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdnset.arrays import take
+from rdnset.basics.arrays import take
 from rdnset.catalog.columns import Column, Flag
 from rdnset.catalog.series import SERIES
 from rdnset.dataset.calendar import calendar_column, peak_hour

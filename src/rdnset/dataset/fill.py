@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rdnset.arrays import Counts, Floats, Rows, next_true, previous_true, rows_where, runs, take
+from rdnset.basics.arrays import Counts, Floats, Rows, next_true, previous_true, rows_where, runs, take
 from rdnset.catalog.columns import Flag
+from rdnset.clock.timegrid import Grid
 from rdnset.dataset.cells import Cells
-from rdnset.timegrid import Grid
 
 LINEAR_HOURS = 6
 SIMILAR_DAY_HOURS = 72

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
+from rdnset.basics.errors import RdnsetError
 from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, Flag, hourly_twin
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days
 from rdnset.dataset.merge import extent
 from rdnset.dataset.tables import Dataset, Table
-from rdnset.errors import RdnsetError
-from rdnset.timetypes import Days
 
 
 def without_incomplete(dataset: Dataset) -> Dataset:

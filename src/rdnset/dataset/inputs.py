@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
-from rdnset.arrays import rows_where
+from rdnset.basics.arrays import rows_where
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.series import SERIES, SOLAR_FROM
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
 from rdnset.dataset import fill
 from rdnset.dataset.cells import Cells
 from rdnset.dataset.merge import Merged, merge
 from rdnset.dataset.quarters import in_quarters
-from rdnset.timegrid import Grid
 
 # Margins wide enough that no value depends on where a release starts or ends.
 _HOURLY_MARGIN = 7 + fill.NEIGHBOUR_DAYS + 4

@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import Rows, previous_true, rows_where, take
+from rdnset.basics.arrays import Rows, previous_true, rows_where, take
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.series import SERIES, SOLAR_FROM
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days, Slots
 from rdnset.dataset import fill
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.merge import Chosen, days_of
 from rdnset.dataset.quarters import in_quarters
 from rdnset.dataset.versions import KnownVersions
-from rdnset.timetypes import Days, Slots
 
 _SIMILAR_DAYS = fill.SIMILAR_DAY_HOURS // 24
 

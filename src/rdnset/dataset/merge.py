@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History, Versions, joined
-from rdnset.arrays import Flags, Floats, Marks, Mask, Rows, constant, take
+from rdnset.basics.arrays import Flags, Floats, Marks, Mask, Rows, constant, take
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.marks import CLAMPED, CONVERTED, CORRECTED, MARKS_DTYPE
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import HOUR, WHOLE_DAY, Grid
+from rdnset.clock.timetypes import Days, Slot, Slots
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.fill import CARRY_DAYS, fill_daily
-from rdnset.timegrid import HOUR, WHOLE_DAY, Grid
-from rdnset.timetypes import Days, Slot, Slots
 
 IN_EUROS = {series.euros_of: series.name for series in SERIES.values() if series.euros_of}
 

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import Flags, Marks, Mask, Rows, joined_runs
+from rdnset.basics.arrays import Flags, Marks, Mask, Rows, joined_runs
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.marks import RESTRICTED
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
 from rdnset.dataset.cells import is_published
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import layers, slots_of
 from rdnset.dataset.tables import Dataset
-from rdnset.timegrid import Grid
 
 Spans = dict[str, list[dict[str, str]]]  # by series: provider, start and end of each stretch that it supplied
 _LONGEST_LAG_DAYS = 10  # a week, and the days from which a gap is filled

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.marks import CONVERTED
 from rdnset.catalog.providers import OWN_PREFERRED

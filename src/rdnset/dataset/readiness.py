@@ -5,14 +5,14 @@ from datetime import date
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.catalog.columns import Column, Flag
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import DayNumber
 from rdnset.dataset.cells import is_published
 from rdnset.dataset.merge import extent
 from rdnset.dataset.tables import Table
-from rdnset.timetypes import DayNumber
 
 _IN_USE_DAYS = 30  # an optional series that has been silent for longer is no longer waited for
 

@@ -10,17 +10,17 @@ from datetime import date
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History, Versions
-from rdnset.arrays import Marks, Mask, Rows, rows_where
+from rdnset.basics.arrays import Marks, Mask, Rows, rows_where
 from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.marks import BY_USER, NO_OUTPUT, OUT_OF_RANGE, SET_ASIDE, ZERO_DAY
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Slots
+from rdnset.config.rules import Acceptance, SetAside, slots_between
 from rdnset.dataset.merge import step_in
-from rdnset.rules import Acceptance, SetAside, slots_between
-from rdnset.sources.plausibility import in_day_of_zeros, in_day_without_output
-from rdnset.timetypes import Slots
+from rdnset.sources.common.plausibility import in_day_of_zeros, in_day_without_output
 
 
 def screened(history: History, rules: Sequence[SetAside] = (), accepted: Sequence[Acceptance] = ()) -> History:

@@ -3,18 +3,18 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from rdnset import timegrid
 from rdnset.archive.history import History
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
 from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, columns_of
 from rdnset.catalog.schedules import FIRST_CUT_OFF
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import HOUR, QUARTER, Grid
+from rdnset.clock.timetypes import DayNumber, Days, Slots
 from rdnset.dataset import ex_ante, features
 from rdnset.dataset.cells import Cells
 from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.lookup import Lookup, QuarterLookup
 from rdnset.dataset.merge import layers
-from rdnset.timegrid import HOUR, QUARTER, Grid
-from rdnset.timetypes import DayNumber, Days, Slots
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import Versions
-from rdnset.arrays import Mask, Rows, rows_where, take
+from rdnset.basics.arrays import Mask, Rows, rows_where, take
 from rdnset.catalog.marks import BY_SECOND_CUT_OFF, IN_TIME
 from rdnset.catalog.schedules import CUT_OFFS, SECOND_CUT_OFF
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import DayNumber, Days, Slots, UtcSeconds
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import Chosen, Merged, days_of, layers, merge_layers, slots_of
-from rdnset.timetypes import DayNumber, Days, Slots, UtcSeconds
 
 _SECONDS_A_RUN = 15 * 60
 

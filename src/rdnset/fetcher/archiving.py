@@ -3,14 +3,14 @@
 from dataclasses import replace
 from datetime import date, datetime
 
-from rdnset import timegrid
 from rdnset.archive.index import Entry
 from rdnset.archive.raw import DamagedError
 from rdnset.archive.store import Archive
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import DAY
 from rdnset.fetcher.request import Request
 from rdnset.fetcher.requester import Reply
-from rdnset.timegrid import DAY
 
 
 def cut_after(request: Request, reply: Reply, now: datetime) -> date | None:

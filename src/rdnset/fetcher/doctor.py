@@ -9,21 +9,21 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
+from rdnset.basics.errors import RdnsetError
+from rdnset.basics.outputs import refuse_stored
 from rdnset.catalog.series import FIRST_DAY, TARGETS
-from rdnset.errors import RdnsetError
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
+from rdnset.config.settings import Settings
 from rdnset.fetcher.http import Client
 from rdnset.fetcher.probing import Probe, Prober, usual_request
 from rdnset.fetcher.requester import Requester
 from rdnset.fetcher.transcript import Transcript
 from rdnset.fetcher.verdict import Verdict, verdict_on, ways_out
-from rdnset.outputs import refuse_stored
-from rdnset.settings import Settings
-from rdnset.sources.feed import Feed, Host
+from rdnset.sources.common.feed import Feed, Host
 from rdnset.sources.feeds import FEEDS
-from rdnset.timegrid import Grid
 
 _LEAD_IN_DAYS = 31  # more than a fetch takes of an hourly series before its first day
 _COMPLETED_CHAIN = "the server leaves out an intermediate certificate. It was fetched from its issuer, and is pinned."

@@ -1,6 +1,6 @@
 """The ways in which a request can fail. What a lane does next depends on the kind."""
 
-from rdnset.errors import RdnsetError
+from rdnset.basics.errors import RdnsetError
 
 
 class FetchError(RdnsetError):

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import Counts, Mask, joined_runs
+from rdnset.basics.arrays import Counts, Mask, joined_runs
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid, to_date
+from rdnset.clock.timetypes import DayNumber
 from rdnset.fetcher.holdings import NEVER, Answers, rows_between
 from rdnset.fetcher.request import Request, block_of, padded, requests_for, whole_block
-from rdnset.sources.feed import Feed
-from rdnset.timegrid import Grid, to_date
-from rdnset.timetypes import DayNumber
+from rdnset.sources.common.feed import Feed
 
 SWEEP_DAYS = 25  # after so many days, held history is due to be asked for again
 _JOIN_DAYS, _JOIN_DAYS_OF_DAILY_SERIES = 14, 400  # wanted days this near each other share a request

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from rdnset.clock.timegrid import DAY
 from rdnset.fetcher.request import Request
-from rdnset.timegrid import DAY
 
 
 def shortest_requests(request: Request) -> Iterator[Request]:

@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
-from rdnset.arrays import Mask, take
+from rdnset.basics.arrays import Mask, take
 from rdnset.catalog.series import SERIES
-from rdnset.timegrid import Grid, day_number
-from rdnset.timetypes import Days, Slots
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid, day_number
+from rdnset.clock.timetypes import Days, Slots
 
 NEVER = -(10**6)  # a day long before any other
 _DOUBTS_TO_SETTLE = 3

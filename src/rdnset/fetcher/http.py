@@ -10,13 +10,14 @@ from email.utils import parsedate_to_datetime
 
 import httpx
 
-from rdnset import limits, timegrid
-from rdnset.about import __version__
-from rdnset.errors import UsageError
+from rdnset.basics import limits
+from rdnset.basics.about import __version__
+from rdnset.basics.errors import UsageError
+from rdnset.clock import timegrid
+from rdnset.config.settings import Settings
 from rdnset.fetcher import tls
 from rdnset.fetcher.failures import CertificateError, FetchError, PassingError
-from rdnset.settings import Settings
-from rdnset.sources.feed import Credentials, Feed, Host, Intermediate
+from rdnset.sources.common.feed import Credentials, Feed, Host, Intermediate
 
 USER_AGENT = f"rdnset/{__version__} (dataset builder for Poland's day-ahead market; python-httpx/{httpx.__version__})"
 _CONNECT_SECONDS = 10

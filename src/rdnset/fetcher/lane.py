@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from rdnset.archive.store import Archive
+from rdnset.clock.timegrid import DAY
 from rdnset.fetcher.archiving import archive_reply, cut_after
 from rdnset.fetcher.failures import BadRequestError, ExhaustedError, FetchError, ServerError
 from rdnset.fetcher.halving import Halvings, shortest_requests
@@ -18,8 +19,7 @@ from rdnset.fetcher.request import Request, lane_seconds, padded
 from rdnset.fetcher.requester import Reply, Requester, Stopped
 from rdnset.fetcher.scope import FetchScope
 from rdnset.fetcher.upkeep import MOST_REQUESTS
-from rdnset.sources.feed import Feed
-from rdnset.timegrid import DAY
+from rdnset.sources.common.feed import Feed
 
 Watcher = Callable[[str, int, int, float], None]  # host, requests done, requests in all, seconds left
 

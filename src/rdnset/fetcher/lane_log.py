@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from rdnset.basics.wording import counted
 from rdnset.fetcher.failures import FetchError
 from rdnset.fetcher.request import Request
 from rdnset.fetcher.requester import Reply
-from rdnset.sources.feed import Feed, Host
-from rdnset.wording import counted
+from rdnset.sources.common.feed import Feed, Host
 
 
 @dataclass

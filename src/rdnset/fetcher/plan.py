@@ -8,18 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import DAY, Grid, day_number
 from rdnset.fetcher import upkeep
 from rdnset.fetcher.feed_plan import FeedPlan
 from rdnset.fetcher.holdings import answers_of, rows_between, whole_days
 from rdnset.fetcher.request import Request
 from rdnset.fetcher.scope import FetchScope, outranks
-from rdnset.sources.feed import Feed
-from rdnset.timegrid import DAY, Grid, day_number
+from rdnset.sources.common.feed import Feed
 
 # Days before the first one that a table needs: the lags, the last value before a closed day, or the one before a gap.
 _LEAD_IN = {"hourly": 10, "carry": 30, "interpolate": 130}

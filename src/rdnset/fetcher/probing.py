@@ -5,16 +5,16 @@ from datetime import date, datetime
 
 import numpy as np
 
-from rdnset import timegrid
+from rdnset.basics.wording import counted
 from rdnset.catalog.marks import SET_ASIDE, why_set_aside
 from rdnset.catalog.series import FIRST_DAY, SERIES, TARGETS
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import DAY
 from rdnset.fetcher.failures import BadRequestError, FetchError, HostError, PassingError, ServerError
 from rdnset.fetcher.halving import shortest_requests
 from rdnset.fetcher.request import Request, Span, block_of, padded, requests_for, whole_block
 from rdnset.fetcher.requester import Reply, Requester
-from rdnset.sources.feed import Feed
-from rdnset.timegrid import DAY
-from rdnset.wording import counted
+from rdnset.sources.common.feed import Feed
 
 _ATTEMPTS = 3
 _SURELY_PUBLISHED_DAYS = 2

@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import groupby
 from urllib.parse import urlsplit
 
-from rdnset import timegrid
 from rdnset.archive.index import Entry
-from rdnset.sources.feed import Feed
-from rdnset.timegrid import DAY
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import DAY
+from rdnset.sources.common.feed import Feed
 
 Span = tuple[date, date]  # both days are included
 

@@ -9,14 +9,14 @@ from typing import Literal
 
 import tenacity
 
-from rdnset import limits
-from rdnset.errors import GarbledError, ReadError
+from rdnset.basics import limits
+from rdnset.basics.errors import GarbledError, ReadError
 from rdnset.fetcher.failures import BadRequestError, ExhaustedError, FetchError, HostError, PassingError, ServerError
 from rdnset.fetcher.http import Answer, Client, check_size, same_host
 from rdnset.fetcher.request import Request
+from rdnset.sources.common.reading import Hints
+from rdnset.sources.common.tracks import Parsed, to_tracks
 from rdnset.sources.feeds import read_reply
-from rdnset.sources.reading import Hints
-from rdnset.sources.tracks import Parsed, to_tracks
 from rdnset.tabular.text import quoted
 
 _LONGEST_WAIT = 600

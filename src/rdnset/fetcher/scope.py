@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from rdnset.catalog.series import SERIES
-from rdnset.sources.feed import Feed
+from rdnset.sources.common.feed import Feed
 from rdnset.sources.feeds import FEEDS
 
 

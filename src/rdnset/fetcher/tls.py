@@ -7,9 +7,9 @@ from pathlib import Path
 
 import httpx
 
-from rdnset.errors import UsageError
+from rdnset.basics.errors import UsageError
 from rdnset.fetcher.failures import CertificateError
-from rdnset.sources.feed import Intermediate
+from rdnset.sources.common.feed import Intermediate
 
 _NAME_IT = "name it as ca_bundle in rdnset.toml, as a PEM or DER file."
 

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from rdnset import limits, timegrid
-from rdnset.about import __version__
-from rdnset.errors import UsageError
+from rdnset.basics import limits
+from rdnset.basics.about import __version__
+from rdnset.basics.errors import UsageError
+from rdnset.basics.files import write_whole
+from rdnset.clock import timegrid
 from rdnset.fetcher.http import Answer
-from rdnset.files import write_whole
 
 TRANSCRIPT_VERSION = 1
 _BODY_BYTES = limits.MEGABYTE // 4  # enough to show a format, while the whole stays small enough to attach

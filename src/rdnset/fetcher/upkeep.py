@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
 from rdnset.fetcher.feed_plan import FeedPlan
 from rdnset.fetcher.request import Request
 

@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
-from rdnset.arrays import Mask
+from rdnset.basics.arrays import Mask
 from rdnset.catalog.series import SERIES
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
 from rdnset.fetcher.holdings import rows_between, whole_days
 from rdnset.fetcher.probing import Probe
-from rdnset.timegrid import Grid
 
 HOLE_DAYS = 4  # a shorter gap is not reported
 

@@ -8,31 +8,32 @@ from typing import Any
 
 import numpy as np
 
-from rdnset import limits, timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
+from rdnset.basics import limits
 from rdnset.checks import set_aside, sources, suite
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding, check_acceptances, with_acceptances
+from rdnset.checks.screened import screened_history
 from rdnset.checks.set_aside import Rejected
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import QUARTER, Grid
+from rdnset.clock.timetypes import Slots
+from rdnset.config.options import BuildOptions
+from rdnset.config.settings import Settings, require_data_folder
 from rdnset.dataset import tables
 from rdnset.dataset.incomplete import without_incomplete
 from rdnset.dataset.provenance import Provenance, provenance, series_used
 from rdnset.dataset.readiness import Readiness, readiness
 from rdnset.dataset.screening import misdirected_rules
 from rdnset.dataset.tables import Dataset, Shape
-from rdnset.jobs.baseline import Baseline
-from rdnset.jobs.options import BuildOptions
-from rdnset.jobs.ranges import ReleaseRange, choose_range, days_left_out
-from rdnset.jobs.screened import screened_history
 from rdnset.release import descriptor
 from rdnset.release.narrowing import narrowing
+from rdnset.release.ranges import ReleaseRange, choose_range, days_left_out
 from rdnset.release.reader import DamagedReleaseError, Release
 from rdnset.release.store import DAILY, LATEST, Build, ReleaseStore
 from rdnset.release.write import write_release
-from rdnset.settings import Settings, require_data_folder
-from rdnset.timegrid import QUARTER, Grid
-from rdnset.timetypes import Slots
+from rdnset.runs.baseline import Baseline
 
 
 @dataclass(frozen=True)

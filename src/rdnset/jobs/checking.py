@@ -2,18 +2,18 @@
 
 from datetime import date
 
-from rdnset import timegrid
+from rdnset.basics.errors import ChecksFailedError
+from rdnset.basics.wording import counted
 from rdnset.catalog.columns import TABLES
 from rdnset.checks import suite
 from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding, with_acceptances
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
+from rdnset.config.settings import Settings
 from rdnset.dataset.tables import Table
-from rdnset.errors import ChecksFailedError
 from rdnset.release.reader import Release
 from rdnset.release.store import ReleaseStore
-from rdnset.settings import Settings
-from rdnset.timegrid import Grid
-from rdnset.wording import counted
 
 
 def recorded_findings(settings: Settings, release: Release) -> list[Finding]:

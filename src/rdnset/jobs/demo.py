@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from rdnset.archive.store import Archive
+from rdnset.basics.errors import RdnsetError
 from rdnset.catalog.series import SERIES
-from rdnset.errors import RdnsetError
+from rdnset.config.options import BuildOptions
+from rdnset.config.settings import Settings
 from rdnset.jobs.building import BuildResult, build
 from rdnset.jobs.importing import import_files
-from rdnset.jobs.options import BuildOptions
-from rdnset.settings import Settings
 
 
 def sample_folder() -> Path:

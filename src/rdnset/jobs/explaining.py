@@ -9,24 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.store import Archive
-from rdnset.arrays import Rows
+from rdnset.basics.arrays import Rows
+from rdnset.basics.errors import UsageError
 from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, Column, Flag, columns_of, hourly_twin, step_of
 from rdnset.catalog.series import SERIES
+from rdnset.checks.screened import screened_history
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import QUARTER, Grid
+from rdnset.clock.timetypes import DayNumber, Slot, Slots
+from rdnset.config.options import BuildOptions
+from rdnset.config.settings import Settings
 from rdnset.dataset import ex_ante, features, fill
 from rdnset.dataset.cells import Cells
 from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.lookup import Lookup, OnRead, QuarterLookup
 from rdnset.dataset.merge import show_slot
-from rdnset.errors import UsageError
-from rdnset.jobs.options import BuildOptions
-from rdnset.jobs.origins import Origin, OriginFinder
-from rdnset.jobs.screened import screened_history
+from rdnset.dataset.origins import Origin, OriginFinder
 from rdnset.release.reader import Release
-from rdnset.settings import Settings
-from rdnset.timegrid import QUARTER, Grid
-from rdnset.timetypes import DayNumber, Slot, Slots
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive, way_back
+from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.basics.wording import counted
 from rdnset.catalog.providers import with_dependents
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import FIRST_DAY, SERIES, SOURCES
 from rdnset.checks.coverage import PATCHY_DAYS, way_to_fill
 from rdnset.checks.freshness import due_through
+from rdnset.checks.screened import screened_history
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import DAY, Grid
+from rdnset.config.settings import Settings
 from rdnset.dataset.merge import merge
-from rdnset.errors import RdnsetError, UsageError
 from rdnset.fetcher.http import Client
 from rdnset.fetcher.lane import Run, Watcher
 from rdnset.fetcher.lanes import FetchResult, run_lanes
@@ -27,11 +31,7 @@ from rdnset.fetcher.plan import Plan, Planner
 from rdnset.fetcher.request import Request, lane_seconds
 from rdnset.fetcher.scope import FetchScope
 from rdnset.fetcher.verdict import HOLE_DAYS
-from rdnset.jobs.screened import screened_history
-from rdnset.settings import Settings
 from rdnset.sources.feeds import FEEDS
-from rdnset.timegrid import DAY, Grid
-from rdnset.wording import counted
 
 _LONGEST_WAIT_SECONDS = 600
 

@@ -10,25 +10,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rdnset import timegrid
-from rdnset.about import __version__
-from rdnset.errors import RdnsetError, UsageError
+from rdnset.basics.about import __version__
+from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import day_number, to_date
+from rdnset.clock.timetypes import DayNumber
+from rdnset.config.settings import Settings
+from rdnset.forecast import day_ahead
+from rdnset.forecast.day_ahead import InputReport
+from rdnset.forecast.forecast_file import forecast_frame
+from rdnset.forecast.forecast_store import ForecastStore, Record
+from rdnset.forecast.models import registry
+from rdnset.forecast.models.task import Watch
+from rdnset.forecast.origin import Origin, origin_of
+from rdnset.forecast.own_load import LoadFile
+from rdnset.forecast.panel import Panel
+from rdnset.forecast.prediction import predict
+from rdnset.forecast.source import model_table, read_source
+from rdnset.forecast.track_record import TrackRecord, track_record
 from rdnset.release.reader import Release
-from rdnset.settings import Settings
-from rdnset.study import day_ahead
-from rdnset.study.day_ahead import InputReport
-from rdnset.study.forecast_file import forecast_frame
-from rdnset.study.forecast_store import ForecastStore, Record
-from rdnset.study.models import registry
-from rdnset.study.models.task import Watch
-from rdnset.study.origin import Origin, origin_of
-from rdnset.study.own_load import LoadFile
-from rdnset.study.panel import Panel
-from rdnset.study.prediction import predict
-from rdnset.study.source import model_table, read_source
-from rdnset.study.track_record import TrackRecord, track_record
-from rdnset.timegrid import day_number, to_date
-from rdnset.timetypes import DayNumber
 
 USUAL_LEVELS = (0.1, 0.9)
 

@@ -9,22 +9,23 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from rdnset import limits, timegrid
 from rdnset.archive import parsing, unpack
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
 from rdnset.archive.parse_cache import ParseCache
 from rdnset.archive.raw import digest_of
 from rdnset.archive.store import Archive
+from rdnset.basics import limits
+from rdnset.basics.errors import RdnsetError, ReadError, UsageError
+from rdnset.basics.wording import some
 from rdnset.checks.sources import clashes_with_earlier
-from rdnset.errors import RdnsetError, ReadError, UsageError
-from rdnset.jobs.agreement import Agreement, agreements
-from rdnset.jobs.contents import Contents, contents_of, values_set_aside
-from rdnset.jobs.workers import start_workers
-from rdnset.settings import Settings
-from rdnset.sources.tracks import Parsed, to_tracks
+from rdnset.clock import timegrid
+from rdnset.config.settings import Settings
+from rdnset.intake.agreement import Agreement, agreements
+from rdnset.intake.contents import Contents, contents_of, values_set_aside
+from rdnset.intake.workers import start_workers
+from rdnset.sources.common.tracks import Parsed, to_tracks
 from rdnset.sources.unknown import UnknownTableError
-from rdnset.wording import some
 
 SYNTHETIC_PREFIX = "synthetic-"
 _MANY_FILES = 8

@@ -6,10 +6,10 @@ from typing import Any
 from rdnset.catalog.columns import KEYS, TABLES, columns_of
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SERIES
+from rdnset.config.settings import Settings
 from rdnset.release import descriptor
 from rdnset.release.store import LATEST, ReleaseStore
 from rdnset.release.terms import restriction
-from rdnset.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import starts_of_groups
+from rdnset.basics.arrays import starts_of_groups
+from rdnset.basics.files import write_whole
+from rdnset.basics.wording import counted, period
 from rdnset.catalog.columns import column_showing
 from rdnset.catalog.marks import BY_USER
 from rdnset.catalog.series import SERIES
 from rdnset.checks import messages
 from rdnset.checks.coverage import way_to_fill
 from rdnset.checks.set_aside import describe
-from rdnset.files import write_whole
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Slots
 from rdnset.jobs.building import BuildResult
-from rdnset.timetypes import Slots
-from rdnset.wording import counted, period
 
 NOTICES_VERSION = 1
 _ONE_NOTICE_DAYS = 7

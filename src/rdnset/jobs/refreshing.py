@@ -8,25 +8,26 @@ from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 
-from rdnset import timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
+from rdnset.basics.errors import Exit, RdnsetError
+from rdnset.basics.wording import some
 from rdnset.catalog.columns import Column, columns_of
 from rdnset.catalog.schedules import SAME_DAY_DUE_AT, SECOND_CUT_OFF
 from rdnset.catalog.series import SERIES, TARGETS
 from rdnset.checks import freshness, messages
 from rdnset.checks.findings import Finding, check_acceptances
-from rdnset.errors import Exit, RdnsetError
+from rdnset.clock import timegrid
+from rdnset.config.options import BuildOptions
+from rdnset.config.settings import Settings
 from rdnset.fetcher.lanes import FetchResult
 from rdnset.fetcher.scope import FetchScope
-from rdnset.jobs import building, fetching, run_log
+from rdnset.jobs import building, fetching
 from rdnset.jobs.notices import Notices
-from rdnset.jobs.options import BuildOptions
 from rdnset.release import publish
 from rdnset.release.reader import Release
 from rdnset.release.store import DAILY, LATEST, ReleaseStore
-from rdnset.settings import Settings
-from rdnset.wording import some
+from rdnset.runs import run_log
 
 _POINTERS = (LATEST, DAILY)
 

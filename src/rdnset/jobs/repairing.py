@@ -4,9 +4,9 @@ import shutil
 from dataclasses import dataclass, field
 
 from rdnset.archive.store import Archive, way_back
-from rdnset.errors import RdnsetError
-from rdnset.settings import Settings
-from rdnset.wording import counted
+from rdnset.basics.errors import RdnsetError
+from rdnset.basics.wording import counted
+from rdnset.config.settings import Settings
 
 
 @dataclass

@@ -8,24 +8,25 @@ from pathlib import Path
 
 import numpy as np
 
-from rdnset import limits, timegrid
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
+from rdnset.basics import limits
+from rdnset.basics.errors import RdnsetError
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.checks.freshness import due_through, last_whole_day
+from rdnset.checks.screened import screened_history
 from rdnset.checks.set_aside import rejected_values
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import Grid
+from rdnset.config.settings import Settings, require_data_folder
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.lookup import Lookup
 from rdnset.dataset.merge import days_of, layers
 from rdnset.dataset.readiness import Readiness, readiness
 from rdnset.dataset.tables import Shape, ex_ante_table
-from rdnset.errors import RdnsetError
-from rdnset.jobs.daily import DailyStatus, daily_status
-from rdnset.jobs.screened import screened_history
 from rdnset.release.store import LATEST, ReleaseStore
-from rdnset.settings import Settings, require_data_folder
-from rdnset.timegrid import Grid
+from rdnset.runs.daily import DailyStatus, daily_status
 
 
 @dataclass(frozen=True)

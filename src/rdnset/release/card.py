@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from rdnset.basics.wording import counted, some
 from rdnset.catalog.columns import Column
 from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.providers import PROVIDERS
@@ -11,7 +12,6 @@ from rdnset.checks.findings import Finding
 from rdnset.release.markdown import HINDSIGHT, PURPOSES, as_text, dictionary, shares, table
 from rdnset.release.snippets import loading
 from rdnset.release.terms import restriction
-from rdnset.wording import counted, some
 
 _SYNTHETIC = "**SYNTHETIC.** Every value here was made up by a generator, and no provider named below supplied any."
 _UNMENDED = "**NOT FOR USE.** It was built with `--no-mends`, so prices may stand in the wrong hour or day."

@@ -1,9 +1,9 @@
 """The summary of what changed from one release to the next, for those who receive them."""
 
+from rdnset.basics.wording import counted, period, some
 from rdnset.catalog.columns import FLAG_TABLES
 from rdnset.release.diff import Diff, TableDiff
 from rdnset.release.markdown import table
-from rdnset.wording import counted, period, some
 
 _MOST_REVISIONS = 30
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rdnset.arrays import Counts
+from rdnset.basics.arrays import Counts
 from rdnset.catalog.columns import FLAG_NAMES, Flag
 
 PALE_BELOW = 0.05

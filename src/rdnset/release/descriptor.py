@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.catalog.columns import SCHEMA_VERSION, Column, step_of, stored_flag_names
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SEAMS
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
 from rdnset.dataset.provenance import Provenance, coverage
 from rdnset.dataset.readiness import Readiness
 from rdnset.dataset.tables import Dataset, Table

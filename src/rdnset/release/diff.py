@@ -5,11 +5,11 @@ from datetime import date
 
 import numpy as np
 
-from rdnset import timegrid
 from rdnset.catalog.columns import FLAG_TABLES, KEYS, step_of
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Slots
 from rdnset.release import parquet
 from rdnset.release.reader import Release
-from rdnset.timetypes import Slots
 
 
 @dataclass(frozen=True)

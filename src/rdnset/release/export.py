@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from rdnset import timegrid
-from rdnset.errors import UsageError
-from rdnset.files import replacing
-from rdnset.outputs import refuse_stored
+from rdnset.basics.errors import UsageError
+from rdnset.basics.files import replacing
+from rdnset.basics.outputs import refuse_stored
+from rdnset.clock import timegrid
 from rdnset.release.reader import Release
 
 FORMATS = ("csv", "csv-pl", "xlsx")

@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 import plotly.io
 import plotly.offline
 
-from rdnset.files import write_whole
-from rdnset.outputs import refuse_stored
+from rdnset.basics.files import write_whole
+from rdnset.basics.outputs import refuse_stored
 from rdnset.release.terms import GENERAL_NOTICE
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers

@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rdnset import buffers, timegrid
-from rdnset.arrays import Flags, Floats
+from rdnset.basics import buffers
+from rdnset.basics.arrays import Flags, Floats
 from rdnset.catalog.columns import FLAG_NAMES, KEYS, SCHEMA_VERSION, Flag, stored_flag_names
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Slots, UtcHours
 from rdnset.dataset.tables import Table
-from rdnset.timetypes import Slots, UtcHours
 
 _MICROSECONDS_A_MINUTE = 60_000_000  # Spark refuses nanoseconds
 _FLAG_TYPE = pa.dictionary(pa.int8(), pa.string())

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from rdnset.errors import RdnsetError, UsageError
-from rdnset.files import write_whole
-from rdnset.outputs import refuse_inside_release
+from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.basics.files import write_whole
+from rdnset.basics.outputs import refuse_inside_release
 from rdnset.release import descriptor
 from rdnset.release.changes import changes_page
 from rdnset.release.diff import diff

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.catalog.columns import FLAG_TABLES, TABLES, columns_of, step_of
 from rdnset.catalog.schedules import FIRST_CUT_OFF
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.tables import Table
-from rdnset.errors import RdnsetError, UsageError
 from rdnset.release import descriptor, parquet
 
 if TYPE_CHECKING:

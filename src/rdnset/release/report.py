@@ -6,18 +6,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from rdnset import timegrid
+from rdnset.basics.errors import RdnsetError
+from rdnset.basics.wording import counted, some
 from rdnset.catalog.columns import KEYS, stored_flag_names
 from rdnset.catalog.series import in_group
 from rdnset.checks.findings import Finding
-from rdnset.errors import RdnsetError
+from rdnset.clock import timegrid
 from rdnset.release import charts
 from rdnset.release.coverage_chart import FLAG_COLOURS, PALE_BELOW, coverage_chart
 from rdnset.release.page import Section, write_page
 from rdnset.release.reader import Release
 from rdnset.release.selection import Selection
 from rdnset.release.terms import restriction
-from rdnset.wording import counted, some
 
 _PEAK_HOURS = range(7, 22)  # as in TGE's peak contracts, on working days
 _FUELS = ["gas_price", "coal_price", "co2_price", "brent_price"]

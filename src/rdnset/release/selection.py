@@ -6,8 +6,8 @@ from datetime import date
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
+from rdnset.basics.errors import UsageError
 from rdnset.catalog.columns import KEYS
-from rdnset.errors import UsageError
 from rdnset.release.reader import Release
 
 if TYPE_CHECKING:

@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from rdnset.archive.lock import locked
-from rdnset.errors import RdnsetError, UsageError
-from rdnset.files import SCRATCH_PREFIX, scratch_beside, write_whole
+from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.basics.files import SCRATCH_PREFIX, scratch_beside, write_whole
+from rdnset.config.settings import require_data_folder
 from rdnset.release.reader import Release
-from rdnset.settings import require_data_folder
 
 LOG_VERSION = 1
 LATEST = "latest"  # moved by every build that passes

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from rdnset.basics.wording import counted
 from rdnset.release.reader import DamagedReleaseError, Release
-from rdnset.wording import counted
 
 
 @dataclass(frozen=True)

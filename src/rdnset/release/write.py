@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from rdnset.basics.files import scratch_beside, sync
 from rdnset.dataset.provenance import Provenance
 from rdnset.dataset.tables import Dataset
-from rdnset.files import scratch_beside, sync
 from rdnset.release import descriptor, parquet
 from rdnset.release.card import data_card
 

@@ -4,33 +4,31 @@ import re
 from functools import lru_cache, partial
 from typing import Any
 
-from rdnset import limits
-from rdnset.errors import ReadError
-from rdnset.sources import (
-    brent,
-    datahub,
-    energy_charts,
-    entsoe,
-    entsoe_document,
-    entsoe_xml,
-    instrat,
-    nbp,
-    open_meteo,
-    own,
-    pse_api,
-    pse_balancing,
-    pse_old,
-    pse_plans,
-    pse_portal,
-    tge,
-    tge_report,
-    unknown,
-)
-from rdnset.sources.layout import Layout
-from rdnset.sources.offset_times import blank_contested_days
-from rdnset.sources.reading import Hints, Reading
-from rdnset.sources.replies import load_json
-from rdnset.sources.spacing import OtherTableError, require_spacing
+from rdnset.basics import limits
+from rdnset.basics.errors import ReadError
+from rdnset.sources import unknown
+from rdnset.sources.brent import parser as brent
+from rdnset.sources.common.layout import Layout
+from rdnset.sources.common.reading import Hints, Reading
+from rdnset.sources.common.replies import load_json
+from rdnset.sources.common.spacing import OtherTableError, require_spacing
+from rdnset.sources.datahub import parser as datahub
+from rdnset.sources.energy_charts import parser as energy_charts
+from rdnset.sources.entsoe import api as entsoe_xml
+from rdnset.sources.entsoe import document as entsoe_document
+from rdnset.sources.entsoe import exports as entsoe
+from rdnset.sources.instrat import parser as instrat
+from rdnset.sources.labels.offset_times import blank_contested_days
+from rdnset.sources.nbp import parser as nbp
+from rdnset.sources.open_meteo import parser as open_meteo
+from rdnset.sources.own import parser as own
+from rdnset.sources.pse import api as pse_api
+from rdnset.sources.pse import balancing as pse_balancing
+from rdnset.sources.pse import old_site as pse_old
+from rdnset.sources.pse import plans as pse_plans
+from rdnset.sources.pse import portal as pse_portal
+from rdnset.sources.tge import page as tge
+from rdnset.sources.tge import report as tge_report
 from rdnset.tabular import parquet, sections, workbook
 from rdnset.tabular.sheets import Sheet
 from rdnset.tabular.table import Spelling, as_text

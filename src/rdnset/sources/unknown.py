@@ -5,12 +5,14 @@ import re
 import shlex
 import zipfile
 
-from rdnset.errors import ReadError
-from rdnset.sources import open_meteo, own, own_doubts
-from rdnset.sources.reading import Hints
+from rdnset.basics.errors import ReadError
+from rdnset.basics.wording import some
+from rdnset.sources.common.reading import Hints
+from rdnset.sources.open_meteo import parser as open_meteo
+from rdnset.sources.own import doubts as own_doubts
+from rdnset.sources.own import parser as own
 from rdnset.tabular.sheets import Cells, Sheet, has_date
 from rdnset.tabular.text import key_of, quoted
-from rdnset.wording import some
 
 SEE_THE_MANUAL = "docs/importing.md lists the formats that rdnset reads."
 _MOST_NAMED = 30

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset.arrays import Mask, rows_where
+from rdnset.basics.arrays import Mask, rows_where
 from rdnset.tabular.text import key_of
 
 _FOOTER_WORDS = re.compile(r"(grand)?total|suma?|razem|ogolem|average|mean|srednia|liczbajednostek")

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rdnset.arrays import Counts, Floats, Mask
+from rdnset.basics.arrays import Counts, Floats, Mask
+from rdnset.clock.timegrid import HOUR, MINUTES_A_DAY, QUARTER
 from rdnset.tabular import dates
 from rdnset.tabular.table import Table
-from rdnset.timegrid import HOUR, MINUTES_A_DAY, QUARTER
 
 Kind = Literal["number", "time", "range"]
 _KINDS: tuple[Kind, ...] = ("number", "time", "range")

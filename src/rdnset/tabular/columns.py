@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset.arrays import Marks, Mask, Rows
-from rdnset.errors import ReadError
+from rdnset.basics.arrays import Marks, Mask, Rows
+from rdnset.basics.errors import ReadError
+from rdnset.basics.wording import counted
 from rdnset.tabular.text import key_of, quoted
-from rdnset.wording import counted
 
 MEND = "Mend or delete that row, or download the file again."
 

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset import timegrid
-from rdnset.arrays import Floats
-from rdnset.errors import ReadError
+from rdnset.basics.arrays import Floats
+from rdnset.basics.errors import ReadError
+from rdnset.clock import timegrid
 from rdnset.tabular.text import key_of, quoted
 
 _TIME = re.compile(

@@ -9,10 +9,10 @@ from itertools import zip_longest
 import pyarrow as pa
 import pyarrow.csv
 
-from rdnset import limits
-from rdnset.errors import ReadError
+from rdnset.basics import limits
+from rdnset.basics.errors import ReadError
+from rdnset.basics.wording import counted
 from rdnset.tabular.annotations import is_footer
-from rdnset.wording import counted
 
 SEPARATORS = ";,\t|"
 # A whole row in one pair of quotes, perhaps with the empty cells that a spreadsheet adds after it.

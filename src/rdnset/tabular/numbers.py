@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset.arrays import Floats, Mask
+from rdnset.basics.arrays import Floats, Mask
 
 _MISSING = ["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none", "#n/a"]
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from xml.parsers import expat
 
-from rdnset import limits
-from rdnset.errors import ReadError
+from rdnset.basics import limits
+from rdnset.basics.errors import ReadError
 
 _DURATION = re.compile(r"PT([0-9]{1,4})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
 

@@ -5,8 +5,8 @@ import json
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset import limits
-from rdnset.errors import ReadError
+from rdnset.basics import limits
+from rdnset.basics.errors import ReadError
 from rdnset.tabular.text import plain
 
 _MAGIC = b"PAR1"

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset import limits
-from rdnset.arrays import Mask, next_true, previous_true, rows_where
-from rdnset.errors import ReadError
+from rdnset.basics import limits
+from rdnset.basics.arrays import Mask, next_true, previous_true, rows_where
+from rdnset.basics.errors import ReadError
 from rdnset.tabular.sheets import DATE_IN_LINE, Sheet
 
 _LEAST_LINES = 4  # of two tables

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from rdnset import limits
+from rdnset.basics import limits
 from rdnset.tabular import delimited
 from rdnset.tabular.delimited import SEPARATORS, cells_of
 from rdnset.tabular.table import Spelling, Table

@@ -6,9 +6,9 @@ first twelve days of each month go astray, and the result is a column of sound d
 
 import numpy as np
 
-from rdnset import timegrid
-from rdnset.arrays import Mask, starts_of_groups
-from rdnset.timetypes import Days
+from rdnset.basics.arrays import Mask, starts_of_groups
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days
 
 _MONTHS = 12
 _LEAP = 20  # days; two neighbours that were both swapped lie a month apart

@@ -10,14 +10,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset import limits, timegrid
-from rdnset.arrays import Floats, Mask, Rows
-from rdnset.errors import ReadError
+from rdnset.basics import limits
+from rdnset.basics.arrays import Floats, Mask, Rows
+from rdnset.basics.errors import ReadError
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days, UtcMinutes, WallMinutes
 from rdnset.tabular import annotations, dates, swapped_dates
 from rdnset.tabular.columns import MEND, NamedColumns
 from rdnset.tabular.numbers import Spellings, spellings
 from rdnset.tabular.text import quoted
-from rdnset.timetypes import Days, UtcMinutes, WallMinutes
 
 _LIKE_A_DATE = r"^\d|^[A-Za-z]\S{2,11} \d{1,2},? \d{4}"
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from rdnset.errors import ReadError
+from rdnset.basics.errors import ReadError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,8 +7,8 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, time, timedelta
 
-from rdnset import limits
-from rdnset.errors import ReadError
+from rdnset.basics import limits
+from rdnset.basics.errors import ReadError
 from rdnset.tabular import ods
 from rdnset.tabular.text import plain
 

@@ -1,3 +1,0 @@
-"""The program's own version. Each stored format has its own, listed in docs/compatibility.md."""
-
-__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""A backtest as tables and charts."""

@@ -1,0 +1,1 @@
+"""Time: the ways of counting it, and Warsaw's calendar."""

@@ -1,0 +1,43 @@
+"""The options that shape a release's tables."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from rdnset.basics.errors import UsageError
+from rdnset.catalog.schedules import CUT_OFFS, FIRST_CUT_OFF
+from rdnset.catalog.series import TARGETS
+from rdnset.clock import timegrid
+
+
+@dataclass(frozen=True)
+class BuildOptions:
+    reduced: bool = False
+    ex_ante: bool = False
+    start: date | None = None
+    end: date | None = None
+    target: str = TARGETS[0]
+    drop_incomplete: bool = False
+    mends: bool = True
+    quarters: bool = False
+    cut_off: str = FIRST_CUT_OFF
+
+    def __post_init__(self) -> None:
+        if self.target not in TARGETS:
+            raise UsageError(f"--target: {self.target!r} is no target. Use {' or '.join(TARGETS)}.")
+        check_cut_off(self.cut_off, self.target)
+        if given := [day for day in (self.start, self.end) if day]:
+            timegrid.check_range(given[0], given[-1])
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: str(value) if isinstance(value, date) else value for key, value in vars(self).items()}
+
+
+def check_cut_off(cut_off: str, target: str) -> None:
+    if cut_off not in CUT_OFFS:
+        raise UsageError(f"--cut-off: {cut_off!r} is no cut-off. Use {' or '.join(CUT_OFFS)}.")
+    if cut_off != FIRST_CUT_OFF and target == TARGETS[0]:
+        raise UsageError(
+            f"--cut-off {cut_off} lies after the auction of {target}, whose result would then be an input. "
+            f"Add --target {TARGETS[1]}."
+        )

@@ -1,0 +1,1 @@
+"""Tomorrow's forecast: features, models, intervals and the stored forecasts."""

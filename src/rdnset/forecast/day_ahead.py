@@ -1,0 +1,116 @@
+"""The problem of forecasting one delivery day, as it stood at that day's cut-off."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time
+from pathlib import Path
+
+import numpy as np
+
+from rdnset.basics.errors import RdnsetError
+from rdnset.catalog.columns import Flag
+from rdnset.clock.timegrid import WARSAW, to_date
+from rdnset.clock.timetypes import DayNumber
+from rdnset.forecast.inputs import MAIN_INPUTS, fewest_rows, with_late_history
+from rdnset.forecast.models.task import Options, Task
+from rdnset.forecast.panel import Panel
+from rdnset.forecast.prediction import Problem
+from rdnset.forecast.prepare import LEAD_IN_DAYS
+from rdnset.forecast.source import Source, on_days_of
+from rdnset.forecast.split import FEWEST_TRAINING_DAYS
+from rdnset.release import parquet
+from rdnset.release.reader import Release
+
+TRAINING_DAYS = 3 * 365
+LONGEST_SILENCE_DAYS = 7  # with no target for longer, every model would repeat an old week
+_RECENT_DAYS = 28
+_NOTABLE_GAP_HOURS = 12
+_ORDERS_CLOSE = {"fixing_i_price": time(10, 30), "fixing_ii_price": time(12, 0)}
+_STAND_INS = (Flag.CARRIED, Flag.SIMILAR_DAY)
+
+
+@dataclass(frozen=True)
+class InputReport:
+    missing: list[str]  # inputs with an empty cell on the day
+    usual: list[str]  # those of them that are main inputs, or that the last weeks had
+    filled: list[str]  # hourly inputs in which an earlier value stands in
+
+
+def auction_time(price: str, day: DayNumber) -> datetime:
+    """When the orders for the delivery day close at the auction that sets this price."""
+    return datetime.combine(to_date(day - 1), _ORDERS_CLOSE[price], WARSAW).astimezone(UTC)
+
+
+def _as_known(panel: Panel, day: DayNumber) -> Panel:
+    panel = panel.between(day - TRAINING_DAYS - LEAD_IN_DAYS, day)
+    return replace(panel, values=np.where(panel.grid.day <= day - panel.delay, panel.values, np.nan))
+
+
+def _check_history(panel: Panel, day: DayNumber) -> list[str]:
+    known_days = np.unique(panel.grid.day[panel.known])
+    remedy = f"Add them to {panel.load_file}." if panel.load_file else "Fetch or import them, then build again."
+    if len(known_days) < FEWEST_TRAINING_DAYS:
+        raise RdnsetError(
+            f"A forecast for {to_date(day)} needs {panel.target} on {FEWEST_TRAINING_DAYS} earlier days, and there "
+            f"are {len(known_days)}. {remedy}"
+        )
+    due = day - panel.delay
+    if due - known_days[-1] > LONGEST_SILENCE_DAYS:
+        raise RdnsetError(
+            f"{panel.target} ends on {to_date(known_days[-1])}, and a forecast for {to_date(day)} needs the days "
+            f"through {to_date(due)}. {remedy}"
+        )
+    days, warnings = panel.grid.day, []
+    if lacking := int((~panel.known[days == due]).sum()):
+        warnings.append(f"{panel.target} lacks {lacking} of the hours of {to_date(due)}, so an earlier day's stand in.")
+    # A lone hour, like the one that repeats in autumn, must not draw a warning on each morning of a month.
+    lacking = int((~panel.known[(days < due) & (days >= due - _RECENT_DAYS)]).sum())
+    if lacking >= _NOTABLE_GAP_HOURS:
+        warnings.append(
+            f"{panel.target} lacks {lacking} hours in the {_RECENT_DAYS} days before {to_date(due)}, so earlier "
+            f"days' stand in. {remedy}"
+        )
+    return warnings
+
+
+def problem_for(
+    source: Source, day: DayNumber, levels: tuple[float, ...], cache: Path | None
+) -> tuple[Problem, list[str]]:
+    """The problem, and warnings. It holds no later day, and nothing of the target that came after the cut-off."""
+    panel = _as_known(source.hours, day)
+    warnings = _check_history(panel, day)
+    # The rehearsal must run on the same inputs as the day itself, or its errors would not be this forecast's.
+    panel = with_late_history(panel, before=day)
+    is_day = panel.grid.day == day
+    has_value = panel.inputs[is_day].notna().any()
+    panel = replace(panel, inputs=panel.inputs.loc[:, has_value], late=panel.late[[]])
+    train = panel.known & (panel.grid.day >= day - TRAINING_DAYS)
+    task = Task(panel=panel, train=train, test=is_day, options=Options(quantiles=levels), cache=cache)
+    if source.quarters is None:
+        return Problem(task), warnings
+    quarters = on_days_of(_as_known(source.quarters, day), panel)
+    return Problem(task, quarters, quarters.grid.day == day), warnings
+
+
+def too_new_to_learn(problem: Problem) -> list[str]:
+    """The inputs that the day has, but of which the training days have too little."""
+    task = problem.task
+    training = task.panel.inputs[task.train]
+    return [name for name in training.columns if training[name].notna().sum() < fewest_rows(len(training))]
+
+
+def _filled(release: Release, panel: Panel, day: DayNumber) -> list[str]:
+    flags = release.arrow(panel.table.replace("ex_ante", "ex_ante_flags"))
+    on_day = np.isin(parquet.slots_of(flags, panel.grid.step), panel.grid.slots[panel.grid.day == day])
+    # A daily series always carries its last published value, which is no gap.
+    hourly = [name for name in panel.inputs.columns if panel.groups[name] not in ("fuels", "fx")]
+    flagged = [name for name in hourly if name in flags.column_names]
+    return [name for name in flagged if np.isin(parquet.flags_of(flags, name)[on_day], _STAND_INS).any()]
+
+
+def report_inputs(release: Release, panel: Panel, day: DayNumber) -> InputReport:
+    days = panel.grid.day
+    is_missing = panel.inputs[days == day].isna().any()
+    was_there = panel.inputs[(days < day) & (days >= day - _RECENT_DAYS)].notna().any()
+    missing = [name for name in panel.inputs.columns if is_missing[name]]
+    usual = [name for name in missing if was_there[name] or name in MAIN_INPUTS]
+    return InputReport(missing=missing, usual=usual, filled=_filled(release, panel, day))

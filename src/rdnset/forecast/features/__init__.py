@@ -1,0 +1,1 @@
+"""What the price models read, as arrays of days × 24 clock hours."""

@@ -1,0 +1,1 @@
+"""The published studies' models, networks and statistics. The daily forecast uses none of them."""

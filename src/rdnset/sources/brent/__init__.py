@@ -1,0 +1,1 @@
+"""The spot price of Brent, from EIA and FRED."""

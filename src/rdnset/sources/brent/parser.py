@@ -1,0 +1,50 @@
+"""The spot price of Brent: FRED's CSV, and EIA's workbook, which has the same numbers."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from rdnset.basics.errors import GarbledError
+from rdnset.clock.timegrid import WHOLE_DAY
+from rdnset.sources.common.layout import Layout
+from rdnset.sources.common.reading import Hints, Reading, start_of_days
+from rdnset.sources.common.spacing import coarser
+from rdnset.tabular.table import Table, day_on_clock
+
+_FRED, _EIA = "dcoilbrenteu", "europebrentspotpricefobdollarsperbarrel"
+_EIA_PERIODS = {"weekof": "weekly", "week": "weekly", "month": "monthly", "year": "yearly"}
+_FRED_PERIODS = {"wcoilbrenteu": "weekly", "mcoilbrenteu": "monthly", "acoilbrenteu": "yearly"}
+_PERIODS = _EIA_PERIODS | _FRED_PERIODS | {f"weekly{_EIA}": "weekly"}
+
+
+def _prices(provider: str, pattern: str, table: Table, when: int, hints: Hints) -> Reading:
+    wall, _ = table.stamps(when)  # not `table.days`: they reach back to 1987, before our calendar
+    reading = Reading()
+    reading.add("brent_usd", provider, table, table.need(pattern), start_of_days(day_on_clock(wall)), WHOLE_DAY)
+    return reading
+
+
+FRED = Layout(
+    name="FRED's Brent prices",
+    dated_by="observationdate|date",
+    signature=(_FRED,),
+    read=partial(_prices, "fred", _FRED),
+)
+LAYOUTS = (
+    FRED,
+    Layout(name="EIA's Brent prices", dated_by="date|day", signature=(_EIA,), read=partial(_prices, "eia", _EIA)),
+)
+
+
+def refuse_longer_periods(keys: list[str]) -> None:
+    """Some files say in their header that they are not daily."""
+    is_brent = any(key.endswith(_EIA) or key in _FRED_PERIODS for key in keys)
+    periods = [_PERIODS[key] for key in keys if key in _PERIODS]
+    if is_brent and periods:
+        raise coarser(periods[0], "daily", "its prices of Brent")
+
+
+def read_fred_reply(pages: Sequence[bytes], hints: Hints) -> Reading:
+    reading = FRED.read_reply(pages, hints)
+    if not pages[0].endswith(b"\n"):
+        raise GarbledError("the reply breaks off in the middle of a row.")  # 7 would pass for 74.31
+    return reading

@@ -1,0 +1,1 @@
+"""What all parsers and feeds share."""

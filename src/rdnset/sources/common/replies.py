@@ -1,0 +1,43 @@
+"""Replies to text, JSON and tables, with a name for each way in which one can be wrong."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from rdnset.basics import limits
+from rdnset.basics.errors import GarbledError, ReadError
+from rdnset.tabular.table import Table, from_values
+from rdnset.tabular.text import decode, quoted
+
+
+def reply_text(body: bytes) -> str:
+    text = decode(body)
+    if not text.strip() or text.lstrip().startswith("<"):
+        raise GarbledError("a web page came in place of data." if text.strip() else "the reply is empty.")
+    return text
+
+
+def load_json(body: bytes) -> Any:
+    if sum(map(body.count, b",{[")) > limits.JSON_VALUES:
+        raise ReadError(f"it has over {limits.JSON_VALUES:,} values. Take a shorter range of days.")
+    try:
+        return json.loads(reply_text(body))
+    except (ValueError, RecursionError) as error:
+        raise GarbledError(f"its JSON is cut off or broken ({str(error)[:80]}). Download it again.") from None
+
+
+def records(value: object, what: str) -> list[dict[str, Any]]:
+    if not isinstance(value, list) or set(map(type, value)) - {dict}:
+        raise ReadError(f"{what} is not a list of records but {quoted(value)}. The format may have changed.")
+    return value
+
+
+def table_of(rows: list[dict[str, Any]], required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    """Chosen fields of JSON records. A null is a missing value, but a field that no record has is an unknown shape."""
+    present = set().union(*rows)
+    if rows and (lacking := [name for name in required if name not in present]):
+        raise ReadError(
+            f"its records have no field {lacking[0]!r}, only {quoted(sorted(present))}. The format may have changed."
+        )
+    names = [*required, *(name for name in optional if name in present)]
+    return from_values({name: [row.get(name) for row in rows] for name in names})

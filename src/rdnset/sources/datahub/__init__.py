@@ -1,0 +1,1 @@
+"""PGE DataHub, which holds a copy of Fixing I."""

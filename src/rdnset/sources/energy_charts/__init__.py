@@ -1,0 +1,1 @@
+"""Energy-Charts, by Fraunhofer ISE."""

@@ -1,0 +1,1 @@
+"""ENTSO-E's Transparency Platform: its API and its exports."""

@@ -1,0 +1,1 @@
+"""Instrat's energy data."""

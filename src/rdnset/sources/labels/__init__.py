@@ -1,0 +1,1 @@
+"""From a table's clock labels to instants, across both clock changes."""

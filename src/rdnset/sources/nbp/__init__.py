@@ -1,0 +1,1 @@
+"""The National Bank of Poland."""

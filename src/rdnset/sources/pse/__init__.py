@@ -1,0 +1,1 @@
+"""PSE, Poland's grid operator."""

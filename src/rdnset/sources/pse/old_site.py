@@ -1,0 +1,106 @@
+"""PSE's old site: hourly CSV reports through 2024-06-13, and the load file that can only be saved by hand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rdnset.basics.arrays import Codes, Counts
+from rdnset.basics.errors import GarbledError
+from rdnset.clock import timegrid
+from rdnset.clock.timegrid import HOUR, WARSAW
+from rdnset.clock.timetypes import UtcMinutes
+from rdnset.sources.common.layout import Layout
+from rdnset.sources.common.reading import Hints, Reading
+from rdnset.sources.common.spacing import OtherTableError
+from rdnset.sources.labels import day_order, placing, zone_clock
+from rdnset.sources.labels.day_order import Day, Spelling
+from rdnset.sources.labels.placing import Convention, Labels
+from rdnset.sources.pse import common as pse_common
+from rdnset.tabular import clock_labels
+from rdnset.tabular.table import Table
+
+_DAY, _HOUR = "data|date", "godzina|godz|hour"
+_LOAD = "(krajowezapotrzebowanienamoc|actualtotalload|rzeczywistezapotrzebowaniekse)(mw)?"
+_FORECAST = "(forecasteddayaheadtotalload|dobowaprognozazapotrzebowaniakse)(mw)?"
+_PLANT, _NETWORK = ".*ubytkuelektrownianego(mw)?", ".*ubytkusieciowego(mw)?"
+_WIND, _SUN = f"{pse_common.WIND}(mwh?)?", f"{pse_common.SUN}(mwh?)?"
+_MEASURED = {"load": _LOAD, "load_forecast": _FORECAST, "wind": _WIND, "solar": _SUN}
+_ONLY_IN_PLANS = ".*rezerwamocy.*|sumazdolno.*"
+_MOST_HOURS = 25
+# Columns are named after the neighbouring operator. SVK is Sweden's, not Slovakia.
+_OPERATORS = {"cz": "ceps", "sk": "seps", "de": "50hzt", "se": "svk", "ua": "ua", "lt": "lit"}
+
+
+def _spellings(day: Day, labels: Counts) -> list[Spelling]:
+    """Autumn runs 1, 2, 2A, 3. In spring the reports run 1, 3, 4, but the load file runs 1, 2, 4."""
+    return [day_order.clock_at_end, *([day_order.start_plus_step] if day.gain < 0 else [])]
+
+
+_HOUR_NUMBERS = Convention(by_end=True, spellings=_spellings, always_marks=True)
+
+
+def hour_starts(table: Table, when: int, units: Codes | None = None) -> UtcMinutes:
+    """Rows can be absent, so each is placed by its label. A day whose labels are off may be dropped from `table`."""
+    days, column = table.days(when), table.need(_HOUR)
+    hours = clock_labels.read(table, column)
+    least_hour = np.where(zone_clock.has_clock_change(days, WARSAW), 0, 1)  # such a day is judged as a whole
+    is_odd = (hours.value < least_hour) | (hours.value > _MOST_HOURS) | (hours.kind != "number")
+    table.refuse(is_odd, column, "is not an hour from 1 to 24, or 2A")
+    labels = Labels(day=days, minute=hours.value * HOUR, step=HOUR, second_pass=hours.second_pass)
+    values = [other for other in range(len(table.columns)) if other not in (when, column)]
+    start, _ = placing.place_rows(table, labels, _HOUR_NUMBERS, values, groups=units)
+    return start
+
+
+def _measurements(table: Table, when: int, hints: Hints) -> Reading:
+    if table.matching(_ONLY_IN_PLANS):
+        raise OtherTableError(
+            "it is one of PSE's daily plans, which give forecasts under the headings of measurements. "
+            "Download the report of actual values."
+        )
+    reading, start = Reading(), hour_starts(table, when)
+    for series, column in table.find_each(_MEASURED).items():
+        reading.add(series, "pse", table, column, start, HOUR, usual_mark="comma")
+    table.matching("(sumaryczna)?generacja.*|krajowesaldo.*")
+    return reading
+
+
+def _flows(table: Table, when: int, hints: Hints) -> Reading:
+    reading = Reading()
+    patterns = {border: (f"{code}exp(mw)?", f"{code}imp(mw)?") for border, code in _OPERATORS.items()}
+    pse_common.add_flows(reading, table, hour_starts(table, when), HOUR, patterns, "comma")
+    return reading
+
+
+def _losses(table: Table, when: int, hints: Hints) -> Reading:
+    reading = Reading()
+    units = pse_common.units_of(table, "kodjw", when, table.need(_HOUR))
+    start = pse_common.whole_sums(table, hour_starts(table, when, units), HOUR, reading)
+    table.matching("dost.*pnezdolno.*|elektrownia")
+    pse_common.add_losses(
+        reading, table, start, HOUR, {"power_loss": _PLANT, "network_loss": _NETWORK}, "kodjw", "comma"
+    )
+    return reading
+
+
+LOAD = Layout(name="PSE's hourly load", dated_by=_DAY, signature=(_HOUR, f"{_LOAD}|{_FORECAST}"), read=_measurements)
+FLOWS = Layout(
+    name="PSE's hourly flows",
+    dated_by=_DAY,
+    signature=(_HOUR, f"({'|'.join(_OPERATORS.values())})(exp|imp)(mw)?"),
+    read=_flows,
+)
+LOSSES = Layout(name="PSE's hourly losses", dated_by=_DAY, signature=(_HOUR, f"{_PLANT}|{_NETWORK}"), read=_losses)
+WIND_AND_SUN = Layout(
+    name="PSE's hourly wind and sun", dated_by=_DAY, signature=(_HOUR, f"{_WIND}|{_SUN}"), read=_measurements
+)
+LAYOUTS = (LOAD, FLOWS, LOSSES, WIND_AND_SUN)
+
+
+def read_report(layout: Layout, pages: Sequence[bytes], hints: Hints) -> Reading:
+    reading = layout.read_reply(pages, hints)
+    if hints.last and not pages[0].endswith(b"\n"):
+        last_hour = timegrid.midnight(timegrid.day_number(hints.last) + 1) - 1
+        if not any((samples.start == last_hour * HOUR).any() for samples in reading.samples):
+            raise GarbledError("the reply breaks off in the middle of a row.")
+    return reading

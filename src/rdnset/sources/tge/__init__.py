@@ -1,0 +1,1 @@
+"""TGE, Poland's power exchange."""

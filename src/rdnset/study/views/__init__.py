@@ -1,1 +1,0 @@
-"""Results as sections. The terminal shows their text and tables, and the HTML page their charts as well."""

@@ -1,0 +1,114 @@
+"""The five networks at a tiny size, run as `evaluate` and `forecast` run them. Most of the time is JAX's compiling."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rdnset.basics.errors import RdnsetError
+from rdnset.forecast.models import registry
+from rdnset.forecast.models.task import Options, Task
+from rdnset.research.nets import deep_mlp, models
+from rdnset.research.nets.nbeats import NBeats
+from study_support import day, forecasts, market, run, scrambled
+from support import rdnset
+
+pytestmark = pytest.mark.filterwarnings("ignore:Mean of empty slice")
+NETS = registry.parse_models("nets")
+SPANS = {"train": "2021-02-01:2021-08-31", "test": "2021-09-01:2021-09-30"}
+
+
+def tiny(network):
+    """With little regularisation, since dropout and weight decay narrow the intervals (see docs/models.md)."""
+    training = replace(network.training, updates=150, runs=1, weight_decay=0, input_dropout=0)
+    if isinstance(network, NBeats):
+        return replace(network, training=replace(training, updates=600, batch=64), blocks=2, width=48)
+    small = {"c_size": 12, "h_size": 4, "dilations": (2, 4)}
+    context = network.context and replace(network.context, c_size=4, h_size=2, dilations=(2,))
+    main = replace(network.main, **small)
+    return replace(network, training=training, main=main, context=context, warm_up_days=7, scored_days=7)
+
+
+@pytest.fixture(autouse=True)
+def _tiny_networks(monkeypatch):
+    monkeypatch.setattr(models, "NETWORKS", {name: tiny(network) for name, network in models.NETWORKS.items()})
+    schedules = {name: replace(each, epochs=20) for name, each in deep_mlp.SCHEDULES.items()}
+    monkeypatch.setattr(deep_mlp, "SCHEDULES", schedules)
+
+
+def whole_market(target="fixing_i_price", first="2021-02-01"):
+    """The made-up market, with the series that the networks also learn from."""
+    panel = market(first, "2021-09-30", target)
+    demand = panel.inputs["load_forecast"]
+    others = {"fixing_ii_price_lag24": (demand / 50 - 90).shift(24), "load_lag48": demand.shift(48)}
+    if target == "load":  # as many series and inputs as for the price, so that nothing is compiled again
+        others["fixing_i_price_lag24"] = others["fixing_ii_price_lag24"]
+    else:
+        others["fixing_i_volume_lag24"] = (demand / 10).shift(24)
+    groups = panel.groups | dict.fromkeys(others, "price history")
+    return replace(panel, inputs=panel.inputs.assign(**others), groups=groups)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["fixing_i_price", "load"])
+@pytest.mark.parametrize("name", NETS)
+def test_a_network_learns_the_market_and_sees_nothing_after_the_cut_off(name, target):
+    """The first day's forecast is the same to the last digit, which also shows that a rerun repeats itself."""
+    panel, first = whole_market(target), day("2021-09-01")
+    other = scrambled(panel, panel.grid.day > first - panel.delay, panel.grid.day > first)
+    one, two = (run(each, [name], **SPANS) for each in (panel, other))
+    assert one.best.scores.rmae < 0.6
+    np.testing.assert_array_equal(forecasts(one)[name][:24], forecasts(two)[name][:24])
+    assert not np.allclose(forecasts(one)[name][24:48], forecasts(two)[name][24:48])
+    assert len(two.hours) == 30 * 24  # negative load, after positive training, still gets a forecast
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["aq-esrnn", "aq-nbeats"])
+def test_one_trained_network_answers_any_quantile(name):
+    panel = whole_market(first="2018-09-01")  # a few months of noise would be learnt by heart
+    panel = replace(panel, values=np.random.default_rng(3).normal(300, 30, len(panel.grid)))
+    is_test = panel.grid.day >= day("2021-09-01")
+    task = Task(panel, ~is_test, is_test, Options(), cache=Path("weights"))
+    first = models.forecast_with(models.NETWORKS[name], task, lambda share: None, (0.1, 0.9))
+    actual = panel.values[is_test]
+    assert 0.75 <= np.mean((first.quantiles[0.1] <= actual) & (actual <= first.quantiles[0.9])) <= 0.85
+
+    def must_not_train(share):
+        raise AssertionError
+
+    again = models.forecast_with(models.NETWORKS[name], task, must_not_train, (0.02, 0.37, 0.38, 0.5, 0.99))
+    assert "reused" in again.notes[0]
+    np.testing.assert_array_equal(again.values, first.values)
+    assert (np.diff(list(again.quantiles.values()), axis=0) >= 0).all()
+    assert np.mean(actual < again.quantiles[0.37]) == pytest.approx(0.37, abs=0.07)
+
+
+@pytest.mark.slow
+def test_a_load_with_gaps_zeros_and_no_other_series_is_forecast():
+    panel = market(target="load")
+    values = np.where(np.arange(len(panel.grid)) % 50 == 0, np.nan, np.maximum(panel.values - 17_000, 0) / 1e4)
+    found = run(replace(panel, values=values, inputs=panel.inputs[["hour"]]), ["aq-esrnn", "aq-nbeats", "deep-mlp"])
+    assert len(found.hours) == 71 - 2
+    assert max(result.scores.mae for result in found.results) < 0.3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["aq-nbeats", "deep-mlp"])
+def test_forecast_trains_a_network_once_and_then_reuses_it(demo_copy, name):
+    first, again = (rdnset("forecast", "--model", name, "--json") for _ in range(2))
+    assert ["reused the weights" in run.err for run in (first, again)] == [False, True]
+    one, two = (pd.read_parquet(run.path)[["q10", "forecast", "q90"]] for run in (first, again))
+    assert one.equals(two)
+    assert (len(one), (np.diff(one, axis=1) > 0).all()) == (24, True)
+
+
+def test_all_leaves_the_networks_out_and_their_extra_is_named(monkeypatch):
+    assert NETS == ["es-adrnn", "es-adrnn-context", "aq-esrnn", "aq-nbeats", "deep-mlp"]
+    assert set(registry.parse_models("all")).isdisjoint(NETS)
+    monkeypatch.setitem(sys.modules, "jax", None)
+    with pytest.raises(RdnsetError, match=r"aq-nbeats needs jax, from the extra rdnset\[nets\]"):
+        registry.require(["aq-nbeats"])

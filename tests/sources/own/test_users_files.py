@@ -1,0 +1,114 @@
+"""Real files that once went wrong, and the right result for each."""
+
+import gzip
+
+import pytest
+
+import formats as f
+from rdnset.basics.errors import ReadError
+from support import CAPTURES, SHARED
+
+pytestmark = pytest.mark.shared
+AS_POLAND = {b"BZN|AT": b"BZN|PL", b"BZN|DE-LU": b"BZN|PL"}
+BY_AUCTION = {"timezone": f.WARSAW, "shift_days": "1"}
+AUCTION_COLUMNS = ("price_pln_per_mwh=fixing_i_price", "volume_mwh=fixing_i_volume")
+AUCTION_VALUES = {"fixing_i_price": {"2025-03-01T23": 460, "2025-03-30T00": 400, "2025-03-30T01": 374}}
+
+
+def content(name):
+    raw = (SHARED / "data" / "files" / name).read_bytes()
+    return gzip.decompress(raw) if name.endswith(".gz") else raw
+
+
+RIGHT = [
+    (
+        "pse-load-2020-03.csv",
+        {},
+        {"load": {"2020-03-29T00": 13816.75, "2020-03-29T15": 15952.525, "2020-03-29T21": 15795.713}},
+    ),
+    ("eia-daily.csv", {}, {"brent_usd": {"2024-10-21": 73.29, "2024-07-01": 86.57}}),
+    (
+        "instrat-older-download-2019-spring.csv",
+        {},
+        {"fixing_ii_price": {f"2019-03-31T0{n}": price for n, price in enumerate([138.07, 128.04, 130.48, 120.49])}},
+    ),
+    ("instrat-api-2024-spring.json", {}, {"fixing_i_price": {"2024-03-31T00": 226}}),
+    ("tge-report-2025-10-01.xlsx", {}, {"fixing_i_price": {"2025-09-30T22": 430.06}}),
+    (
+        "tge-report-2025-10-26.xlsx",
+        {},
+        {"fixing_i_price": {"2025-10-25T23": 22, "2025-10-26T00": 0.02}, "fixing_ii_price": {"2025-10-26T00": 170.36}},
+    ),
+    (
+        "entsoe-old-prices-pl-2022.csv.gz",
+        {},
+        {"fixing_ii_price_eur": {"2022-03-27T01": 101.87, "2022-10-30T00": 99.96, "2022-10-30T01": 97.23}},
+    ),
+    (
+        "entsoe-new-prices-cz-2024.csv.gz",
+        {},
+        {"price_cz": {"2024-03-31T00": 56.09, "2024-10-27T00": 82.23, "2024-10-27T01": 80.43}},
+    ),
+    ("entsoe-old-load-at-2022.csv.gz", {}, {"load": {"2022-10-30T00": 4092, "2022-10-30T01": 4747}}),
+    ("entsoe-new-load-de.csv", {}, {"load": {"2026-05-09T22": 39957.5725}}),
+    ("entsoe-new-generation-de.csv.gz", {}, {"solar": {"2026-05-10T10": 42642.195}}),
+    ("entsoe-old-prices-rows-in-one-cell.csv", {}, {"fixing_ii_price_eur": {"2021-12-31T23": 61.84}}),
+    ("entsoe-py-generation-2021-10.csv", {"area": "PL"}, {"wind": {"2021-10-31T01": 4404}}),
+    ("pse-wind-and-sun-2021-11.csv", {}, {"wind": {"2021-11-15T11": 765.75}, "solar": {"2021-11-15T11": 409.813}}),
+    ("open-meteo-three-tables.csv", {"city": "waw"}, {"temp_waw": {"2024-01-09T01": -8.9}}),
+    (
+        "own-table-dated-by-auction.csv",
+        f.own_hints(*AUCTION_COLUMNS, time="date,hour_from", labels="start", **BY_AUCTION),
+        AUCTION_VALUES,
+    ),
+    (
+        "own-table-dated-by-auction.csv",
+        f.own_hints(*AUCTION_COLUMNS, time="date,hour_to", labels="end", **BY_AUCTION),
+        AUCTION_VALUES,
+    ),
+    (
+        "own-table-hour-ends.csv",
+        f.own_hints("Photovoltaics generation [MWh]=solar", timezone=f.WARSAW, labels="end"),
+        {"solar": {"2023-10-28T08": 1855.738, "2023-10-28T23": None, "2023-10-29T00": None, "2023-10-29T01": None}},
+    ),
+    ("own-table-rates.csv", f.own_hints(), {"pln_usd": {"2024-01-02": 3.9432}}),
+]
+
+
+@pytest.mark.parametrize(("name", "hints", "expected"), RIGHT, ids=[case[0] for case in RIGHT])
+def test_right_values(name, hints, expected):
+    body = content(name)
+    for foreign, polish in AS_POLAND.items():
+        body = body.replace(foreign, polish)
+    got = f.values(f.parse(body, **hints))
+    assert {series: {time: got[series].get(time) for time in times} for series, times in expected.items()} == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("fred-monthly.csv", "are monthly"),
+        ("eia-monthly.xls", "are monthly"),
+        ("eia-monthly.csv", "are monthly"),
+        ("entsoe-old-load-at-2022.csv.gz", "'AT', is not Poland"),
+        ("entsoe-new-load-de.csv", "'DE-LU', is not Poland"),
+        ("entsoe-new-generation-de.csv.gz", "'DE-LU', is not Poland"),
+        ("entsoe-old-prices-rows-in-one-cell.csv", "'AT', is not Poland"),
+    ],
+)
+def test_refusals(name, words):
+    with pytest.raises(ReadError, match=words):
+        f.parse(content(name))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "series", "hour", "value"),
+    [
+        ("energy-charts/*v2_price*", "price_de", "2025-08-31T22", 84.08),
+        ("entsoe/gui_prices*", "price_sk", "2023-03-26T01", 41.44),
+        ("pse-old/PL_GEN_WIATR*", "wind", "2023-10-29T00", 1568.575),
+    ],
+)
+def test_captures(pattern, series, hour, value):
+    (path,) = CAPTURES.glob(pattern)
+    assert f.values(f.parse(path.read_bytes()))[series][hour] == value

@@ -1,0 +1,1 @@
+"""The parts of tools/benchmark.py, one a module. Each has a function `measure`."""
