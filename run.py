@@ -2,6 +2,7 @@
 
 python3 run.py demo      any rdnset command
 python3 run.py test      the tests, without the long runs unless --all follows; further arguments go to pytest
+python3 run.py lint      ruff on all code, and mypy on the source
 """
 
 import hashlib
@@ -30,6 +31,7 @@ def set_up(extra: str) -> None:
         "pip",
         "install",
         "-q",
+        "--no-compile",  # Python compiles what is imported, which is a small part of what is installed
         "--disable-pip-version-check",
         "-c",
         "constraints.txt",
@@ -45,12 +47,17 @@ def set_up(extra: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("rdnset needs Python 3.11 or later.")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process would compile pandas again
     if arguments[:1] == ["test"]:
         set_up("dev")
         others = [argument for argument in arguments[1:] if argument != "--all"]
         selection = [] if "--all" in arguments else ["-m", "not slow"]
-        pytest = [PYTHON, "-m", "pytest", "-q", "-n", "2", "--dist", "loadfile"]
+        pytest = [PYTHON, "-m", "pytest", "-q", "-n", "2", "--dist", "worksteal"]
         return subprocess.call([*pytest, *selection, *others], cwd=ROOT)
+    if arguments == ["lint"]:
+        set_up("dev")
+        steps = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
+        return max(subprocess.call([PYTHON, "-m", *step], cwd=ROOT) for step in steps)
     set_up("")
     return subprocess.call([PYTHON, "-m", "rdnset", *arguments])
 

@@ -26,6 +26,7 @@ FLOW = [
     "backtest",
     "settlement",
     "research",
+    "publishing",
     "runs",
     "jobs",
     "api",
