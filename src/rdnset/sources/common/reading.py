@@ -37,6 +37,11 @@ class Hints:
     last: date | None = None
     mends: bool = True
 
+    @classmethod
+    def from_stored(cls, name: str, options: dict[str, str]) -> "Hints":
+        """From the options of an entry in the archive."""
+        return cls(name=name, **options)  # type: ignore[arg-type]
+
 
 @dataclass(frozen=True)
 class Samples:
