@@ -1,4 +1,4 @@
-"""The optional extras `models` and `nets`."""
+"""The optional extras `forecast`, `models` and `nets`."""
 
 from collections.abc import Iterable
 from importlib import import_module

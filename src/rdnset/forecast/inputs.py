@@ -4,6 +4,7 @@ Every choice here rests on the training days and on the first day that the fit f
 a forecast stays the same when the test range is made longer.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -91,6 +92,13 @@ def with_extras(release: Release, panel: Panel, text: str) -> Panel:
     return replace(
         panel, inputs=inputs, groups=groups_of(release, "extras") | panel.groups, late=late, extras=tuple(names)
     )
+
+
+def only_inputs(panel: Panel, names: Collection[str]) -> Panel:
+    """The panel with no other inputs than these. A late forecast goes with the input for which it stands in."""
+    kept = [name for name in panel.inputs.columns if name in names]
+    late = [name for name in panel.late.columns if name in names]
+    return replace(panel, inputs=panel.inputs[kept], late=panel.late[late])
 
 
 def without_stale_prices(release: Release, panel: Panel) -> Panel:

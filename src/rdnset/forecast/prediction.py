@@ -122,7 +122,7 @@ def _quantiles(model: Model, problem: Problem, done: _Run) -> Quantiles:
 
 
 def predict(
-    problem: Problem, names: Sequence[str], watch: Watch, *, optional: bool = False, alike_only: bool = False
+    problem: Problem, models: Sequence[str | Model], watch: Watch, *, optional: bool = False, alike_only: bool = False
 ) -> tuple[dict[str, Prediction], list[str]]:
     """Each model's prediction, and notes. A member of an average is run once, and counts toward the average's time.
 
@@ -133,7 +133,7 @@ def predict(
     notes, predictions = [], {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # numpy's, about the mean of days before the history starts
-        for model in registry.with_members(names):
+        for model in registry.with_members(models):
             if model.members:
                 runs[model.name] = _mean([runs[member] for member in model.members])
                 continue
@@ -146,8 +146,8 @@ def predict(
                 notes.append(f"Left out: {error}")
             else:
                 notes += [f"{model.name}: {note}" for note in runs[model.name].notes]
-        for name in (name for name in names if name in runs):
-            done = runs[name]
-            quantiles = _quantiles(registry.MODELS[name], problem, done) if problem.task.options.quantiles else {}
-            predictions[name] = Prediction(Forecast(done.values[problem.test], quantiles), done.seconds)
+        for model in (model for model in map(registry.model_of, models) if model.name in runs):
+            done = runs[model.name]
+            quantiles = _quantiles(model, problem, done) if problem.task.options.quantiles else {}
+            predictions[model.name] = Prediction(Forecast(done.values[problem.test], quantiles), done.seconds)
     return predictions, notes

@@ -21,6 +21,7 @@ from rdnset.forecast.day_ahead import InputReport
 from rdnset.forecast.forecast_file import forecast_frame
 from rdnset.forecast.forecast_store import ForecastStore, Record
 from rdnset.forecast.models import registry
+from rdnset.forecast.models.registry import Estimator, Model
 from rdnset.forecast.models.task import Watch
 from rdnset.forecast.origin import Origin, origin_of
 from rdnset.forecast.own_load import LoadFile
@@ -36,7 +37,8 @@ USUAL_LEVELS = (0.1, 0.9)
 @dataclass(frozen=True)
 class ForecastRequest:
     day: date | None = None  # by default tomorrow, or else the table's last day
-    model: str = "ensemble"
+    model: str | Estimator = "ensemble"
+    name: str | None = None  # of an estimator, in the track record. By default that of its class
     table: str = "ex_ante"
     target: str | None = None
     quantiles: tuple[float, ...] = ()  # beside 0.1 and 0.9
@@ -75,16 +77,9 @@ class ForecastResult:
         }
 
 
-def _model_name(text: str) -> str:
-    name = text.strip().lower()
-    if name not in registry.MODELS:
-        raise UsageError(f"--model: {text!r} is not known. Use one of: {', '.join(registry.MODELS)}.")
-    return name
-
-
-def require_model(name: str) -> str:
-    """The model's own name. This fails at once if it is not known, or if the extra that it needs is missing."""
-    model = _model_name(name)
+def require_model(given: str | Estimator, name: str | None = None) -> Model:
+    """This fails at once if the model is not known, or if the extra that it needs is missing."""
+    model = registry.model_of(given, name)
     registry.require([model])
     return model
 
@@ -153,7 +148,7 @@ def forecast(
     settings: Settings, release: Release, request: ForecastRequest, watch: Watch = _unwatched
 ) -> ForecastResult:
     _check(request)
-    model = require_model(request.model)
+    model = require_model(request.model, request.name)
     source = read_source(release, request.table, request.target, load_file=request.load_file)
     day, day_warnings = _choose_day(source.panel, request.day)
     levels = tuple(sorted({*USUAL_LEVELS, *request.quantiles}))
@@ -164,16 +159,18 @@ def forecast(
 
     predictions, model_notes = predict(problem, [model], watch, alike_only=True)
     panel, origin = problem.panel, origin_of(release, source.panel)
-    frame = forecast_frame(panel, problem.test, predictions[model].forecast)
+    frame = forecast_frame(panel, problem.test, predictions[model.name].forecast)
     if not np.isfinite(frame.select_dtypes(float)).all(axis=None):
-        raise RdnsetError(f"{model} could not forecast all of {to_date(day)}, so nothing was kept. Try another model.")
+        raise RdnsetError(
+            f"{model.name} could not forecast all of {to_date(day)}, so nothing was kept. Try another model."
+        )
 
     training_days = problem.task.panel.grid.day[problem.task.train]
     record = Record(
         day=str(to_date(day)),
         made_at=timegrid.now().astimezone(UTC).isoformat(),  # when it was ready, not when the work began
         auction_at=day_ahead.auction_time(release.target, day).isoformat(),
-        model=model,
+        model=model.name,
         version=release.version,
         table=origin.table,
         target=origin.target,
@@ -191,7 +188,7 @@ def forecast(
     path = ForecastStore(settings.data_dir).add(record, frame)
     frame.attrs = asdict(record) | {"path": str(path)}
     notes = [*panel.notes, *input_notes, *model_notes]
-    if registry.MODELS[model].fitted and (too_new := day_ahead.too_new_to_learn(problem)):
+    if model.fitted and (too_new := day_ahead.too_new_to_learn(problem)):
         notes.append(f"These inputs are not used yet, as they have under four weeks of history: {', '.join(too_new)}.")
     if problem.quarters and np.ptp(frame["forecast"].to_numpy().reshape(-1, 4), axis=1).max() < 1e-6:
         notes.append(f"Each quarter repeats its hour, as {panel.target} had only hourly values on the recent days.")
@@ -213,7 +210,8 @@ def score(
     settings: Settings, release: Release, load_file: LoadFile | None = None, model: str | None = None
 ) -> tuple[TrackRecord, list[str]]:
     """The track record, of all models or of one, and a warning for each stored file that cannot be used."""
-    name = None if model is None else _model_name(model)
     stored, warnings = ForecastStore(settings.data_dir).read_all()
+    is_stored = any(each.record.model == model for each in stored)
+    name = model if model is None or is_stored else registry.model_of(model).name
     wanted = [each for each in stored if name in (None, each.record.model)]
     return track_record(release, wanted, load_file), warnings

@@ -1,7 +1,8 @@
 """One record a model. Its code is imported when it runs, as most of it needs the extra."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, Protocol, runtime_checkable
 
 from rdnset.basics.errors import UsageError
 from rdnset.forecast import extra
@@ -11,6 +12,15 @@ _SKLEARN = ("sklearn", "threadpoolctl")
 _STATSMODELS = ("statsmodels", "threadpoolctl")
 _SCIPY = ("scipy", "threadpoolctl")
 _JAX = ("jax", "optax", "threadpoolctl")
+
+
+@runtime_checkable
+class Estimator(Protocol):
+    """A user's own model, in the manner of scikit-learn."""
+
+    def fit(self, inputs: Any, target: Any, /) -> object: ...
+
+    def predict(self, inputs: Any, /) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -24,6 +34,14 @@ class Model:
     costly: bool = False  # it trains for minutes, so it is trained once and copes with missing inputs itself
     any_step: bool = False  # it works on quarter-hours as it does on hours
     hour_ahead: bool = False  # it is fitted, and yet has an hour-ahead form as the baselines do
+    estimator: Estimator | None = field(default=None, compare=False)
+
+    @property
+    def extra(self) -> str:
+        """The lightest extra that brings all that it needs."""
+        if "jax" in self.needs:
+            return "nets"
+        return "forecast" if set(self.needs) <= {*_SKLEARN, *_SCIPY} else "models"
 
 
 def _load_model(name: str, function: str) -> Model:
@@ -90,15 +108,31 @@ def parse_models(text: str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def with_members(names: Sequence[str]) -> list[Model]:
+def model_of(given: str | Estimator | Model, name: str | None = None) -> Model:
+    """One of our models by its name, or a user's estimator as a model. `name` is what to call the estimator."""
+    if isinstance(given, Model):
+        return given
+    if isinstance(given, str):
+        if given.strip().lower() not in MODELS:
+            raise UsageError(f"The model {given!r} is not known. Use one of: {', '.join(MODELS)}.")
+        return MODELS[given.strip().lower()]
+    if isinstance(given, type) or not isinstance(given, Estimator):
+        raise UsageError(f"{given!r} is no model. Give a model's name, or an object with `fit` and `predict`.")
+    name = type(given).__name__ if name is None else name
+    if name in MODELS or not name.strip():
+        raise UsageError(f"An estimator cannot be called {name!r}. Give it a name that none of our models has.")
+    return Model(name, "forecast.models.estimator.own_estimator", _SKLEARN, fitted=True, estimator=given)
+
+
+def with_members(models: Sequence[str | Model]) -> list[Model]:
     """Each once, and an average after its members."""
-    ordered: list[str] = []
-    for name in names:
-        ordered += [*MODELS[name].members, name]
-    return [MODELS[name] for name in dict.fromkeys(ordered)]
+    ordered: list[Model] = []
+    for model in map(model_of, models):
+        ordered += [*map(model_of, model.members), model]
+    return list(dict.fromkeys(ordered))
 
 
-def require(names: Sequence[str]) -> None:
-    for name in names:
-        needs = [need for model in with_members([name]) for need in model.needs]
-        extra.require(needs, f"The model {name}", "nets" if "jax" in needs else "models")
+def require(models: Sequence[str | Model]) -> None:
+    for model in map(model_of, models):
+        for part in with_members([model]):
+            extra.require(part.needs, f"The model {model.name}", part.extra)

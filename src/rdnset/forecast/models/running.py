@@ -43,6 +43,8 @@ def _one_thread(model: Model) -> AbstractContextManager[object]:
 def run(model: Model, task: Task, tick: Tick) -> Forecast:
     module, _, name = model.function.rpartition(".")
     function: Callable[[Task, Tick], Forecast] = getattr(import_module(f"rdnset.{module}"), name)
+    if model.estimator is not None:
+        function = partial(function, model)  # type: ignore[arg-type, call-arg]
     with _one_thread(model), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         forecast = _refitted(function, model, task, tick) if model.fitted else function(task, tick)
