@@ -37,6 +37,7 @@ def load(
     *,
     version: str | os.PathLike[str] = "latest",
     data_dir: Folder = None,
+    profile: str | None = None,
     start: Day = None,
     end: Day = None,
     columns: str | Sequence[str] | None = None,
@@ -51,7 +52,7 @@ def load(
     from rdnset.release.selection import Selection
     from rdnset.release.store import ReleaseStore
 
-    release = ReleaseStore(load_settings(data_dir).data_dir).open(version)
+    release = ReleaseStore(load_settings(data_dir, profile)).open(version)
     selection = Selection(_day(start), _day(end), [columns] if isinstance(columns, str) else columns)
     return selection.frame(release, table_name(table))
 
@@ -64,12 +65,13 @@ def fetch(
     quick: bool = False,
     refetch: bool = False,
     data_dir: Folder = None,
+    profile: str | None = None,
 ) -> Fetched:
     """As `rdnset fetch`. If a provider fails, the rest is kept and FetchFailedError is raised, with the `result`."""
     from rdnset.config.settings import load_settings
     from rdnset.jobs import fetching
 
-    settings, names = load_settings(data_dir), [sources] if isinstance(sources, str) else sources
+    settings, names = load_settings(data_dir, profile), [sources] if isinstance(sources, str) else sources
     done = fetching.fetch(
         settings, fetching.fetch_scope(settings, names, _day(start), _day(end), quick=quick, refetch=refetch)
     )
@@ -81,18 +83,19 @@ def fetch(
 
 def build(
     *,
-    reduced: bool = False,
-    ex_ante: bool = False,
+    reduced: bool | None = None,
+    ex_ante: bool | None = None,
     start: Day = None,
     end: Day = None,
-    target: str = "fixing_i_price",
+    target: str | None = None,
     as_of: datetime | str | None = None,
-    drop_incomplete: bool = False,
+    drop_incomplete: bool | None = None,
     strict: bool = False,
-    quarters: bool = False,
-    cut_off: str = "10:00",
+    quarters: bool | None = None,
+    cut_off: str | None = None,
     latest: bool = True,
     data_dir: Folder = None,
+    profile: str | None = None,
 ) -> Built:
     """As `rdnset build`. A release that fails a check is written, and ChecksFailedError raised with the `result`."""
     from rdnset.clock import timegrid
@@ -101,7 +104,8 @@ def build(
     from rdnset.jobs import building
     from rdnset.release.store import LATEST
 
-    options = BuildOptions(
+    settings = load_settings(data_dir, profile)
+    options = settings.build_options(
         reduced=reduced,
         ex_ante=ex_ante,
         start=_day(start),
@@ -113,7 +117,7 @@ def build(
     )
     moment = None if as_of is None else timegrid.parse_moment(str(as_of), "as_of")
     done = building.build(
-        load_settings(data_dir), options, as_of=moment, strict=strict, pointers=(LATEST,) if latest else ()
+        settings, options, as_of=moment, strict=strict, pointers=(LATEST,) if latest else ()
     )
     result = Built(
         done.version, done.path, [finding.to_json() for finding in done.findings], done.warnings + done.left_out
@@ -133,6 +137,7 @@ def forecast(
     quantiles: Sequence[float] = (),
     version: str | os.PathLike[str] = "latest",
     data_dir: Folder = None,
+    profile: str | None = None,
 ) -> "pd.DataFrame":
     """As `rdnset forecast`: by default tomorrow, with `timestamp`, `delivery_date`, `forecast`, `q10` and `q90`.
 
@@ -142,11 +147,11 @@ def forecast(
     from rdnset.jobs import forecasting
     from rdnset.release.store import ReleaseStore
 
-    settings = load_settings(data_dir)
+    settings = load_settings(data_dir, profile)
     request = forecasting.ForecastRequest(
         day=_day(day), model=model, table=table_name(table), quantiles=tuple(quantiles)
     )
-    made = forecasting.forecast(settings, ReleaseStore(settings.data_dir).open(version), request)
+    made = forecasting.forecast(settings, ReleaseStore(settings).open(version), request)
     made.frame.attrs["warnings"] = made.warnings
     return made.frame
 

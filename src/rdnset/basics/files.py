@@ -50,3 +50,14 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
 def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
     with replacing(path, durable=durable) as scratch:
         scratch.write_bytes(content)
+
+
+def append_line(path: Path, line: str) -> None:
+    """A line that a killed writer left unfinished is closed first, so that it does not spoil this one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a+b") as file:
+        if file.seek(0, os.SEEK_END):
+            file.seek(-1, os.SEEK_END)
+            if file.read(1) != b"\n":
+                file.write(b"\n")
+        file.write(line.encode() + b"\n")

@@ -19,6 +19,7 @@ from rdnset.cli import (
     build,
     columns,
     doctor,
+    evaluate,
     explain,
     export,
     fetching,
@@ -29,9 +30,9 @@ from rdnset.cli import (
     settle,
     status,
 )
-from rdnset.cli import evaluate as study
 from rdnset.cli.common import example, say
 from rdnset.cli.help import PanelledGroup
+from rdnset.cli.profiles import with_profile
 
 app = typer.Typer(
     cls=PanelledGroup,
@@ -52,10 +53,12 @@ for group in (
     explain,
     export,
     analyze,
-    study,
+    evaluate,
     forecast,
     settle,
 ):
+    for command in group.app.registered_commands:
+        command.callback = command.callback and with_profile(command.callback)
     app.add_typer(group.app)
 
 
@@ -75,10 +78,10 @@ def _root(
 
 
 def _shared_options_last(arguments: list[str]) -> list[str]:
-    """--data-dir and --json belong to each command, but people also write them before it."""
+    """--data-dir, --profile and --json belong to each command, but people also write them before it."""
     count = 0
-    while count < len(arguments) and arguments[count].partition("=")[0] in ("--json", "--data-dir"):
-        count += 2 if arguments[count] == "--data-dir" else 1
+    while count < len(arguments) and arguments[count].partition("=")[0] in ("--json", "--data-dir", "--profile"):
+        count += 2 if arguments[count] in ("--data-dir", "--profile") else 1
     shared, command, rest = arguments[:count], arguments[count : count + 1], arguments[count + 1 :]
     return command + shared + rest
 

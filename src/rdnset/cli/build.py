@@ -17,13 +17,18 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-Reduced = Annotated[bool, typer.Option("--reduced", help="Also write the table of 27 regressors.")]
-ExAnte = Annotated[bool, typer.Option("--ex-ante", help="Also write the table of what was known before the auction.")]
-Target = Annotated[str, typer.Option(metavar="PRICE", help="fixing_i_price, or fixing_ii_price for the coupled price.")]
-DropIncomplete = Annotated[bool, typer.Option("--drop-incomplete", help="Leave out rows that hold a null.")]
-Quarters = Annotated[bool, typer.Option("--quarters", help="Also write tables of quarter-hours.")]
+Reduced = Annotated[bool | None, typer.Option("--reduced/--no-reduced", help="Write the table of 27 regressors.")]
+ExAnte = Annotated[
+    bool | None,
+    typer.Option("--ex-ante/--no-ex-ante", help="Write the table of what was known before the auction. Default: yes."),
+]
+Target = Annotated[
+    str | None, typer.Option(metavar="PRICE", help="fixing_i_price (the default), or fixing_ii_price, the coupled price.")
+]
+DropIncomplete = Annotated[bool | None, typer.Option("--drop-incomplete/--keep-incomplete", help="Leave out rows that hold a null.")]
+Quarters = Annotated[bool | None, typer.Option("--quarters/--no-quarters", help="Write tables of quarter-hours too.")]
 CutOff = Annotated[
-    str, typer.Option(metavar="TIME", help="The cut-off of ex_ante: 10:00, or 11:30 for fixing_ii_price.")
+    str | None, typer.Option(metavar="TIME", help="The cut-off of ex_ante: 10:00 (the default), or 11:30 for fixing_ii_price.")
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Let warnings fail the release too.")]
 
@@ -95,22 +100,22 @@ def _conclude(result: "BuildResult", strict: bool, as_json: bool, *, is_demo: bo
 
 @app.command(
     epilog=example(
-        "rdnset build --reduced --ex-ante --start 2017-01-01",
-        "rdnset build --ex-ante --quarters --target fixing_ii_price --cut-off 11:30",
+        "rdnset build --reduced --start 2017-01-01",
+        "rdnset build --quarters --target fixing_ii_price --cut-off 11:30",
     )
 )
 def build(
-    reduced: Reduced = False,
-    ex_ante: ExAnte = False,
-    quarters: Quarters = False,
+    reduced: Reduced = None,
+    ex_ante: ExAnte = None,
+    quarters: Quarters = None,
     start: Start = None,
     end: End = None,
-    target: Target = "fixing_i_price",
-    cut_off: CutOff = "10:00",
+    target: Target = None,
+    cut_off: CutOff = None,
     as_of: Annotated[
         str | None, typer.Option(metavar="TIME", help="Use only what the archive held at that time.")
     ] = None,
-    drop_incomplete: DropIncomplete = False,
+    drop_incomplete: DropIncomplete = None,
     strict: Strict = False,
     no_latest: Annotated[bool, typer.Option("--no-latest", help="Leave latest where it is.")] = False,
     no_mends: Annotated[bool, typer.Option("--no-mends", help="Keep the providers' defects, to look at them.")] = False,
@@ -124,7 +129,8 @@ def build(
     from rdnset.jobs import building
     from rdnset.release.store import LATEST
 
-    options = BuildOptions(
+    settings = load_settings(data_dir)
+    options = settings.build_options(
         reduced=reduced,
         ex_ante=ex_ante,
         start=day(start, "--start"),
@@ -137,20 +143,20 @@ def build(
     )
     moment = timegrid.parse_moment(as_of, "--as-of") if as_of else None
     pointers = () if no_latest else (LATEST,)
-    result = building.build(load_settings(data_dir), options, as_of=moment, strict=strict, pointers=pointers)
+    result = building.build(settings, options, as_of=moment, strict=strict, pointers=pointers)
     _conclude(result, strict, as_json)
 
 
-@app.command(epilog=example("rdnset refresh --reduced --ex-ante --publish s3://bucket/rdn"))
+@app.command(epilog=example("rdnset refresh --reduced --publish s3://bucket/rdn"))
 def refresh(
-    reduced: Reduced = False,
-    ex_ante: ExAnte = False,
-    quarters: Quarters = False,
+    reduced: Reduced = None,
+    ex_ante: ExAnte = None,
+    quarters: Quarters = None,
     start: Start = None,
     end: End = None,
-    target: Target = "fixing_i_price",
-    cut_off: CutOff = "10:00",
-    drop_incomplete: DropIncomplete = False,
+    target: Target = None,
+    cut_off: CutOff = None,
+    drop_incomplete: DropIncomplete = None,
     strict: Strict = False,
     quick: Annotated[bool, typer.Option("--quick", help="Leave out the slow history, as fetch --quick does.")] = False,
     publish: Annotated[str | None, typer.Option(metavar="DEST", help="Publish the release there if it passes.")] = None,
@@ -165,9 +171,10 @@ def refresh(
     from rdnset.config.settings import load_settings
     from rdnset.jobs.refreshing import Refresh
 
-    options = BuildOptions(
+    settings = load_settings(data_dir)
+    options = settings.build_options(
         reduced=reduced,
-        ex_ante=ex_ante or forecast,
+        ex_ante=forecast or ex_ante,
         start=day(start, "--start"),
         end=day(end, "--end"),
         target=target,
@@ -176,7 +183,7 @@ def refresh(
         cut_off=cut_off,
     )
     job = Refresh(
-        load_settings(data_dir), options, strict=strict, quick=quick, publish_to=publish, forecast=forecast, say=say
+        settings, options, strict=strict, quick=quick, publish_to=publish, forecast=forecast, say=say
     )
     built = job.run()
     done = job.result

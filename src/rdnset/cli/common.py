@@ -7,7 +7,9 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, is_dataclass
+from contextlib import suppress
+from contextvars import ContextVar
+from dataclasses import asdict, dataclass, is_dataclass
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -28,10 +30,23 @@ Start = Annotated[str | None, typer.Option(metavar="DAY", help="The first delive
 End = Annotated[str | None, typer.Option(metavar="DAY", help="The last delivery day, included.")]
 ReleaseName = Annotated[
     str,
-    typer.Option("--release", "--version", metavar="RELEASE", help="latest, daily, previous, a version or a folder."),
+    typer.Option("--release", metavar="RELEASE", help="latest, daily, previous, a version or a folder."),
 ]
 _NUMBER = re.compile(r"([-+]?[\d.,]+( ?%| s)?|-)?")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a command ends with."""
+
+    result: dict[str, Any]
+    text: str
+    status: Exit = Exit.DONE
+
+
+# While a command runs once for each profile, `finish` adds to this list and prints nothing.
+GATHERED: ContextVar[list[Outcome] | None] = ContextVar("gathered", default=None)
 
 
 def example(*lines: str) -> str:
@@ -58,7 +73,7 @@ def open_release(data_dir: Path | None, name: str) -> "Release":
     from rdnset.config.settings import load_settings
     from rdnset.release.store import ReleaseStore
 
-    return ReleaseStore(load_settings(data_dir).data_dir).open(name)
+    return ReleaseStore(load_settings(data_dir)).open(name)
 
 
 def _printable(text: str) -> str:
@@ -67,9 +82,10 @@ def _printable(text: str) -> str:
 
 
 def say(text: str) -> None:
-    """Progress, warnings and errors."""
-    sys.stderr.write(_printable(text) + "\n")
-    sys.stderr.flush()
+    """Progress, warnings and errors. The work goes on if they cannot be written."""
+    with suppress(OSError):
+        sys.stderr.write(_printable(text) + "\n")
+        sys.stderr.flush()
 
 
 def _plain(value: Any) -> Any:
@@ -81,6 +97,9 @@ def _plain(value: Any) -> Any:
 def finish(as_json: bool, result: dict[str, Any], text: str | Iterable[str], status: Exit = Exit.DONE) -> None:
     """Print a command's result in the form asked for, and end with its status."""
     shown = text if isinstance(text, str) else "\n".join(text)
+    if (gathered := GATHERED.get()) is not None:
+        gathered.append(Outcome(result, shown, status))
+        return
     if as_json:
         print(json.dumps(result, default=_plain, allow_nan=False))
     elif shown:

@@ -110,8 +110,8 @@ def status(
         bool, typer.Option("--check", help="Say only whether daily is current; end with 1 if not.")
     ] = False,
     prometheus: Annotated[bool, typer.Option("--prometheus", help="Print metrics in Prometheus's format.")] = False,
-    target: Target = "fixing_i_price",
-    cut_off: CutOff = "10:00",
+    target: str = "fixing_i_price",
+    cut_off: str = "10:00",
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:

@@ -1,5 +1,6 @@
 """The options that shape a release's tables."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -13,7 +14,7 @@ from rdnset.clock import timegrid
 @dataclass(frozen=True)
 class BuildOptions:
     reduced: bool = False
-    ex_ante: bool = False
+    ex_ante: bool = True
     start: date | None = None
     end: date | None = None
     target: str = TARGETS[0]
@@ -31,6 +32,17 @@ class BuildOptions:
 
     def to_json(self) -> dict[str, Any]:
         return {key: str(value) if isinstance(value, date) else value for key, value in vars(self).items()}
+
+
+def layered(*layers: Mapping[str, Any]) -> BuildOptions:
+    """Later layers override earlier ones, and None leaves an option as it is."""
+    options: dict[str, Any] = {}
+    for layer in layers:
+        named = {name: value for name, value in layer.items() if value is not None}
+        if named.get("target") == TARGETS[0]:
+            options.pop("cut_off", None)  # that target allows only the first one
+        options |= named
+    return BuildOptions(**options)
 
 
 def check_cut_off(cut_off: str, target: str) -> None:

@@ -3,7 +3,7 @@
 import difflib
 import os
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -14,7 +14,10 @@ from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.providers import PROVIDERS, with_dependents
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
+from rdnset.config.options import BuildOptions, layered
+from rdnset.config.profiles import choose, read_profiles
 from rdnset.config.rules import Acceptance, SetAside
+from rdnset.config.validation import DAY_OR_TIME, NUMBER, TEXT_OR_LIST, Kind, check_table
 
 SETTINGS_VERSION = 1
 FILE_NAME = "rdnset.toml"
@@ -29,34 +32,29 @@ _TOP = {
     "open_meteo": dict,
     "entsoe": dict,
     "fetch": dict,
+    "build": dict,
+    "profiles": dict,
+    "refresh": dict,
     "publish": dict,
     "accept": list,
     "set_aside": list,
 }
-_SECTIONS: dict[str, dict[str, type]] = {
+_SECTIONS: dict[str, dict[str, Kind]] = {
     "providers": dict.fromkeys(PROVIDERS, bool),
     "series": {name: bool for name, series in SERIES.items() if series.group == "neighbours"},
     "open_meteo": {"api_key": str},
     "entsoe": {"token": str},
     "fetch": {"start": date},
-    "publish": {"destination": str},
+    "refresh": {"forecast": bool, "quick": bool, "strict": bool, "deadline": NUMBER},
+    "publish": {"destination": TEXT_OR_LIST},
 }
 _ACCEPT = {"check": str, "column": str, "start": date, "end": date, "reason": str}
-_DAY_OR_TIME = (date, datetime)
-_Kind = type | tuple[type, ...]
-_SET_ASIDE: dict[str, _Kind] = {
+_SET_ASIDE: dict[str, Kind] = {
     "column": str,
-    "start": _DAY_OR_TIME,
-    "end": _DAY_OR_TIME,
+    "start": DAY_OR_TIME,
+    "end": DAY_OR_TIME,
     "provider": str,
     "reason": str,
-}
-_KINDS: dict[_Kind, str] = {
-    int: "a whole number",
-    str: "text in quotes",
-    bool: "true or false",
-    date: "a day without quotes",
-    _DAY_OR_TIME: "a day or a time without quotes, like 2025-03-01 or 2025-03-01T06:00:00Z",
 }
 
 
@@ -69,16 +67,41 @@ class Settings:
     entsoe_token: str | None = field(default=None, repr=False)
     ca_bundle: Path | None = None
     fetch_start: date | None = None
-    publish_to: str | None = None
+    destinations: tuple[str, ...] = field(default=(), repr=False)
     accepted: tuple[Acceptance, ...] = ()
     set_aside: tuple[SetAside, ...] = ()
+    refresh: Mapping[str, Any] = field(default_factory=dict)  # what stands under [refresh]
+    tables: Mapping[str, Any] = field(default_factory=dict)  # the options of `build` that the file names
+    profiles: tuple[str, ...] = ()  # empty unless the folder has several
+    profile: str | None = None  # which of those was chosen
+
+    @property
+    def home(self) -> Path:
+        """Where this profile's releases, runs and forecasts lie. The archive in `data_dir` serves all profiles."""
+        if not self.profiles:
+            return self.data_dir
+        if self.profile is None:
+            raise UsageError(
+                f"{self.data_dir} has the profiles {', '.join(self.profiles)}. "
+                "Choose one with --profile, or with profile= in Python."
+            )
+        return self.data_dir / "profiles" / self.profile
+
+    def build_options(self, **named: Any) -> BuildOptions:
+        """The options that are named and not None, over those of the file, over the defaults."""
+        return layered(self.tables, named)
 
 
-def load_settings(data_dir: str | os.PathLike[str] | None = None) -> Settings:
-    """Read the data folder's rdnset.toml, else the working folder's."""
+def data_folder(data_dir: str | os.PathLike[str] | None) -> Path:
     folder = Path(data_dir or os.environ.get("RDNSET_DATA_DIR") or "rdnset-data").expanduser().absolute()
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file. Give a folder as --data-dir.")
+    return folder
+
+
+def load_settings(data_dir: str | os.PathLike[str] | None = None, profile: str | None = None) -> Settings:
+    """Read the data folder's rdnset.toml, else the working folder's."""
+    folder = data_folder(data_dir)
     path = next((path for path in (folder / FILE_NAME, Path(FILE_NAME).absolute()) if path.is_file()), None)
     values = _read(path) if path else {}
     key = _secret(KEY_VARIABLE, values.get("open_meteo", {}).get("api_key"), "Open-Meteo's key")
@@ -86,6 +109,9 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None) -> Settings:
     providers_on = {name: provider.on_by_default for name, provider in PROVIDERS.items()} | values.get("providers", {})
     providers_on["entsoe"] &= token is not None
     series_on = {name: series.on_by_default for name, series in SERIES.items()} | values.get("series", {})
+    profiles = read_profiles(values, str(path))
+    chosen = choose(profiles, profile)
+    has_several = len(profiles) > 1
     return Settings(
         data_dir=folder,
         providers_off=with_dependents(frozenset(name for name, is_on in providers_on.items() if not is_on)),
@@ -94,13 +120,25 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None) -> Settings:
         entsoe_token=token,
         ca_bundle=path.parent / Path(values["ca_bundle"]).expanduser() if path and "ca_bundle" in values else None,
         fetch_start=values.get("fetch", {}).get("start"),
-        publish_to=values.get("publish", {}).get("destination"),
+        destinations=_destinations(values.get("publish", {}).get("destination", []), path) if path else (),
         accepted=tuple(Acceptance(**item) for item in values.get("accept", [])),
         set_aside=tuple(
             _set_aside(item, f"{path}, [[set_aside]] number {number}")
             for number, item in enumerate(values.get("set_aside", []), 1)
         ),
+        refresh=values.get("refresh", {}),
+        tables=profiles.get(chosen, {}),
+        profiles=tuple(filter(None, profiles)) if has_several else (),
+        profile=chosen if has_several else None,
     )
+
+
+def _destinations(given: str | list[Any], path: Path) -> tuple[str, ...]:
+    """A relative folder starts at the settings file, wherever cron happens to stand."""
+    texts = [given] if isinstance(given, str) else given
+    if not all(isinstance(text, str) for text in texts):
+        raise UsageError(f"{path}, [publish]: each destination must be text in quotes.")
+    return tuple(text if "://" in text else str(path.parent / Path(text).expanduser()) for text in texts if text)
 
 
 def _secret(variable: str, from_file: str | None, what: str) -> str | None:
@@ -112,7 +150,7 @@ def _secret(variable: str, from_file: str | None, what: str) -> str | None:
 
 
 def _set_aside(item: dict[str, Any], place: str) -> SetAside:
-    _check(item, _SET_ASIDE, place, required=("column", "start", "reason"))
+    check_table(item, _SET_ASIDE, place, required=("column", "start", "reason"))
     series = series_shown_by(item["column"])
     if series is None:
         near = difflib.get_close_matches(item["column"], SERIES, 1)
@@ -143,25 +181,12 @@ def _read(path: Path) -> dict[str, Any]:
         raise UsageError(
             f"{path} has version {values['version']}; this rdnset reads {SETTINGS_VERSION}. Upgrade rdnset."
         )
-    _check(values, _TOP, str(path))
+    check_table(values, _TOP, str(path))
     for section, kinds in _SECTIONS.items():
-        _check(values.get(section, {}), kinds, f"{path}, [{section}]")
+        check_table(values.get(section, {}), kinds, f"{path}, [{section}]")
     for number, item in enumerate(values.get("accept", []), 1):
-        _check(item, _ACCEPT, f"{path}, [[accept]] number {number}", required=("check", "column", "reason"))
+        check_table(item, _ACCEPT, f"{path}, [[accept]] number {number}", required=("check", "column", "reason"))
     return values
-
-
-def _check(values: object, kinds: Mapping[str, _Kind], place: str, required: Collection[str] = ()) -> None:
-    if not isinstance(values, dict):
-        raise UsageError(f"{place} must be a table of settings. See docs/unattended.md.")
-    for key, value in values.items():
-        if key not in kinds:
-            raise UsageError(f"{place}: there is no setting {key!r}. Use one of: {', '.join(kinds)}.")
-        kind = kinds[key]
-        if type(value) not in (kind if isinstance(kind, tuple) else (kind,)):
-            raise UsageError(f"{place}: {key} must be {_KINDS.get(kind, 'a section')}. See docs/unattended.md.")
-    if lacking := [key for key in required if not str(values.get(key, "")).strip()]:
-        raise UsageError(f"{place} has no {lacking[0]}. Add it.")
 
 
 def require_data_folder(folder: Path) -> None:

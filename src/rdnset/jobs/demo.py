@@ -28,4 +28,4 @@ def demo(data_dir: str | None) -> BuildResult:
     for file in import_files(settings, [sample_folder()], {}).files:
         if file.error:
             raise RdnsetError(f"The sample file {file.file} cannot be used: {file.error} Install rdnset again.")
-    return build(settings, BuildOptions(reduced=True, ex_ante=True, quarters=True))
+    return build(settings, BuildOptions(reduced=True, quarters=True))

@@ -179,7 +179,7 @@ class Refresh:
         self._tell("", [messages.way_out(failing, self.strict)])
 
     def _hand_on(self, release: Release) -> None:
-        if destination := self.publish_to or self.settings.publish_to:
+        if destination := self.publish_to or next(iter(self.settings.destinations), None):
             try:
                 self.result.published = publish.publish(release, destination, _POINTERS).location
             except RdnsetError as error:

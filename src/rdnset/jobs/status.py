@@ -98,7 +98,7 @@ def _tomorrow(history: History, shape: Shape, now: datetime) -> Readiness:
 
 def _releases(store: ReleaseStore) -> list[ReleaseStatus]:
     versions = store.versions()
-    builds = store.last_builds(set(versions))
+    builds = store.runs.last_builds(set(versions))
     releases = []
     for version in versions:
         if build := builds.get(version):

@@ -1,1 +1,1 @@
-"""What earlier runs have done, and whether the daily release is current."""
+"""What earlier runs have done."""
