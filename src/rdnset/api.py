@@ -13,6 +13,8 @@ from rdnset.basics.wording import table_name
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rdnset.forecast.models.registry import Estimator
+
 Folder = str | os.PathLike[str] | None
 Day = date | str | None
 
@@ -99,7 +101,6 @@ def build(
 ) -> Built:
     """As `rdnset build`. A release that fails a check is written, and ChecksFailedError raised with the `result`."""
     from rdnset.clock import timegrid
-    from rdnset.config.options import BuildOptions
     from rdnset.config.settings import load_settings
     from rdnset.jobs import building
     from rdnset.release.store import LATEST
@@ -116,9 +117,7 @@ def build(
         cut_off=cut_off,
     )
     moment = None if as_of is None else timegrid.parse_moment(str(as_of), "as_of")
-    done = building.build(
-        settings, options, as_of=moment, strict=strict, pointers=(LATEST,) if latest else ()
-    )
+    done = building.build(settings, options, as_of=moment, strict=strict, pointers=(LATEST,) if latest else ())
     result = Built(
         done.version, done.path, [finding.to_json() for finding in done.findings], done.warnings + done.left_out
     )
@@ -132,7 +131,8 @@ def build(
 def forecast(
     day: Day = None,
     *,
-    model: str = "ensemble",
+    model: "str | Estimator" = "ensemble",
+    name: str | None = None,
     table: str = "ex_ante",
     quantiles: Sequence[float] = (),
     version: str | os.PathLike[str] = "latest",
@@ -140,6 +140,9 @@ def forecast(
     profile: str | None = None,
 ) -> "pd.DataFrame":
     """As `rdnset forecast`: by default tomorrow, with `timestamp`, `delivery_date`, `forecast`, `q10` and `q90`.
+
+    `model` is a model's name, or any estimator with `fit` and `predict`. `name` is what the track record calls an
+    estimator; by default the name of its class.
 
     It is stored too. The frame's `attrs` hold its `path`, `model`, `version`, `missing_inputs` and `warnings`.
     """
@@ -149,7 +152,7 @@ def forecast(
 
     settings = load_settings(data_dir, profile)
     request = forecasting.ForecastRequest(
-        day=_day(day), model=model, table=table_name(table), quantiles=tuple(quantiles)
+        day=_day(day), model=model, name=name, table=table_name(table), quantiles=tuple(quantiles)
     )
     made = forecasting.forecast(settings, ReleaseStore(settings).open(version), request)
     made.frame.attrs["warnings"] = made.warnings

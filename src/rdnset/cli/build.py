@@ -23,12 +23,16 @@ ExAnte = Annotated[
     typer.Option("--ex-ante/--no-ex-ante", help="Write the table of what was known before the auction. Default: yes."),
 ]
 Target = Annotated[
-    str | None, typer.Option(metavar="PRICE", help="fixing_i_price (the default), or fixing_ii_price, the coupled price.")
+    str | None,
+    typer.Option(metavar="PRICE", help="fixing_i_price (the default) or fixing_ii_price."),
 ]
-DropIncomplete = Annotated[bool | None, typer.Option("--drop-incomplete/--keep-incomplete", help="Leave out rows that hold a null.")]
+DropIncomplete = Annotated[
+    bool | None, typer.Option("--drop-incomplete/--keep-incomplete", help="Leave out rows that hold a null.")
+]
 Quarters = Annotated[bool | None, typer.Option("--quarters/--no-quarters", help="Write tables of quarter-hours too.")]
 CutOff = Annotated[
-    str | None, typer.Option(metavar="TIME", help="The cut-off of ex_ante: 10:00 (the default), or 11:30 for fixing_ii_price.")
+    str | None,
+    typer.Option(metavar="TIME", help="The cut-off: 10:00 (the default), or 11:30 for fixing_ii_price."),
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Let warnings fail the release too.")]
 
@@ -124,7 +128,6 @@ def build(
 ) -> None:
     """Write a checked release from the archive. It never uses the network."""
     from rdnset.clock import timegrid
-    from rdnset.config.options import BuildOptions
     from rdnset.config.settings import load_settings
     from rdnset.jobs import building
     from rdnset.release.store import LATEST
@@ -167,7 +170,6 @@ def refresh(
     as_json: Json = False,
 ) -> None:
     """For cron: fetch, build, check, and move daily and latest. Silent unless something is wrong."""
-    from rdnset.config.options import BuildOptions
     from rdnset.config.settings import load_settings
     from rdnset.jobs.refreshing import Refresh
 
@@ -182,9 +184,7 @@ def refresh(
         quarters=quarters,
         cut_off=cut_off,
     )
-    job = Refresh(
-        settings, options, strict=strict, quick=quick, publish_to=publish, forecast=forecast, say=say
-    )
+    job = Refresh(settings, options, strict=strict, quick=quick, publish_to=publish, forecast=forecast, say=say)
     built = job.run()
     done = job.result
     result = _as_json(built) | {

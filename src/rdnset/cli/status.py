@@ -8,7 +8,7 @@ import typer
 
 from rdnset.basics.errors import Exit, UsageError
 from rdnset.basics.wording import counted
-from rdnset.cli.build import CutOff, Target, readiness_line
+from rdnset.cli.build import readiness_line
 from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, paragraph, say
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.basics.errors import RdnsetError, ReadError, UsageError
+from rdnset.basics.text import decode
 from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.providers import PROVIDERS, with_dependents
 from rdnset.catalog.series import SERIES
@@ -170,11 +171,10 @@ def _set_aside(item: dict[str, Any], place: str) -> SetAside:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    content = path.read_bytes()
     try:
-        values = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except UnicodeDecodeError:
-        raise UsageError(f"{path} is not UTF-8. Save it again as UTF-8.") from None
+        values = tomllib.loads(decode(path.read_bytes()))
+    except ReadError as error:
+        raise UsageError(f"{path}: {error}") from None
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{path} is not valid TOML: {error}. Mend that line.") from None
     if values.get("version", SETTINGS_VERSION) != SETTINGS_VERSION:

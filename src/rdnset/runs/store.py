@@ -4,7 +4,6 @@ A file is written once and never changed, so damage costs only that record. File
 """
 
 import json
-import os
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
@@ -71,7 +70,7 @@ class RunStore:
         return {subject: number for number, subject, _ in self._files() if subject != _REFRESH}
 
     def _files(self) -> list[tuple[int, str, Path]]:
-        names = sorted(os.listdir(self.folder)) if self.folder.is_dir() else []
+        names = sorted(path.name for path in self.folder.glob("*.json"))
         matches = filter(None, map(_FILE_NAME.fullmatch, names))
         return [(int(match[1]), match[2], self.folder / match[0]) for match in matches]
 
