@@ -2,7 +2,7 @@
 
     python tools/instrat_fingerprints.py electricity_prices_day_ahead_hourly_all.csv
 
-The file must be a download that still has the defects. Raise PARSER_VERSION if the result changes.
+The file must be a download that still has the defects.
 """
 
 import sys
@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rdnset.catalog import corrections
 from rdnset.catalog.series import TARGETS
 from rdnset.sources.instrat import mends
 
@@ -23,8 +22,8 @@ A_LINE = 28
 def render(download: Path) -> str:
     prices = pd.read_csv(download)
     wall = pd.to_datetime(prices["date"], format="%d.%m.%Y %H:%M").to_numpy("datetime64[m]").astype(np.int64)
-    jobs = [(corrections.INSTRAT_EARLY, TARGETS[0], 1)] + [
-        (m, series, 0) for m in (corrections.INSTRAT_COPIES, corrections.INSTRAT_DAY_EARLY) for series in TARGETS
+    jobs = [(instrat_mends.INSTRAT_EARLY, TARGETS[0], 1)] + [
+        (m, series, 0) for m in (instrat_mends.INSTRAT_COPIES, instrat_mends.INSTRAT_DAY_EARLY) for series in TARGETS
     ]
     lines = [HEADING]
     for mend, series, hours_early in jobs:

@@ -11,7 +11,8 @@ from datetime import datetime
 from pathlib import Path
 
 SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
-Wrong = tuple[str, int, int, float | None]  # a column of its table, from and until in Unix time, and what it serves
+# A column of its table, from and until in Unix time, and the value, the factor or the hours of the shift.
+Wrong = tuple[str, int, int, float | None]
 
 
 @dataclass
@@ -34,12 +35,17 @@ class StandIn:
         now: datetime,
         *,
         wrong: Sequence[Wrong] = (),
+        scaled: Sequence[Wrong] = (),
+        shifted: Sequence[Wrong] = (),
+        only: Sequence[str] = (),
         down: Sequence[str] = (),
+        stall: Sequence[str] = (),
         faults: float = 0,
         revise: bool = False,
     ) -> None:
         """Move its clock, and replace all its faults with these."""
         settings = {"now": int(now.timestamp()), "wrong": wrong, "down": down, "faults": faults, "revise": revise}
+        settings |= {"scaled": scaled, "shifted": shifted, "only": only, "stall": stall}
         print(json.dumps(settings), file=self.process.stdin, flush=True)
         if not self.process.stdout.readline():
             raise RuntimeError("The stand-in has stopped.")

@@ -2,12 +2,17 @@
 
 import os
 import socket
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from rdnset.basics.errors import RdnsetError
 from rdnset.clock import timegrid
+
+
+class LockedError(RdnsetError):
+    """Another process holds the lock."""
 
 
 @contextmanager
@@ -23,7 +28,7 @@ def locked(path: Path, job: str, *, wait: float = 1) -> Iterator[None]:
         who = "another rdnset"
         with suppress(OSError):
             who = holder.read_text("utf-8", errors="replace") or who
-        raise RdnsetError(f"{path.parent} is locked by {who}. Wait until it ends, or stop it.") from None
+        raise LockedError(f"{path.parent} is locked by {who}. Wait until it ends, or stop it.") from None
     try:
         since = f"{timegrid.now():%Y-%m-%d %H:%M} UTC"
         holder.write_text(f"`rdnset {job}`, process {os.getpid()} on {socket.gethostname()}, since {since}", "utf-8")
@@ -32,3 +37,42 @@ def locked(path: Path, job: str, *, wait: float = 1) -> Iterator[None]:
         with suppress(OSError):
             holder.unlink()
         lock.release()
+
+
+class WriterLock:
+    """The archive's lock. A writer that cannot wait holds a second lock meanwhile, as a sign for the first to see."""
+
+    def __init__(self, folder: Path) -> None:
+        self._writer, self._sign = folder / "writer.lock", folder / "waiting.lock"
+
+    @contextmanager
+    def held(self, job: str, deadline: float | None = None) -> Iterator[None]:
+        with ExitStack() as stack:
+            if deadline is None:
+                stack.enter_context(locked(self._writer, job))
+            else:
+                with locked(self._sign, job, wait=_seconds_until(deadline)):
+                    stack.enter_context(locked(self._writer, job, wait=_seconds_until(deadline)))
+            yield
+
+    def is_wanted(self) -> bool:
+        """Whether another writer asks the holder to give way."""
+        return self._sign.exists() and not _is_free(self._sign)
+
+    def wait_until_free(self) -> None:
+        while self.is_wanted() or not _is_free(self._writer):
+            time.sleep(0.2)
+
+
+def _seconds_until(deadline: float) -> float:
+    return max(deadline - time.monotonic(), 0.1)
+
+
+def _is_free(path: Path) -> bool:
+    from filelock import FileLock, Timeout
+
+    try:
+        with FileLock(path, timeout=0):
+            return True
+    except Timeout:
+        return False

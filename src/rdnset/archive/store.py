@@ -14,9 +14,9 @@ from rdnset.archive import parsing
 from rdnset.archive.clock import clock_warning, in_order_of_time
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry, Index
-from rdnset.archive.lock import locked
+from rdnset.archive.lock import WriterLock
 from rdnset.archive.parse_cache import ParseCache
-from rdnset.archive.raw import DamagedError, RawStore
+from rdnset.archive.raw import DamagedError, RawStore, digest_of
 from rdnset.basics.errors import RdnsetError, ReadError
 from rdnset.basics.files import SCRATCH_PREFIX, write_whole
 from rdnset.catalog.corrections import has_corrections
@@ -37,6 +37,7 @@ class Archive:
         self.cache_folder = data_dir / "cache" / f"parser-{PARSER_VERSION}"
         self.raw = RawStore(self.folder / "raw")
         self.parsed = ParseCache(self.cache_folder / "parsed")
+        self.lock = WriterLock(self.folder)
         self._mutex = threading.RLock()
         self._has_released_lock = False
         self._histories = {step: History(step=step) for step in (HOUR, QUARTER)}
@@ -65,6 +66,11 @@ class Archive:
         """Whether any provider was ever asked, as opposed to files being imported."""
         return any(entry.feed for entry in self.entries)
 
+    def has_seen(self, content: bytes) -> bool:
+        """Whether a file with these bytes was ever taken in, even if it has been withdrawn since."""
+        digest = digest_of(content)
+        return any(digest in entry.parts for entry in self.entries)
+
     def mark_synthetic(self) -> None:
         write_whole(self.folder / "SYNTHETIC", b"This archive holds the made-up sample. It takes no real data.\n")
 
@@ -85,8 +91,9 @@ class Archive:
             )
 
     @contextmanager
-    def writing(self, job: str) -> Iterator[None]:
-        with locked(self.folder / "writer.lock", job):
+    def writing(self, job: str, *, deadline: float | None = None) -> Iterator[None]:
+        """With a deadline, on the clock of `time.monotonic`, a fetch that holds the lock is asked to give way."""
+        with self.lock.held(job, deadline):
             self._open()
             if job != "repair":
                 self.require_index()

@@ -1,118 +1,72 @@
-"""Who publishes the data, on what terms, and the credit that each asks for."""
+"""Who publishes the data, on what terms, and which series each gives.
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+Each folder in FOLDERS lies under sources/ and describes its providers in a provider.toml. That is data and not code,
+so that the catalogue is known without importing a parser.
+"""
+
+import tomllib
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+FOLDERS = (
+    "tge",
+    "instrat",
+    "datahub",
+    "pse",
+    "entsoe",
+    "energy_charts",
+    "open_meteo",
+    "brent",
+    "nbp",
+)
+SOURCES_FOLDER = Path(__file__).parent.parent / "sources"
+OWN, OWN_PREFERRED = "own", "own-preferred"  # the user's own tables, ranked below or above every provider
 
 
 @dataclass(frozen=True)
 class Provider:
+    """In `ranks` and `restricted`, a word is the name of a series or of a whole group of series."""
+
     title: str
     url: str
     licence: str
     licence_url: str
     credit: str
+    ranks: Mapping[str, int] = field(default_factory=dict)  # what it gives; of two providers, the lower is preferred
+    restricted: Sequence[str] = ()  # what its terms do not let a user pass on
+    corrections: Sequence[Mapping[str, Any]] = ()  # its known defects, with the fields of catalog/corrections.py
     by_hand: bool = False  # it is imported, never fetched
     on_by_default: bool = True  # otherwise it is asked only once rdnset.toml switches it on
     served_by: str | None = None  # the provider that is asked for it; switching that one off switches this one off
 
 
-OWN, OWN_PREFERRED = "own", "own-preferred"  # the user's own tables, ranked below or above every provider
+def _described_in(folder: str) -> dict[str, Provider]:
+    records = tomllib.loads((SOURCES_FOLDER / folder / "provider.toml").read_text("utf-8"))
+    return {name: Provider(**record) for name, record in records.items()}
+
 
 _OWN_DATA = Provider(
-    "The user's own data",
-    "",
-    "Those of wherever the user got them",
-    "",
-    "The user's own data.",
+    title="The user's own data",
+    url="",
+    licence="Those of wherever the user got them",
+    licence_url="",
+    credit="The user's own data.",
     by_hand=True,
 )
-_CC_BY = "https://creativecommons.org/licenses/by/4.0/"
-_ECMWF = Provider(
-    "ECMWF through Open-Meteo",
-    "https://open-meteo.com",
-    "CC BY 4.0; Open-Meteo's free service is for non-commercial use",
-    _CC_BY,
-    "Weather forecasts: ECMWF's IFS model, through Open-Meteo.com.",
-    served_by="open-meteo",
-)
+PROVIDERS = {name: provider for folder in FOLDERS for name, provider in _described_in(folder).items()}
+PROVIDERS |= {OWN: _OWN_DATA, OWN_PREFERRED: _OWN_DATA}
 
-PROVIDERS = {
-    "tge": Provider(
-        "TGE",
-        "https://tge.pl",
-        "For your own information only; passing it on takes a paid licence",
-        "https://tge.pl",
-        "Prices and volumes: Towarowa Giełda Energii S.A.",
-    ),
-    "instrat": Provider(
-        "Instrat",
-        "https://energy.instrat.pl",
-        "CC BY-NC 4.0 for TGE's series, CC BY 4.0 for the others",
-        "https://creativecommons.org/licenses/by-nc/4.0/",
-        "Fundacja Instrat, energy.instrat.pl, from data of TGE, ARP, EEX and ENTSO-E.",
-    ),
-    "datahub": Provider(
-        "PGE DataHub",
-        "https://datahub.gkpge.pl",
-        "None stated; the prices are TGE's, and TGE's terms apply",
-        "https://tge.pl",
-        "TGE's prices as shown by PGE DataHub.",
-    ),
-    "pse": Provider(
-        "PSE",
-        "https://www.pse.pl",
-        "Free to re-use if you credit PSE, give the retrieval date and mention any processing",
-        "https://www.pse.pl",
-        "Source: Polskie Sieci Elektroenergetyczne S.A. The data were processed.",
-    ),
-    "entsoe": Provider(
-        "ENTSO-E",
-        "https://transparency.entsoe.eu",
-        "The Transparency Platform's terms of use. Its prices belong to the exchanges and may not be passed on",
-        "https://transparency.entsoe.eu",
-        "ENTSO-E Transparency Platform.",
-    ),
-    "energy-charts": Provider(
-        "Energy-Charts",
-        "https://www.energy-charts.info",
-        "CC BY 4.0, but some zones' prices are for private use only; each reply states its licence",
-        _CC_BY,
-        "Energy-Charts.info (Fraunhofer ISE); prices from Bundesnetzagentur | SMARD.de.",
-    ),
-    "open-meteo": Provider(
-        "Open-Meteo",
-        "https://open-meteo.com",
-        "CC BY 4.0; the free service is for non-commercial use",
-        _CC_BY,
-        "Weather data by Open-Meteo.com.",
-    ),
-    "ecmwf": _ECMWF,  # the run of 00 UTC on the day before delivery
-    "ecmwf-older": replace(_ECMWF, title="ECMWF through Open-Meteo, an older run", served_by="ecmwf"),
-    "fred": Provider(
-        "FRED",
-        "https://fred.stlouisfed.org/series/DCOILBRENTEU",
-        "FRED's terms forbid archiving, scraping and use in machine learning, even of public-domain series",
-        "https://fred.stlouisfed.org/legal",
-        "Brent: U.S. Energy Information Administration, through FRED, Federal Reserve Bank of St. Louis.",
-        on_by_default=False,
-    ),
-    "eia": Provider(
-        "EIA",
-        "https://www.eia.gov",
-        "Public domain",
-        "https://www.eia.gov",
-        "Brent: U.S. Energy Information Administration.",
-    ),
-    "nbp": Provider(
-        "NBP",
-        "https://nbp.pl",
-        "Public information; name the source",
-        "https://nbp.pl",
-        "Exchange rates: Narodowy Bank Polski, table A.",
-    ),
-    OWN: _OWN_DATA,
-    OWN_PREFERRED: _OWN_DATA,
-}
+
+def providers_of(series: str, group: str) -> tuple[str, ...]:
+    """Those that give a series, best first."""
+    ranks = {}
+    for name, provider in PROVIDERS.items():
+        rank = provider.ranks.get(series, provider.ranks.get(group))
+        if rank is not None:
+            ranks[name] = rank
+    return tuple(sorted(ranks, key=lambda name: ranks[name]))
 
 
 def with_dependents(switched_off: Collection[str]) -> frozenset[str]:

@@ -18,6 +18,9 @@ class FetchResult:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     holes: list[str] = field(default_factory=list)
+    unfinished: dict[str, str] = field(default_factory=dict)  # a line for each provider that the deadline cut short
+    ended: dict[str, str] = field(default_factory=dict)  # a line for each that fails, while others give its series
+    history_left: bool = False  # the fetch stopped early, with only history still to ask for
 
 
 def run_lanes(run: Run, requests: Sequence[Request]) -> FetchResult:

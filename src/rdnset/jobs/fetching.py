@@ -128,6 +128,14 @@ def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: N
     return result
 
 
+def fetch_for_release(settings: Settings, scope: FetchScope, deadline: float) -> FetchResult:
+    return fetch(settings, scope, job="refresh")
+
+
+def fetch_history(settings: Settings, scope: FetchScope, deadline: float) -> FetchResult:
+    return fetch(settings, scope, job="refresh")
+
+
 def _notes_on_postponed(plan: Plan, scope: FetchScope) -> list[str]:
     groups = dict.fromkeys(SERIES[feed.series[0]].group for feed in plan.postponed)
     if not groups:

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 import formats as f
 import instrat_fingerprints
 from rdnset.basics.errors import ReadError
-from rdnset.catalog import corrections
 from rdnset.sources.instrat import mends as instrat_mends
 from support import DOWNLOADS, SHARED
 
@@ -45,7 +44,7 @@ def known(monkeypatch):
     truth = made_up("2016-01-01", "2020-05-07")
     minutes = np.asarray(f.wall(truth.index)).astype("datetime64[m]").astype(int)
     days = instrat_mends.by_clock(
-        minutes, truth.to_numpy(), corrections.INSTRAT_EARLY.first, corrections.INSTRAT_EARLY.last
+        minutes, truth.to_numpy(), instrat_mends.INSTRAT_EARLY.first, instrat_mends.INSTRAT_EARLY.last
     )
     table = instrat_mends.known_fingerprints() | {("early-labels", "fixing_i_price"): instrat_mends.fingerprints(days)}
     monkeypatch.setattr(instrat_mends, "known_fingerprints", lambda: table)

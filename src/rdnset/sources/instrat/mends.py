@@ -1,4 +1,4 @@
-"""How each known defect of Instrat's hourly prices is found and mended. catalog/corrections.py describes them.
+"""How each known defect of Instrat's hourly prices is found and mended. provider.toml describes them.
 
 Instrat may repair them, and users bring part files, so a date alone never triggers a mend. A day is recognised by its
 fingerprint: a short checksum of the order of its prices, which no change of unit alters and which holds no price.
@@ -15,23 +15,21 @@ import numpy as np
 from rdnset.basics.arrays import Floats, Marks, Mask, Rows, next_true, previous_true, take
 from rdnset.basics.errors import ReadError
 from rdnset.basics.wording import counted
-from rdnset.catalog.corrections import (
-    INSTRAT_AUTUMN_FIRST,
-    INSTRAT_AUTUMN_HALF_PAST,
-    INSTRAT_AUTUMN_MIDNIGHT,
-    INSTRAT_AUTUMN_SECOND,
-    INSTRAT_COPIES,
-    INSTRAT_DAY_EARLY,
-    INSTRAT_EARLY,
-    PLACED_BY_ORDER,
-    Correction,
-)
+from rdnset.catalog.corrections import PLACED_BY_ORDER, Correction, correction_named
 from rdnset.catalog.marks import MARKS_DTYPE
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import MINUTES_A_DAY, day_number
 from rdnset.clock.timetypes import WallMinutes
 from rdnset.sources.labels import placing
 from rdnset.tabular.table import day_on_clock
+
+INSTRAT_EARLY = correction_named("early-labels")
+INSTRAT_COPIES = correction_named("copied-days")
+INSTRAT_DAY_EARLY = correction_named("early-days")
+INSTRAT_AUTUMN_SECOND = correction_named("autumn-second-hour")
+INSTRAT_AUTUMN_HALF_PAST = correction_named("autumn-half-past")
+INSTRAT_AUTUMN_FIRST = correction_named("autumn-first-hour")
+INSTRAT_AUTUMN_MIDNIGHT = correction_named("autumn-midnight")
 
 _LEAST_EQUAL_HOURS = 4
 _FINGERPRINT_HOURS = np.arange(5, 22)  # clear of midnight and of the clock changes, shifted or not
