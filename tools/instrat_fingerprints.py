@@ -22,8 +22,8 @@ A_LINE = 28
 def render(download: Path) -> str:
     prices = pd.read_csv(download)
     wall = pd.to_datetime(prices["date"], format="%d.%m.%Y %H:%M").to_numpy("datetime64[m]").astype(np.int64)
-    jobs = [(instrat_mends.INSTRAT_EARLY, TARGETS[0], 1)] + [
-        (m, series, 0) for m in (instrat_mends.INSTRAT_COPIES, instrat_mends.INSTRAT_DAY_EARLY) for series in TARGETS
+    jobs = [(mends.INSTRAT_EARLY, TARGETS[0], 1)] + [
+        (m, series, 0) for m in (mends.INSTRAT_COPIES, mends.INSTRAT_DAY_EARLY) for series in TARGETS
     ]
     lines = [HEADING]
     for mend, series, hours_early in jobs:

@@ -11,7 +11,7 @@ from rdnset.sources.common.reading import Hints, Reading
 def hints_of(entry: Entry) -> Hints:
     if entry.feed:
         return Hints(first=entry.first, last=entry.last)
-    return Hints(name=entry.origin.rpartition("/")[2], **entry.options)  # type: ignore[arg-type]
+    return Hints.from_stored(entry.origin.rpartition("/")[2], entry.options)
 
 
 def read(entry: Entry, pages: Sequence[bytes], *, mends: bool = True) -> Reading:

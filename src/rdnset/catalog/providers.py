@@ -69,6 +69,14 @@ def providers_of(series: str, group: str) -> tuple[str, ...]:
     return tuple(sorted(ranks, key=lambda name: ranks[name]))
 
 
+def is_restricted(series: str, provider: str) -> bool:
+    """Whether a provider's terms bar passing its values of a series on. A reply's own licence may bar more."""
+    from rdnset.catalog.series import SERIES  # that module imports this one
+
+    group = SERIES[series].group if series in SERIES else series
+    return provider in PROVIDERS and not {series, group}.isdisjoint(PROVIDERS[provider].restricted)
+
+
 def with_dependents(switched_off: Collection[str]) -> frozenset[str]:
     """The providers that are switched off, together with those that are served by one of them."""
     off = set(switched_off)

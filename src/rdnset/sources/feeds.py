@@ -1,4 +1,4 @@
-"""Every feed that rdnset asks, one module a provider. The parsers of their replies lie one folder up."""
+"""Every feed that rdnset asks, and the proof that a reply answers its request."""
 
 from collections.abc import Sequence
 
@@ -9,23 +9,11 @@ from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import WHOLE_DAY
 from rdnset.clock.timetypes import Days
-from rdnset.sources.brent import feeds as brent
 from rdnset.sources.common.feed import Feed
 from rdnset.sources.common.reading import Hints, Reading, Samples
-from rdnset.sources.datahub import feeds as datahub
-from rdnset.sources.energy_charts import feeds as energy_charts
-from rdnset.sources.entsoe import feeds as entsoe
-from rdnset.sources.instrat import feeds as instrat
-from rdnset.sources.nbp import feeds as nbp
-from rdnset.sources.open_meteo import feeds as open_meteo
-from rdnset.sources.pse import feeds as pse
-from rdnset.sources.tge import feeds as tge
+from rdnset.sources.registry import gathered
 
-FEEDS = {
-    feed.name: feed
-    for module in (tge, pse, instrat, datahub, entsoe, energy_charts, open_meteo, brent, nbp)
-    for feed in module.FEEDS
-}
+FEEDS: dict[str, Feed] = {feed.name: feed for feed in gathered("feeds", "FEEDS")}
 
 
 def read_reply(feed: Feed, pages: Sequence[bytes], hints: Hints) -> Reading:

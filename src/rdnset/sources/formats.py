@@ -1,54 +1,31 @@
 """Every format that `import` takes. A saved file is told by its content."""
 
 import re
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from rdnset.basics import limits
-from rdnset.basics.errors import ReadError
+from rdnset.basics.errors import GarbledError, ReadError
+from rdnset.basics.text import decode
 from rdnset.sources import unknown
-from rdnset.sources.brent import parser as brent
 from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.common.replies import load_json
 from rdnset.sources.common.spacing import OtherTableError, require_spacing
-from rdnset.sources.datahub import parser as datahub
-from rdnset.sources.energy_charts import parser as energy_charts
-from rdnset.sources.entsoe import api as entsoe_xml
-from rdnset.sources.entsoe import document as entsoe_document
-from rdnset.sources.entsoe import exports as entsoe
-from rdnset.sources.instrat import parser as instrat
 from rdnset.sources.labels.offset_times import blank_contested_days
-from rdnset.sources.nbp import parser as nbp
-from rdnset.sources.open_meteo import parser as open_meteo
 from rdnset.sources.own import parser as own
-from rdnset.sources.pse import api as pse_api
-from rdnset.sources.pse import balancing as pse_balancing
-from rdnset.sources.pse import old_site as pse_old
-from rdnset.sources.pse import plans as pse_plans
-from rdnset.sources.pse import portal as pse_portal
-from rdnset.sources.tge import page as tge
-from rdnset.sources.tge import report as tge_report
+from rdnset.sources.registry import gathered
 from rdnset.tabular import parquet, sections, workbook
 from rdnset.tabular.sheets import Sheet
 from rdnset.tabular.table import Spelling, as_text
-from rdnset.tabular.text import decode, key_of, quoted
+from rdnset.tabular.text import key_of, quoted
 
-_PSE_ENTITIES = (*pse_api.ENTITIES, pse_plans.LATE_PLAN, pse_balancing.PRICE_COST)
-_WITH_LAYOUTS = (instrat, pse_old, pse_portal, pse_plans, pse_balancing, entsoe, open_meteo, nbp, brent)
-LAYOUTS = (
-    *(layout for module in _WITH_LAYOUTS for layout in module.LAYOUTS),
-    *(entity.layout for entity in _PSE_ENTITIES),
-)
-_SAVED_JSON = (
-    datahub.read_saved,
-    pse_plans.read_saved,
-    partial(pse_api.read_saved, entities=_PSE_ENTITIES),
-    energy_charts.read_saved,
-    open_meteo.read_saved,
-    nbp.read_saved,
-    instrat.read_saved,
-)
+LAYOUTS: tuple[Layout, ...] = gathered("parser", "LAYOUTS")
+# Each of these readers gives None for a file that is not its provider's.
+_SAVED_JSON: tuple[Callable[[Any, Hints], Reading | None], ...] = gathered("parser", "SAVED_JSON")
+_SAVED_MARKUP: tuple[Callable[[str, bytes, Hints], Reading | None], ...] = gathered("parser", "SAVED_MARKUP")
+_SHEETS: tuple[Callable[[Sheet, Hints], Reading | None], ...] = gathered("parser", "SHEETS")
 
 
 def read_file(content: bytes, hints: Hints) -> Reading:
@@ -61,10 +38,8 @@ def read_file(content: bytes, hints: Hints) -> Reading:
     opening = "".join(text.lstrip()[:20].split())
     if not opening:
         raise ReadError("it is empty. Download it again.")
-    if opening.startswith("<") and entsoe_document.looks_like_document(text):
-        reading = entsoe_xml.read_saved(content, hints)
-    elif opening.startswith("<"):
-        reading = tge.read_page([content], hints)
+    if opening.startswith("<"):
+        reading = _read_markup(text, content, hints)
     elif opening.startswith(("{", "[{", "[]")):
         reading = _read_json(load_json(_as_one_document(text)), hints)
     else:
@@ -77,6 +52,13 @@ def _judged(reading: Reading) -> Reading:
     require_spacing(reading)
     blank_contested_days(reading)
     return reading
+
+
+def _read_markup(text: str, content: bytes, hints: Hints) -> Reading:
+    for read in _SAVED_MARKUP:
+        if (reading := read(text, content, hints)) is not None:
+            return reading
+    raise GarbledError("it is a web page or an XML document, not data. Save the provider's data, not its page.")
 
 
 def _as_one_document(text: str) -> bytes:
@@ -186,9 +168,7 @@ def _read_table(sheet: Sheet, hints: Hints) -> Reading | None:
         reading = layout.read_table(table, hints)
         if hints.own:
             reading.notes.append(f"it is {layout.name}, so the options for your own tables do not apply to it")
-    elif report := tge_report.read_sheet(sheet, hints):
-        reading = report
     else:
-        sheet.find_header(lambda cells: brent.refuse_longer_periods([key_of(cell) for cell in cells]))
-        return None
+        readings = (read(sheet, hints) for read in _SHEETS)
+        return next((_judged(reading) for reading in readings if reading), None)
     return _judged(reading)

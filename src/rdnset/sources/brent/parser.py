@@ -8,7 +8,9 @@ from rdnset.clock.timegrid import WHOLE_DAY
 from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading, start_of_days
 from rdnset.sources.common.spacing import coarser
+from rdnset.tabular.sheets import Sheet
 from rdnset.tabular.table import Table, day_on_clock
+from rdnset.tabular.text import key_of
 
 _FRED, _EIA = "dcoilbrenteu", "europebrentspotpricefobdollarsperbarrel"
 _EIA_PERIODS = {"weekof": "weekly", "week": "weekly", "month": "monthly", "year": "yearly"}
@@ -35,12 +37,20 @@ LAYOUTS = (
 )
 
 
-def refuse_longer_periods(keys: list[str]) -> None:
+def _refuse_longer_periods(cells: list[str]) -> None:
     """Some files say in their header that they are not daily."""
+    keys = [key_of(cell) for cell in cells]
     is_brent = any(key.endswith(_EIA) or key in _FRED_PERIODS for key in keys)
     periods = [_PERIODS[key] for key in keys if key in _PERIODS]
     if is_brent and periods:
         raise coarser(periods[0], "daily", "its prices of Brent")
+
+
+def _refuse_sheet(sheet: Sheet, hints: Hints) -> None:
+    sheet.find_header(_refuse_longer_periods)
+
+
+SHEETS = (_refuse_sheet,)
 
 
 def read_fred_reply(pages: Sequence[bytes], hints: Hints) -> Reading:

@@ -6,8 +6,9 @@ from typing import Any
 
 from rdnset.basics import limits
 from rdnset.basics.errors import GarbledError, ReadError
+from rdnset.basics.text import decode
 from rdnset.tabular.table import Table, from_values
-from rdnset.tabular.text import decode, quoted
+from rdnset.tabular.text import quoted
 
 
 def reply_text(body: bytes) -> str:

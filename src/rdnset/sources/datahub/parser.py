@@ -116,3 +116,6 @@ def _is_no_single_hour(wall: WallMinutes) -> Mask:
     listed_days, counts = np.unique(labelled_hours // 24, return_counts=True)
     has_24_labels = np.isin(days, listed_days[counts == 24])
     return timegrid.is_repeated(wall) | (timegrid.is_skipped(wall) & has_24_labels)
+
+
+SAVED_JSON = (read_saved,)

@@ -199,3 +199,6 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     reading = _read(reply, zones.PRICE_SERIES[zone])
     reading.extend(remarks)
     return reading
+
+
+SAVED_JSON = (read_saved,)

@@ -28,10 +28,6 @@ def says_no_data(page: bytes) -> bool:
     return NO_DATA.encode() in page[:4000]
 
 
-def read_saved(content: bytes, hints: Hints) -> Reading:
-    return read_pages(None, [content], hints)
-
-
 def read_pages(process: str | None, pages: Sequence[bytes], hints: Hints) -> Reading:
     """`process` is the processType that was asked for, if that is known."""
     reading = Reading(format="ENTSO-E's reply")

@@ -211,3 +211,6 @@ def _read_reply(read: Callable[[_Rows, Hints], Reading], pages: Sequence[bytes],
 read_prices_reply = partial(_read_reply, _price_rows)
 read_index_reply = partial(_read_reply, _index_rows)
 read_coal_reply = partial(_read_reply, _coal_rows)
+
+
+SAVED_JSON = (read_saved,)

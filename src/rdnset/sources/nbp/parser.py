@@ -56,3 +56,6 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
 
 
 LAYOUTS = (Layout(name="NBP's yearly file", dated_by="data", signature=("1usd|1eur",), read=_yearly),)
+
+
+SAVED_JSON = (read_saved,)

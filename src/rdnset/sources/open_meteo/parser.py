@@ -203,3 +203,6 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
 
 
 LAYOUTS = (Layout(name="Open-Meteo's CSV", dated_by="time", signature=(_ANY_VARIABLE,), read=_csv),)
+
+
+SAVED_JSON = (read_saved,)

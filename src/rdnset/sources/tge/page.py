@@ -8,12 +8,13 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from rdnset.basics import limits
 from rdnset.basics.errors import GarbledError, ReadError
+from rdnset.basics.text import decode
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import Durations, UtcMinutes
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.tabular.table import Table, from_values
-from rdnset.tabular.text import decode, key_of, plain, quoted
+from rdnset.tabular.text import key_of, plain, quoted
 
 _CELLS = {  # series: the cell, and the keys of the two headings above it
     "fixing_i_price": (2, "fixingi", "kursplnmwh"),

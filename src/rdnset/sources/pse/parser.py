@@ -1,0 +1,16 @@
+"""The files of PSE that `import` takes."""
+
+from functools import partial
+
+from rdnset.sources.pse import api, balancing, old_site, plans, portal
+
+_ENTITIES = (*api.ENTITIES, plans.LATE_PLAN, balancing.PRICE_COST)
+
+LAYOUTS = (
+    *old_site.LAYOUTS,
+    *portal.LAYOUTS,
+    *plans.LAYOUTS,
+    *balancing.LAYOUTS,
+    *(entity.layout for entity in _ENTITIES),
+)
+SAVED_JSON = (plans.read_saved, partial(api.read_saved, entities=_ENTITIES))
