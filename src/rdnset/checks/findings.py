@@ -10,7 +10,7 @@ from rdnset.basics.errors import UsageError
 from rdnset.config.rules import Acceptance
 
 ERRORS = ("range", "scale", "sign", "balance", "shift", "copy", "coverage", "stale", "quarters")
-WARNINGS = ("hole", "frozen", "disagreement", "approximate", "set_aside")
+WARNINGS = ("hole", "frozen", "disagreement", "approximate", "set_aside", "file")
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Finding:
     advice: str = ""
     accepted: str = ""  # the reason given in rdnset.toml
     is_mild: bool = False  # a warning, although its check usually finds errors
+    withheld: int = 0  # how many hours, or days of a daily series, were kept out of the tables
 
     @property
     def severity(self) -> str:
@@ -53,6 +54,7 @@ class Finding:
             advice=values["advice"],
             accepted=values["accepted"],
             is_mild=values["check"] in ERRORS and values["severity"] == "warning",
+            withheld=values.get("withheld", 0),
         )
 
 

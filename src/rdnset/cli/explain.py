@@ -86,7 +86,7 @@ def explain(
     release, as_of = None, None
     if release_name:
         release = open_release(data_dir, release_name)
-        build = ReleaseStore(settings.data_dir).last_build(release.version)
+        build = ReleaseStore(settings).runs.last_build(release.version)
         if build is None:
             raise UsageError(
                 f"{release_name} was not built in {settings.data_dir}, so its cells cannot be traced here."

@@ -33,7 +33,7 @@ def check(
     from rdnset.release.store import ReleaseStore
 
     settings = load_settings(data_dir)
-    store = ReleaseStore(settings.data_dir)
+    store = ReleaseStore(settings)
     release = store.open(release_name or next(reversed(store.versions()), None))
     found = checking.check(settings, release)
     failing = sum(finding.fails(strict) for finding in found)
@@ -54,7 +54,7 @@ def verify(
     from rdnset.release import verify as job
     from rdnset.release.store import ReleaseStore
 
-    verdict = job.verify(ReleaseStore(load_settings(data_dir).data_dir).find(path))
+    verdict = job.verify(ReleaseStore(load_settings(data_dir)).find(path))
     for word, lines in (("note", verdict.notes), ("error", verdict.problems)):
         for line in lines:
             say(f"{word}: {line}")

@@ -16,6 +16,7 @@ from rdnset.checks.check_input import CheckInput
 from rdnset.checks.findings import Finding, check_acceptances, with_acceptances
 from rdnset.checks.screened import screened_history
 from rdnset.checks.set_aside import Rejected
+from rdnset.checks.withheld import Withheld
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import QUARTER, Grid
 from rdnset.clock.timetypes import Slots
@@ -53,6 +54,8 @@ class BuildResult:
     rejected: list[Rejected]
     target_gaps: Slots
     ever_fetched: bool
+    withheld: list[Withheld]  # what would otherwise be in the tables, less what the user has decided on
+    urgent: list[Withheld]  # those of them that touch the target or tomorrow's inputs
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ def build(
     """`pointers` are the names that lead to the release if it passes."""
     check_acceptances(settings.accepted)
     require_data_folder(settings.data_dir)
-    archive, store = Archive(settings.data_dir), ReleaseStore(settings.data_dir)
+    archive, store = Archive(settings.data_dir), ReleaseStore(settings)
     moment = as_of or timegrid.now()
     history = screened_history(archive, settings, as_of, mends=options.mends)
     quarters = (
@@ -143,6 +146,8 @@ def build(
         rejected=checked.rejected,
         target_gaps=assembled.target_gaps,
         ever_fetched=archive.has_fetched,
+        withheld=history.withheld,
+        urgent=[],
     )
 
 
@@ -211,7 +216,7 @@ def _is_whole(path: Path) -> bool:
 def _point(
     store: ReleaseStore, record: Build, facts: dict[str, Any], baseline: Baseline | None, warnings: list[str]
 ) -> None:
-    store.record(record)
+    store.runs.add(record)
     if record.passed and baseline:
         baseline.update(store.folder / record.version)
     # The options of a refresh are chosen once and on purpose, whereas a build is often a quick look.

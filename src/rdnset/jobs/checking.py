@@ -18,14 +18,14 @@ from rdnset.release.store import ReleaseStore
 
 def recorded_findings(settings: Settings, release: Release) -> list[Finding]:
     """What the release says of itself, and what its last build here found beside that."""
-    last = ReleaseStore(settings.data_dir).last_build(release.version)
+    last = ReleaseStore(settings).runs.last_build(release.version)
     stored = [*release.facts["findings"], *(last.findings if last else [])]
     return with_acceptances(map(Finding.from_json, stored), settings.accepted)
 
 
 def require_fit_to_send(settings: Settings, release: Release) -> None:
     """By the verdict of its build, less the findings that have been accepted since."""
-    last = ReleaseStore(settings.data_dir).last_build(release.version)
+    last = ReleaseStore(settings).runs.last_build(release.version)
     failing = [f for f in recorded_findings(settings, release) if f.fails(strict=bool(last and last.strict))]
     if failing or not release.facts["mended"]:
         why = (
