@@ -16,6 +16,15 @@ class OpenPage:
     requests: list[str]
     errors: list[str]
 
+    def wait_for_charts(self):
+        undrawn = ".chart:not(.js-plotly-plot, details:not([open]) *)"
+        self.page.locator(undrawn).first.wait_for(state="detached", timeout=120_000)
+        self.page.evaluate("() => new Promise(done => requestAnimationFrame(() => setTimeout(done, 200)))")
+
+    def unfold(self):
+        self.page.evaluate("() => document.querySelectorAll('details').forEach(fold => fold.open = true)")
+        self.wait_for_charts()
+
 
 @contextmanager
 def chromium():
@@ -36,7 +45,7 @@ def open_page(browser, path, width):
     page.on("console", lambda message: opened.errors.append(message.text) if message.type == "error" else None)
     try:
         page.goto(path.absolute().as_uri(), timeout=120_000)
-        page.evaluate("() => new Promise(done => requestAnimationFrame(() => setTimeout(done, 300)))")
+        opened.wait_for_charts()
         yield opened
     finally:
         page.close()
@@ -46,7 +55,7 @@ LAYOUT = """() => [...document.querySelectorAll(".chart")].map(chart => {
     const box = selector => chart.querySelector(selector)?.getBoundingClientRect();
     const legend = box(".legend"), slider = box(".rangeslider-container");
     return {
-        title: chart.parentNode.querySelector("h2").textContent,
+        title: chart.parentNode.querySelector("h2")?.textContent,
         share: chart._fullLayout._size.w / chart.clientWidth,
         legendIsHidden: Boolean(legend && slider && legend.top < slider.bottom && slider.top < legend.bottom),
         buttons: [...chart.querySelectorAll(".modebar-btn")].map(button => button.dataset.title),
@@ -58,6 +67,7 @@ def assert_page_is_sound(browser, path):
     """It fits a phone and a desk, loads and uploads nothing, and carries the notice of restricted data."""
     for width in (390, 1280):
         with open_page(browser, path, width) as opened:
+            opened.unfold()
             charts = opened.page.evaluate(LAYOUT)
             assert opened.page.evaluate("document.documentElement.scrollWidth") <= width
             assert "may not be passed outside your organisation" in opened.page.inner_text("header")

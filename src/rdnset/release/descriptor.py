@@ -161,10 +161,18 @@ def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any]
     }
 
 
-def sealed(package: dict[str, Any], card: Path) -> bytes:
-    """The final file. It lists the data card too, and carries a hash of its own content, so an edited unit shows."""
-    card_resource = _resource(card, "readme", format="md", mediatype="text/markdown", encoding="utf-8")
-    package = package | {"resources": [*package["resources"], card_resource]}
+def with_card(package: dict[str, Any], card: Path) -> dict[str, Any]:
+    resource = _resource(card, "readme", format="md", mediatype="text/markdown", encoding="utf-8")
+    return package | {"resources": [*package["resources"], resource]}
+
+
+def sealed(package: dict[str, Any], failing: Sequence[Finding]) -> bytes:
+    """The final file. It carries a hash of its own content, so an edited unit or verdict shows.
+
+    The verdict does not enter the version, since the same content can fail one build and pass the next.
+    """
+    failures = [f"{each.check} of {each.column}, {each.period}: {each.message}" for each in failing]
+    package = package | {"verdict": {"passed": not failures, "failures": failures}}
     return json.dumps(package | {"seal": seal_of(package)}, indent=1).encode() + b"\n"
 
 

@@ -1,8 +1,9 @@
 """Tables to Parquet and back. Arrays go through their buffers, which spares a build the import of pandas."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -62,18 +63,23 @@ def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
     return _assembled(columns, footer | {"units": dict.fromkeys(table.cells, "flag")})
 
 
-def write(table: pa.Table, path: Path) -> None:
-    words = [field.name for field in table.schema if field.type == _FLAG_TYPE]  # numbers pack better with no dictionary
-    with path.open("wb") as file:
-        pq.write_table(
-            table,
-            file,
-            compression="zstd",
-            use_dictionary=words,
-            write_statistics=[name for name in table.column_names if name not in words],  # slow for words, and no use
-            write_batch_size=2**16,
-            write_page_checksum=True,
-        )
+def write(parts: Iterable[pa.Table], file: BinaryIO) -> None:
+    """The parts of one table, each as a row group, so that only one need be in memory."""
+    parts = iter(parts)
+    part = next(parts)
+    words = [field.name for field in part.schema if field.type == _FLAG_TYPE]  # numbers pack better with no dictionary
+    with pq.ParquetWriter(
+        file,
+        part.schema,
+        compression="zstd",
+        use_dictionary=words,
+        write_statistics=[name for name in part.column_names if name not in words],  # slow for words, and no use
+        write_batch_size=2**16,
+        write_page_checksum=True,
+    ) as writer:
+        writer.write_table(part)
+        for part in parts:
+            writer.write_table(part)
 
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:

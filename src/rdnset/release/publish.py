@@ -10,8 +10,8 @@ from typing import Any, Protocol
 from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.basics.files import write_whole
 from rdnset.basics.outputs import refuse_inside_release
+from rdnset.publishing.summary import changes_page
 from rdnset.release import descriptor
-from rdnset.release.changes import changes_page
 from rdnset.release.diff import diff
 from rdnset.release.narrowing import narrowing
 from rdnset.release.reader import Release

@@ -75,6 +75,16 @@ class Release:
         return list(self.facts["rows"])
 
     @property
+    def has_verdict(self) -> bool:
+        """Those of rdnset 1 have none: theirs is in the log of builds."""
+        return "verdict" in self.package
+
+    @property
+    def failures(self) -> list[str]:
+        """Why it failed its last build. It is empty if it passed."""
+        return list(self.package["verdict"]["failures"]) if self.has_verdict else []
+
+    @property
     def restricted(self) -> list[str]:
         """The columns that may not be passed outside the organisation."""
         return list(dict.fromkeys(name for table in self.tables for name in self.restricted_in(table)))

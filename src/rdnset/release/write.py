@@ -1,18 +1,23 @@
 """Write a release whole or not at all."""
 
 import shutil
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from rdnset.basics.files import scratch_beside, sync
+from rdnset.basics.files import scratch_beside, sync, write_whole
+from rdnset.checks.findings import Finding
 from rdnset.dataset.provenance import Provenance
 from rdnset.dataset.tables import Dataset
 from rdnset.release import descriptor, parquet
 from rdnset.release.card import data_card
+from rdnset.release.reader import Release
 
 
-def write_release(path: Path, dataset: Dataset, facts: dict[str, Any], origin: Provenance) -> None:
+def write_release(
+    path: Path, dataset: Dataset, facts: dict[str, Any], origin: Provenance, failing: Sequence[Finding] = ()
+) -> None:
     """`path` is named after the version. Whatever stands there is a damaged copy, and is replaced."""
     scratch, damaged = scratch_beside(path), scratch_beside(path)
     scratch.mkdir(parents=True)
@@ -24,14 +29,15 @@ def write_release(path: Path, dataset: Dataset, facts: dict[str, Any], origin: P
                 table = parquet.values_table(dataset.tables[name], footer | {"table": name})
             else:
                 table = parquet.flags_table(dataset.flagged[name], footer | {"table": name})
-            parquet.write(table, scratch / f"{name}.parquet")
+            with (scratch / f"{name}.parquet").open("wb") as file:
+                parquet.write([table], file)
 
         with ThreadPoolExecutor(2) as pool:
             list(pool.map(write_table, [*dataset.tables, *dataset.flagged]))
         package = descriptor.describe(scratch, path.name, dataset, facts, origin)
         card = scratch / "README.md"
         card.write_bytes(data_card(package, {name: table.columns for name, table in dataset.tables.items()}).encode())
-        (scratch / descriptor.FILE_NAME).write_bytes(descriptor.sealed(package, card))
+        (scratch / descriptor.FILE_NAME).write_bytes(descriptor.sealed(descriptor.with_card(package, card), failing))
         for file in scratch.iterdir():
             sync(file)
         if path.exists():
@@ -41,3 +47,11 @@ def write_release(path: Path, dataset: Dataset, facts: dict[str, Any], origin: P
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         shutil.rmtree(damaged, ignore_errors=True)
+
+
+def record_verdict(path: Path, failing: Sequence[Finding]) -> None:
+    """For a release that was built again: the verdict of its last build holds."""
+    file = path / descriptor.FILE_NAME
+    content = descriptor.sealed(Release.open(path).package, failing)
+    if content != file.read_bytes():
+        write_whole(file, content)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from rdnset.release import publish
-from rdnset.release.changes import changes_page
+from rdnset.publishing import places, publish
+from rdnset.publishing.summary import changes_page
 from rdnset.release.diff import Diff, Revision, TableDiff
 from rdnset.release.reader import Release
 from support import rdnset
@@ -14,7 +14,7 @@ from support import rdnset
 def test_to_a_folder(demo, demo_copy):
     first = rdnset("publish", "out", "--json").json
     assert first["copied"][-3:] == [
-        *(f"{demo.json['version']}{end}" for end in ("/datapackage.json", ".changes.md")),
+        *(f"{demo.json['version']}{end}" for end in (".changes.md", ".changes/changes.json")),
         "latest.txt",
     ]
     assert rdnset("verify", "out", "--json").json["version"] == demo.json["version"]
@@ -24,9 +24,9 @@ def test_to_a_folder(demo, demo_copy):
 def test_the_pointer_stays_if_the_copy_breaks_off(demo, demo_copy, monkeypatch):
     rdnset("publish", "out")
     rdnset("build", "--end", "2024-07-01")
-    write = publish.write_whole
+    write = places.write_whole
     monkeypatch.setattr(
-        publish, "write_whole", lambda path, content: write(path, content[:9] if "flags" in path.name else content)
+        places, "write_whole", lambda path, content: write(path, content[:9] if "flags" in path.name else content)
     )
     assert "reads back differently" in rdnset("publish", "out", status=1).err
     assert Path("out/latest.txt").read_text().strip() == demo.json["version"]
@@ -93,7 +93,7 @@ def test_a_summary_of_changes_lies_beside_each_release_and_a_narrower_one_warns(
     summary = Path(f"out/{narrow}.changes.md").read_text("utf-8")
     assert f"compared with {demo.json['version']}" in summary
     assert "Removed 216 rows: 2024-11-01 to 2024-11-09" in summary
-    assert "Removed tables: reduced, ex_ante" in summary
+    assert "Removed tables: reduced, full_15min" in summary
     assert "narrower" not in rdnset("publish", "out").err
     assert Path(f"out/{narrow}.changes.md").read_text("utf-8") == summary
 
@@ -101,7 +101,7 @@ def test_a_summary_of_changes_lies_beside_each_release_and_a_narrower_one_warns(
 def test_the_first_daily_release_is_compared_with_the_latest_there(demo, demo_copy):
     rdnset("publish", "out")
     release = Release.open(rdnset("build", "--end", "2024-05-21", "--json").path)
-    done = publish.publish(release, "out", ("latest", "daily"))
+    done = publish.publish(release, "out", pointers=("latest", "daily"))
     assert f"compared with {demo.json['version']}" in Path(done.changes).read_text("utf-8")
 
 

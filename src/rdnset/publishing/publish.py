@@ -1,0 +1,50 @@
+"""Publish a release and its forecasts to any destination."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rdnset.basics.errors import ChecksFailedError
+from rdnset.basics.wording import some
+from rdnset.publishing import folder
+from rdnset.publishing.destinations import require_understood
+from rdnset.publishing.places import opened
+from rdnset.publishing.published import Published
+from rdnset.release.reader import Release
+from rdnset.release.store import LATEST
+
+Destination = str | os.PathLike[str]
+
+
+def publish(
+    release: Release,
+    destination: Destination,
+    *,
+    profile: str | None = None,
+    pointers: Sequence[str] = (LATEST,),
+    forecasts_from: Path | None = None,
+) -> Published:
+    destination = os.fspath(destination)
+    require_understood(destination)
+    _require_fit(release)
+    with opened(destination, profile) as place:
+        done = folder.publish_release(place, release, pointers)
+    return replace(done)
+
+
+def publish_forecasts(
+    release: Release, destination: Destination, data_dir: Path, *, profile: str | None = None
+) -> list[str]:
+    return []
+
+
+def _require_fit(release: Release) -> None:
+    if release.failures:
+        raise ChecksFailedError(
+            f"{release.version} failed its checks, and was not published: {some(release.failures, 2)}. "
+            f"See `rdnset check {release.version}`, and build again once the cause is mended or accepted."
+        )
+    if not release.facts["mended"]:
+        raise ChecksFailedError(f"{release.version} is unmended, and was not published. Build it without --no-mends.")
+    release.require_whole()
