@@ -1,18 +1,22 @@
 """One record for each column of each table: its unit, its meaning, and the rule and series that make it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
 from enum import IntEnum
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
-import numpy as np
-
+from rdnset.catalog.own import declared, own_series
+from rdnset.catalog.record import OWN_GROUP
+from rdnset.catalog.roles import Role, Use
 from rdnset.catalog.schedules import FIRST_CUT_OFF, SECOND_CUT_OFF
 from rdnset.catalog.series import CITIES, SERIES, TARGETS, WEATHER, in_group
 from rdnset.clock.timegrid import HOUR, QUARTER
 
 SCHEMA_VERSION = 1
 KEYS = ("timestamp", "delivery_date")
+VINTAGE = "vintage"  # the column of ex_ante_flags that says how each row came about
+VINTAGES = ("rebuilt", "as_it_stood")
 IN_QUARTERS = "_15min"  # ends the name of each table of quarter-hours
 TABLES = ("full", "reduced", "ex_ante", "extras", "full_15min", "ex_ante_15min", "extras_15min")
 FLAG_TABLES = {
@@ -66,6 +70,7 @@ def stored_flag_names(step: int) -> tuple[str, ...]:
     return in_every_table if step == HOUR else (*in_every_table, "hourly")
 
 
+_NEWEST = "the newest version, which may date from after delivery"
 _FIXING_I = ("fixing_i_price", "fixing_i_volume")
 
 Rule = Literal[
@@ -84,6 +89,7 @@ Rule = Literal[
     "day_min",
     "day_max",
     "day_last",
+    "from_weather",
 ]
 
 
@@ -103,12 +109,61 @@ class Column:
     @property
     def optional(self) -> bool:
         """Whether it is null for as long as an optional series is."""
+        if self.group == OWN_GROUP or self.rule == "from_weather":
+            return True
         return self.rule != "clean_share" and any(SERIES[name].optional for name in self.inputs)
+
+    @property
+    def role(self) -> Role:
+        lag_days = self.span if self.rule == "lag" else int(self.rule.startswith("day_"))
+        if self.group == OWN_GROUP:
+            return Role("own", OWN_GROUP, self.inputs[0], self.inputs, lag_days)
+        if self.rule == "calendar":
+            return Role("mark" if self.name.startswith("is_") else "calendar", "calendar", self.name)
+        series, use = SERIES[self.inputs[0]], self._use()
+        quantity = self.name.replace(f"_{series.city}", "") if series.city else self.name
+        if use in ("output_forecast", "output_from_weather", "output_before"):
+            quantity = "wind" if series.driver == "wind" else "solar"
+        elif use == "neighbour":
+            quantity = series.name
+        return Role(use, series.driver, quantity, self.inputs, lag_days)
+
+    def _use(self) -> Use:
+        series, is_lag = SERIES[self.inputs[0]], self.rule == "lag"
+        if self.group == "target":
+            return "target"
+        if self.rule == "from_weather":
+            return "output_from_weather"
+        if self.group == "price history" or self.rule in ("peak", "change", "residual", "day_mean"):
+            return "derived"
+        if is_lag and (self.span == 7 or series.name == "load"):
+            return "derived"
+        if series.name in TARGETS and not self.too_late:
+            return "other_price" if is_lag else "same_day_price"
+        if series.driver == "load":
+            return "demand"
+        if series.daily:
+            return "daily"
+        if series.group == "plan" and series.driver != "system":
+            return "output_forecast"
+        if not is_lag:
+            return "hourly"
+        if series.group == "weather":  # of two-day-old weather, only wind helps
+            return "hourly" if series.driver == "wind" else "stale"
+        return _USE_OF_LAGS.get(series.group, "hourly")
+
+
+_USE_OF_LAGS: dict[str, Use] = {
+    "late plan": "output_before",
+    "neighbours": "neighbour",
+    "flows": "stale",
+    "balancing": "stale",
+}
 
 
 def _plain(name: str) -> Column:
-    series, day = SERIES[name], np.array([20_000])
-    late = bool(series.schedule.newest(day) < day)
+    series = SERIES[name]
+    late = series.schedule.lag_at(FIRST_CUT_OFF) > 0
     return Column(name, series.unit, series.meaning, series.group, "series", (name,), series.schedule.published, late)
 
 
@@ -256,6 +311,8 @@ def _ex_ante(target: str, cut_off: str) -> list[Column]:
         *map(_last_published, (*_fuels_and_fx(), _plain("pln_eur"))),
         *(_known_in_time(name, days) for name in SERIES for days in SERIES[name].ex_ante_lags),
         _residual_load(),
+        _from_weather("wind", "wind_speed"),
+        _from_weather("solar", "solar_radiation"),
         *(_same_day() if cut_off == SECOND_CUT_OFF else ()),
     ]
 
@@ -286,6 +343,20 @@ def _residual_load() -> Column:
     )
 
 
+def _from_weather(source: str, weather: str) -> Column:
+    """Its inputs are the four cities' forecasts, and then the two series that it is learnt from."""
+    forecasts = tuple(f"{weather}_forecast_{city}" for city in CITIES)
+    return replace(
+        _plain(forecasts[0]),
+        name=f"{source}_from_weather",
+        unit="MW",
+        meaning=f"An estimate of {source} output from the weather forecasts, learnt from earlier days",
+        group="output from weather",
+        rule="from_weather",
+        inputs=(*forecasts, f"{source}_forecast_late", source),
+    )
+
+
 def _same_day() -> list[Column]:
     """Whoever bids in the coupled auction already knows Fixing I for the same delivery day."""
     columns = [_in_time(_plain(name), "at about 10:30, before the cut-off of 11:30") for name in _FIXING_I]
@@ -303,7 +374,7 @@ def _extras(target: str) -> list[Column]:
     for name in names:
         column = _plain(name)
         if SERIES[name].schedule.is_overwritten:
-            column = replace(column, too_late=True, known="the newest version, which may date from after delivery")
+            column = replace(column, too_late=True, known=_NEWEST)
         # This table has no flags to own up to a filled hour, so none is filled.
         columns.append(column if SERIES[name].daily else replace(column, rule="unfilled"))
     return columns
@@ -322,22 +393,83 @@ def _in_quarters(hourly: tuple[Column, ...]) -> list[Column]:
     return columns
 
 
-@cache
 def columns_of(table: str, target: str = TARGETS[0], cut_off: str = FIRST_CUT_OFF) -> tuple[Column, ...]:
-    """A table's columns in their order, without the two keys."""
+    """A table's columns in their order, without the two keys. Those of the user's own series come last."""
     if step_of(table) == QUARTER:
         return tuple(_in_quarters(columns_of(hourly_twin(table), target, cut_off)))
+    return (*_built_in(table, target, cut_off), *_own(table, cut_off))
+
+
+def _own(table: str, cut_off: str) -> list[Column]:
+    if table == "extras":
+        return [_own_newest(name) for name in own_series()]
+    if table == "ex_ante":
+        return [own_in_time(name, series.schedule.lag_at(cut_off)) for name, series in own_series().items()]
+    return []
+
+
+def _own_newest(name: str) -> Column:
+    column = replace(_plain(name), rule="unfilled")
+    return replace(column, too_late=True, known=_NEWEST) if SERIES[name].schedule.is_issued else column
+
+
+def own_in_time(name: str, days_before: int) -> Column:
+    return _lag(name, days_before) if days_before else _in_time(_plain(name), "in its newest version by the cut-off")
+
+
+@cache
+def _built_in(table: str, target: str, cut_off: str) -> tuple[Column, ...]:
     if table == "ex_ante":
         return tuple(_ex_ante(target, cut_off))
     return tuple({"full": _full, "reduced": _reduced, "extras": _extras}[table](target))
 
 
+def role_to_field(column: Column) -> dict[str, Any]:
+    """For the key `role` of a column in datapackage.json."""
+    return asdict(column.role) | {"series": list(column.inputs)}
+
+
+def role_of(field: Mapping[str, Any], target: str) -> Role:
+    """From a column's entry in datapackage.json. Releases of rdnset 1 state no roles, so the catalogue gives theirs."""
+    if role := field.get("role"):
+        return Role(**role | {"series": tuple(role["series"])})
+    return _by_name(target)[field["name"]].role
+
+
+@cache
+def _by_name(target: str) -> dict[str, Column]:
+    tables = ("extras_15min", "reduced", "full_15min", "ex_ante_15min")
+    with declared(()):
+        return {column.name: column for table in tables for column in columns_of(table, target, SECOND_CUT_OFF)}
+
+
+def described_columns(table: str, target: str, cut_off: str, fields: Iterable[Mapping[str, Any]]) -> tuple[Column, ...]:
+    """The columns of a released table. Its own series are as it describes them, whatever is declared here."""
+    with declared(()):
+        built_in = {column.name: column for column in columns_of(table, target, cut_off)}
+    columns = []
+    for field in fields:
+        if field.get("group") == OWN_GROUP:
+            role = role_of(field, target)
+            rule: Rule = "unfilled" if hourly_twin(table) == "extras" else "lag" if role.lag_days else "series"
+            words = (field["name"], field["unit"], field["description"], OWN_GROUP)
+            columns.append(Column(*words, rule, role.series, field["known"], field["known_too_late"], role.lag_days))
+        elif field["name"] in built_in:
+            columns.append(built_in[field["name"]])
+    return tuple(columns)
+
+
 def series_shown_by(name: str) -> str | None:
     """The series that a name stands for: its own, or that of a column which only converts one, like `co2_price`."""
     converted = {column.name: column.inputs[0] for column in _fuels_and_fx()}
-    return name if name in SERIES else converted.get(name)
+    return name if name in SERIES or name in own_series() else converted.get(name)
 
 
 def column_showing(series: str) -> str:
     """The reverse of `series_shown_by`."""
     return next((column.name for column in _fuels_and_fx() if column.inputs[0] == series), series)
+
+
+def reserved_names() -> set[str]:
+    """The names that an own series may not take."""
+    return {*KEYS, VINTAGE, *SERIES, *(name for target in TARGETS for name in _by_name(target))}

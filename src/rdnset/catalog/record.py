@@ -12,6 +12,9 @@ from rdnset.clock.timegrid import HOUR, WHOLE_DAY
 RESIDUAL_LOAD = "load less wind and sun"
 OTHER_CITIES = "the other cities"
 
+OWN_GROUP = "own series"
+Fill = Literal["hourly", "carry", "interpolate", "zero", "none"]
+
 
 @dataclass(frozen=True)
 class Counterpart:
@@ -50,7 +53,10 @@ class Series:
     providers: tuple[str, ...]  # best first
     schedule: Schedule
     valid: tuple[float, float]  # what is possible at all, not what is usual
-    fill: Literal["hourly", "carry", "interpolate"] = "hourly"
+    daily: bool = False
+    fill: Fill = "hourly"
+    driver: str = "system"  # see Role
+    city: str = ""  # the code that ends the name of a series of weather
     tolerance: float = 0.0  # two providers that lie further apart disagree
     since: date | None = None  # no provider has it before this day
     until: date | None = None  # nor after this one
@@ -80,8 +86,9 @@ class Series:
         return self.euros_of or self.name
 
     @property
-    def daily(self) -> bool:
-        return self.fill != "hourly"
+    def is_own(self) -> bool:
+        """Whether the user declared it."""
+        return self.group == OWN_GROUP
 
     @property
     def step(self) -> int:

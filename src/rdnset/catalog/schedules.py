@@ -24,9 +24,15 @@ class Schedule:
     due_at: time = time.min  # from this time on D-1, a refresh should find that newest day
     is_overwritten: bool = False  # later versions hold hindsight, so only one that is proven to be in time may be used
     grows_between_cut_offs: bool = False  # one more day is public at the second cut-off
+    is_issued: bool = False  # each value carries its own time of issue, which may lie any time before delivery
 
     def newest_at(self, delivery: Days, cut_off: str) -> Days:
         return self.newest(delivery) + int(self.grows_between_cut_offs and cut_off == SECOND_CUT_OFF)
+
+    def lag_at(self, cut_off: str) -> int:
+        """The fewest days before delivery at which a bidder knows the series."""
+        any_day = np.array([20_000])
+        return max(0, int((any_day - self.newest_at(any_day, cut_off))[0]))
 
 
 def _brent(delivery: Days) -> Days:
@@ -69,3 +75,18 @@ PLAN = Schedule(
 LATE_PLAN = Schedule("at about 15:30 the day before, after both auctions", lambda day: day - 1, 1, is_forecast=True)
 BALANCING = Schedule("at about 14:00 on the day after", lambda day: day - 3, 2)
 OLD_BALANCING = Schedule("up to four days after the day", lambda day: day - 6, 2)
+ISSUED = Schedule("at the time of issue that each value carries", lambda day: day, 1, is_forecast=True, is_issued=True)
+
+
+def relative_to_delivery(days: int, clock: time) -> Schedule:
+    """For a series whose day D is known at `clock` on day D + `days`."""
+    first_cut_off, second_cut_off = CUT_OFFS.values()
+    days_behind = days + 1 + (clock > first_cut_off)
+    return Schedule(
+        f"at {clock:%H:%M} on D{days:+d}, where D is the day of delivery".replace("D+0", "D"),
+        lambda day: day - days_behind,
+        1,
+        is_forecast=days < 0,
+        due_at=clock if clock <= first_cut_off else time.min,
+        grows_between_cut_offs=first_cut_off < clock <= second_cut_off,
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from rdnset.catalog import schedules
+from rdnset.catalog.own import own_series
 from rdnset.catalog.record import OTHER_CITIES, RESIDUAL_LOAD, Counterpart, Series, Thresholds
 
 FIRST_DAY = date(2016, 1, 1)
@@ -60,6 +61,7 @@ def _market() -> list[Series]:
         unit="PLN/MWh",
         meaning="Price at TGE's Fixing I",
         group="prices",
+        driver="prices",
         source="tge",
         providers=("tge", "instrat", "datahub"),
         schedule=schedules.FIXING_I,
@@ -114,7 +116,19 @@ def _market() -> list[Series]:
         optional=True,
         euros_of="fixing_ii_price",
     )
-    return [fixing_i, volume_i, fixing_ii, volume_ii, in_euros]
+    rce = Series(
+        name="rce_price",
+        unit="PLN/MWh",
+        meaning="RCE, PSE's market price of energy, by which prosumers are paid. It is neither fixing",
+        group="prices",
+        driver="prices",
+        source="pse",
+        providers=("pse",),
+        schedule=schedules.FIXING_II,
+        valid=fixing_i.valid,
+        optional=True,
+    )
+    return [fixing_i, volume_i, fixing_ii, volume_ii, in_euros, rce]
 
 
 def _grid() -> list[Series]:
@@ -123,6 +137,7 @@ def _grid() -> list[Series]:
         unit="MW",
         meaning="Demand in the Polish power system",
         group="load",
+        driver="load",
         source="pse",
         providers=("pse", "entsoe", "energy-charts"),
         schedule=schedules.MEASURED,
@@ -147,6 +162,7 @@ def _grid() -> list[Series]:
             name=f"net_import_{code}",
             meaning=f"Physical flow from {country}, positive into Poland",
             group="flows",
+            driver="neighbours",
             valid=(-6_000, 6_000),
             tolerance=100,
             thresholds=flow_limits.get(code, Thresholds()),
@@ -158,6 +174,7 @@ def _grid() -> list[Series]:
         name="power_loss",
         meaning="Generating capacity lost to plant causes, summed over units",
         group="losses",
+        driver="system",
         providers=("pse",),
         valid=(0, 30_000),
         overshoot=(5, 0),
@@ -202,9 +219,9 @@ def _generation() -> list[Series]:
         replace(fuel("gas", "natural gas", 20_000, swinging), runs_every_day=True),
         fuel("oil", "oil", 3_000, small),
         fuel("biomass", "biomass", 5_000, small),
-        replace(fuel("wind", "onshore wind", 30_000, swinging), runs_every_day=True),
-        replace(fuel("solar", "solar panels", 50_000, sun), since=SOLAR_FROM, runs_every_day=True),
-        fuel("wind_offshore", "offshore wind", 20_000),
+        replace(fuel("wind", "onshore wind", 30_000, swinging), driver="wind", runs_every_day=True),
+        replace(fuel("solar", "solar panels", 50_000, sun), driver="sun", since=SOLAR_FROM, runs_every_day=True),
+        replace(fuel("wind_offshore", "offshore wind", 20_000), driver="wind"),
         fuel("hydro_run_of_river", "run-of-river hydro", 2_000),
         fuel("hydro_reservoir", "hydro reservoirs", 2_000),
         fuel("hydro_pumped_storage", "pumped storage", 5_000),
@@ -239,6 +256,8 @@ def _weather(code: str, city: City) -> list[Series]:
             unit=unit,
             meaning=f"{city.name}: {what}",
             group="weather",
+            driver={"wind_speed": "wind", "temp": "weather"}.get(kind, "sun"),
+            city=code,
             source="weather",
             providers=("open-meteo",),
             schedule=schedules.MEASURED,
@@ -267,6 +286,8 @@ def _fuel_prices() -> list[Series]:
         unit="PLN/MWh",
         meaning="TGE's day-ahead gas index",
         group="fuels",
+        driver="fuels",
+        daily=True,
         source="fuels",
         providers=("instrat",),
         schedule=schedules.GAS,
@@ -312,6 +333,8 @@ def _exchange_rate(currency: str) -> Series:
         unit=f"PLN/{currency}",
         meaning=f"PLN for one {currency}",
         group="fx",
+        driver="fuels",
+        daily=True,
         source="fx",
         providers=("nbp",),
         schedule=schedules.FX,
@@ -327,6 +350,7 @@ def _plans() -> list[Series]:
         unit="MW",
         meaning="PSE's forecast of wind output",
         group="plan",
+        driver="wind",
         source="pse",
         providers=("pse",),
         schedule=schedules.PLAN,
@@ -337,11 +361,12 @@ def _plans() -> list[Series]:
         ex_ante_lags=(0,),
         runs_every_day=True,
     )
-    solar = replace(wind, name="solar_forecast", meaning="PSE's forecast of solar output")
+    solar = replace(wind, name="solar_forecast", meaning="PSE's forecast of solar output", driver="sun")
     outage = replace(
         wind,
         name="outage_forecast",
         meaning="PSE's forecast of capacity lost to limits and shutdowns",
+        driver="system",
         runs_every_day=False,
     )
     surplus = replace(
@@ -368,6 +393,7 @@ def _plans() -> list[Series]:
         wind_late,
         name="solar_forecast_late",
         meaning="The forecast of solar output that is issued after the auctions",
+        driver="sun",
         since=SOLAR_FROM,
     )
     return [wind, solar, outage, surplus, wind_late, solar_late]
@@ -379,6 +405,7 @@ def _neighbour(zone: str, place: str) -> Series:
         unit="EUR/MWh",
         meaning=f"Day-ahead price in {place}",
         group="neighbours",
+        driver="neighbours",
         source="neighbours",
         providers=("entsoe", "energy-charts"),
         schedule=schedules.FIXING_II,
@@ -437,7 +464,21 @@ _RECORDS = (
     *(_neighbour(zone, place) for zone, place in NEIGHBOURS.items()),
     *_balancing(),
 )
-SERIES = {series.name: series for series in _RECORDS}
+
+
+class _Catalogue(dict[str, Series]):
+    """It lists rdnset's series, and so is the same for every user. A look-up by name finds the user's own too."""
+
+    def __missing__(self, name: str) -> Series:
+        return own_series()[name]
+
+
+SERIES = _Catalogue({series.name: series for series in _RECORDS})
+
+
+def all_series() -> dict[str, Series]:
+    """rdnset's series, and then the user's own. Do not keep the result: the next data folder has others."""
+    return {**SERIES, **own_series()}
 
 
 def in_group(group: str, *, optional: bool = False) -> tuple[str, ...]:

@@ -2,13 +2,18 @@
 
 import numpy as np
 
+from rdnset.basics.arrays import Floats
 from rdnset.catalog.columns import Column
 from rdnset.catalog.series import SERIES
-from rdnset.clock.timegrid import Grid
+from rdnset.clock.timegrid import HOUR, Grid
+from rdnset.dataset import output_from_weather
 from rdnset.dataset.calendar import calendar_column, peak_hour
-from rdnset.dataset.cells import Cells, derived, total
+from rdnset.dataset.cells import Cells, derived, flagged, is_published, total
 from rdnset.dataset.features import in_pln
+from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.lookup import Lookup
+from rdnset.dataset.merge import extent
+from rdnset.dataset.quarters import by_the_hour
 
 
 def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
@@ -36,9 +41,39 @@ def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
             load, *renewables = map(seen, column.inputs)
             residual = load.value - total([cells.value for cells in renewables])
             return derived(residual, load.flag, *(cells.flag for cells in renewables))
+        case "from_weather":
+            return _from_weather(column, lookup, grid)
         case "day_mean" | "day_min" | "day_max" | "day_last":
             return _of_day_before(column, lookup, grid)
     raise ValueError(f"{column.name} has no rule without hindsight")
+
+
+def _from_weather(column: Column, lookup: Lookup, grid: Grid) -> Cells:
+    """Learnt from what the rows of earlier days knew, also of days before the table's first."""
+    *cities, late_forecast, output = column.inputs
+    cells = flagged(np.full(len(Grid(grid.first, grid.last)), np.nan))
+    held = [span for name in cities if (span := extent(lookup.hours.inputs.history, name))]
+    first_held = min((first for first, _ in held), default=grid.last + 1)
+    if first_held <= grid.last:
+        days = Grid(max(grid.first, first_held), grid.last)
+        wide = days.widened(output_from_weather.LEAD_IN_DAYS, 0)
+        past = Lookup(Inputs(lookup.hours.inputs.history, wide), lookup.hours.cut_off)
+
+        def published(name: str, days_before: int) -> Floats:
+            seen = past.at(name, wide.days_before(days_before), wide.day)
+            return np.where(is_published(seen.flag), seen.value, np.nan)
+
+        weather = [past.at(name, wide.slots, wide.day) for name in cities]
+        value = output_from_weather.estimate(
+            "wind" if output == "wind" else "solar",
+            wide,
+            [city.value for city in weather],
+            published(late_forecast, 1),
+            published(output, 2),
+        )
+        estimated = derived(value, *(city.flag for city in weather))[wide.rows_of(days)]
+        cells.value[-len(days) :], cells.flag[-len(days) :] = estimated.value, estimated.flag
+    return cells if grid.step == HOUR else by_the_hour(cells)
 
 
 def _of_day_before(column: Column, lookup: Lookup, grid: Grid) -> Cells:

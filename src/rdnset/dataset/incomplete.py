@@ -53,6 +53,8 @@ def _nulls_that_count(name: str, table: Table, history: History) -> dict[str, Ma
 
 def _could_have_a_value(column: Column, delivery: Days, history: History) -> Mask:
     """False on the days for which a series behind the column did not exist, or cannot be had in retrospect."""
+    if column.rule == "from_weather":  # it starts only once there are days to learn from
+        return np.zeros(len(delivery), bool)
     day_read = delivery - (column.span if column.rule == "lag" else 0)
     exists = np.ones(len(delivery), bool)
     for series in (SERIES[name] for name in column.inputs):

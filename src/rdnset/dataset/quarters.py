@@ -13,6 +13,12 @@ from rdnset.dataset.merge import Chosen
 ROUNDING = 0.011  # providers round an hourly price and its quarters to two decimals, each on its own
 
 
+def by_the_hour(hours: Cells) -> Cells:
+    """Each hour's value in all four of its quarters."""
+    flag = np.where(is_published(hours.flag), np.int8(Flag.HOURLY), hours.flag)
+    return Cells(hours.value, flag).repeated(4)
+
+
 def in_quarters(
     series: Series, hours: Cells, origin: Chosen, quarters: Chosen, came_late: Mask | bool = False
 ) -> Cells:
@@ -21,8 +27,7 @@ def in_quarters(
     An hourly value, filled or not, stands unchanged in all four quarters, so no shape is ever made up.
     `came_late` marks the hours that were held at the cut-off while their quarters were not.
     """
-    flag = np.where(is_published(hours.flag), np.int8(Flag.HOURLY), hours.flag)
-    cells = Cells(hours.value, flag).repeated(4)
+    cells = by_the_hour(hours)
     if (quarters.rank >= 0).any():
         is_used = np.repeat(_belong_together(series, origin, quarters, came_late), 4) & (quarters.rank >= 0)
         published = quarters.cells()

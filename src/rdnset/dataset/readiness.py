@@ -43,7 +43,7 @@ def readiness(table: Table, day: DayNumber, history: History) -> Readiness:
     rows = np.flatnonzero(table.day == day)
     missing, filled, lacking = [], [], []
     for column in table.columns[1:]:
-        if not column.inputs or not _is_expected(column, day, history):
+        if not column.inputs or column.rule == "from_weather" or not _is_expected(column, day, history):
             continue
         flags = table.cells[column.name].flag[rows]
         is_filled = ~is_published(flags) & (flags != Flag.NOT_REPORTED)

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from rdnset.archive.history import History
 from rdnset.basics.arrays import Mask
 from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, columns_of
@@ -23,15 +25,16 @@ class Table:
     columns: tuple[Column, ...]
     cells: dict[str, Cells]
     step: int = HOUR
+    as_it_stood: Mask | None = None  # for the rows of `ex_ante`: all that they hold was archived by their cut-off
 
     @property
     def day(self) -> Days:
         return timegrid.day_of_slot(self.slots, self.step)
 
     def only(self, rows: Mask) -> "Table":
-        return Table(
-            self.slots[rows], self.columns, {name: cells[rows] for name, cells in self.cells.items()}, self.step
-        )
+        cells = {name: cells[rows] for name, cells in self.cells.items()}
+        as_it_stood = None if self.as_it_stood is None else self.as_it_stood[rows]
+        return Table(self.slots[rows], self.columns, cells, self.step, as_it_stood)
 
 
 @dataclass(frozen=True)
@@ -115,4 +118,5 @@ def ex_ante_table(name: str, inputs: Inputs, lookup: Lookup, shape: Shape) -> Ta
     target, *others = _columns(name, inputs, shape)
     cells = {target.name: features.compute(target, inputs)}
     cells |= {column.name: ex_ante.compute(column, lookup, inputs.days) for column in others}
-    return Table(inputs.days.slots, (target, *others), cells, inputs.days.step)
+    as_it_stood = np.isin(inputs.days.day, lookup.hours.held_in_time()[1])
+    return Table(inputs.days.slots, (target, *others), cells, inputs.days.step, as_it_stood)

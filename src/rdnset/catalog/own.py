@@ -1,0 +1,81 @@
+"""The series that a user declares in rdnset.toml, and which of them are in force.
+
+Reading a data folder's settings puts its series in force, for the thread that read them, until it reads the next.
+"""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import MappingProxyType
+
+from rdnset.catalog import schedules
+from rdnset.catalog.record import OWN_GROUP, Fill, Series
+from rdnset.catalog.schedules import Schedule
+
+_IN_FORCE: ContextVar[Mapping[str, Series]] = ContextVar("own_series", default=MappingProxyType({}))
+STEPS = ("quarter-hour", "hour", "day")
+
+
+def own_record(
+    name: str,
+    unit: str,
+    schedule: Schedule = schedules.ISSUED,
+    *,
+    meaning: str = "",
+    valid: tuple[float, float] = (-math.inf, math.inf),
+    daily: bool = False,
+    fill: Fill = "none",
+    restricted: bool = True,
+) -> Series:
+    return Series(
+        name=name,
+        unit=unit,
+        meaning=meaning or f"The user's own series {name}",
+        group=OWN_GROUP,
+        driver=OWN_GROUP,
+        source="own",
+        providers=(),
+        schedule=schedule,
+        valid=valid,
+        daily=daily,
+        fill=fill,
+        tolerance=math.inf,
+        optional=True,
+        restricted=restricted,
+    )
+
+
+def own_series() -> Mapping[str, Series]:
+    """Those that are in force, by name."""
+    return _IN_FORCE.get()
+
+
+def declare(series: Iterable[Series]) -> None:
+    """Put these in force, in place of any others."""
+    _IN_FORCE.set({record.name: record for record in series})
+
+
+@contextmanager
+def declared(series: Iterable[Series]) -> Iterator[None]:
+    """The same, within a block only."""
+    before = own_series()
+    declare(series)
+    try:
+        yield
+    finally:
+        declare(before.values())
+
+
+def to_option(series: Iterable[Series]) -> str:
+    """What reading a file needs to know of own series. It is archived with the file, which so outlives rdnset.toml."""
+    described = {s.name: {"unit": s.unit, "daily": s.daily, "issued": s.schedule.is_issued} for s in series}
+    return json.dumps(described, sort_keys=True)
+
+
+def from_option(stored: str | None) -> list[Series]:
+    return [
+        own_record(name, s["unit"], schedules.ISSUED if s["issued"] else schedules.MEASURED, daily=s["daily"])
+        for name, s in json.loads(stored or "{}").items()
+    ]
