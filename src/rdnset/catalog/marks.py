@@ -4,7 +4,9 @@ import numpy as np
 
 MARKS_DTYPE = np.uint32
 
-CORRECTED = (1 << 12) - 1  # any of the bits of catalog/corrections.py
+CORRECTED = (1 << 10) - 1  # any of the bits of catalog/corrections.py
+AHEAD = 1 << 10  # measured weather that was archived before its hour had ended, and so is a forecast
+SPLICED = 1 << 11  # the user asked for it to fill PSE's plan
 POSITIVE_EXPORT = 1 << 16  # an export had the sign of an import
 RESTRICTED = 1 << 17  # the reply's licence bars passing the value on
 IN_TIME = 1 << 18  # proven to be the version from before the first cut-off, 10:00 on the day before delivery
