@@ -63,7 +63,7 @@ def test_an_empty_list_of_columns_is_refused(folder):
 
 
 def test_a_table_too_long_for_a_sheet_is_refused(folder, monkeypatch):
-    monkeypatch.setattr("rdnset.release.export._SHEET_ROWS", 24)
+    monkeypatch.setattr("rdnset.release.sheets.SHEET_ROWS", 24)
     run = rdnset("export", "--end", "2024-05-20", "--format", "xlsx", "--data-dir", folder, status=2)
     assert "more than a sheet holds" in run.err
 

@@ -152,15 +152,15 @@ def publish(
 ) -> None:
     """Copy a release to a folder or to S3, and then point latest.txt at it."""
     from rdnset.config.settings import load_settings
-    from rdnset.jobs.checking import require_fit_to_send
     from rdnset.publishing import publish as job
     from rdnset.release.store import DAILY, LATEST, ReleaseStore
 
     release = open_release(data_dir, release_name)
     settings = load_settings(data_dir)
-    require_fit_to_send(settings, release)
-    is_daily = ReleaseStore(settings.data_dir).pointed_at(DAILY) == release.version
-    done = job.publish(release, destination, pointers=(DAILY, LATEST) if is_daily else (LATEST,))
+    is_daily = ReleaseStore(settings).pointed_at(DAILY) == release.version
+    done = job.publish(
+        release, destination, pointers=(DAILY, LATEST) if is_daily else (LATEST,), accepted=settings.accepted
+    )
     for warning in done.warnings:
         say(f"warning: {warning}")
     say(f"note: {len(done.restricted)} columns may not leave your organisation. The release's README lists them.")

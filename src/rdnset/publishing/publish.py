@@ -7,12 +7,14 @@ from pathlib import Path
 
 from rdnset.basics.errors import ChecksFailedError
 from rdnset.basics.wording import some
+from rdnset.config.rules import Acceptance
 from rdnset.publishing import folder
 from rdnset.publishing.destinations import require_understood
 from rdnset.publishing.places import opened
 from rdnset.publishing.published import Published
 from rdnset.release.reader import Release
 from rdnset.release.store import LATEST
+from rdnset.release.verdict import failures
 
 Destination = str | os.PathLike[str]
 
@@ -24,10 +26,11 @@ def publish(
     profile: str | None = None,
     pointers: Sequence[str] = (LATEST,),
     forecasts_from: Path | None = None,
+    accepted: Sequence[Acceptance] = (),
 ) -> Published:
     destination = os.fspath(destination)
     require_understood(destination)
-    _require_fit(release)
+    _require_fit(release, accepted)
     with opened(destination, profile) as place:
         done = folder.publish_release(place, release, pointers)
     return replace(done)
@@ -39,10 +42,10 @@ def publish_forecasts(
     return []
 
 
-def _require_fit(release: Release) -> None:
-    if release.failures:
+def _require_fit(release: Release, accepted: Sequence[Acceptance]) -> None:
+    if failed := failures(release, accepted):
         raise ChecksFailedError(
-            f"{release.version} failed its checks, and was not published: {some(release.failures, 2)}. "
+            f"{release.version} failed its checks, and was not published: {some(failed, 2)}. "
             f"See `rdnset check {release.version}`, and build again once the cause is mended or accepted."
         )
     if not release.facts["mended"]:

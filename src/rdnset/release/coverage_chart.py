@@ -17,6 +17,7 @@ FLAG_COLOURS = {
     "similar_day": "#E69F00",
     "not_reported": "#8C8C8C",
     "derived_from_filled": "#CC79A7",
+    "forecast": "#7E57C2",
     "missing": "#C62828",
 }
 _ROW_PIXELS = 14

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rdnset.catalog.columns import SCHEMA_VERSION, Column, step_of, stored_flag_names
+from rdnset.catalog.columns import SCHEMA_VERSION, VINTAGE, VINTAGES, Column, role_to_field, step_of, stored_flag_names
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SEAMS
 from rdnset.checks.findings import Finding
@@ -20,6 +20,10 @@ from rdnset.dataset.tables import Dataset, Table
 
 RELEASE_VERSION = 1
 FILE_NAME = "datapackage.json"
+VINTAGE_MEANING = (
+    "as_it_stood if all that the row holds was in the archive by its cut-off, "
+    "and rebuilt if it was made afterwards, from values that may have been revised"
+)
 
 
 def facts_of(
@@ -80,6 +84,8 @@ def version_of(dataset: Dataset, facts: dict[str, Any]) -> str:
         arrays |= {(name, column): cells.value for column, cells in table.cells.items()}
     for name, table in dataset.flagged.items():
         arrays |= {(name, column): cells.flag for column, cells in table.cells.items()}
+        if table.as_it_stood is not None:
+            arrays[name, VINTAGE] = table.as_it_stood
     distinct = {id(array): array for array in arrays.values()}
     with ThreadPoolExecutor(2) as pool:
         digests = dict(zip(distinct, pool.map(digest, distinct.values()), strict=True))
@@ -100,6 +106,7 @@ def field_of(column: Column, providers: Mapping[str, Sequence[str]], restricted:
         "description": column.meaning,
         "unit": column.unit,
         "group": column.group,
+        "role": role_to_field(column),
         "known": column.known,
         "known_too_late": column.too_late,
         "restricted": any(name in restricted for name in column.inputs),
@@ -127,10 +134,14 @@ def _table_resource(folder: Path, name: str, fields: list[dict[str, Any]]) -> di
 
 
 def _flag_fields(table: Table) -> list[dict[str, Any]]:
-    return [
+    fields: list[dict[str, Any]] = [
         {"name": name, "type": "string", "constraints": {"enum": list(stored_flag_names(table.step))}}
         for name in table.cells
     ]
+    if table.as_it_stood is not None:
+        vintage = {"name": VINTAGE, "type": "string", "description": VINTAGE_MEANING}
+        fields.append(vintage | {"constraints": {"enum": list(VINTAGES)}})
+    return fields
 
 
 def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any], origin: Provenance) -> dict[str, Any]:
@@ -166,12 +177,16 @@ def with_card(package: dict[str, Any], card: Path) -> dict[str, Any]:
     return package | {"resources": [*package["resources"], resource]}
 
 
+def failure_text(finding: Finding) -> str:
+    return f"{finding.check} of {finding.column}, {finding.period}: {finding.message}"
+
+
 def sealed(package: dict[str, Any], failing: Sequence[Finding]) -> bytes:
     """The final file. It carries a hash of its own content, so an edited unit or verdict shows.
 
     The verdict does not enter the version, since the same content can fail one build and pass the next.
     """
-    failures = [f"{each.check} of {each.column}, {each.period}: {each.message}" for each in failing]
+    failures = [failure_text(finding) for finding in failing]
     package = package | {"verdict": {"passed": not failures, "failures": failures}}
     return json.dumps(package | {"seal": seal_of(package)}, indent=1).encode() + b"\n"
 

@@ -1,7 +1,7 @@
 """Tables to Parquet and back. Arrays go through their buffers, which spares a build the import of pandas."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from rdnset.basics import buffers
 from rdnset.basics.arrays import Flags, Floats
-from rdnset.catalog.columns import FLAG_NAMES, KEYS, SCHEMA_VERSION, Flag, stored_flag_names
+from rdnset.catalog.columns import FLAG_NAMES, KEYS, SCHEMA_VERSION, VINTAGE, VINTAGES, stored_flag_names
 from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Slots, UtcHours
 from rdnset.dataset.tables import Table
@@ -51,16 +51,20 @@ def values_table(table: Table, footer: dict[str, Any]) -> pa.Table:
     return _assembled(columns, footer | {"units": units, "known_too_late": late})
 
 
-def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
-    words = stored_flag_names(table.step)
+def _words(codes: Flags, words: Sequence[str]) -> pa.Array:
     offsets = np.cumsum([0, *map(len, words)]).astype(np.int32)
     dictionary = pa.StringArray.from_buffers(len(words), pa.py_buffer(offsets), pa.py_buffer("".join(words).encode()))
+    return pa.DictionaryArray.from_arrays(buffers.to_arrow(pa.int8(), codes), dictionary)
+
+
+def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
+    words = stored_flag_names(table.step)
     code_of_flag = np.array([words.index(name) if name in words else -1 for name in FLAG_NAMES], np.int8)
-    columns = _keys(table)
-    for name, cells in table.cells.items():
-        codes = buffers.to_arrow(pa.int8(), code_of_flag.take(cells.flag))
-        columns.append((pa.field(name, _FLAG_TYPE, nullable=False), pa.DictionaryArray.from_arrays(codes, dictionary)))
-    return _assembled(columns, footer | {"units": dict.fromkeys(table.cells, "flag")})
+    arrays = {name: _words(code_of_flag.take(cells.flag), words) for name, cells in table.cells.items()}
+    if table.as_it_stood is not None:
+        arrays[VINTAGE] = _words(table.as_it_stood.astype(np.int8), VINTAGES)
+    columns = [(pa.field(name, _FLAG_TYPE, nullable=False), array) for name, array in arrays.items()]
+    return _assembled([*_keys(table), *columns], footer | {"units": dict.fromkeys(arrays, "flag")})
 
 
 def write(parts: Iterable[pa.Table], file: BinaryIO) -> None:
@@ -101,8 +105,10 @@ def values_of(table: pa.Table, name: str) -> Floats:
 
 
 def flags_of(table: pa.Table, name: str) -> Flags:
+    """A column of words as numbers: a Flag, or a place in VINTAGES."""
+    words = VINTAGES if name == VINTAGE else FLAG_NAMES
     pieces = [np.zeros(0, np.int8)]
     for chunk in table[name].chunks:
-        flag_of_word = np.array([Flag[word.upper()] for word in chunk.dictionary.to_pylist()], np.int8)
+        flag_of_word = np.array([words.index(word) for word in chunk.dictionary.to_pylist()], np.int8)
         pieces.append(flag_of_word[buffers.to_numpy(chunk.indices, np.int8)])
     return np.concatenate(pieces)

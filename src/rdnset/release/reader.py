@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from rdnset.basics.errors import RdnsetError, UsageError
-from rdnset.catalog.columns import FLAG_TABLES, TABLES, columns_of, step_of
+from rdnset.catalog.columns import FLAG_TABLES, TABLES, described_columns, step_of
 from rdnset.catalog.schedules import FIRST_CUT_OFF
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.tables import Table
@@ -151,8 +151,7 @@ class Release:
     def cells(self, name: str) -> Table:
         """A table with its flags, as the build held it."""
         values, step = self.arrow(name), step_of(name)
-        known = columns_of(name, self.target, self.cut_off)
-        columns = tuple(column for column in known if column.name in values.column_names)
+        columns = tuple(described_columns(name, self.target, self.cut_off, self.fields(name)))
         slots = parquet.slots_of(values, step)
         cells = {column.name: flagged(parquet.values_of(values, column.name)) for column in columns}
         if flag_table := next((flags for flags, of in FLAG_TABLES.items() if of == name), None):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rdnset.basics.errors import RdnsetError
 from rdnset.basics.wording import counted, some
-from rdnset.catalog.columns import KEYS, stored_flag_names
+from rdnset.catalog.columns import KEYS, VINTAGE, stored_flag_names
 from rdnset.catalog.series import in_group
 from rdnset.checks.findings import Finding
 from rdnset.clock import timegrid
@@ -167,7 +167,7 @@ def _coverage(tables: dict[str, pd.DataFrame]) -> Iterator[Section]:
     key = {name: FLAG_COLOURS[name] for name in stored_flag_names(timegrid.HOUR)}
     for name, flags in (("full", "flags"), ("ex_ante", "ex_ante_flags")):
         if flags in tables:
-            chart = coverage_chart(tables[flags].drop(columns=list(KEYS)))
+            chart = coverage_chart(tables[flags].drop(columns=[*KEYS, VINTAGE], errors="ignore"))
             yield Section(f"Coverage of {name}", text, chart, key=key)
 
 

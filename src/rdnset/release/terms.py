@@ -9,7 +9,7 @@ GENERAL_NOTICE = f"{TGE_NOTICE} without TGE's licence. The release's README list
 
 
 def restriction(facts: dict[str, Any]) -> str:
-    """From a release's facts. TGE's series are always restricted, and others are if a reply's licence says so."""
-    others = [name for name in facts.get("restricted", []) if name in SERIES and not SERIES[name].restricted]
-    also = f" Nor may {', '.join(others)}, which came under a restricted licence." if others else ""
+    """From a release's facts. Beside TGE's series, those are restricted whose provider or owner says so."""
+    others = [name for name in facts.get("restricted", []) if name not in SERIES or not SERIES[name].restricted]
+    also = f" Nor may {', '.join(others)}, whose providers or owners do not allow it." if others else ""
     return f"{TGE_NOTICE} without TGE's licence.{also}"

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from rdnset.basics.wording import counted
+from rdnset.basics.wording import some
 from rdnset.release.reader import DamagedReleaseError, Release
+from rdnset.release.verdict import failures
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,6 @@ def verify(path: Path) -> Verdict:
     notes = [f"{file} is not part of the release." for file in strangers if file.suffix != ".parquet"]
     if release.facts["synthetic"]:
         notes.append("This release is SYNTHETIC: its values are made up.")
-    if errors := sum(finding["severity"] == "error" for finding in release.facts["findings"]):
-        notes.append(f"Its checks found {counted(errors, 'error')} when it was built. See its README.")
+    if failed := failures(release):
+        notes.append(f"It failed its checks when it was built: {some(failed, 2)}")
     return Verdict(path, release.version, not problems, release.files, problems, notes)
