@@ -26,6 +26,8 @@ def main() -> None:
         settings = json.loads(line)
         market.fixed_now, market.wrong, market.revise = settings["now"], settings["wrong"], settings["revise"]
         options.down, options.faults = settings["down"], settings["faults"]
+        market.scaled, market.shifted, market.only = settings["scaled"], settings["shifted"], settings["only"]
+        options.stall = settings["stall"]
         print("set", flush=True)
 
 

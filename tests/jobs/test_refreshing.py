@@ -53,7 +53,7 @@ def pointer(name):
 
 def test_only_refresh_moves_daily_and_prune_spares_it():
     prices()
-    daily = rdnset("refresh", "--ex-ante", "--publish", "out", "--json").json["version"]
+    daily = rdnset("refresh", "--publish", "out", "--json").json["version"]
     for last in ("2026-01-05", "2026-01-06"):
         rdnset("build", "--end", last)
     rdnset("prune", "--keep", "1")

@@ -1,7 +1,6 @@
 """The command line. Commands are thin, and import what is heavy only when they run."""
 
 import atexit
-import errno
 import gc
 import io
 import json
@@ -13,7 +12,7 @@ from typing import Annotated
 import typer
 
 from rdnset.basics.about import __version__
-from rdnset.basics.errors import Exit, RdnsetError
+from rdnset.basics.errors import EXPECTED, Exit, explained
 from rdnset.cli import (
     analyze,
     build,
@@ -25,12 +24,13 @@ from rdnset.cli import (
     fetching,
     forecast,
     importing,
+    init,
     inspect,
     repair,
     settle,
     status,
 )
-from rdnset.cli.common import example, say
+from rdnset.cli.common import discard, example, say
 from rdnset.cli.help import PanelledGroup
 from rdnset.cli.profiles import with_profile
 
@@ -42,6 +42,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for group in (
+    init,
     importing,
     fetching,
     doctor,
@@ -86,13 +87,6 @@ def _shared_options_last(arguments: list[str]) -> list[str]:
     return command + shared + rest
 
 
-def _explain(error: OSError) -> str:
-    step = "Free some space" if error.errno in (errno.ENOSPC, errno.EFBIG) else "Check the path and its permissions"
-    return (
-        f"{error.filename or 'Writing failed'}: {error.strerror or error}. Nothing is lost. {step}, then run it again."
-    )
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     # Left alone, Arrow reserves a gigabyte of address space and BLAS starts idle threads, which breaks a memory cap.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
@@ -111,13 +105,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return int(stop.code or 0)
         status, message = Exit.WRONG_CALL, "The call is wrong. See stderr, or the command's --help."
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return Exit.FAILED
-    except (RdnsetError, OSError, MemoryError) as error:
-        status = error.status if isinstance(error, RdnsetError) else Exit.FAILED
-        message = _explain(error) if isinstance(error, OSError) else str(error)
-        if isinstance(error, MemoryError):
-            message = "Out of memory. Nothing is lost. Give it fewer days or smaller files."
+    except EXPECTED as error:
+        failure = explained(error)
+        status, message = failure.status, str(failure)
         say(f"error: {message}")
     else:
         return Exit.DONE

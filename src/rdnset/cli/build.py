@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rdnset.basics.errors import Exit
+from rdnset.basics.errors import Exit, UsageError
 from rdnset.basics.wording import counted, some
-from rdnset.cli.common import DataDir, End, Json, Start, day, example, finish, grid, paragraph, say
+from rdnset.cli.common import DataDir, End, Json, Outcome, Start, day, example, finish, grid, paragraph, say
+from rdnset.cli.profiles import finish_all
 
 if TYPE_CHECKING:
     from rdnset.catalog.record import Series
     from rdnset.dataset.readiness import Readiness
     from rdnset.jobs.building import BuildResult
+    from rdnset.jobs.refreshing import Delivery, Run
 
 app = typer.Typer()
 
@@ -150,7 +152,7 @@ def build(
     _conclude(result, strict, as_json)
 
 
-@app.command(epilog=example("rdnset refresh --reduced --publish s3://bucket/rdn"))
+@app.command(epilog=example("rdnset refresh", "rdnset refresh --reduced --deadline 10 --publish s3://bucket/rdn"))
 def refresh(
     reduced: Reduced = None,
     ex_ante: ExAnte = None,
@@ -160,43 +162,67 @@ def refresh(
     target: Target = None,
     cut_off: CutOff = None,
     drop_incomplete: DropIncomplete = None,
-    strict: Strict = False,
-    quick: Annotated[bool, typer.Option("--quick", help="Leave out the slow history, as fetch --quick does.")] = False,
-    publish: Annotated[str | None, typer.Option(metavar="DEST", help="Publish the release there if it passes.")] = None,
+    strict: Annotated[
+        bool | None, typer.Option("--strict/--no-strict", help="Let warnings fail the release too.")
+    ] = None,
+    quick: Annotated[bool | None, typer.Option("--quick/--no-quick", help="Leave out the slow history.")] = None,
+    deadline: Annotated[
+        float | None, typer.Option(metavar="MINUTES", help="Stop fetching after so long, and release. Default: 20.")
+    ] = None,
+    publish: Annotated[
+        list[str] | None, typer.Option(metavar="DEST", help="Publish the release there if it passes. May be repeated.")
+    ] = None,
     forecast: Annotated[
-        bool, typer.Option("--forecast", help="Also forecast tomorrow. Implies --ex-ante; needs the extra `models`.")
-    ] = False,
+        bool | None, typer.Option("--forecast/--no-forecast", help="Forecast tomorrow too. Needs the extra `forecast`.")
+    ] = None,
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
     """For cron: fetch, build, check, and move daily and latest. Silent unless something is wrong."""
-    from rdnset.config.settings import load_settings
-    from rdnset.jobs.refreshing import Refresh
+    from rdnset.jobs.refreshing import Run
 
-    settings = load_settings(data_dir)
-    options = settings.build_options(
-        reduced=reduced,
-        ex_ante=forecast or ex_ante,
-        start=day(start, "--start"),
-        end=day(end, "--end"),
-        target=target,
-        drop_incomplete=drop_incomplete,
-        quarters=quarters,
-        cut_off=cut_off,
+    run = Run(say)
+    profiles = run.load_settings(data_dir)
+    if len(profiles) > 1 and (target or cut_off):
+        raise UsageError("--target and --cut-off would make all profiles alike. Choose one with --profile.")
+    if ex_ante is False and not forecast:
+        forecast = False
+    options = profiles[0].run_options(
+        strict=strict,
+        quick=quick,
+        deadline=deadline,
+        forecast=forecast,
+        destinations=tuple(publish) if publish else None,
     )
-    job = Refresh(settings, options, strict=strict, quick=quick, publish_to=publish, forecast=forecast, say=say)
-    built = job.run()
-    done = job.result
-    result = _as_json(built) | {
-        "daily": built.passed,
-        "fetch": done.fetched,
-        "failures": done.fetched.failures,
-        "missing_inputs": done.missing_inputs,
-        "messages": done.messages,
-        "published": done.published,
-        "forecasts": done.forecasts,
+    named = {
+        "reduced": reduced,
+        "ex_ante": options.forecast or ex_ante,
+        "start": day(start, "--start"),
+        "end": day(end, "--end"),
+        "target": target,
+        "drop_incomplete": drop_incomplete,
+        "quarters": quarters,
+        "cut_off": cut_off,
     }
-    finish(as_json, result, "", done.status)
+    run.refresh(profiles, named, options)
+    finish_all(as_json, {each.settings.profile: _outcome(run, each.delivery) for each in run.profiles})
+
+
+def _outcome(run: "Run", delivery: "Delivery") -> Outcome:
+    journal = run.journal + delivery.journal
+    if delivery.built is None:
+        return Outcome.of_failure(journal.problems[-1].message, journal.status)
+    result = _as_json(delivery.built) | {
+        "daily": delivery.built.passed,
+        "fetch": run.fetched,
+        "failures": [*run.fetched.failures, *run.fetched.unfinished.values()],
+        "missing_inputs": delivery.missing_inputs,
+        "messages": journal.messages,
+        "published": next(iter(delivery.published), None),
+        "destinations": delivery.published,
+        "forecasts": delivery.forecasts,
+    }
+    return Outcome(result, "", journal.status)
 
 
 @app.command(epilog=example("rdnset demo"))

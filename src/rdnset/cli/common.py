@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from dataclasses import asdict, dataclass, is_dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
@@ -43,6 +43,10 @@ class Outcome:
     result: dict[str, Any]
     text: str
     status: Exit = Exit.DONE
+
+    @classmethod
+    def of_failure(cls, message: str, status: Exit) -> "Outcome":
+        return cls({"error": message, "status": int(status)}, "", status)
 
 
 # While a command runs once for each profile, `finish` adds to this list and prints nothing.
@@ -83,9 +87,18 @@ def _printable(text: str) -> str:
 
 def say(text: str) -> None:
     """Progress, warnings and errors. The work goes on if they cannot be written."""
+    if sys.stderr is None:  # it was closed
+        return
+    try:
+        print(_printable(text), file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Left as it is, a broken stream would fail again when Python exits, and change the status."""
     with suppress(OSError):
-        sys.stderr.write(_printable(text) + "\n")
-        sys.stderr.flush()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _plain(value: Any) -> Any:

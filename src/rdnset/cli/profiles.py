@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rdnset.basics.errors import Exit, RdnsetError
+from rdnset.basics.errors import EXPECTED, explained, worst
 from rdnset.cli.common import GATHERED, Outcome, finish, say
 
 Profile = Annotated[str | None, typer.Option(metavar="NAME", help="The profile, where rdnset.toml names several.")]
@@ -53,9 +53,10 @@ def _outcome(profile: str, command: Callable[..., None], options: dict[str, Any]
     context.run(GATHERED.set, outcomes)
     try:
         context.run(command, **options)
-    except RdnsetError as error:
-        say(f"error: {profile}: {error}")
-        return Outcome({"error": str(error), "status": int(error.status)}, "", error.status)
+    except EXPECTED as error:
+        failure = explained(error)
+        say(f"[{profile}] error: {failure}")
+        return Outcome.of_failure(str(failure), failure.status)
     return outcomes[0]
 
 
@@ -67,4 +68,4 @@ def finish_all(as_json: bool, outcomes: dict[str | None, Outcome]) -> None:
         return
     result = first.result | {"profiles": {name: outcome.result for name, outcome in outcomes.items()}}
     text = "\n\n".join(f"Profile {name}\n{outcome.text}" for name, outcome in outcomes.items() if outcome.text)
-    finish(as_json, result, text, Exit(max(outcome.status for outcome in outcomes.values())))
+    finish(as_json, result, text, worst(outcome.status for outcome in outcomes.values()))

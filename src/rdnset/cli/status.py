@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.basics.errors import Exit, UsageError
+from rdnset.basics.errors import Exit, UsageError, worst
 from rdnset.basics.wording import counted
-from rdnset.cli.build import readiness_line
-from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, paragraph, say
+from rdnset.cli.build import CutOff, Target, readiness_line
+from rdnset.cli.common import DataDir, Json, Outcome, example, finish, grid, one_of, paragraph, say
+from rdnset.cli.profiles import finish_all
 
 if TYPE_CHECKING:
     from rdnset.jobs.status import SeriesStatus, Status
-    from rdnset.runs.daily import DailyStatus
+    from rdnset.unattended.daily import DailyStatus
 
 app = typer.Typer()
 _MOST_RELEASES = 5
@@ -43,7 +44,7 @@ def _group_row(name: str, group: list["SeriesStatus"]) -> tuple[object, ...]:
         return name, count, None, None, None, "none"
     remarks = ["stale"] if any(series.stale for series in main) else []
     if set_aside := sum(series.set_aside for series in group):
-        remarks.append(f"{set_aside} set aside")
+        remarks.append(f"{set_aside} withheld")
     coverage = min((series.coverage for series in main if series.coverage is not None), default=None)
     last_days = [series.end for series in main if series.end]
     through = max(last_days) if any(SERIES[series.name].until for series in main) else min(last_days)
@@ -103,39 +104,48 @@ def _lines(state: "Status", every_series: bool) -> Iterator[str]:
 
 @app.command(epilog=example("rdnset status", "rdnset status --series"))
 def status(
-    series: Annotated[
-        bool, typer.Option("--series", "--all", help="List every series, not only their groups.")
-    ] = False,
+    series: Annotated[bool, typer.Option("--series", help="List every series, not only their groups.")] = False,
     check: Annotated[
         bool, typer.Option("--check", help="Say only whether daily is current; end with 1 if not.")
     ] = False,
     prometheus: Annotated[bool, typer.Option("--prometheus", help="Print metrics in Prometheus's format.")] = False,
-    target: str = "fixing_i_price",
-    cut_off: str = "10:00",
+    target: Target = None,
+    cut_off: CutOff = None,
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
     """Show whether daily is current, what the archive covers, and whether tomorrow is ready."""
     from rdnset.catalog.series import TARGETS
+    from rdnset.checks.findings import check_acceptances
     from rdnset.cli import gauges
-    from rdnset.config.options import check_cut_off
-    from rdnset.config.settings import load_settings, require_data_folder
+    from rdnset.config.settings import homes_without_settings, load_profiles
     from rdnset.jobs import status as job
 
     if prometheus and as_json:
         raise UsageError("--prometheus and --json are two formats. Give one of them.")
-    target = str(one_of(target, TARGETS, "--target"))
-    check_cut_off(cut_off, target)
-    settings = load_settings(data_dir)
-    if data_dir and not as_json and not prometheus:  # programs have long taken `entries: 0` for an answer
-        require_data_folder(settings.data_dir)
-    state = job.status(settings, target, cut_off)
-    for warning in state.warnings:
+    target = one_of(target, TARGETS, "--target")
+    try:
+        profiles = load_profiles(data_dir)
+        check_acceptances(profiles[0].accepted)
+    except UsageError as error:
+        if not prometheus:
+            raise
+        # The status stays 0, since a collector that fails would leave yesterday's good gauges in place.
+        say(f"error: {error}")
+        lines = gauges.without_settings(homes_without_settings(data_dir))
+        finish(False, {}, lines, Exit.FAILED if check else Exit.DONE)
+        return
+
+    states = {settings.profile: job.status(settings, target, cut_off) for settings in profiles}
+    for warning in dict.fromkeys(warning for state in states.values() for warning in state.warnings):
         say(f"warning: {warning}")
+    outcomes = {name: _outcome(state, series, check) for name, state in states.items()}
     if prometheus:
-        text = gauges.prometheus(state)
-    elif check:
-        text = _daily_lines(state.daily)
+        finish(False, {}, gauges.prometheus(states), worst(outcome.status for outcome in outcomes.values()))
     else:
-        text = _lines(state, series)
-    finish(as_json, vars(state), text, Exit.FAILED if check and not state.daily.current else Exit.DONE)
+        finish_all(as_json, outcomes)
+
+
+def _outcome(state: "Status", every_series: bool, check: bool) -> Outcome:
+    lines = _daily_lines(state.daily) if check else _lines(state, every_series)
+    return Outcome(vars(state), "\n".join(lines), Exit.FAILED if check and not state.daily.current else Exit.DONE)

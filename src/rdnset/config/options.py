@@ -1,7 +1,7 @@
-"""The options that shape a release's tables."""
+"""The options that shape a release's tables, and those of a refresh."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -9,6 +9,9 @@ from rdnset.basics.errors import UsageError
 from rdnset.catalog.schedules import CUT_OFFS, FIRST_CUT_OFF
 from rdnset.catalog.series import TARGETS
 from rdnset.clock import timegrid
+
+DEADLINE_MINUTES = 20
+_LONGEST_DEADLINE_MINUTES = 7 * 24 * 60
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,24 @@ class BuildOptions:
 
     def to_json(self) -> dict[str, Any]:
         return {key: str(value) if isinstance(value, date) else value for key, value in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """What `refresh` does around its build."""
+
+    strict: bool = False
+    quick: bool = False
+    forecast: bool = False
+    deadline: float = DEADLINE_MINUTES
+    destinations: tuple[str, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if not 0 < self.deadline <= _LONGEST_DEADLINE_MINUTES:
+            raise UsageError(
+                f"The deadline cannot be {self.deadline:g} minutes. "
+                f"Give a number above 0 and up to {_LONGEST_DEADLINE_MINUTES}, like 20 or 0.5."
+            )
 
 
 def layered(*layers: Mapping[str, Any]) -> BuildOptions:

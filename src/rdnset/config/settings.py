@@ -2,9 +2,10 @@
 
 import difflib
 import os
+import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -12,18 +13,23 @@ from typing import Any
 from rdnset.basics.errors import RdnsetError, ReadError, UsageError
 from rdnset.basics.text import decode
 from rdnset.catalog.columns import series_shown_by
+from rdnset.catalog.own import declare
 from rdnset.catalog.providers import PROVIDERS, with_dependents
+from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
-from rdnset.config.options import BuildOptions, layered
-from rdnset.config.profiles import choose, read_profiles
+from rdnset.config.options import BuildOptions, RunOptions, layered
+from rdnset.config.own_series import read_own_series
+from rdnset.config.profiles import CHOSEN, choose, read_profiles
 from rdnset.config.rules import Acceptance, SetAside
 from rdnset.config.validation import DAY_OR_TIME, NUMBER, TEXT_OR_LIST, Kind, check_table
 
 SETTINGS_VERSION = 1
 FILE_NAME = "rdnset.toml"
+_PROFILES_FOLDER = "profiles"
 KEY_VARIABLE = "RDNSET_OPEN_METEO_KEY"
 TOKEN_VARIABLE = "RDNSET_ENTSOE_TOKEN"
+_NO_FOLDER = re.compile(r"\w[\w+]+:|\w+\s*=")  # a URL, or libpq's host=…, which `publish` refuses by name
 
 _TOP = {
     "version": int,
@@ -33,6 +39,7 @@ _TOP = {
     "open_meteo": dict,
     "entsoe": dict,
     "fetch": dict,
+    "own": dict,
     "build": dict,
     "profiles": dict,
     "refresh": dict,
@@ -68,10 +75,10 @@ class Settings:
     entsoe_token: str | None = field(default=None, repr=False)
     ca_bundle: Path | None = None
     fetch_start: date | None = None
-    destinations: tuple[str, ...] = field(default=(), repr=False)
     accepted: tuple[Acceptance, ...] = ()
     set_aside: tuple[SetAside, ...] = ()
-    refresh: Mapping[str, Any] = field(default_factory=dict)  # what stands under [refresh]
+    own_series: tuple[Series, ...] = ()
+    refresh: RunOptions = field(default_factory=RunOptions)
     tables: Mapping[str, Any] = field(default_factory=dict)  # the options of `build` that the file names
     profiles: tuple[str, ...] = ()  # empty unless the folder has several
     profile: str | None = None  # which of those was chosen
@@ -86,7 +93,14 @@ class Settings:
                 f"{self.data_dir} has the profiles {', '.join(self.profiles)}. "
                 "Choose one with --profile, or with profile= in Python."
             )
-        return self.data_dir / "profiles" / self.profile
+        return self.data_dir / _PROFILES_FOLDER / self.profile
+
+    @property
+    def destinations(self) -> tuple[str, ...]:
+        return self.refresh.destinations
+
+    def run_options(self, **named: Any) -> RunOptions:
+        return replace(self.refresh, **{name: value for name, value in named.items() if value is not None})
 
     def build_options(self, **named: Any) -> BuildOptions:
         """The options that are named and not None, over those of the file, over the defaults."""
@@ -105,6 +119,9 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None, profile: str |
     folder = data_folder(data_dir)
     path = next((path for path in (folder / FILE_NAME, Path(FILE_NAME).absolute()) if path.is_file()), None)
     values = _read(path) if path else {}
+    own_series = read_own_series(values.get("own", {}), str(path))
+    declare(own_series)  # the rules below may name them
+    destinations = _destinations(values.get("publish", {}).get("destination", []), path) if path else ()
     key = _secret(KEY_VARIABLE, values.get("open_meteo", {}).get("api_key"), "Open-Meteo's key")
     token = _secret(TOKEN_VARIABLE, values.get("entsoe", {}).get("token"), "ENTSO-E's token")
     providers_on = {name: provider.on_by_default for name, provider in PROVIDERS.items()} | values.get("providers", {})
@@ -121,17 +138,32 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None, profile: str |
         entsoe_token=token,
         ca_bundle=path.parent / Path(values["ca_bundle"]).expanduser() if path and "ca_bundle" in values else None,
         fetch_start=values.get("fetch", {}).get("start"),
-        destinations=_destinations(values.get("publish", {}).get("destination", []), path) if path else (),
         accepted=tuple(Acceptance(**item) for item in values.get("accept", [])),
         set_aside=tuple(
             _set_aside(item, f"{path}, [[set_aside]] number {number}")
             for number, item in enumerate(values.get("set_aside", []), 1)
         ),
-        refresh=values.get("refresh", {}),
+        own_series=own_series,
+        refresh=RunOptions(**values.get("refresh", {}), destinations=destinations),
         tables=profiles.get(chosen, {}),
         profiles=tuple(filter(None, profiles)) if has_several else (),
         profile=chosen if has_several else None,
     )
+
+
+def load_profiles(data_dir: str | os.PathLike[str] | None) -> list[Settings]:
+    """The settings of the chosen profile, or else of each."""
+    settings = load_settings(data_dir)
+    if settings.profiles and settings.profile is None:
+        return [load_settings(data_dir, name) for name in settings.profiles]
+    return [settings]
+
+
+def homes_without_settings(data_dir: str | os.PathLike[str] | None) -> list[Path]:
+    """When rdnset.toml cannot be read, the profiles are known only by the folders that they have left."""
+    folder, chosen = data_folder(data_dir), CHOSEN.get()
+    homes = sorted(path for path in folder.glob(f"{_PROFILES_FOLDER}/*") if path.is_dir())
+    return [home for home in homes if chosen in (None, home.name)] if homes else [folder]
 
 
 def _destinations(given: str | list[Any], path: Path) -> tuple[str, ...]:
@@ -139,7 +171,9 @@ def _destinations(given: str | list[Any], path: Path) -> tuple[str, ...]:
     texts = [given] if isinstance(given, str) else given
     if not all(isinstance(text, str) for text in texts):
         raise UsageError(f"{path}, [publish]: each destination must be text in quotes.")
-    return tuple(text if "://" in text else str(path.parent / Path(text).expanduser()) for text in texts if text)
+    return tuple(
+        text if _NO_FOLDER.match(text) else str(path.parent / Path(text).expanduser()) for text in texts if text
+    )
 
 
 def _secret(variable: str, from_file: str | None, what: str) -> str | None:
@@ -194,5 +228,5 @@ def require_data_folder(folder: Path) -> None:
     if not folder.exists():
         raise RdnsetError(
             f"There is no data folder {folder}. Check --data-dir and RDNSET_DATA_DIR, "
-            "or start one with `rdnset fetch` or `rdnset import`."
+            "or start one with `rdnset init`, `rdnset fetch` or `rdnset import`."
         )

@@ -1,218 +1,256 @@
-"""`refresh`: fetch, build, check and publish in one unattended run."""
+"""`refresh`: the inbox, a fetch of what tomorrow needs, a release for each profile, and then history."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from rdnset.archive.history import History
 from rdnset.archive.store import Archive
-from rdnset.basics.errors import Exit, RdnsetError
-from rdnset.basics.wording import some
-from rdnset.catalog.columns import Column, columns_of
-from rdnset.catalog.schedules import SAME_DAY_DUE_AT, SECOND_CUT_OFF
-from rdnset.catalog.series import SERIES, TARGETS
-from rdnset.checks import freshness, messages
-from rdnset.checks.findings import Finding, check_acceptances
+from rdnset.basics.errors import EXPECTED, Exit, explained
+from rdnset.checks import messages
+from rdnset.checks.findings import check_acceptances
 from rdnset.clock import timegrid
-from rdnset.config.options import BuildOptions
-from rdnset.config.settings import Settings
+from rdnset.config.options import RunOptions
+from rdnset.config.settings import Settings, homes_without_settings, load_profiles
 from rdnset.fetcher.lanes import FetchResult
-from rdnset.fetcher.scope import FetchScope
 from rdnset.jobs import building, fetching
-from rdnset.jobs.notices import Notices
-from rdnset.release import publish
+from rdnset.publishing.publish import publish, publish_forecasts
 from rdnset.release.reader import Release
-from rdnset.release.store import DAILY, LATEST, ReleaseStore
-from rdnset.runs import run_log
+from rdnset.release.store import DAILY, LATEST
+from rdnset.runs.records import Refresh
+from rdnset.runs.store import RunStore
+from rdnset.unattended import due, lasting
+from rdnset.unattended.journal import Journal
+from rdnset.unattended.notices import Notices
 
 _POINTERS = (LATEST, DAILY)
+_INBOX, _ENDED = "inbox", "ended"  # the topics of notices that all profiles share
 
 
 @dataclass
-class RefreshResult:
-    fetched: FetchResult = field(default_factory=FetchResult)
+class Delivery:
+    """One profile's release, and all that followed from it."""
+
+    notices: Notices
+    journal: Journal = field(default_factory=Journal)
     built: building.BuildResult | None = None
-    published: str | None = None
+    published: list[str] = field(default_factory=list)
     missing_inputs: list[str] = field(default_factory=list)  # tomorrow's, that are due
     forecasts: list[Path] = field(default_factory=list)
-    status: Exit = Exit.DONE
-    messages: list[str] = field(default_factory=list)
 
 
-@dataclass
-class Refresh:
-    settings: Settings
-    options: BuildOptions
-    strict: bool
-    quick: bool
-    publish_to: str | None
-    forecast: bool
-    say: Callable[[str], None]
-    result: RefreshResult = field(default_factory=RefreshResult, init=False)
+class ProfileRun:
+    """One profile's part in a refresh."""
 
-    def run(self) -> building.BuildResult:
-        """However the run ends, short of being killed, it leaves a line in the log."""
-        began, clock = time.monotonic(), timegrid.now()
+    def __init__(self, settings: Settings, named: Mapping[str, Any], run: RunOptions) -> None:
+        self.settings, self.run = settings, run
+        self.options_before = lasting.daily_options(settings)
+        self.options = lasting.refresh_options(settings, named)
+        self.told_before = _told_in(settings.home)
+        self.delivery = Delivery(Notices(self.told_before))
+        self.daily_moved = False
+
+    def release(self, last_day: date, *, fetch_failed: bool) -> None:
+        """It takes the place of this run's earlier release, whose troubles may have been mended since."""
+        self.delivery = Delivery(Notices(self.told_before))
+        journal = self.delivery.journal
+        # A series that has never arrived has no age. If its provider failed just now, that failure says it all.
+        stale = partial(due.stale_series, self.settings, self.options, last_day, unseen_too=not fetch_failed)
         try:
-            return self._steps()
-        except BaseException as error:
-            self.result.status = error.status if isinstance(error, RdnsetError) else Exit.FAILED
-            self.result.messages.append(f"error: {str(error) or type(error).__name__}")
-            raise
-        finally:
-            self._log(clock, time.monotonic() - began)
-
-    def _steps(self) -> building.BuildResult:
-        """A failed provider does not stop the build: what the others brought may be enough."""
-        check_acceptances(self.settings.accepted)
-        scope = fetching.fetch_scope(self.settings, (), self.options.start, self.options.end, quick=self.quick)
-        self._tell("warning", filter(None, [Archive(self.settings.data_dir).clock_warning()]))
-        if fetching.has_slow_history_left(self.settings, scope):
-            self._release_early(replace(scope, quick=True))
-
-        self._fetch(scope)
-        self._tell("error", self.result.fetched.failures, Exit.PARTIAL)
-
-        built = self.result.built = self._build(scope)
-        self._tell("warning", built.warnings)
+            built = building.build(
+                self.settings, self.options, strict=self.run.strict, pointers=_POINTERS, also_check=stale
+            )
+        except EXPECTED as error:
+            failure = explained(error)
+            journal.add("build", "error", [str(failure)], failure.status)
+            return
+        self.delivery.built = built
+        self.daily_moved |= built.passed
+        journal.add("build", "warning", built.warnings)
         self._tell_news(built)
         self._tell_what_is_late(built)
         if built.passed:
-            self._hand_on(Release.open(built.path))
+            self._publish(Release.open(built.path))
         else:
-            self._tell_failure(built)
-        return built
-
-    def _fetch(self, scope: FetchScope) -> None:
-        earlier, fetched = self.result.fetched, fetching.fetch(self.settings, scope, job="refresh")
-        fetched.requests += earlier.requests
-        fetched.replies += earlier.replies
-        self.result.fetched = fetched
-        self._tell("warning", fetched.warnings)
-
-    def _build(self, scope: FetchScope) -> building.BuildResult:
-        stale = partial(self._stale_series, last_day=scope.last)
-        return building.build(self.settings, self.options, strict=self.strict, pointers=_POINTERS, also_check=stale)
-
-    def _release_early(self, quick_scope: FetchScope) -> None:
-        """Today's table must not wait hours for old history. The whole run follows, and reports what is still wrong."""
-        with suppress(RdnsetError):
-            self._fetch(quick_scope)
-            built = self._build(quick_scope)
-            if built.passed:
-                self._hand_on(Release.open(built.path))
-
-    def _tell(self, word: str, lines: Iterable[str], status: Exit = Exit.DONE) -> None:
-        """Any of these lines gives the run at least that status. No line is said twice."""
-        for line in lines:
-            message = f"{word}: {line}" if word else line
-            if message not in self.result.messages:
-                self.say(message)
-                self.result.messages.append(message)
-            self.result.status = max(self.result.status, status)
-
-    def _stale_series(self, history: History, last_day: date) -> Iterator[Finding]:
-        tables = ("full", "ex_ante") if self.options.ex_ante else ("full",)
-        columns = [column for table in tables for column in columns_of(table, self.options.target)]
-        names = dict.fromkeys(name for column in columns if self._is_needed(column) for name in column.inputs)
-        # A series that has never arrived has no age. If its provider failed just now, that failure says it all.
-        return freshness.stale(
-            history,
-            names,
-            timegrid.now(),
-            self.settings.providers_off,
-            last_day,
-            target=self.options.target,
-            unseen_too=not self.result.fetched.failures,
-        )
-
-    def _is_needed(self, column: Column) -> bool:
-        """The coupled price as the target is the way out for those who cannot get Fixing I."""
-        does_without_fixing_i = self.options.target == TARGETS[1] and self.options.cut_off != SECOND_CUT_OFF
-        return not (does_without_fixing_i and any(name.startswith("fixing_i_") for name in column.inputs))
+            failing = [finding for finding in built.findings if finding.fails(self.run.strict)]
+            journal.add("check", "", messages.lines(failing, self.run.strict), Exit.CHECK_FAILED)
+            verdict = f"{built.path} failed its checks, so neither latest nor daily moved."
+            journal.add("check", "error", [verdict], Exit.CHECK_FAILED)
+            journal.add("check", "", [messages.way_out(failing, self.run.strict)])
 
     def _tell_news(self, built: building.BuildResult) -> None:
-        notices = Notices(ReleaseStore(self.settings.data_dir).log_folder / "told.json")
-        self._tell("warning", notices.set_aside(built))
-        self._tell("", notices.stuck_series(built))
-        self._tell("warning", [*notices.target_holes(built), *notices.left_out(built)], Exit.PARTIAL)
-        notices.save()
+        journal, notices = self.delivery.journal, self.delivery.notices
+        if built.passed and (changes := lasting.changes(self.options_before, self.options)):
+            journal.add("build", "warning", [f"daily has changed for its readers: {'; '.join(changes)}."])
+        urgent, others = notices.withheld(built.withheld, built.urgent)
+        journal.add("check", "warning", urgent, Exit.PARTIAL)
+        journal.add("check", "warning", others)
+        journal.add("check", "warning", notices.target_holes(self.options.target, built.target_gaps), Exit.PARTIAL)
+        left_out = notices.once("left out", {line: line for line in built.left_out})
+        journal.add("check", "warning", left_out, Exit.PARTIAL)
 
     def _tell_what_is_late(self, built: building.BuildResult) -> None:
-        stale = [f for f in built.findings if f.check == "stale" and not f.accepted and not f.fails(self.strict)]
-        self._tell("", messages.lines(stale, self.strict), Exit.PARTIAL)
-
-        now = timegrid.now()
-        if built.next_day is None or built.next_day.day != timegrid.local_date(now) + timegrid.DAY:
+        journal, strict = self.delivery.journal, self.run.strict
+        stale = [f for f in built.findings if f.check == "stale" and not f.accepted and not f.fails(strict)]
+        journal.add("check", "", messages.lines(stale, strict), Exit.PARTIAL)
+        if built.next_day is None or built.next_day.day != _tomorrow():
             return
-        missing = [column for column in built.next_day.lacking if self._is_needed(column) and self._is_due(column, now)]
-        self.result.missing_inputs = [column.name for column in missing]
-        if missing:
-            series = some(list(dict.fromkeys(name for column in missing for name in column.inputs)), 12)
-            line = (
-                f"Inputs for {built.next_day.day} are due but have not come: {series}. "
-                f"Null in ex_ante, or filled from earlier days: {some(self.result.missing_inputs, 12)}. "
-                "Run `rdnset refresh` again later; `rdnset doctor` shows what the providers answer."
-            )
-            self._tell("warning", [line], Exit.PARTIAL)
+        if missing := due.due_inputs(built.next_day.lacking, self.settings, self.options, timegrid.now()):
+            self.delivery.missing_inputs = [column.name for column in missing]
+            journal.add("inputs", "warning", [due.missing_line(built.next_day.day, missing)], Exit.PARTIAL)
 
-    def _is_due(self, column: Column, now: datetime) -> bool:
-        """Nothing is due from a series or from providers that are switched off."""
-        clock = now.astimezone(timegrid.WARSAW).time()
-        for series in (SERIES[name] for name in column.inputs):
-            is_asked = series.name not in self.settings.series_off
-            if not (is_asked and freshness.fetched_from(series, self.settings.providers_off)):
-                return False
-            is_same_day = column.rule == "series" and series.schedule.grows_between_cut_offs
-            if clock < (SAME_DAY_DUE_AT if is_same_day else series.schedule.due_at):
-                return False
-        return True
-
-    def _tell_failure(self, built: building.BuildResult) -> None:
-        failing = [finding for finding in built.findings if finding.fails(self.strict)]
-        self._tell("", messages.lines(failing, self.strict), Exit.CHECK_FAILED)
-        self._tell("error", [f"{built.path} failed its checks, so neither latest nor daily moved."])
-        self._tell("", [messages.way_out(failing, self.strict)])
-
-    def _hand_on(self, release: Release) -> None:
-        if destination := self.publish_to or next(iter(self.settings.destinations), None):
+    def _publish(self, release: Release) -> None:
+        for destination in self.run.destinations:
             try:
-                self.result.published = publish.publish(release, destination, _POINTERS).location
-            except RdnsetError as error:
-                self._tell("error", [str(error)], Exit.PARTIAL)
-        if self.forecast:
-            for table in ("ex_ante", "ex_ante_15min") if self.options.quarters else ("ex_ante",):
-                self._forecast_tomorrow(release, table)
+                done = publish(release, destination, profile=self.settings.profile, pointers=_POINTERS)
+            except EXPECTED as error:
+                self.delivery.journal.add("publish", "error", [str(explained(error))], Exit.PARTIAL)
+            else:
+                self.delivery.published.append(done.location)
+                self.delivery.journal.add("publish", "warning", done.warnings)
 
-    def _forecast_tomorrow(self, release: Release, table: str) -> None:
+    def forecast(self) -> None:
         """The release is out by now, so nothing that goes wrong here can hold it back."""
+        built, journal = self.delivery.built, self.delivery.journal
+        if not (built and built.passed):
+            return
+        release = Release.open(built.path)
+        if self.run.forecast:
+            for table in ("ex_ante", "ex_ante_15min") if self.options.quarters else ("ex_ante",):
+                self._forecast_from(release, table)
+        if not (self.settings.home / "forecasts").is_dir():
+            return
+        # Also without a new forecast, since the release may bring the outcome of earlier ones.
+        for destination in self.run.destinations:
+            try:
+                warnings = publish_forecasts(release, destination, self.settings.home, profile=self.settings.profile)
+            except EXPECTED as error:
+                journal.add("publish", "error", [str(explained(error))], Exit.PARTIAL)
+            else:
+                journal.add("publish", "warning", warnings)
+
+    def _forecast_from(self, release: Release, table: str) -> None:
         from rdnset.jobs import forecasting  # it needs pandas, which a plain refresh does without
 
-        request = forecasting.ForecastRequest(day=timegrid.local_date(timegrid.now()) + timegrid.DAY, table=table)
         try:
-            made = forecasting.forecast(self.settings, release, request)
-        except RdnsetError as error:
-            self._tell("error", [f"No forecast was made from {table}: {error}"], Exit.PARTIAL)
+            made = forecasting.forecast(self.settings, release, forecasting.ForecastRequest(_tomorrow(), table=table))
+        except EXPECTED as error:
+            line = f"No forecast was made from {table}: {explained(error)}"
+            self.delivery.journal.add("forecast", "error", [line], Exit.PARTIAL)
         else:
-            self.result.forecasts.append(made.path)
-            self._tell("warning", made.warnings)
+            self.delivery.forecasts.append(made.path)
+            self.delivery.journal.add("forecast", "warning", made.warnings)
 
-    def _log(self, clock: datetime, seconds: float) -> None:
-        built = self.result.built
-        record = run_log.RunRecord(
-            time=clock.isoformat(timespec="seconds"),
-            status=int(self.result.status),
-            version=built.version if built else None,
-            daily_moved=bool(built and built.passed),
-            requests=self.result.fetched.requests,
-            seconds=round(seconds, 1),
-            messages=self.result.messages,
+
+def _told_in(home: Path) -> dict[str, Any]:
+    last_run = next(RunStore(home).refreshes(), None)
+    return last_run.told if last_run else {}
+
+
+def _tomorrow() -> date:
+    return timegrid.local_date(timegrid.now()) + timegrid.DAY
+
+
+class Run:
+    """However a run ends, short of being killed, it leaves a record for each profile."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self.journal = Journal()  # of what all profiles share
+        self.fetched = FetchResult()
+        self.profiles: list[ProfileRun] = []
+        self._notices = Notices({})
+        self._say, self._said = say, 0
+        self._began, self._clock = time.monotonic(), timegrid.now()
+
+    def load_settings(self, data_dir: Path | None) -> list[Settings]:
+        """A typo in the settings must reach those who only watch the log and the gauges."""
+        try:
+            profiles = load_profiles(data_dir)
+            check_acceptances(profiles[0].accepted)
+        except EXPECTED as error:
+            failure = explained(error)
+            self.journal.add("settings", "error", [str(failure)], failure.status)
+            for home in homes_without_settings(data_dir):
+                self._record(home, Delivery(Notices(_told_in(home))), daily_moved=False)
+            raise
+        return profiles
+
+    def refresh(self, profiles: Sequence[Settings], named: Mapping[str, Any], options: RunOptions) -> None:
+        """`named` holds the table options of the command line, with None for those that it leaves open."""
+        self.profiles = [ProfileRun(settings, named, options) for settings in profiles]
+        told = self.profiles[0].told_before
+        self._notices = Notices({topic: told[topic] for topic in (_INBOX, _ENDED) if topic in told})
+        try:
+            self._steps(profiles[0], options)
+        except BaseException as error:
+            failure = explained(error)
+            self._speak()
+            self.journal.add("fetch", "error", [str(failure)], failure.status)  # the command line prints it
+            raise
+        finally:
+            for profile in self.profiles:
+                for message in profile.delivery.journal.messages:
+                    self._say(message if len(profiles) == 1 else f"[{profile.settings.profile}] {message}")
+                self._record(profile.settings.home, profile.delivery, daily_moved=profile.daily_moved)
+
+    def _steps(self, settings: Settings, options: RunOptions) -> None:
+        deadline = self._began + 60 * options.deadline
+        starts = [profile.options.start for profile in self.profiles]
+        start = min(filter(None, starts)) if all(starts) else None
+        scope = fetching.fetch_scope(settings, (), start, self.profiles[0].options.end, quick=options.quick)
+        self.journal.add("fetch", "warning", filter(None, [Archive(settings.data_dir).clock_warning()]))
+
+        urgent = fetching.fetch_for_release(settings, scope, deadline)
+        self._take(urgent)
+        self._deliver(scope.last)
+
+        if urgent.history_left:
+            history = fetching.fetch_history(settings, scope, deadline)
+            self._take(history)
+            if history.replies and not getattr(history, "gave_way", False):
+                self._deliver(scope.last)
+
+    def _take(self, fetched: FetchResult) -> None:
+        """A failed provider does not stop the build: what the others brought may be enough."""
+        self.fetched.requests += fetched.requests
+        self.fetched.replies += fetched.replies
+        self.fetched.failures += [line for line in fetched.failures if line not in self.fetched.failures]
+        self.fetched.unfinished |= fetched.unfinished
+        self.journal.add("fetch", "warning", fetched.warnings)
+        self.journal.add("fetch", "error", [*fetched.failures, *fetched.unfinished.values()], Exit.PARTIAL)
+        unasked = set(self._notices.keys(_ENDED)) - set(getattr(fetched, "answered", ()))
+        self.journal.add("fetch", "warning", self._notices.once(_ENDED, fetched.ended, keep=unasked), Exit.PARTIAL)
+        self._speak()
+
+    def _deliver(self, last_day: date) -> None:
+        """No profile's table waits for another's forecast."""
+        for profile in self.profiles:
+            profile.release(last_day, fetch_failed=bool(self.fetched.failures or self.fetched.unfinished))
+        for profile in self.profiles:
+            profile.forecast()
+
+    def _speak(self) -> None:
+        for message in self.journal.messages[self._said :]:
+            self._say(message)
+        self._said = len(self.journal.messages)
+
+    def _record(self, home: Path, delivery: Delivery, *, daily_moved: bool) -> None:
+        journal = self.journal + delivery.journal
+        record = Refresh(
+            time=self._clock.isoformat(timespec="seconds"),
+            status=int(journal.status),
+            version=delivery.built.version if delivery.built else None,
+            daily_moved=daily_moved,
+            requests=self.fetched.requests,
+            seconds=round(time.monotonic() - self._began, 1),
+            messages=journal.messages,
+            problems=journal.problems,
+            told=delivery.notices.told | self._notices.told,
         )
         try:
-            run_log.append(self.settings.data_dir, record)
+            RunStore(home).add(record)
         except OSError as error:
-            self.say(f"warning: {run_log.FILE_NAME} was not written: {error.strerror}. Check the disk.")
+            self._say(f"warning: This run was not recorded in {home}: {error.strerror}. Check the disk.")

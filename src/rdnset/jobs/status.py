@@ -1,7 +1,6 @@
 """`status`: what the archive covers, how old it is, and whether tomorrow can be forecast."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -10,13 +9,11 @@ import numpy as np
 
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
-from rdnset.basics import limits
-from rdnset.basics.errors import RdnsetError
 from rdnset.catalog.record import Series
-from rdnset.catalog.series import SERIES
+from rdnset.catalog.schedules import CUT_OFFS
+from rdnset.catalog.series import all_series
 from rdnset.checks.freshness import due_through, last_whole_day
 from rdnset.checks.screened import screened_history
-from rdnset.checks.set_aside import rejected_values
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import Grid
 from rdnset.config.settings import Settings, require_data_folder
@@ -26,7 +23,10 @@ from rdnset.dataset.merge import days_of, layers
 from rdnset.dataset.readiness import Readiness, readiness
 from rdnset.dataset.tables import Shape, ex_ante_table
 from rdnset.release.store import LATEST, ReleaseStore
-from rdnset.runs.daily import DailyStatus, daily_status
+from rdnset.runs.records import Refresh
+from rdnset.unattended.daily import DailyStatus, daily_status
+from rdnset.unattended.due import all_due_at
+from rdnset.unattended.lasting import refresh_options
 
 
 @dataclass(frozen=True)
@@ -58,42 +58,51 @@ class Status:
     entries: int
     series: list[SeriesStatus]
     tomorrow: Readiness
+    due_day: Readiness  # tomorrow's, but from midnight until the morning's run still today's
     latest: str | None
     releases: list[ReleaseStatus]
     warnings: list[str]
 
 
-def status(settings: Settings, target: str, cut_off: str) -> Status:
-    archive, store, now = Archive(settings.data_dir), ReleaseStore(settings.data_dir), timegrid.now()
+def status(settings: Settings, target: str | None = None, cut_off: str | None = None) -> Status:
+    require_data_folder(settings.data_dir)
+    options = refresh_options(settings, {"target": target, "cut_off": cut_off})
+    archive, store, now = Archive(settings.data_dir), ReleaseStore(settings), timegrid.now()
     history = screened_history(archive, settings, without=archive.unusable())
-    set_aside = Counter[str]()
-    for rejected in rejected_values(history, Grid.between(limits.FIRST_DAY, limits.LAST_DAY)):
-        set_aside[rejected.name] += len(rejected.versions)
-    shape = Shape(target, cut_off=cut_off, series_off=settings.series_off)
+    withheld = Counter[str]()
+    for span in history.withheld:
+        if not (span.is_replaced or span.is_released):
+            withheld[span.series] += len(span.slots)
+    daily = daily_status(settings, now)
+    shape = Shape(options.target, cut_off=options.cut_off, series_off=settings.series_off)
+    today, tomorrow = _today_and_tomorrow(history, shape, now)
     return Status(
-        daily=daily_status(settings.data_dir, now),
+        daily=daily,
         data_dir=settings.data_dir,
         synthetic=archive.is_synthetic,
         entries=len(history.entries),
-        series=[_series_status(history, s, set_aside[s.name], now) for s in SERIES.values() if not s.euros_of],
-        tomorrow=_tomorrow(history, shape, now),
+        series=[_series_status(history, s, withheld[s.name], now) for s in all_series().values() if not s.euros_of],
+        tomorrow=tomorrow,
+        due_day=tomorrow if tomorrow.ready or _is_tomorrow_due(daily.last_run, options.cut_off, now) else today,
         latest=store.pointed_at(LATEST),
         releases=_releases(store),
-        warnings=[*_no_folder(settings), *archive.complaints(), *history.unreadable],
+        warnings=[*archive.complaints(), *history.unreadable],
     )
 
 
-def _no_folder(settings: Settings) -> Iterator[str]:
-    try:
-        require_data_folder(settings.data_dir)
-    except RdnsetError as error:
-        yield str(error)
+def _today_and_tomorrow(history: History, shape: Shape, now: datetime) -> tuple[Readiness, Readiness]:
+    today = timegrid.day_number(timegrid.local_date(now))
+    inputs = Inputs(history, Grid(today, today + 1))
+    table = ex_ante_table("ex_ante", inputs, Lookup(inputs, shape.cut_off), shape)
+    return readiness(table, today, history), readiness(table, today + 1, history)
 
 
-def _tomorrow(history: History, shape: Shape, now: datetime) -> Readiness:
-    tomorrow = timegrid.day_number(timegrid.local_date(now)) + 1
-    inputs = Inputs(history, Grid(tomorrow, tomorrow))
-    return readiness(ex_ante_table("ex_ante", inputs, Lookup(inputs, shape.cut_off), shape), tomorrow, history)
+def _is_tomorrow_due(last_run: Refresh | None, cut_off: str, now: datetime) -> bool:
+    """It is from the cut-off on, or as soon as the morning's run should have found all its inputs."""
+    if now.astimezone(timegrid.WARSAW).time() >= CUT_OFFS[cut_off]:
+        return True
+    inputs_out = datetime.combine(timegrid.local_date(now), all_due_at(cut_off), timegrid.WARSAW)
+    return last_run is not None and last_run.moment >= inputs_out
 
 
 def _releases(store: ReleaseStore) -> list[ReleaseStatus]:

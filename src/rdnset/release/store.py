@@ -4,13 +4,13 @@ import os
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from rdnset.archive.lock import locked
 from rdnset.basics.errors import RdnsetError, UsageError
-from rdnset.basics.files import SCRATCH_PREFIX, scratch_beside, write_whole
+from rdnset.basics.files import SCRATCH_PREFIX, replacing, scratch_beside
 from rdnset.config.settings import Settings, require_data_folder
 from rdnset.release.reader import Release
 from rdnset.runs.records import Build as Build
@@ -49,9 +49,15 @@ class ReleaseStore:
         """Apart from the archive's lock, so that a build can run beside a fetch."""
         with locked(self.runs.folder / "releases.lock", job, wait=120):
             self.folder.mkdir(exist_ok=True)
-            for scratch in self.folder.glob(f"{SCRATCH_PREFIX}*"):
-                _remove(scratch)
-            yield
+            self._remove_scratch()
+            try:
+                yield
+            finally:
+                self._remove_scratch()
+
+    def _remove_scratch(self) -> None:
+        for scratch in self.folder.glob(f"{SCRATCH_PREFIX}*"):
+            _remove(scratch)
 
     def versions(self) -> list[str]:
         """Oldest first, by when each was last built."""
@@ -84,15 +90,16 @@ class ReleaseStore:
         """The name is a link where the system allows one, else a copy. rdnset itself reads only the pointer file."""
         link = self.folder / name
         new, old = scratch_beside(link), scratch_beside(link)
-        try:
-            new.symlink_to(version, target_is_directory=True)
-        except (OSError, NotImplementedError):
-            shutil.copytree(self.folder / version, new)
-        can_replace_in_one_step = link.is_symlink() and new.is_symlink() and os.name == "posix"
-        if os.path.lexists(link) and not can_replace_in_one_step:
-            link.rename(old)
-        new.replace(link)
-        write_whole(self.folder / f"{name}.txt", f"{version}\n".encode())
+        with replacing(self.folder / f"{name}.txt") as pointer:
+            pointer.write_bytes(f"{version}\n".encode())  # first, so that a full disk stops both moves
+            try:
+                new.symlink_to(version, target_is_directory=True)
+            except (OSError, NotImplementedError):
+                shutil.copytree(self.folder / version, new)
+            can_replace_in_one_step = link.is_symlink() and new.is_symlink() and os.name == "posix"
+            if os.path.lexists(link) and not can_replace_in_one_step:
+                link.rename(old)
+            new.replace(link)
         _remove(old)
 
     def previous(self) -> str | None:
@@ -112,9 +119,11 @@ class ReleaseStore:
             spared = {version for name in (LATEST, DAILY) for version in (self.pointed_at(name), self.linked_to(name))}
             old = [version for version in self.versions()[:-keep] if version not in spared]
             for version in [] if dry_run else old:
-                scratch = scratch_beside(self.folder / version)
-                (self.folder / version).rename(scratch)  # never half a release under its own name
-                _remove(scratch)
+                folder = self.folder / version
+                # Half a release should not keep its name, but on a full disk even a new name may find no room.
+                with suppress(OSError):
+                    folder = folder.rename(scratch_beside(folder))
+                shutil.rmtree(folder)
         return old
 
     def find(self, name: str | os.PathLike[str] | None) -> Path:
