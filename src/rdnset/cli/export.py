@@ -180,7 +180,7 @@ def prune(
 
     folder = load_settings(data_dir).data_dir
     require_data_folder(folder)
-    store = ReleaseStore(folder)
+    store = ReleaseStore(load_settings(data_dir))
     removed = store.prune(keep, dry_run=dry_run)
     kept = [version for version in store.versions() if version not in removed]
     lines = [

@@ -18,6 +18,7 @@ FLAG_COLOURS = {
     "not_reported": "#8C8C8C",
     "derived_from_filled": "#CC79A7",
     "forecast": "#7E57C2",
+    "related": "#8D6E63",
     "missing": "#C62828",
 }
 _ROW_PIXELS = 14
