@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from standin import Wrong
+from steered_standin import NEXT_YEAR, NO_NUMBER
 
 WARSAW = ZoneInfo("Europe/Warsaw")
 DAY = timedelta(days=1)
@@ -22,10 +23,12 @@ HOSTS = (
     "api.nbp.pl",
     "www.eia.gov",
 )
+_ASKED_EACH_MORNING = ("api.raporty.pse.pl", "archive-api.open-meteo.com", "single-runs-api.open-meteo.com")
 # By the stand-in's column: a value that cannot be true, and one that is wrong but could be.
 _IMPOSSIBLE = {TARGET: 99_999, "load": 0, "load_forecast": 0, "wind": -5_000, "temperature_2m_waw": 99}
 _IMPOSSIBLE |= {"cloud_cover_krk": 101, "power_loss": 999_999, "price_de": 99_999}
 _SPIKES = {TARGET: 2_900, "load": 27_000, "gas": 4_000, "import_de": 2_500, "power_loss": 15_000}
+_ODD = ("load", "temperature_2m_waw")  # each shares its reply with other series
 _STOPPED = ("wind", "gas")  # a whole day of zeros
 _LATE = (TARGET, "load_forecast", "load", "hard_coal", "wind_speed_100m_ksz")
 _DAYS_BETWEEN_GLITCHES = 5  # for one column. More often, and rdnset would rightly suspect a change of unit.
@@ -38,12 +41,15 @@ class Conditions:
     now: datetime
     wrong: list[Wrong] = field(default_factory=list)
     down: list[str] = field(default_factory=list)
+    stall: list[str] = field(default_factory=list)
     faults: float = 0
     is_killed: bool = False
+    meets_a_fetch: bool = False
+    follows_a_future_price: bool = False  # from a user's file
 
     @property
     def is_calm(self) -> bool:
-        return not (self.wrong or self.down or self.faults or self.is_killed)
+        return not (self.wrong or self.down or self.stall or self.faults or self.is_killed or self.meets_a_fetch)
 
 
 def _unix(day: date, hour: int = 0) -> int:
@@ -64,6 +70,8 @@ def draw(first_day: date, faulty_days: int, calm_days: int, seed: int) -> list[C
             host = dice.choice(HOSTS)
             for later in lasting:
                 later.down.append(host)
+        if dice.random() < 0.05:
+            run.wrong.append((NEXT_YEAR, 0, 0, None))
         if dice.random() < 0.6:
             wrong = _wrong_values(run.now, dice)
             column, today = wrong[0][0], run.now.date()
@@ -71,7 +79,23 @@ def draw(first_day: date, faulty_days: int, calm_days: int, seed: int) -> list[C
                 last_hit[column] = today
                 for later in lasting:
                     later.wrong += wrong
+    _spread_rare_faults([run for run in faulty if not run.is_killed], dice)
     return runs
+
+
+def _spread_rare_faults(runs: list[Conditions], dice: random.Random) -> None:
+    """They take real time, so they are few, but even a short soak meets each on a morning."""
+    mornings = [run for run in runs if run.now.time() == RUN_TIMES[0]]
+    count = max(1, len(mornings) // 14)
+    for run in dice.sample(mornings, count):
+        run.stall.append(dice.choice([host for host in _ASKED_EACH_MORNING if host not in run.down] or HOSTS))
+    for run in dice.sample([run for run in mornings if not run.stall], count):
+        run.meets_a_fetch = True
+    for run in dice.sample(mornings, count):
+        run.follows_a_future_price = True
+    for run in dice.sample(mornings, 2 * count):
+        start = _unix(run.now.date() - 2 * DAY, dice.randint(8, 18))
+        run.wrong += [(column, start, start + 3600, dice.choice([NO_NUMBER, 3.4e38])) for column in _ODD]
 
 
 def _wrong_values(now: datetime, dice: random.Random) -> list[Wrong]:

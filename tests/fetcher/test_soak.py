@@ -14,3 +14,4 @@ def test_three_weeks_across_a_clock_change_keep_every_promise(tmp_path):
     assert outcome.breaches == []
     assert outcome.mornings_checked >= 15
     assert min(outcome.kills, outcome.advice_checked, len(outcome.calm_requests)) >= 1
+    assert min(outcome.competing_fetches, len(outcome.stalled_seconds)) >= 1
