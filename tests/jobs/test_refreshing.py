@@ -2,53 +2,28 @@
 
 import json
 import re
+import subprocess
 from pathlib import Path
 
 import httpx
-import numpy as np
 import pandas as pd
 import pytest
-import respx
 
 import formats as f
 import rdnset as api
-from rdnset.catalog.providers import PROVIDERS
-from support import rdnset, with_own
-
-MIRROR = "http://127.0.0.1:9"
-FIRST = "2026-01-01"
-
-
-@pytest.fixture(autouse=True)
-def silent_providers(monkeypatch, clock):
-    monkeypatch.setenv("RDNSET_MIRROR", MIRROR)
-    monkeypatch.setenv("RDNSET_PACE", "0")
-    clock("2026-01-20T09:30+01:00")
-    switch_on()
-    with respx.mock(assert_all_called=False) as router:
-        router.get(url__startswith=f"{MIRROR}/api.raporty.pse.pl").respond(json={"value": []})
-        router.get(url__startswith=f"{MIRROR}/datahub").respond(json=[])
-        router.get(url__startswith=f"{MIRROR}/api.nbp.pl").mock(side_effect=httpx.ConnectError("refused"))
-        yield router
-
-
-def switch_on(*providers, extra=""):
-    lines = [f'"{name}" = false' for name in PROVIDERS if name not in providers]
-    Path("rdnset.toml").write_text("\n".join([extra, f"[fetch]\nstart = {FIRST}\n[providers]", *lines]))
-
-
-def series(level, first, last):
-    index = f.hours(first, last)
-    noise = np.random.default_rng([level, index[0].day]).uniform(0.95, 1.05, len(index))
-    return pd.Series(level * noise, index).round(2)
-
-
-def prices(first=FIRST, last="2026-01-20"):
-    with_own(series(400, first, last), "fixing_i_price")
-
-
-def pointer(name):
-    return Path(f"rdnset-data/releases/{name}.txt").read_text().strip()
+from refresh_support import (
+    FIRST,
+    MIRROR,
+    gauges,
+    grid_data,
+    logged,
+    pointer,
+    prices,
+    series,
+    silent_providers,  # noqa: F401
+    switch_on,
+)
+from support import command, rdnset, with_own
 
 
 def test_only_refresh_moves_daily_and_prune_spares_it():
@@ -68,7 +43,7 @@ def test_a_new_set_aside_value_and_a_new_hole_are_named_once(clock):
     prices()
     assert rdnset("refresh").err == ""
     with_own(pd.Series([0.0, 20_000], f.hours("2026-01-19", "2026-01-19")[:2]), "load")
-    assert "set_aside: load, 2026-01-19 (own): 1 value was set aside: 0 MW" in rdnset("refresh").err
+    assert "withheld: set_aside: load, 2026-01-19 (own)" in rdnset("refresh", status=None).err
     assert rdnset("refresh").err == ""
 
     clock("2026-01-23T09:30+01:00")
@@ -79,15 +54,17 @@ def test_a_new_set_aside_value_and_a_new_hole_are_named_once(clock):
     assert rdnset("refresh").err == ""
 
 
-def test_a_new_run_of_zeros_is_named_once_although_it_grows():
+def test_a_newly_withheld_span_ends_with_3_only_if_it_touches_the_target_or_tomorrow():
     prices()
-    with_own(series(240, "2026-01-02", "2026-01-04") * 0, "oil")
-    assert rdnset("refresh").err == ""  # it is old, and this is the first run of all
-    with_own(series(240, "2026-01-16", "2026-01-18") * 0, "biomass")
-    (line,) = rdnset("refresh").err.splitlines()
-    assert line.startswith("warning: frozen: biomass, 2026-01-16 to 2026-01-18 (own): it stays at 0 for 72 hours.")
-    with_own(series(240, "2026-01-19", "2026-01-19") * 0, "biomass")
-    assert rdnset("refresh").err == ""
+    rdnset("refresh")
+    with_own(pd.Series([0.0, 20_000], f.hours("2026-01-03", "2026-01-03")[:2]), "load")
+    assert "withheld: set_aside: load, 2026-01-03" in rdnset("refresh", status=0).err
+    tomorrow = series(19_000, "2026-01-21", "2026-01-21")
+    tomorrow.iloc[5] = 0
+    with_own(tomorrow, "load_forecast")
+    (line,) = rdnset("refresh", status=3).err.splitlines()
+    assert "withheld: set_aside: load_forecast, 2026-01-21" in line
+    assert rdnset("refresh", status=0).err == ""
 
 
 def test_the_first_run_of_all_names_a_large_hole():
@@ -96,25 +73,11 @@ def test_the_first_run_of_all_names_a_large_hole():
     assert "2026-01-04 to 2026-01-09: 144 hours are null" in rdnset("refresh", status=3).err
 
 
-def grid_data(through):
-    """All that PSE gives. The load forecast reaches one day further."""
-    frame = {
-        name: series(100, FIRST, through) for name in (f"net_import_{b}" for b in ("de", "cz", "sk", "lt", "se", "ua"))
-    }
-    levels = {"power_loss": 7000, "network_loss": 100, "hard_coal": 9000, "lignite": 4000, "gas": 2000, "wind": 3000}
-    levels |= {"coal_derived": 60, "oil": 190, "biomass": 240, "fixing_ii_price": 400, "load": 19_000}
-    frame |= {name: series(level, FIRST, through) for name, level in levels.items()}
-    frame["solar"] = frame["load"] * 0 + np.clip(900 - 300 * np.abs(frame["load"].index.hour - 10.5), 0, None)
-    frame["solar"] *= frame["load"] / 19_000
-    pd.DataFrame(frame).to_csv("grid.csv", index_label="start")
-    rdnset("import", "--own", "grid.csv")
-
-
 def test_a_stale_series_goes_out_with_status_3_unless_strict():
     switch_on("pse", extra='[[accept]]\ncheck = "hole"\ncolumn = "*"\nreason = "It is a small sample"')
     prices()
     grid_data("2026-01-20")
-    rdnset("refresh", "--strict")
+    rdnset("refresh", "--strict", "--no-ex-ante")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RDNSET_NOW", "2026-01-24T11:00+01:00")
         prices("2026-01-21", "2026-01-24")
@@ -152,20 +115,20 @@ def test_tomorrows_load_forecast_is_missed_once_it_is_due(clock, time, status):
     prices()
     grid_data("2026-01-20")
     with_own(series(19_000, FIRST, "2026-01-20"), "load_forecast")
-    run = rdnset("refresh", "--ex-ante", "--json", status=status)
+    run = rdnset("refresh", "--json", status=status)
     assert ("Inputs for 2026-01-21 are due but have not come: load_forecast." in run.err) == bool(status)
     assert len(api.load("ex_ante", version="daily", start="2026-01-21")) == 24
 
 
 @pytest.mark.parametrize(("start", "is_early"), [("2024-02-01", True), ("2024-06-12", False)])
-def test_the_mornings_table_does_not_wait_for_months_of_the_slow_site(silent_providers, clock, start, is_early):
+def test_the_mornings_table_does_not_wait_for_months_of_the_slow_site(providers, clock, start, is_early):
     was_published = []
 
     def old_site(request):
         was_published.append(Path("out/daily.txt").exists())
         return httpx.Response(404)
 
-    silent_providers.get(url__startswith=f"{MIRROR}/www.pse.pl").mock(side_effect=old_site)
+    providers.get(url__startswith=f"{MIRROR}/www.pse.pl").mock(side_effect=old_site)
     clock("2024-06-20T09:30+02:00")
     switch_on("pse")
     prices("2024-06-01", "2024-06-20")
@@ -187,17 +150,16 @@ def test_every_run_adds_a_line_to_the_log_and_status_gives_metrics():
     with Path("rdnset-data/refresh.log").open("a") as log:
         log.write('{"log_format": 1, "ti')  # as a killed run might leave it
     prices()
-    version = rdnset("refresh", "--json", status=3).json["version"]
+    version = rdnset("refresh", "--no-ex-ante", "--json", status=3).json["version"]
     first, _, last = Path("rdnset-data/refresh.log").read_text().splitlines()
     assert (json.loads(first)["status"], json.loads(last)["status"], json.loads(last)["version"]) == (1, 3, version)
     assert "api.nbp.pl" in json.loads(last)["messages"][0]
 
-    lines = rdnset("status", "--prometheus").out.splitlines()
-    samples = dict(line.split() for line in lines if not line.startswith("#"))
+    samples = gauges()
     assert all(re.fullmatch(r'[a-z_]+(\{series="\w+"\})?', name) for name in samples)
-    assert (samples["rdnset_daily_current"], samples["rdnset_last_refresh_status"]) == ("1", "3")
-    assert samples["rdnset_last_refresh_timestamp_seconds"] == str(int(pd.Timestamp("2026-01-20T08:30Z").timestamp()))
-    assert samples['rdnset_series_age_days{series="fixing_i_price"}'] == "0"
+    assert (samples["daily_current"], samples["last_refresh_status"]) == ("1", "3")
+    assert samples["last_refresh_timestamp_seconds"] == str(int(pd.Timestamp("2026-01-20T08:30Z").timestamp()))
+    assert samples['series_age_days{series="fixing_i_price"}'] == "0"
 
 
 def test_after_a_run_with_the_clock_a_year_ahead_the_clock_is_named_and_corrections_still_win(clock):
@@ -235,5 +197,32 @@ def test_a_bad_last_hour_of_the_target_does_not_stop_daily(clock):
     values = series(400, FIRST, "2026-01-20")
     values.iloc[-1] = 9_999_999
     with_own(values, "fixing_i_price")
-    run = rdnset("refresh", "--ex-ante", "--json", status=3)
+    run = rdnset("refresh", "--json", status=3)
     assert (pointer("daily"), "stale: fixing_i_price" in run.err) == (run.json["version"], False)
+
+
+@pytest.mark.parametrize("minutes", ["0", "-1", "nan", "inf"])
+def test_a_deadline_that_is_none_is_refused(minutes):
+    assert "deadline" in rdnset("refresh", "--deadline", minutes, status=2).err
+
+
+def test_a_relative_destination_starts_at_the_settings_file_and_a_bad_one_costs_only_itself():
+    prices()
+    Path("rdnset-data/blocked").write_text("a file, where a folder should be")
+    switch_on(extra='[publish]\ndestination = ["blocked/rdn", "outbox"]')
+    Path("rdnset.toml").rename("rdnset-data/rdnset.toml")
+    run = rdnset("refresh", "--json", status=3)
+    assert Path("rdnset-data/outbox/daily.txt").read_text().strip() == run.json["version"]
+    assert not Path("outbox").exists()
+    assert [problem["step"] for problem in logged()[-1]["problems"]] == ["publish"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="it needs /dev/full")
+def test_an_unwritable_stderr_changes_neither_the_work_nor_the_status():
+    prices(last="2026-01-03")
+    prices(first="2026-01-10")
+    with Path("/dev/full").open("w") as full:
+        assert subprocess.run(command("refresh"), stderr=full).returncode == 3
+    assert "144 hours are null" in logged()[-1]["messages"][0]
+    assert pointer("daily") == logged()[-1]["version"]

@@ -16,7 +16,7 @@ def measure(work: Path, options: argparse.Namespace) -> list[bool]:
         f"{outcome.advice_checked} pieces of advice were checked, and {outcome.kills} runs were killed. "
         f"A calm run made at most {max(outcome.calm_requests)} requests. "
         f"{outcome.competing_fetches} runs met a fetch, and {len(outcome.stalled_seconds)} a stalled host. The longest "
-        f"of the latter took {max(outcome.stalled_seconds):.1f} s, with a deadline of {soaking.STALL_DEADLINE_SECONDS} s."
+        f"of those took {max(outcome.stalled_seconds):.1f} s, with a deadline of {soaking.STALL_DEADLINE_SECONDS} s."
     )
     print("\n".join(outcome.breaches) or "Every promise was kept.")
     return [
