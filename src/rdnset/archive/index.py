@@ -18,14 +18,17 @@ from typing import Any, Literal
 from rdnset.basics.errors import RdnsetError
 from rdnset.basics.files import replacing, write_whole
 
-Kind = Literal["import", "reply", "unreadable", "empty", "doubtful", "withdrawal"]
+Kind = Literal["import", "reply", "unreadable", "empty", "doubtful", "unanswered", "withdrawal"]
 _SCHEMA = "CREATE TABLE entries (id INTEGER PRIMARY KEY, time, kind, provider, origin, sha256, receipt)"
 _BATCH_SIZE = 100
 
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One file, one reply with all its pages, one answer that there is nothing, or the withdrawal of another entry."""
+    """One file, one reply with all its pages, one answer that there is nothing, or the withdrawal of another entry.
+
+    A request for tomorrow's needs leaves an entry even if it is not answered, to show what that morning lacked.
+    """
 
     id: int
     time: datetime

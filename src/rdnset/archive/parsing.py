@@ -26,4 +26,7 @@ def read(entry: Entry, pages: Sequence[bytes], *, mends: bool = True) -> Reading
 
     if entry.feed not in feeds.FEEDS:
         raise ReadError(f"it came from the feed {entry.feed}, which this rdnset does not know. Upgrade rdnset.")
-    return feeds.read_reply(feeds.FEEDS[entry.feed], pages, hints)
+    feed = feeds.FEEDS[entry.feed]
+    if entry.kind == "unreadable":
+        feed.check_new(pages)
+    return feeds.read_reply(feed, pages, hints)

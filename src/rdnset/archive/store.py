@@ -4,13 +4,14 @@ import json
 import shlex
 import shutil
 import threading
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from rdnset.archive import parsing
+from rdnset.archive import arrival, parsing
 from rdnset.archive.clock import clock_warning, in_order_of_time
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry, Index
@@ -63,8 +64,8 @@ class Archive:
 
     @property
     def has_fetched(self) -> bool:
-        """Whether any provider was ever asked, as opposed to files being imported."""
-        return any(entry.feed for entry in self.entries)
+        """Whether any provider was ever heard from, as opposed to files being imported."""
+        return any(entry.feed and entry.parts for entry in self.entries)
 
     def has_seen(self, content: bytes) -> bool:
         """Whether a file with these bytes was ever taken in, even if it has been withdrawn since."""
@@ -190,12 +191,22 @@ class Archive:
         parsed = self._read(entry)
         return Parsed() if isinstance(parsed, str) else parsed
 
+    def _time_as_recorded(self, entry: Entry) -> datetime:
+        """It never changes, whatever later entries show about the clock, so that the caches stay true."""
+        position = bisect_left(self.entries, entry.id, key=lambda other: other.id)
+        is_recorded = position < len(self.entries) and self.entries[position].id == entry.id
+        return self.entries[position].time if is_recorded else entry.time
+
     def _read(self, entry: Entry, *, mends: bool = True) -> Parsed | str:
         """An entry's observations, or a warning if an earlier rdnset took it and this one refuses it."""
+        # A refused reply is never taken from the cache: its bytes may be there as the answer to another request.
+        is_cached = entry.kind != "unreadable" and (mends or not any(map(has_corrections, entry.provider.split())))
         try:
-            if not mends and any(map(has_corrections, entry.provider.split())):
-                return to_tracks(parsing.read(entry, self.pages(entry), mends=False))
-            return self.parsed.get_or_parse(entry, lambda: self.pages(entry))
+            if is_cached:
+                parsed = self.parsed.get_or_parse(entry, lambda: self.pages(entry))
+            else:
+                parsed = to_tracks(parsing.read(entry, self.pages(entry), mends=mends))
+            return arrival.marked(parsed, self._time_as_recorded(entry))
         except (ReadError, DamagedError) as error:
             if entry.kind == "unreadable":  # kept in case a later parser can read it
                 return Parsed()

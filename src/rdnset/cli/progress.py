@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rdnset.cli.common import say
 
 if TYPE_CHECKING:
-    from rdnset.fetcher.lane import Watcher
+    from rdnset.fetcher.run import Watcher
 
 _LINE_EVERY_SECONDS = 30
 

@@ -56,12 +56,20 @@ def archive_reply(archive: Archive, request: Request, reply: Reply, last: date) 
         archive.withdraw(request.replaces)
 
 
+def archive_silence(archive: Archive, request: Request, now: datetime) -> None:
+    """Record that tomorrow's needs were asked for in vain. `ex_ante` keeps out what comes only after that."""
+    feed, url = request.feed, request.feed.url(request.first, request.last, now)
+    entry = Entry(0, timegrid.now(), "unanswered", feed.provider, url, (), feed.name, request.first, request.last)
+    if request.is_urgent(now) and not _repeats(archive, entry):
+        archive.add(entry)
+
+
 def _same_as_before(archive: Archive, request: Request, reply: Reply) -> tuple[str, ...] | None:
     """The files of the last reply from this address, if the new one differs only in stamps that differ every time."""
     essence = request.feed.essence
     if essence is None:
         return None
-    before = next((entry for entry in reversed(archive.entries) if entry.origin == reply.url and entry.feed), None)
+    before = next((entry for entry in reversed(archive.entries) if entry.origin == reply.url and entry.parts), None)
     if before is None:
         return None
     try:
@@ -76,7 +84,9 @@ def _repeats(archive: Archive, entry: Entry) -> bool:
     """Whether the feed's last word on these days was this same reply, today."""
     today = timegrid.local_date(entry.time)
     for other in reversed(archive.entries):
-        if timegrid.local_date(other.time) != today or other.kind in ("import", "withdrawal"):
+        # An entry that is dated later comes from a wrong clock, which only a new entry can bring to light.
+        is_of_today = timegrid.local_date(other.time) == today and other.time <= timegrid.now()
+        if not is_of_today or other.kind in ("import", "withdrawal"):
             return False
         if other.feed == entry.feed and _overlap(other, entry):
             return entry.kind != "doubtful" and replace(other, id=0, time=entry.time) == entry

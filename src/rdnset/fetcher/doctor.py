@@ -1,6 +1,5 @@
 """`doctor`: probe every feed live, and say what a fetch would give. It adds nothing to the archive."""
 
-import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -17,7 +16,7 @@ from rdnset.catalog.series import FIRST_DAY, TARGETS
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import Grid
 from rdnset.config.settings import Settings
-from rdnset.fetcher.http import Client
+from rdnset.fetcher.http import TIMED_OUT, Client
 from rdnset.fetcher.probing import Probe, Prober, usual_request
 from rdnset.fetcher.requester import Requester
 from rdnset.fetcher.transcript import Transcript
@@ -75,16 +74,16 @@ def examine(
 ) -> Diagnosis:
     if save_to:
         refuse_stored(save_to)
-    now, stop = timegrid.now(), threading.Event()
+    now = timegrid.now()
     transcript = Transcript(save_to, secrets=(settings.open_meteo_key, settings.entsoe_token)) if save_to else None
     hosts = dict.fromkeys(feed.host for feed in FEEDS.values())
     client = Client(settings, transcript.record) if transcript else Client(settings)
     with closing(client), ThreadPoolExecutor(len(hosts)) as pool:
         try:
-            lanes = pool.map(lambda host: _probe_host(host, client, settings, now, stop, on_probe), hosts)
+            lanes = pool.map(lambda host: _probe_host(host, client, settings, now, on_probe), hosts)
             probes = [probe for lane in lanes for probe in lane]
         finally:
-            stop.set()  # after Ctrl-C, the other lanes end at their next request
+            client.stop.set()  # after Ctrl-C, the other lanes end too
 
     today = timegrid.local_date(now)
     grid = Grid.between(min(settings.fetch_start or FIRST_DAY, today), today)
@@ -113,15 +112,20 @@ def _ends_before(feed: Feed, since: date, now: datetime) -> bool:
     return not feed.max_gap and (since - feed.reach(now)[1]).days > _LEAD_IN_DAYS
 
 
+def _is_silent(probes: list[Probe]) -> bool:
+    """Whether a server has answered none of these, which are two, or one that cost a time-out."""
+    has_had_its_chance = len(probes) >= 2 or probes[-1].problem.startswith(TIMED_OUT)
+    return has_had_its_chance and not any(probe.answered for probe in probes)
+
+
 def _probe_host(
     host: Host,
     client: Client,
     settings: Settings,
     now: datetime,
-    stop: threading.Event,
     on_probe: Callable[[Probe], None],
 ) -> list[Probe]:
-    requester = Requester(client, now, stop, in_a_hurry=True)
+    requester = Requester(client, host, now, in_a_hurry=True)
     since = settings.fetch_start or FIRST_DAY
     probes: list[Probe] = []
     for feed in (feed for feed in FEEDS.values() if feed.host == host):
@@ -131,7 +135,7 @@ def _probe_host(
             probe = replace(probe, is_off=True)
         elif _ends_before(feed, since, now):
             probe = replace(probe, is_off=True, notes=[f"its days end before the start of a fetch, {since}."])
-        elif len(at_address) >= 2 and not any(other.answered for other in at_address):
+        elif at_address and _is_silent(at_address):
             probe = replace(probe, problem=at_address[-1].problem)  # there is no use in waiting for it again
         else:
             probe = Prober(requester=requester, feed=feed, since=since, now=now).probe(probe)

@@ -3,6 +3,10 @@
 from rdnset.basics.errors import RdnsetError
 
 
+class Stopped(Exception):
+    """The run is ending, and this request with it."""
+
+
 class FetchError(RdnsetError):
     """A request failed, and asking again at once would not help."""
 

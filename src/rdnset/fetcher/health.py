@@ -42,7 +42,13 @@ class Health:
         self.is_barred |= isinstance(error, HostError)
         may_be_a_bad_day = isinstance(error, ServerError) and self.has_worked(request)
         if isinstance(error, PassingError) and not may_be_a_bad_day:
-            self.outages += 2 if error.timed_out else 1
+            self.outages += self._weight_of(error)
+
+    def _weight_of(self, error: PassingError) -> int:
+        """A time-out is dear, so a server that has never answered gets no second chance after one."""
+        if not error.timed_out:
+            return 1
+        return 2 if self.working_feeds else _FAILURES_IN_A_ROW
 
     def gives_up_on(self, request: Request) -> bool:
         most = _FAILURES_OF_A_WORKING_FEED if self.has_worked(request) else _FAILURES_IN_A_ROW

@@ -3,24 +3,25 @@
 import math
 import os
 import ssl
-import time
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 
 import httpx
 
-from rdnset.basics import limits
 from rdnset.basics.about import __version__
 from rdnset.basics.errors import UsageError
 from rdnset.clock import timegrid
 from rdnset.config.settings import Settings
 from rdnset.fetcher import tls
+from rdnset.fetcher.download import Downloads
 from rdnset.fetcher.failures import CertificateError, FetchError, PassingError
 from rdnset.sources.common.feed import Credentials, Feed, Host, Intermediate
 
 USER_AGENT = f"rdnset/{__version__} (dataset builder for Poland's day-ahead market; python-httpx/{httpx.__version__})"
-_CONNECT_SECONDS = 10
+TIMED_OUT = "no answer came in time."
+_LEAST_TIMEOUT = 30  # seconds, however much a mirror is hurried
 _REDIRECTS = 3
 _SHORTEST_SECRET = 8  # anything shorter could stand in good data by chance
 
@@ -59,16 +60,22 @@ class Client:
             raise UsageError(f"RDNSET_MIRROR is {self._mirror!r}. Give a URL like http://127.0.0.1:8000.")
         self.pace = _pace() if self._mirror else 1.0  # real providers are never hurried
         self._settings, self._record = settings, recorder
+        self.stop = threading.Event()  # once it is set, every request and every pause ends with Stopped
+        self._downloads = Downloads(self.stop)
         self._usual = _connections(tls.trust(settings.ca_bundle))
         self._with_intermediate: dict[Host, httpx.Client] = {}
 
     def close(self) -> None:
+        self._downloads.end()
         for connections in (self._usual, *self._with_intermediate.values()):
             connections.close()
 
     def has_completed_chain(self, host: Host) -> bool:
         """Whether the host's missing certificate had to be fetched from its issuer."""
         return host in self._with_intermediate
+
+    def has_key_for(self, feed: Feed) -> bool:
+        return feed.authorise("", self._settings) is not None
 
     def get(self, feed: Feed, url: str) -> Answer:
         credentials = feed.authorise(url, self._settings)
@@ -110,17 +117,21 @@ class Client:
 
     def _exchange(self, connections: httpx.Client, url: str, credentials: Credentials | None, timeout: float) -> Answer:
         address = f"{self._mirror}/{url.partition('://')[2]}" if self._mirror else url
+        headers = {credentials.header: credentials.secret} if credentials else {}
         try:
-            answer = _download(connections, address, credentials, timeout)
+            response, body = self._downloads.get(
+                connections, address, headers, max(timeout * self.pace, _LEAST_TIMEOUT)
+            )
         except (httpx.RequestError, httpx.InvalidURL) as error:
             cause = str(error).replace(credentials.secret, "[key]") if credentials else str(error)
             cause = cause or type(error).__name__
             self._record(url, cause)
             if isinstance(error, httpx.TimeoutException):
-                raise PassingError("no answer came in time.", timed_out=True) from None
+                raise PassingError(TIMED_OUT, timed_out=True) from None
             if fault := tls.fault_of(error):
                 raise CertificateError(fault.value) from None
             raise PassingError(f"the connection failed ({cause[:120]}).") from None
+        answer = _answer(response, body, credentials)
         self._record(url, answer)
         return answer
 
@@ -132,19 +143,7 @@ def _connections(context: ssl.SSLContext) -> httpx.Client:
         raise UsageError("A proxy variable cannot be used. Give an http:// proxy, or install httpx[socks].") from None
 
 
-def _download(connections: httpx.Client, address: str, credentials: Credentials | None, timeout: float) -> Answer:
-    headers = {credentials.header: credentials.secret} if credentials else {}
-    deadline = time.monotonic() + 5 * timeout
-    blocks, size = [], 0
-    timeouts = httpx.Timeout(timeout, connect=_CONNECT_SECONDS)
-    with connections.stream("GET", address, headers=headers, timeout=timeouts) as response:
-        for block in response.iter_bytes():
-            blocks.append(block)
-            size += len(block)
-            check_size(size)
-            if time.monotonic() > deadline:
-                raise httpx.ReadTimeout("the body comes too slowly")
-    body = b"".join(blocks)
+def _answer(response: httpx.Response, body: bytes, credentials: Credentials | None) -> Answer:
     if credentials and (response.status_code != 200 or len(credentials.secret) >= _SHORTEST_SECRET):
         body = body.replace(credentials.secret.encode(), b"[key]")  # a reply may quote it
     return Answer(
@@ -153,11 +152,6 @@ def _download(connections: httpx.Client, address: str, credentials: Credentials 
         retry_after=_retry_after(response),
         location=response.headers["Location"] if response.has_redirect_location else None,
     )
-
-
-def check_size(size: int) -> None:
-    if size > limits.REPLY_BYTES:
-        raise FetchError(f"the reply is over {limits.REPLY_BYTES // limits.MEGABYTE} MB, far more than any real one.")
 
 
 def _pace() -> float:

@@ -1,83 +1,64 @@
 """A lane: the queue of requests to one host, and what is done with each reply or failure."""
 
-import threading
+import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime
+from collections.abc import Sequence
+from dataclasses import replace
 
-from rdnset.archive.store import Archive
 from rdnset.clock.timegrid import DAY
 from rdnset.fetcher.archiving import archive_reply, cut_after
-from rdnset.fetcher.failures import BadRequestError, ExhaustedError, FetchError, ServerError
+from rdnset.fetcher.failures import BadRequestError, ExhaustedError, FetchError, ServerError, Stopped
 from rdnset.fetcher.halving import Halvings, shortest_requests
 from rdnset.fetcher.health import Health
-from rdnset.fetcher.http import Client
 from rdnset.fetcher.lane_log import LaneLog
-from rdnset.fetcher.plan import Planner
 from rdnset.fetcher.request import Request, lane_seconds, padded
-from rdnset.fetcher.requester import Reply, Requester, Stopped
-from rdnset.fetcher.scope import FetchScope
+from rdnset.fetcher.requester import Reply, Requester
+from rdnset.fetcher.run import Backlog, Run
 from rdnset.fetcher.upkeep import MOST_REQUESTS
 from rdnset.sources.common.feed import Feed
 
-Watcher = Callable[[str, int, int, float], None]  # host, requests done, requests in all, seconds left
-
-
-@dataclass
-class Run:
-    """What the lanes share. Whoever touches a lane's queue or `finished` holds `changed`."""
-
-    archive: Archive
-    client: Client
-    scope: FetchScope
-    now: datetime
-    watcher: Watcher
-    planner: Callable[[], Planner]  # one that sees the archive as it is at that moment
-    requesters: list[Requester] = field(default_factory=list)
-    finished: set[str] = field(default_factory=set)  # feeds with nothing more to ask but upkeep
-    changed: threading.Condition = field(default_factory=threading.Condition)
-    stop: threading.Event = field(default_factory=threading.Event)
-    crashes: list[BaseException] = field(default_factory=list)
-
-    @property
-    def requests_made(self) -> int:
-        return sum(requester.requests for requester in self.requesters)
-
-    def halt(self) -> None:
-        self.stop.set()
-        with self.changed:
-            self.changed.notify_all()
-
 
 class Lane:
-    """Each of the host's connections is a thread that calls `work`."""
+    """Each of its threads calls `work`."""
 
     def __init__(self, run: Run, feeds: list[Feed], requests: Sequence[Request]) -> None:
         self.run, self.feeds, self.host = run, feeds, feeds[0].host
         self.log = LaneLog(self.host)
-        self._queue = [request for request in requests if request.feed.host == self.host]
-        self._under_way: list[Request] = []
+        self.backlog = Backlog([each for each in requests if each.feed.host == self.host and run.is_wanted(each)])
         self._asked: list[Request] = []
-        # A fallback plans again once the feeds that it waits for are finished.
+        # A fallback plans again once the feeds that it waits for have brought tomorrow's needs, and once they are done.
         self._waits_for = {feed.name: {other.name for other in run.scope.preferred_feeds(feed)} for feed in feeds}
-        self._waiting = [feed for feed in feeds if self._waits_for[feed.name]]
-        self._requester = Requester(run.client, run.now, run.stop, in_a_hurry=run.scope.unattended)
-        run.requesters.append(self._requester)
+        for feed in feeds:
+            if self._waits_for[feed.name]:
+                run.unplanned |= {(feed.name, True), (feed.name, False)}
+        self._requester = Requester(run.client, self.host, run.now, in_a_hurry=run.scope.unattended)
+        self._requester.allowance.recall(run.archive.entries, run.now)
         self._servers: dict[str, Health] = defaultdict(Health)
         self._halvings = Halvings()
+        run.requesters.append(self._requester)
+        run.backlogs.append(self.backlog)
+
+    @property
+    def most_threads(self) -> int:
+        """Each further server of the host has one to spare, so that a server that is stuck holds back no other."""
+        addresses = {Request(feed, *feed.reach(self.run.now)).address for feed in self.feeds}
+        return self.host.connections + len(addresses) - 1
+
+    def seconds_left(self) -> float:
+        return lane_seconds(self.backlog.requests) * self.run.client.pace
+
+    def is_busy_for_tomorrow(self) -> bool:
+        return not self.run.busy_feeds(urgent_only=True).isdisjoint(self._waits_for)
 
     def work(self) -> None:
         try:
             while request := self._next_request():
-                try:
-                    self._attempt(request)
-                finally:
-                    with self.run.changed:
-                        self._under_way.remove(request)
-                        self._drop_hopeless()
-                        self._report()
-                        self.run.changed.notify_all()
+                self._attempt(request)
+                with self.run.changed:
+                    self.backlog.under_way = [each for each in self.backlog.under_way if each[0] is not request]
+                    self._drop_hopeless()
+                    self._report()
+                    self.run.changed.notify_all()
         except Stopped:
             pass
         except BaseException as error:  # a full disk, above all: every lane must end
@@ -87,64 +68,84 @@ class Lane:
     def _next_request(self) -> Request | None:
         """Wait until there is a request to make. None once there will be no more."""
         with self.run.changed:
-            while not self.run.stop.is_set():
-                self._plan_fallbacks()
-                self._drop_hopeless()
-                self._announce_finished()
-                # Further connections open only to a server that is answering.
-                is_answering = any(server.working_feeds and not server.outages for server in self._servers.values())
-                if self._queue and (is_answering or not self._under_way):
+            while not self.run.client.stop.is_set():
+                if self._plan_fallbacks():
+                    self._drop_hopeless()
+                    self.run.changed.notify_all()
+                    continue
+                if possible := self._possible_now():
                     if not self._asked:
                         self._report()
-                    request = min(self._queue, key=self._turn)
-                    self._queue.remove(request)
-                    self._under_way.append(request)
+                    request = min(possible, key=self._turn)
+                    self.backlog.queue.remove(request)
+                    self.backlog.under_way.append((request, time.monotonic()))
                     self._asked.append(request)
                     return request
-                if not (self._queue or self._waiting or self._under_way):
+                if not (self.backlog.requests or self._fallbacks()):
                     return None
-                if not self._ready_fallbacks():
-                    self.run.changed.wait()
+                self.run.changed.wait()
         raise Stopped
 
-    def _ready_fallbacks(self) -> list[Feed]:
-        return [feed for feed in self._waiting if self._waits_for[feed.name] <= self.run.finished]
+    def _possible_now(self) -> list[Request]:
+        """Further connections open only to a host that is answering. A stuck server has none of another's."""
+        is_answering = any(server.working_feeds and not server.outages for server in self._servers.values())
+        connections = self.host.connections if is_answering else 1
+        stuck = self.backlog.stuck_addresses(self.run.limits.patience)
+        in_use = [request.address for request, _ in self.backlog.under_way]
+        if sum(address not in stuck for address in in_use) >= connections:
+            return []
+        return [request for request in self.backlog.queue if in_use.count(request.address) < connections]
 
-    def _plan_fallbacks(self) -> None:
-        if ready := self._ready_fallbacks():
-            planner = self.run.planner()
-            for feed in ready:
-                asked = [request for request in (*self._asked, *self._queue) if request.feed is feed]
-                self._queue += planner.second_round(feed, asked)
-                self._waiting.remove(feed)
+    def _fallbacks(self) -> list[Feed]:
+        """The feeds that have a round to plan."""
+        return [feed for feed in self.feeds if (feed.name, False) in self.run.unplanned]
+
+    def _plan_fallbacks(self) -> bool:
+        """Whether any fallback had its turn."""
+        if not (fallbacks := self._fallbacks()):
+            return False
+        busy = {urgent_only: self.run.busy_feeds(urgent_only=urgent_only) for urgent_only in (True, False)}
+        rounds = [(feed, urgent_only) for feed in fallbacks for urgent_only in busy]
+        ready = [
+            (feed, urgent_only)
+            for feed, urgent_only in rounds
+            if (feed.name, urgent_only) in self.run.unplanned
+            and self._waits_for[feed.name].isdisjoint(busy[urgent_only])
+        ]
+        if not ready:
+            return False
+        planner = self.run.planner()
+        for feed in dict.fromkeys(feed for feed, _ in ready):
+            own = [request for request in (*self._asked, *self.backlog.queue) if request.feed is feed]
+            expected = [request for request in self.run.expected() if not request.feed.host.slow]
+            self.backlog.queue += filter(self.run.is_wanted, planner.second_round(feed, [*own, *expected]))
+        self.run.unplanned -= {(feed.name, urgent_only) for feed, urgent_only in ready}
+        return True
 
     def _drop_hopeless(self) -> None:
         """Leave to the next run what a failing server or feed would not answer, and upkeep past the budget."""
         kept = []
         is_spent = self.run.requests_made >= MOST_REQUESTS
-        for request in self._queue:
+        for request in self.backlog.queue:
             if self.log.has_failures and self._servers[request.address].gives_up_on(request):
                 self.log.note_dropped(request)
             elif not (request.upkeep and is_spent):
                 kept.append(request)
-        self._queue = kept
+        self.backlog.queue = kept
 
-    def _announce_finished(self) -> None:
-        busy = {request.feed.name for request in (*self._queue, *self._under_way) if not request.upkeep}
-        busy |= {feed.name for feed in self._waiting}
-        if done := {feed.name for feed in self.feeds} - busy - self.run.finished:
-            self.run.finished |= done
-            self.run.changed.notify_all()
+    def _turn(self, request: Request) -> tuple[bool, bool, int, float, int, int]:
+        """Tomorrow's needs go first, and upkeep last.
 
-    def _turn(self, request: Request) -> tuple[bool, int, float, int, int]:
-        """A feed that has just failed goes last, so that one broken report is not taken for a host that is down."""
+        A feed that has just failed goes after its equals, lest one broken report be taken for a host that is down.
+        """
+        is_history = not request.is_urgent(self.run.now)
         streak = self._servers[request.address].streaks.get(request.feed.name, 0)
         wait = self._requester.wait_for(request) if self.host.paced_by_feed else 0
-        return request.upkeep is not None, streak, wait, -request.feed.urgency, -request.last.toordinal()
+        return request.upkeep is not None, is_history, streak, wait, -request.feed.urgency, -request.last.toordinal()
 
     def _report(self) -> None:
-        total, left = len(self._asked) + len(self._queue), [*self._under_way, *self._queue]
-        self.run.watcher(self.host.name, total - len(left), total, lane_seconds(left) * self.run.client.pace)
+        total = len(self._asked) + len(self.backlog.queue)
+        self.run.watcher(self.host.name, total - len(self.backlog.requests), total, self.seconds_left())
 
     def _attempt(self, request: Request) -> None:
         with self.run.changed:
@@ -159,7 +160,7 @@ class Lane:
             should_halve = self._may_be_the_range(request, error, server)
             with self.run.changed:
                 if should_halve:
-                    self._queue += self._halvings.halve(request)
+                    self.backlog.queue += self._halvings.halve(request)
                     return
                 self.log.note_failure(request, error)
                 server.note_failure(request, error)
@@ -187,7 +188,7 @@ class Lane:
     def _take(self, request: Request, reply: Reply, server: Health) -> None:
         if reply.kind == "too long":
             with self.run.changed:
-                self._queue += request.split(reply.most_days)
+                self.backlog.queue += request.split(reply.most_days)
                 if not request.is_survey:
                     self._cap(request.feed, reply.most_days)
             return
@@ -196,7 +197,7 @@ class Lane:
             rest = replace(padded(request.feed, reached + DAY, request.last, self.run.now), upkeep=request.upkeep)
             with self.run.changed:
                 if rest not in self._asked:
-                    self._queue.append(rest)
+                    self.backlog.queue.append(rest)
                     settled_through = reached
         archive_reply(self.run.archive, request, reply, settled_through)
         if reply.kind == "unreadable":
@@ -210,6 +211,8 @@ class Lane:
 
     def _cap(self, feed: Feed, days: int) -> None:
         """Cut a feed's remaining requests to a length that is known to be answered."""
-        self._queue = [
-            piece for request in self._queue for piece in (request.split(days) if request.feed is feed else [request])
+        self.backlog.queue = [
+            piece
+            for request in self.backlog.queue
+            for piece in (request.split(days) if request.feed is feed else [request])
         ]

@@ -1,6 +1,6 @@
 """What a lane has to tell the user."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rdnset.basics.wording import counted
 from rdnset.fetcher.failures import FetchError
@@ -9,10 +9,17 @@ from rdnset.fetcher.requester import Reply
 from rdnset.sources.common.feed import Feed, Host
 
 
+@dataclass(frozen=True)
+class Failure:
+    feeds: tuple[Feed, ...]  # all that failed for one cause
+    line: str
+
+
 @dataclass
 class LaneLog:
     host: Host
     replies: int = 0  # those with data
+    answered: list[Request] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _notes: list[str] = field(default_factory=list)
     _failed: dict[str, list[Request]] = field(default_factory=dict)  # by cause
@@ -22,10 +29,14 @@ class LaneLog:
     def has_failures(self) -> bool:
         return bool(self._failed)
 
+    @property
+    def unanswered(self) -> list[Request]:
+        return [*(request for requests in self._failed.values() for request in requests), *self._dropped]
+
     def note_reply(self, request: Request, reply: Reply) -> None:
         self.replies += bool(reply.parsed.tracks)
         self.warnings += [f"{request.feed.name}: {warning}." for warning in reply.parsed.warnings]
-        self._notes += [f"{request.feed.name}: {note}." for note in reply.parsed.notes]
+        self.answered.append(request)
 
     def note_cap(self, feed: Feed, days: int) -> None:
         self._notes.append(
@@ -39,24 +50,27 @@ class LaneLog:
         self._dropped.append(request)
 
     @property
-    def failures(self) -> list[str]:
-        lines = self._failure_lines(of_upkeep=False)
+    def failures(self) -> list[Failure]:
+        failures = self._failures(of_upkeep=False)
         dropped = [request for request in self._dropped if not request.upkeep]
-        if dropped and not lines:  # the server failed during upkeep, and a fallback was planned after that
-            lines = self._failure_lines(of_upkeep=True)
+        if dropped and not failures:  # the server failed during upkeep, and a fallback was planned after that
+            failures = self._failures(of_upkeep=True)
         if dropped:
-            lines[-1] += f" Another {counted(len(dropped), 'request was', 'requests were')} left for the next run."
-        return lines
+            last, more = failures[-1], counted(len(dropped), "request was", "requests were")
+            feeds = (*last.feeds, *(request.feed for request in dropped))
+            failures[-1] = replace(last, feeds=feeds, line=f"{last.line} Another {more} left for the next run.")
+        return failures
 
     @property
     def notes(self) -> list[str]:
         """Failed upkeep is only noted. It costs today's table nothing, and stays due for the next run."""
-        return self._notes + [f"upkeep was put off: {line}" for line in self._failure_lines(of_upkeep=True)]
+        return self._notes + [f"upkeep was put off: {failure.line}" for failure in self._failures(of_upkeep=True)]
 
-    def _failure_lines(self, *, of_upkeep: bool) -> list[str]:
-        lines = []
+    def _failures(self, *, of_upkeep: bool) -> list[Failure]:
+        failures = []
         for cause, requests in self._failed.items():
             if chosen := [request for request in requests if bool(request.upkeep) == of_upkeep]:
                 more = f" and {len(chosen) - 1} more" if len(chosen) > 1 else ""
-                lines.append(f"{chosen[0].feed.provider} ({self.host.name}), {chosen[0]}{more}: {cause}")
-        return lines
+                line = f"{chosen[0].feed.provider} ({self.host.name}), {chosen[0]}{more}: {cause}"
+                failures.append(Failure(tuple(request.feed for request in chosen), line))
+        return failures

@@ -1,11 +1,18 @@
 """One lane a host, side by side, so that a slow or failing host holds back no other."""
 
 import threading
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
-from rdnset.fetcher.lane import Lane, Run
+from rdnset.fetcher.archiving import archive_silence
+from rdnset.fetcher.lane import Lane
+from rdnset.fetcher.lane_log import LaneLog
 from rdnset.fetcher.request import Request
+from rdnset.fetcher.run import Run
+
+_LOOK_EVERY_SECONDS = 0.1
 
 
 @dataclass
@@ -20,29 +27,69 @@ class FetchResult:
     holes: list[str] = field(default_factory=list)
     unfinished: dict[str, str] = field(default_factory=dict)  # a line for each provider that the deadline cut short
     ended: dict[str, str] = field(default_factory=dict)  # a line for each that fails, while others give its series
-    history_left: bool = False  # the fetch stopped early, with only history still to ask for
+    answered: list[str] = field(default_factory=list)  # the providers that replied and never failed
+    history_left: bool = False  # it stopped so that a release need not wait for history
+    gave_way: bool = False  # it stopped because a refresh needed the archive
 
 
-def run_lanes(run: Run, requests: Sequence[Request]) -> FetchResult:
+class Ending(Enum):
+    DONE = auto()
+    DEADLINE = auto()
+    HISTORY_LEFT = auto()
+    GAVE_WAY = auto()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ending: Ending
+    requests: int
+    logs: list[LaneLog]
+    left: list[Request]  # planned and not answered, apart from upkeep
+
+
+def run_lanes(run: Run, requests: Sequence[Request]) -> Outcome:
     hosts = dict.fromkeys(feed.host for feed in run.scope.feeds)
     lanes = [Lane(run, [feed for feed in run.scope.feeds if feed.host == host], requests) for host in hosts]
-    # They are daemons so that Ctrl-C need not wait for a reply.
-    threads = [threading.Thread(target=lane.work, daemon=True) for lane in lanes for _ in range(lane.host.connections)]
+    # They are daemons so that Ctrl-C need not wait for a parser.
+    threads = [threading.Thread(target=lane.work, daemon=True) for lane in lanes for _ in range(lane.most_threads)]
     try:
         for thread in threads:
             thread.start()
-        for thread in threads:
-            while thread.is_alive() and not run.crashes:
-                thread.join(0.2)
+        ending = _watch(run, lanes, threads)
     finally:
         run.halt()
+    for thread in threads:
+        thread.join()  # one that has its reply still archives it
     if run.crashes:
         raise run.crashes[0]
-    logs = [lane.log for lane in lanes]
-    return FetchResult(
-        requests=run.requests_made,
-        replies=sum(log.replies for log in logs),
-        failures=[line for log in logs for line in log.failures],
-        warnings=list(dict.fromkeys(line for log in logs for line in log.warnings)),
-        notes=list(dict.fromkeys(line for log in logs for line in log.notes)),
-    )
+    for request in (*run.pending(), *(request for lane in lanes for request in lane.log.unanswered)):
+        archive_silence(run.archive, request, run.now)
+    return Outcome(ending, run.requests_made, [lane.log for lane in lanes], run.pending())
+
+
+def _watch(run: Run, lanes: list[Lane], threads: list[threading.Thread]) -> Ending:
+    for thread in threads:
+        while thread.is_alive() and not run.crashes:
+            with run.changed:
+                if ending := _reason_to_stop(run, lanes):
+                    return ending
+                run.changed.notify_all()  # a request may have become stuck meanwhile
+            thread.join(_LOOK_EVERY_SECONDS)
+    return Ending.DONE
+
+
+def _reason_to_stop(run: Run, lanes: list[Lane]) -> Ending | None:
+    limits, now = run.limits, time.monotonic()
+    if now >= limits.deadline:
+        return Ending.DEADLINE
+    is_needed_for_a_release = limits.holds_up_a_release and any(lane.is_busy_for_tomorrow() for lane in lanes)
+    if is_needed_for_a_release:
+        return None
+    if limits.is_lock_wanted():
+        return Ending.GAVE_WAY
+    if not limits.holds_up_a_release or any(request.is_urgent(run.now) for request in run.pending()):
+        return None
+    seconds_left = [lane.seconds_left() for lane in lanes if lane.backlog.requests]
+    if seconds_left and now + min(seconds_left) > limits.history_until:
+        return Ending.HISTORY_LEFT
+    return None

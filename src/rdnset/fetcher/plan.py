@@ -64,7 +64,7 @@ class Planner:
         return plan
 
     def second_round(self, feed: Feed, asked: Sequence[Request]) -> list[Request]:
-        """A fallback's requests for what the preferred feeds turned out to lack."""
+        """A fallback's requests for what the preferred feeds turned out to lack. Days in `asked` are left alone."""
         days = self._days_of(feed, [request for request in asked if not request.upkeep])
         return self._essential(days) if days else []
 
@@ -82,7 +82,7 @@ class Planner:
         """An entry dated in the future comes from a wrong clock, and says nothing about when a feed was asked."""
         by_feed = defaultdict(list)
         for entry in self.entries:
-            if entry.feed and timegrid.local_date(entry.time) <= self._today:
+            if entry.feed and entry.kind != "unanswered" and timegrid.local_date(entry.time) <= self._today:
                 by_feed[entry.feed].append(entry)
         return by_feed
 

@@ -1,18 +1,21 @@
 """A request for some days of a feed, and the cutting of days into such ranges."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from urllib.parse import urlsplit
 
 from rdnset.archive.index import Entry
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import DAY
+from rdnset.fetcher.allowance import HISTORYS_SHARE
 from rdnset.sources.common.feed import Feed
 
 Span = tuple[date, date]  # both days are included
+_URGENT_DAYS = 10  # the longest lag of an hourly series, and some days to fill a gap from
+_LATEST_NEWS_DAYS = 130  # a feed whose newest day is older than any monthly index has only history
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,14 @@ class Request:
     def seconds(self) -> float:
         """The usual time to answer it."""
         return self.feed.pages * self.feed.seconds + self.feed.seconds_a_day * (self.days - 1)
+
+    @cached_property
+    def weight(self) -> float:
+        return self.feed.weight(self.days)
+
+    def is_urgent(self, now: datetime) -> bool:
+        """Whether tomorrow's rows may need it. All else is history."""
+        return not self.upkeep and self.last >= _first_urgent_day(self.feed.reach, now)
 
     @property
     def pause(self) -> float:
@@ -81,6 +92,13 @@ class Request:
 
     def halves(self) -> list["Request"]:
         return self.split((self.days + 1) // 2)
+
+
+@lru_cache(maxsize=256)
+def _first_urgent_day(reach: Callable[[datetime], Span], now: datetime) -> date:
+    today = timegrid.local_date(now)
+    newest = min(reach(now)[1], today)
+    return newest - _URGENT_DAYS * DAY if (today - newest).days <= _LATEST_NEWS_DAYS else today
 
 
 def block_of(feed: Feed, day: date) -> Span:
@@ -143,4 +161,6 @@ def lane_seconds(requests: Sequence[Request]) -> float:
         key, pause = request.pace_key, request.pause
         by_key[key] = by_key.get(key, -pause) + request.feed.pages * pause + request.seconds
     answering = sum(request.seconds for request in requests)
-    return max(answering, *by_key.values()) / requests[0].feed.host.connections
+    host, weight = requests[0].feed.host, sum(request.weight for request in requests)
+    rationed = [weight // (most * HISTORYS_SHARE) * seconds for seconds, most in host.allowances]
+    return max([max(answering, *by_key.values()) / host.connections, *rationed])

@@ -11,9 +11,20 @@ import tenacity
 
 from rdnset.basics import limits
 from rdnset.basics.errors import GarbledError, ReadError
-from rdnset.fetcher.failures import BadRequestError, ExhaustedError, FetchError, HostError, PassingError, ServerError
-from rdnset.fetcher.http import Answer, Client, check_size, same_host
+from rdnset.fetcher.allowance import HISTORYS_SHARE, Allowance
+from rdnset.fetcher.download import check_size
+from rdnset.fetcher.failures import (
+    BadRequestError,
+    ExhaustedError,
+    FetchError,
+    HostError,
+    PassingError,
+    ServerError,
+    Stopped,
+)
+from rdnset.fetcher.http import Answer, Client, same_host
 from rdnset.fetcher.request import Request
+from rdnset.sources.common.feed import Host
 from rdnset.sources.common.reading import Hints
 from rdnset.sources.common.tracks import Parsed, to_tracks
 from rdnset.sources.feeds import read_reply
@@ -21,12 +32,9 @@ from rdnset.tabular.text import quoted
 
 _LONGEST_WAIT = 600
 _WAIT_IN_A_HURRY = 240  # for one request in all, so that a run at 09:30 has its table before the cut-off
+_LONGEST_WAIT_FOR_ALLOWANCE = 3600
 _TIME_OUTS = 2
 _BACK_OFF = tenacity.wait_exponential_jitter(max=45)
-
-
-class Stopped(Exception):
-    """The run is ending, and this lane with it."""
 
 
 @dataclass
@@ -42,8 +50,9 @@ class Reply:
 class Requester:
     """Asks one host, and keeps its pauses. In a hurry, it leaves a host that tells it to wait for long."""
 
-    def __init__(self, client: Client, now: datetime, stop: threading.Event, *, in_a_hurry: bool) -> None:
-        self._client, self._now, self._stop, self._in_a_hurry = client, now, stop, in_a_hurry
+    def __init__(self, client: Client, host: Host, now: datetime, *, in_a_hurry: bool) -> None:
+        self._client, self._now, self._in_a_hurry = client, now, in_a_hurry
+        self.allowance = Allowance(host, client.pace)
         self._ready: dict[str, float] = {}
         self._counting = threading.Lock()
         self.requests = 0
@@ -52,7 +61,7 @@ class Requester:
         return max(self._ready.get(request.pace_key, 0) - time.monotonic(), 0)
 
     def _sleep(self, seconds: float) -> None:
-        if self._stop.wait(seconds):
+        if self._client.stop.wait(seconds):
             raise Stopped
 
     def send(self, request: Request, attempts: int) -> Reply:
@@ -91,7 +100,7 @@ class Requester:
     def _page(self, request: Request, url: str, reply: Reply) -> str | None:
         """Add one page to the reply and give the next link. After the last page, parse them all."""
         answer = self._paced_get(request, url)
-        if answer.status != 200:
+        if answer.status != 200 or request.feed.refusal(200, _ends_of(answer.body)):
             _refused(request, answer, reply)
             return None
         pages = [*reply.pages, answer.body]
@@ -113,9 +122,18 @@ class Requester:
             return None
         return same_host(url, link) if link else None
 
+    def _wait_for_allowance(self, request: Request) -> float:
+        if self._client.has_key_for(request.feed):
+            return 0
+        seconds = self.allowance.wait_for(request.weight, 1 if request.is_urgent(self._now) else HISTORYS_SHARE)
+        if seconds > (_WAIT_IN_A_HURRY if request.upkeep else _LONGEST_WAIT_FOR_ALLOWANCE) * self._client.pace:
+            raise _exhausted("its free allowance is spent")
+        return seconds
+
     def _paced_get(self, request: Request, url: str) -> Answer:
-        self._sleep(self.wait_for(request))
+        self._sleep(max(self.wait_for(request), self._wait_for_allowance(request)))
         with self._counting:
+            self.allowance.spend(request.weight)
             self.requests += 1
         try:
             return self._client.get(request.feed, url)
@@ -127,9 +145,14 @@ def _exhausted(said: str) -> ExhaustedError:
     return ExhaustedError(f"it takes no more requests for now ({said}). Run the fetch again in an hour or tomorrow.")
 
 
+def _ends_of(body: bytes) -> str:
+    """Where a server's complaint can stand: at the start, or after the data that it had sent before it failed."""
+    return (body[:4000] + body[4000:][-400:]).decode("utf-8-sig", "replace").strip()
+
+
 def _refused(request: Request, answer: Answer, reply: Reply) -> None:
-    """Note in the reply what a status other than 200 says about the data, or raise the failure that it is."""
-    text = answer.body[:4000].decode("utf-8-sig", "replace").strip()
+    """Note in the reply what a refusal says about the data, or raise the failure that it is."""
+    text = _ends_of(answer.body)
     words = request.feed.error_text(text)
     said = f"HTTP {answer.status}, {quoted(words, 160)}" if words else f"HTTP {answer.status}"
     refusal = request.feed.refusal(answer.status, text)

@@ -1,7 +1,7 @@
 """What a fetch is about: which sources and days, from which feeds, and which feed stands in for which."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 
 from rdnset.catalog.series import SERIES
@@ -46,6 +46,11 @@ class FetchScope:
             if not (self.quick and feed.host.slow):
                 add(feed)
         return list(ordered.values())
+
+    def skips_history(self, now: datetime) -> bool:
+        """Whether a feed that has some of the days is not asked at all, for being slow."""
+        reaches = [feed.reach(now) for feed in self.switched_on if self.quick and feed.host.slow]
+        return any(first <= self.last and self.first <= last for first, last in reaches)
 
     def preferred_feeds(self, feed: Feed) -> list[Feed]:
         """The feeds that this one stands in for, and that are quick enough to wait for."""

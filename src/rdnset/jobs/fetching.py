@@ -1,23 +1,23 @@
 """`fetch`: bring the archive up to date."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from functools import partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
+from rdnset.archive.lock import LockedError
 from rdnset.archive.store import Archive, way_back
 from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.basics.wording import counted
 from rdnset.catalog.providers import with_dependents
 from rdnset.catalog.record import Series
-from rdnset.catalog.series import FIRST_DAY, SERIES, SOURCES
-from rdnset.checks.coverage import PATCHY_DAYS, way_to_fill
+from rdnset.catalog.series import FIRST_DAY, SERIES, SOURCES, TARGETS
 from rdnset.checks.freshness import due_through
 from rdnset.checks.screened import screened_history
 from rdnset.clock import timegrid
@@ -25,15 +25,16 @@ from rdnset.clock.timegrid import DAY, Grid
 from rdnset.config.settings import Settings
 from rdnset.dataset.merge import merge
 from rdnset.fetcher.http import Client
-from rdnset.fetcher.lane import Run, Watcher
-from rdnset.fetcher.lanes import FetchResult, run_lanes
+from rdnset.fetcher.lane_log import Failure
+from rdnset.fetcher.lanes import Ending, FetchResult, Outcome, run_lanes
 from rdnset.fetcher.plan import Plan, Planner
 from rdnset.fetcher.request import Request, lane_seconds
+from rdnset.fetcher.run import Run, Watcher
 from rdnset.fetcher.scope import FetchScope
+from rdnset.fetcher.shortfall import failed_or_ended, unfinished
+from rdnset.fetcher.time_limits import TimeLimits
 from rdnset.fetcher.verdict import HOLE_DAYS
 from rdnset.sources.feeds import FEEDS
-
-_LONGEST_WAIT_SECONDS = 600
 
 
 def fetch_scope(
@@ -61,22 +62,24 @@ def fetch_scope(
     )
 
 
-def _usable_history(archive: Archive, settings: Settings, damaged: Sequence[Entry]) -> History:
-    return screened_history(archive, settings, without=damaged)
-
-
-def _planner(
+def _planners(
     archive: Archive, settings: Settings, scope: FetchScope, now: datetime, damaged: Sequence[Entry]
-) -> Planner:
-    history = _usable_history(archive, settings, damaged)
-    return Planner(history=history, entries=archive.standing(), scope=scope, now=now)
+) -> Callable[[], Planner]:
+    """A function that gives a planner for the archive as it is then. Screening is dear, so it is not repeated idly."""
+
+    @lru_cache(maxsize=1)
+    def with_entries(count: int) -> Planner:
+        history = screened_history(archive, settings, without=damaged)
+        return Planner(history=history, entries=archive.standing(), scope=scope, now=now)
+
+    return lambda: with_entries(len(archive.entries))
 
 
 def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:
     """The first round of requests, in the providers' time. Further pages and fallbacks for holes come on top."""
     archive, now = Archive(settings.data_dir), timegrid.now()
     damaged = archive.damaged()
-    plan = _planner(archive, settings, scope, now, damaged).first_round(damaged)
+    plan = _planners(archive, settings, scope, now, damaged)().first_round(damaged)
     requests, by_host = [], dict[str, list[Request]]()
     for request in plan.requests:
         url = request.feed.url(request.first, request.last, now)
@@ -91,57 +94,133 @@ def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:
     }
 
 
-def has_slow_history_left(settings: Settings, scope: FetchScope) -> bool:
-    """Whether an archive that was fetched into before still lacks so much that a slow host would hold a table up."""
-    if scope.quick:
-        return False
-    archive = Archive(settings.data_dir)
-    if not archive.has_fetched:
-        return False
-    planner = _planner(archive, settings, replace(scope, unattended=True), timegrid.now(), archive.damaged())
-    slow = [request for request in planner.first_round().requests if request.feed.host.slow and not request.upkeep]
-    return lane_seconds(slow) > _LONGEST_WAIT_SECONDS
+def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: None) -> FetchResult:
+    """It pauses for as long as a refresh needs the archive, and then goes on from there."""
+    archive = _real_archive(settings)
+    clock_warning = archive.clock_warning()  # it rests on the newest entries, which this run is about to follow
+    job = _Job(settings, archive, scope, TimeLimits(is_lock_wanted=archive.lock.is_wanted), watcher)
+    with archive.writing("fetch"):
+        job.ask()
+    while job.ending is Ending.GAVE_WAY:
+        archive.lock.wait_until_free()
+        with suppress(LockedError), archive.writing("fetch"):
+            job.ask()
+    result = job.result()
+    result.failures = [failure.line for failure in job.failures]
+    result.warnings += filter(None, [clock_warning])
+    result.holes = _holes(job.history(), scope, has_failed=bool(result.failures))
+    return result
 
 
-def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: None, job: str = "fetch") -> FetchResult:
+def fetch_for_release(settings: Settings, scope: FetchScope, deadline: float) -> FetchResult:
+    """Tomorrow's needs, and as much history as a release can wait for. The deadline is by `time.monotonic`."""
+    archive = _real_archive(settings)
+    limits = TimeLimits(deadline, holds_up_a_release=True, is_lock_wanted=archive.lock.is_wanted)
+    job = _Job(settings, archive, replace(scope, unattended=archive.has_fetched), limits)
+    try:
+        with archive.writing("refresh", deadline=deadline):
+            job.ask()
+    except LockedError as error:
+        return FetchResult(failures=[f"Nothing was fetched by the deadline: {error}"])
+    return job.result_of_refresh()
+
+
+def fetch_history(settings: Settings, scope: FetchScope, deadline: float) -> FetchResult:
+    """What `fetch_for_release` has left, unless another process is at work on the archive."""
+    archive = _real_archive(settings)
+    limits = TimeLimits(deadline, is_lock_wanted=archive.lock.is_wanted)
+    job = _Job(settings, archive, replace(scope, unattended=True), limits, history_only=True)
+    try:
+        with archive.writing("refresh"):
+            job.ask()
+    except LockedError:
+        return FetchResult(gave_way=True)
+    return job.result_of_refresh()
+
+
+def _real_archive(settings: Settings) -> Archive:
     archive = Archive(settings.data_dir)
     if archive.is_synthetic:
         raise RdnsetError(
             f"{settings.data_dir} holds the synthetic sample, which real data must not meet. Use another --data-dir."
         )
-    with closing(Client(settings)) as client, archive.writing(job):
-        scope = replace(scope, unattended=job == "refresh" and archive.has_fetched)
-        now, damaged = timegrid.now(), archive.damaged()
-        clock_warning = archive.clock_warning()  # it rests on the newest entries, which this run is about to follow
-        planner = partial(_planner, archive, settings, scope, now, damaged)
-        plan = planner().first_round(damaged)
-        run = Run(archive=archive, client=client, scope=scope, now=now, watcher=watcher, planner=planner)
-        result = run_lanes(run, plan.requests)
-
-        damaged = archive.damaged()
-        result.warnings += [_warning_on_damaged(entry, scope, now) for entry in damaged]
-        history = _usable_history(archive, settings, damaged)
-    if clock_warning and job != "refresh":  # a refresh reports it by itself
-        result.warnings.append(clock_warning)
-    result.notes += _notes_on_postponed(plan, scope)
-    result.holes = list(_holes(history, scope, has_failed=bool(result.failures)))
-    return result
+    return archive
 
 
-def fetch_for_release(settings: Settings, scope: FetchScope, deadline: float) -> FetchResult:
-    return fetch(settings, scope, job="refresh")
+@dataclass
+class _Job:
+    """One fetch. It runs the lanes again each time that it has given way."""
+
+    settings: Settings
+    archive: Archive
+    scope: FetchScope
+    limits: TimeLimits
+    watcher: Watcher = lambda *_: None
+    history_only: bool = False
+    _plan: Plan = field(default_factory=Plan)
+    _outcomes: list[Outcome] = field(default_factory=list)
+
+    def ask(self) -> None:
+        now, damaged = timegrid.now(), self.archive.damaged()
+        answered = [request for outcome in self._outcomes for log in outcome.logs for request in log.answered]
+
+        def is_wanted(request: Request) -> bool:
+            if self.history_only and (request.upkeep or request.is_urgent(now)):
+                return False
+            return not (self.scope.refetch and any(other.contains(request) for other in answered))
+
+        with closing(Client(self.settings)) as client:
+            planner = _planners(self.archive, self.settings, self.scope, now, damaged)
+            self._plan = planner().first_round(damaged)
+            run = Run(self.archive, client, self.scope, now, planner, self.watcher, self.limits, is_wanted)
+            self._outcomes.append(run_lanes(run, self._plan.requests))
+
+    @property
+    def ending(self) -> Ending:
+        return self._outcomes[-1].ending
+
+    @property
+    def failures(self) -> list[Failure]:
+        """Those of the last round alone, since it has asked again for what failed before."""
+        return [failure for log in self._outcomes[-1].logs for failure in log.failures]
+
+    def history(self) -> History:
+        return screened_history(self.archive, self.settings, without=self.archive.damaged())
+
+    def result(self) -> FetchResult:
+        logs = [log for outcome in self._outcomes for log in outcome.logs]
+        replied = {request.feed.provider for log in logs for request in log.answered}
+        failed = {feed.provider for failure in self.failures for feed in failure.feeds}
+        warnings = [line for log in logs for line in log.warnings]
+        warnings += [_warning_on_damaged(entry, self.scope, timegrid.now()) for entry in self.archive.damaged()]
+        notes = [line for log in logs for line in log.notes] + _notes_on_postponed(self._plan, self.scope)
+        return FetchResult(
+            requests=sum(outcome.requests for outcome in self._outcomes),
+            replies=sum(log.replies for log in logs),
+            warnings=list(dict.fromkeys(warnings)),
+            notes=list(dict.fromkeys(notes)),
+            answered=sorted(replied - failed),
+            gave_way=self.ending is Ending.GAVE_WAY,
+        )
+
+    def result_of_refresh(self) -> FetchResult:
+        result, left = self.result(), self._outcomes[-1].left
+        if self.failures:
+            result.failures, result.ended = failed_or_ended(self.failures, self.history(), self.scope, _due_through)
+        if self.ending is Ending.DEADLINE:
+            result.unfinished = unfinished(left, timegrid.now())
+        result.history_left = self.ending is Ending.HISTORY_LEFT and bool(left)
+        return result
 
 
-def fetch_history(settings: Settings, scope: FetchScope, deadline: float) -> FetchResult:
-    return fetch(settings, scope, job="refresh")
+def _due_through(series: Series) -> date:
+    return due_through(series, timegrid.now())
 
 
 def _notes_on_postponed(plan: Plan, scope: FetchScope) -> list[str]:
-    groups = dict.fromkeys(SERIES[feed.series[0]].group for feed in plan.postponed)
-    if not groups:
-        return []
-    step = "Run `rdnset fetch` without --quick to get it." if scope.quick else "Run `rdnset fetch` to get it at once."
-    return [f"Older history was left to a later fetch for these groups of series: {', '.join(groups)}. {step}"]
+    if scope.quick and (plan.postponed or scope.skips_history(timegrid.now())):
+        return ["Some older history was left out. Run `rdnset fetch` without --quick to get it, which takes hours."]
+    return []
 
 
 def _warning_on_damaged(entry: Entry, scope: FetchScope, now: datetime) -> str:
@@ -156,38 +235,18 @@ def _warning_on_damaged(entry: Entry, scope: FetchScope, now: datetime) -> str:
     return f"The raw file of {entry.origin} is still damaged. {step}"
 
 
-def _holes(history: History, scope: FetchScope, *, has_failed: bool) -> Iterator[str]:
-    """One line for each group of hourly series in which days that are due remain empty."""
-    reported = set()
-    for series in SERIES.values():
-        if series.source not in scope.sources or series.optional or series.daily or series.group in reported:
-            continue
-        first = max(scope.first, series.since + PATCHY_DAYS * DAY if series.since else date.min)
-        grid = Grid.between(first, min(scope.last, due_through(series, timegrid.now())))
-        if grid.first > grid.last:
-            continue
-        has_value = merge(history, series.name, grid).rank >= 0
-        empty_days = grid.days[~np.logical_or.reduceat(has_value, grid.day_starts)]
-        if len(empty_days) >= min(HOLE_DAYS, len(grid.days)):
-            reported.add(series.group)
-            start, end = timegrid.to_date(empty_days[0]), timegrid.to_date(empty_days[-1])
-            advice = _way_to_fill(series, start, end, scope, has_failed=has_failed)
-            yield f"{series.name} has a hole of {counted(len(empty_days), 'day')} between {start} and {end}. {advice}"
-
-
-def _way_to_fill(series: Series, start: date, end: date, scope: FetchScope, *, has_failed: bool) -> str:
-    """Advice to fetch again is given only where another fetch would send a request."""
-    now = timegrid.now()
-    reaching = [
-        feed
-        for feed in scope.switched_on
-        if series.name in feed.series and feed.reach(now)[0] <= end and start <= feed.reach(now)[1]
-    ]
-    if scope.quick and any(feed.host.slow or feed.quick_days is not None for feed in reaching):
-        return "Run it without --quick."
-    advice = way_to_fill(series, start, end, fetched=True)
-    if not reaching and "`rdnset fetch" in advice:
-        return (
-            "No provider that is switched on has those days. Switch one on in rdnset.toml, or `rdnset import` a file."
-        )
-    return f"If that is due to a failure below, run the fetch again. {advice}" if has_failed and reaching else advice
+def _holes(history: History, scope: FetchScope, *, has_failed: bool) -> list[str]:
+    """Only the default target's, since no release is of use without it. `build` reports those of other series."""
+    series = SERIES[TARGETS[0]]
+    grid = Grid.between(scope.first, min(scope.last, _due_through(series)))
+    if series.source not in scope.sources or grid.first > grid.last:
+        return []
+    has_value = merge(history, series.name, grid).rank >= 0
+    empty_days = grid.days[~np.logical_or.reduceat(has_value, grid.day_starts)]
+    if len(empty_days) < min(HOLE_DAYS, len(grid.days)):
+        return []
+    start, end = timegrid.to_date(empty_days[0]), timegrid.to_date(empty_days[-1])
+    advice = f"`rdnset import` a file with those days, or build with `--target {TARGETS[1]}`."
+    if has_failed:
+        advice = f"If that is due to a failure below, run the fetch again. Otherwise {advice}"
+    return [f"{series.name} has a hole of {counted(len(empty_days), 'day')} between {start} and {end}. {advice}"]

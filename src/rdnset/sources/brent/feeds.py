@@ -8,7 +8,7 @@ from rdnset.basics.errors import GarbledError, ReadError
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import DAY
 from rdnset.sources import formats
-from rdnset.sources.brent import parser as brent
+from rdnset.sources.brent import parser
 from rdnset.sources.common.feed import Feed, Host
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.tabular import workbook
@@ -63,7 +63,7 @@ FEEDS = (
         series=("brent_usd",),
         reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
         url=_fred_url,
-        read=brent.read_fred_reply,
+        read=parser.read_fred_reply,
         max_days=11_000,
         min_days=21,
         recent_days=21,

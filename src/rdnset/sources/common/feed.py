@@ -25,7 +25,8 @@ class Host:
 
     name: str
     pause: float  # seconds from one reply to the next request
-    timeout: float = 30
+    timeout: float = 30  # seconds for a whole reply; a long one gets more as it comes
+    allowances: tuple[tuple[int, int], ...] = ()  # without a key: seconds, and the most weight within them
     connections: int = 1  # requests under way at once
     paced_by_feed: bool = False  # the limit holds for each path alone
     slow: bool = False  # `--quick` leaves it out, and no fallback waits for it
@@ -34,7 +35,7 @@ class Host:
 
 @dataclass(frozen=True)
 class Refusal:
-    """What a status other than 200 means, where a provider departs from the usual.
+    """What a status and its text mean, where a provider departs from the usual.
 
     empty: there is no data. doubtful: it says so, but does that in outages too. retry: a passing fault.
     shorter: the range is too long. exhausted: the allowance is spent.
@@ -88,6 +89,7 @@ class Feed:
     seconds: float = 0.5  # the usual time to answer,
     seconds_a_day: float = 0.0  # and what each day of the range adds
     pages: int = 1  # the usual number of pages in a reply
+    weight: Callable[[int], float] = lambda days: 1  # what a request for so many days takes of the host's allowances
     pause: float | None = None  # in place of the host's
 
     # The provider's habits.

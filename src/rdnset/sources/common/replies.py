@@ -1,6 +1,7 @@
 """Replies to text, JSON and tables, with a name for each way in which one can be wrong."""
 
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,9 @@ from rdnset.basics.errors import GarbledError, ReadError
 from rdnset.basics.text import decode
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import quoted
+
+_BARE_WORD = re.compile(r"(?<=[\[,:])\s*([-+]?(?:nan|inf|infinity))(?=\s*[,\]}])", re.IGNORECASE)
+_ODD_WORD = "<{}>"  # so that it is not taken for a plain gap
 
 
 def reply_text(body: bytes) -> str:
@@ -22,9 +26,17 @@ def load_json(body: bytes) -> Any:
     if sum(map(body.count, b",{[")) > limits.JSON_VALUES:
         raise ReadError(f"it has over {limits.JSON_VALUES:,} values. Take a shorter range of days.")
     try:
-        return json.loads(reply_text(body))
+        return _parsed(reply_text(body))
     except (ValueError, RecursionError) as error:
         raise GarbledError(f"its JSON is cut off or broken ({str(error)[:80]}). Download it again.") from None
+
+
+def _parsed(text: str) -> Any:
+    """JSON has no word for what is no number, but servers write one all the same. It becomes text, an odd cell."""
+    try:
+        return json.loads(text, parse_constant=_ODD_WORD.format)
+    except ValueError:
+        return json.loads(_BARE_WORD.sub(lambda found: f'"{_ODD_WORD.format(found[1])}"', text))
 
 
 def records(value: object, what: str) -> list[dict[str, Any]]:

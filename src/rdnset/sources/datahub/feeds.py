@@ -7,7 +7,7 @@ from rdnset.catalog.series import FIRST_DAY, QUARTER_SEAM
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import DAY
 from rdnset.sources.common.feed import Feed, Host, Intermediate
-from rdnset.sources.datahub import parser as datahub
+from rdnset.sources.datahub import parser
 
 _PAGE_ROWS = 100
 _CERTUM_DV_TLS_G2_R39 = Intermediate(
@@ -18,12 +18,12 @@ _CERTUM_DV_TLS_G2_R39 = Intermediate(
 
 def _url(first: date, last: date, now: datetime) -> str:
     trading_days = f"date_from={first - DAY}+00:00:00&date_to={last - DAY}+23:59:59"
-    query = f"source=TGE&contract={datahub.CONTRACT}&{trading_days}&limit={_PAGE_ROWS}&page=1"
+    query = f"source=TGE&contract={parser.CONTRACT}&{trading_days}&limit={_PAGE_ROWS}&page=1"
     return f"https://datahub.gkpge.pl/api/tge/quote?{query}"
 
 
 def _next_page(url: str, body: bytes) -> str | None:
-    if datahub.count_quotes(body) < _PAGE_ROWS:
+    if parser.count_quotes(body) < _PAGE_ROWS:
         return None
     return re.sub(r"\d+$", lambda page: str(int(page[0]) + 1), url)
 
@@ -36,12 +36,12 @@ FEEDS = (
         series=("fixing_i_price", "fixing_i_volume"),
         reach=lambda now: (FIRST_DAY, timegrid.last_published(now, 10, 30) + DAY),
         url=_url,
-        read=datahub.read_pages,
+        read=parser.read_pages,
         max_days=4,  # they fit the first page, and no one is known to have asked for a second
         unknown_before=QUARTER_SEAM,
         recent_days=2,
         may_cut=True,
         next_page=_next_page,
-        check_new=datahub.check_auction,
+        check_new=parser.check_auction,
     ),
 )

@@ -10,7 +10,7 @@ from rdnset.clock.timegrid import DAY
 from rdnset.sources.common.feed import QUICK_DAYS, Feed, Host, Refusal
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.common.replies import load_json
-from rdnset.sources.energy_charts import parser as energy_charts
+from rdnset.sources.energy_charts import parser
 from rdnset.sources.entsoe.areas import GERMAN_SPLIT
 
 # Two requests a minute for each path. The prices of all zones, Poland's too, have one path.
@@ -30,7 +30,7 @@ def _url(query: str, first: date, last: date, now: datetime) -> str:
 
 
 def _read(shape: str, pages: Sequence[bytes], hints: Hints) -> Reading:
-    return energy_charts.read_document(load_json(pages[0]), shape)
+    return parser.read_document(load_json(pages[0]), shape)
 
 
 def _price_reach(now: datetime) -> tuple[date, date]:
@@ -55,7 +55,7 @@ def _neighbour(series: str) -> Feed:
         series=(series,),
         reach=_price_reach,
         url=url,
-        read=lambda pages, hints: energy_charts.read_document(load_json(pages[0]), "price", series=series),
+        read=lambda pages, hints: parser.read_document(load_json(pages[0]), "price", series=series),
         seams=(GERMAN_SPLIT,) if series == "price_de" else (),
         recent_days=2,
         urgency=-1,

@@ -161,6 +161,7 @@ def _read(reply: _Reply, series: str) -> Reading:
         else:
             (_flows if reply.shape == "countries" else _power)(table, start, reply.lengths(start), reading)
             _in_megawatts(reading, reply.unit)
+        reading.warnings += table.warnings
         if unknown := table.unknown_columns():
             reading.warnings.append(f"unknown series were left out: {', '.join(map(quoted, unknown[:10]))}")
     if reply.is_deprecated:

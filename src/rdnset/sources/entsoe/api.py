@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from rdnset.basics.errors import ReadError
-from rdnset.catalog.marks import RESTRICTED
+from rdnset.basics.wording import counted
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import UtcHours, UtcMinutes
 from rdnset.sources.common.reading import Hints, Reading, Samples, part_of
-from rdnset.sources.entsoe import areas as entsoe_areas
+from rdnset.sources.entsoe import areas
 from rdnset.sources.entsoe.document import ACKNOWLEDGEMENT, SEQUENCE, Curve, read_document
 from rdnset.sources.pse import api as pse_api
 from rdnset.tabular.text import quoted
@@ -38,6 +38,10 @@ def read_pages(process: str | None, pages: Sequence[bytes], hints: Hints) -> Rea
             if not reason.startswith(NO_DATA):
                 raise ReadError(f"it holds no data, but ENTSO-E's message {quoted(reason, 160)}.")
             return reading  # for a flow, one direction alone gives no net import
+        if odd := document.odd_points:
+            reading.warnings.append(
+                f"{counted(len(odd), 'value')} left out for being no number, from Point {odd[0]} on"
+            )
 
     fields = documents[0].fields
     stated = fields.get("process.processType", process)
@@ -78,8 +82,8 @@ def _samples(series: str, curve: Curve, column: str) -> Samples:
 def _require(curve: Curve, field: str, expected: str) -> None:
     if curve.fields.get(field) != expected:
         found = quoted(curve.fields.get(field))
-        if expected == entsoe_areas.POLAND:
-            raise ReadError(f"it is for the area {found}, not for Poland. Ask for {entsoe_areas.POLAND}.")
+        if expected == areas.POLAND:
+            raise ReadError(f"it is for the area {found}, not for Poland. Ask for {areas.POLAND}.")
         raise ReadError(f"its {field} is {found}, not {expected}. The format may have changed.")
 
 
@@ -89,7 +93,7 @@ def _require_megawatts(curve: Curve) -> None:
 
 def _is_coupled_auction(curve: Curve) -> bool:
     """Germany's zone also lists EXAA's auction, so there a price must say that it is the first of the two."""
-    unnumbered = None if curve.fields.get("in_Domain.mRID") == entsoe_areas.GERMANY_LUXEMBOURG else "1"
+    unnumbered = None if curve.fields.get("in_Domain.mRID") == areas.GERMANY_LUXEMBOURG else "1"
     is_day_ahead = curve.fields.get("contract_MarketAgreement.type", DAY_AHEAD) == DAY_AHEAD
     return is_day_ahead and curve.fields.get(SEQUENCE, unnumbered) == "1"
 
@@ -97,26 +101,26 @@ def _is_coupled_auction(curve: Curve) -> bool:
 def _take_prices(curves: list[Curve], reading: Reading) -> None:
     for curve in curves:
         zone = curve.fields.get("in_Domain.mRID", "")
-        if zone not in entsoe_areas.PRICE_OF_ZONE:
+        if zone not in areas.PRICE_OF_ZONE:
             raise ReadError(
-                f"it is for the area {quoted(zone)}, not for Poland or a neighbour. Ask for {entsoe_areas.POLAND}."
+                f"it is for the area {quoted(zone)}, not for Poland or a neighbour. Ask for {areas.POLAND}."
             )
         if not _is_coupled_auction(curve):
             reading.notes.append("prices of another auction than the coupled day-ahead one were left out")
             continue
         if "price_Measure_Unit.name" in curve.fields:
             _require(curve, "price_Measure_Unit.name", "MWH")
-        series = entsoe_areas.PRICE_OF_ZONE[zone]
-        is_in_pln = zone == entsoe_areas.POLAND and curve.fields.get("currency_Unit.name") == "PLN"
+        series = areas.PRICE_OF_ZONE[zone]
+        is_in_pln = zone == areas.POLAND and curve.fields.get("currency_Unit.name") == "PLN"
         if not is_in_pln:
             _require(curve, "currency_Unit.name", "EUR")
-            series = "fixing_ii_price_eur" if zone == entsoe_areas.POLAND else series
-        reading.samples.append(replace(_samples(series, curve, "price.amount"), marks=RESTRICTED))
+            series = "fixing_ii_price_eur" if zone == areas.POLAND else series
+        reading.samples.append(_samples(series, curve, "price.amount"))
 
 
 def _take_load(curves: list[Curve], series: str, reading: Reading) -> None:
     for curve in curves:
-        _require(curve, "outBiddingZone_Domain.mRID", entsoe_areas.POLAND)
+        _require(curve, "outBiddingZone_Domain.mRID", areas.POLAND)
         _require_megawatts(curve)
         reading.samples.append(_samples(series, curve, "quantity"))
 
@@ -126,7 +130,7 @@ def _by_fuel(curves: list[Curve]) -> _Terms:
     for curve in curves:
         if "outBiddingZone_Domain.mRID" in curve.fields:
             continue  # consumption, such as pumping
-        _require(curve, "inBiddingZone_Domain.mRID", entsoe_areas.POLAND)
+        _require(curve, "inBiddingZone_Domain.mRID", areas.POLAND)
         _require_megawatts(curve)
         by_code[curve.fields.get("psrType", "")].append(curve)
     return by_code
@@ -157,10 +161,10 @@ def _take_flows(curves: list[Curve], reading: Reading) -> None:
     for curve in curves:
         _require_megawatts(curve)
         to, source = curve.fields.get("in_Domain.mRID", ""), curve.fields.get("out_Domain.mRID", "")
-        direction, neighbour = ("import", source) if to == entsoe_areas.POLAND else ("export", to)
-        if entsoe_areas.POLAND not in (to, source) or neighbour not in entsoe_areas.BORDER_OF_AREA:
+        direction, neighbour = ("import", source) if to == areas.POLAND else ("export", to)
+        if areas.POLAND not in (to, source) or neighbour not in areas.BORDER_OF_AREA:
             raise ReadError(f"its flow from {quoted(source)} to {quoted(to)} crosses no border of Poland.")
-        by_border[entsoe_areas.BORDER_OF_AREA[neighbour]][direction].append(curve)
+        by_border[areas.BORDER_OF_AREA[neighbour]][direction].append(curve)
     for border, terms in by_border.items():
         if not all(terms.values()):
             raise ReadError(

@@ -1,4 +1,4 @@
-"""The XML of ENTSO-E's API, as curves of values in time. entsoe_xml.py says which series each curve is."""
+"""The XML of ENTSO-E's API, as curves of values in time. api.py says which series each curve is."""
 
 import math
 import re
@@ -29,7 +29,7 @@ _CHANGED = "The format may have changed."
 
 @dataclass(frozen=True)
 class Curve:
-    """One Period of a TimeSeries. Intervals that have no value are left out."""
+    """One Period of a TimeSeries. Intervals that have no Point are left out."""
 
     fields: dict[str, str]  # the TimeSeries' own, such as its area and unit
     start: UtcMinutes
@@ -52,6 +52,7 @@ class Document:
     root: str
     fields: dict[str, str]
     curves: list[Curve]
+    odd_points: list[int]  # the numbers of the Points whose values are no numbers
 
 
 def looks_like_document(text: str) -> bool:
@@ -77,7 +78,10 @@ def read_document(content: bytes) -> Document:
                 raise ReadError(f"it has over {limits.JSON_VALUES:,} intervals. Take a shorter range of days.")
             points_before += len(period.findall("Point"))
             curves.append(curve)
-    return Document(root=root.tag, fields=dict(_leaves(root)), curves=curves)
+    odd_points = sorted({int(row) for curve in curves for row in curve.row[np.isnan(curve.value)]})
+    if len(odd_points) > max(points_before / 2, 1):
+        raise ReadError(f"most of its Points hold no number, from Point {odd_points[0]} on. {_CHANGED}")
+    return Document(root=root.tag, fields=dict(_leaves(root)), curves=curves, odd_points=odd_points)
 
 
 def _parse(content: bytes) -> Element:
@@ -120,15 +124,13 @@ def _minute(period: Element, end: str) -> int:
 
 
 def _point(point: Element, count: int) -> tuple[int, float]:
-    """A Point's index in its Period, and its value."""
+    """A Point's index in its Period, and its value, which is NaN if it is no number."""
     position = point.findtext("position", "").strip()
     if not (re.fullmatch(r"[0-9]{1,7}", position) and 1 <= int(position) <= count):
         raise ReadError(f"the position {quoted(position)} is not one of its Period's {count}. {_CHANGED}")
     text = (point.findtext("quantity") or point.findtext("price.amount") or "").strip()
     value = float(text) if _NUMBER.fullmatch(text) else math.nan
-    if not abs(value) < 1e15:
-        raise ReadError(f"the value {quoted(text)} at position {position} is not a number. {_CHANGED}")
-    return int(position) - 1, value
+    return int(position) - 1, value if abs(value) < 1e15 else math.nan
 
 
 def _curve(period: Element, fields: dict[str, str], points_before: int, *, may_be_cut: bool) -> tuple[Curve, int]:

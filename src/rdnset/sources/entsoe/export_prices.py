@@ -6,7 +6,6 @@ import numpy as np
 
 from rdnset.basics.arrays import Codes, Mask
 from rdnset.basics.errors import ReadError
-from rdnset.catalog.marks import RESTRICTED
 from rdnset.catalog.series import QUARTER_SEAM
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import QUARTER
@@ -61,7 +60,7 @@ def _add_prices(table: Table, when: int, price: int, series: str, hints: Hints, 
     if currency is None and "currency" in key_of(table.names[price]):
         price, currency = table.split(price, _PRICE_AND_CURRENCY, "is not a price like 150.25 PLN")
     taken = Reading()
-    taken.add(series, "entsoe", table, price, start, length, marks=RESTRICTED)
+    taken.add(series, "entsoe", table, price, start, length)
     (samples,) = taken.samples
     is_pln, is_stated = _currencies(table, price, currency, ~np.isnan(samples.raw))
     if series != zones.POLISH_PRICE:

@@ -10,7 +10,7 @@ from rdnset.clock.timetypes import Durations, UtcMinutes
 from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading, parts_of
 from rdnset.sources.common.spacing import OtherTableError
-from rdnset.sources.entsoe import export_prices as entsoe_prices
+from rdnset.sources.entsoe import export_prices
 from rdnset.sources.entsoe.export_times import read_ranges, read_starts
 from rdnset.sources.entsoe.export_zones import keep_poland
 from rdnset.tabular.table import Table
@@ -122,9 +122,9 @@ LAYOUTS = (
     Layout(
         name="ENTSO-E's prices",
         dated_by=_RANGES,
-        signature=(entsoe_prices.PRICE,),
-        read=entsoe_prices.read_prices,
-        caption=entsoe_prices.AREA,
+        signature=(export_prices.PRICE,),
+        read=export_prices.read_prices,
+        caption=export_prices.AREA,
     ),
     Layout(
         name="ENTSO-E's load",

@@ -11,8 +11,7 @@ from rdnset.clock import timegrid
 from rdnset.clock.timegrid import DAY
 from rdnset.config.settings import Settings
 from rdnset.sources.common.feed import QUICK_DAYS, Credentials, Feed, Host, Refusal
-from rdnset.sources.entsoe import api as entsoe_xml
-from rdnset.sources.entsoe import areas as entsoe_areas
+from rdnset.sources.entsoe import api, areas
 from rdnset.sources.entsoe.areas import GERMAN_SPLIT, POLAND
 from rdnset.sources.entsoe.document import SEQUENCE
 
@@ -35,7 +34,7 @@ def _reason(text: str) -> str:
 
 
 def _refusal(status: int, text: str) -> Refusal | None:
-    if status == 400 and _reason(text).startswith(entsoe_xml.NO_DATA):
+    if status == 400 and _reason(text).startswith(api.NO_DATA):
         return Refusal("empty")
     return Refusal("retry", _BAN_SECONDS) if status == 429 else None
 
@@ -67,7 +66,7 @@ def _measured(name: str, series: tuple[str, ...], query: str, process: str | Non
         series=series,
         reach=_measured_reach,
         url=partial(_url, f"{query}&processType={process}" if process else query),
-        read=partial(entsoe_xml.read_pages, process),
+        read=partial(api.read_pages, process),
         max_days=_MOST_DAYS,
         revised_days=32,
         recheck_days=7,
@@ -81,9 +80,9 @@ def _measured(name: str, series: tuple[str, ...], query: str, process: str | Non
 
 def _price(series: str) -> Feed:
     def url(first: date, last: date, now: datetime) -> str:
-        zone = entsoe_areas.price_zone(series, first)
+        zone = areas.price_zone(series, first)
         query = f"documentType=A44&in_Domain={zone}&out_Domain={zone}&contract_MarketAgreement.type=A01"
-        if zone == entsoe_areas.GERMANY_LUXEMBOURG:
+        if zone == areas.GERMANY_LUXEMBOURG:
             query += f"&{SEQUENCE}=1"  # the coupled auction, and not EXAA's
         return _url(query, first, last, now)
 
@@ -98,17 +97,17 @@ def _price(series: str) -> Feed:
 
 
 def _forecast(name: str, series: tuple[str, ...], query: str, due_hour: int) -> Feed:
-    feed = _measured(name, series, query, entsoe_xml.DAY_AHEAD)
+    feed = _measured(name, series, query, api.DAY_AHEAD)
     return replace(feed, reach=_tomorrow_from(due_hour, FIRST_DAY), recent_days=0, revised_days=None)
 
 
 def _flow(border: str) -> Feed:
     """Flows are not netted, so the reply has two pages: the flow into Poland, and then the flow out of it."""
-    inward = f"in_Domain={POLAND}&out_Domain={entsoe_areas.BORDER_AREAS[border]}"
-    outward = f"in_Domain={entsoe_areas.BORDER_AREAS[border]}&out_Domain={POLAND}"
+    inward = f"in_Domain={POLAND}&out_Domain={areas.BORDER_AREAS[border]}"
+    outward = f"in_Domain={areas.BORDER_AREAS[border]}&out_Domain={POLAND}"
 
     def next_page(url: str, body: bytes) -> str | None:
-        has_data = not entsoe_xml.says_no_data(body)
+        has_data = not api.says_no_data(body)
         return url.replace(inward, outward) if inward in url and has_data else None
 
     feed = _measured(f"flow-{border}", (f"net_import_{border}",), f"documentType=A11&{inward}")
@@ -116,12 +115,12 @@ def _flow(border: str) -> Feed:
 
 
 _LOAD_QUERY = f"documentType=A65&outBiddingZone_Domain={POLAND}"
-_GENERATION = _measured("generation", in_group("generation"), f"documentType=A75&in_Domain={POLAND}", entsoe_xml.ACTUAL)
+_GENERATION = _measured("generation", in_group("generation"), f"documentType=A75&in_Domain={POLAND}", api.ACTUAL)
 _LATE_PLAN = _forecast("late-plan", in_group("late plan", optional=True), f"documentType=A69&in_Domain={POLAND}", 18)
 
 FEEDS = (
     replace(_price("fixing_ii_price"), urgency=1),
-    _measured("load", ("load",), _LOAD_QUERY, entsoe_xml.ACTUAL),
+    _measured("load", ("load",), _LOAD_QUERY, api.ACTUAL),
     _forecast("load-forecast", ("load_forecast",), _LOAD_QUERY, 9),
     replace(_GENERATION, seams=(SOLAR_FROM,)),
     *(_flow(border) for border in BORDERS),

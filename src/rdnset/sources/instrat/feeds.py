@@ -8,7 +8,7 @@ from rdnset.catalog.series import LEAD_IN_FROM, QUARTER_SEAM
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import DAY
 from rdnset.sources.common.feed import Feed, Host
-from rdnset.sources.instrat import parser as instrat
+from rdnset.sources.instrat import parser
 
 _HOST = Host(name="energy-api.instrat.pl", pause=1, timeout=60)
 _feed = partial(Feed, provider="instrat", host=_HOST, seconds=2)
@@ -40,7 +40,7 @@ FEEDS = (
         series=("fixing_i_price", "fixing_i_volume", "fixing_ii_price"),
         reach=_price_reach,
         url=partial(_url, "prices/energy_price_rdn_hourly"),
-        read=instrat.read_prices_reply,
+        read=parser.read_prices_reply,
         max_days=366,
         block_months=12,
         recent_days=2,
@@ -50,7 +50,7 @@ FEEDS = (
         series=("gas_price",),
         reach=_through_today,
         url=partial(_url, "prices/gas_price_rdn_daily"),
-        read=instrat.read_index_reply,
+        read=parser.read_index_reply,
         max_days=_ALL_DAYS,
         recent_days=7,
         max_gap=1,
@@ -60,7 +60,7 @@ FEEDS = (
         series=("co2_eur",),
         reach=_through_today,
         url=partial(_url, "prices/co2"),
-        read=instrat.read_index_reply,
+        read=parser.read_index_reply,
         max_days=_ALL_DAYS,
         recent_days=14,
         max_gap=50,
@@ -70,7 +70,7 @@ FEEDS = (
         series=("coal_price",),
         reach=_coal_reach,
         url=partial(_url, "coal/pscmi_1"),
-        read=instrat.read_coal_reply,
+        read=parser.read_coal_reply,
         max_days=_ALL_DAYS,
         patience_days=130,
         max_gap=31,

@@ -16,7 +16,7 @@ from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading, Samples, lengths_of, start_of_days
 from rdnset.sources.common.replies import load_json, records, table_of
 from rdnset.sources.common.spacing import coarser
-from rdnset.sources.instrat import mends as instrat_mends
+from rdnset.sources.instrat import mends
 from rdnset.sources.labels import offset_times, placing
 from rdnset.sources.labels.placing import Labels, Placement
 from rdnset.tabular.table import Table, day_on_clock
@@ -75,7 +75,7 @@ def _prices(table: Table, when: int, hints: Hints) -> Reading:
         raise ReadError("its labels have dates but no hours. Save it again with the time of day shown.")
     table.refuse((wall % HOUR != 0) & ~timegrid.is_repeated(wall), when, "is not a whole hour")
     judged = _judged_labels(table, wall, offset, list(columns.values()))
-    rows = instrat_mends.place(wall, offset, judged, prices, hints.instrat_labels, mends=hints.mends)
+    rows = mends.place(wall, offset, judged, prices, hints.instrat_labels, mends=hints.mends)
     table.refuse(rows.keep & (rows.wall % HOUR != 0), when, "is not a whole hour")
     start = timegrid.from_wall(rows.wall, rows.second_pass)[rows.keep]
     samples = [

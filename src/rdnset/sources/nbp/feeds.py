@@ -8,7 +8,7 @@ from rdnset.catalog.series import in_group
 from rdnset.clock import timegrid
 from rdnset.sources.common.feed import Feed, Host, Refusal
 from rdnset.sources.common.replies import load_json
-from rdnset.sources.nbp import parser as nbp
+from rdnset.sources.nbp import parser
 
 
 def _refusal(status: int, text: str) -> Refusal | None:
@@ -31,7 +31,7 @@ def _feed(series: str) -> Feed:
         series=(series,),
         reach=lambda now: (limits.FIRST_DAY, timegrid.local_date(now)),
         url=url,
-        read=lambda pages, hints: nbp.read_currency(load_json(pages[0]), [code]),
+        read=lambda pages, hints: parser.read_currency(load_json(pages[0]), [code]),
         max_days=367,
         block_months=12,
         max_gap=5,

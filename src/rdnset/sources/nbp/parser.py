@@ -32,6 +32,7 @@ def _rates(rows_by_code: dict[str, list[dict[str, Any]]]) -> Reading:
         if rows:
             table = table_of(rows, ("effectiveDate", "mid"))
             reading.add(f"pln_{code}", "nbp", table, 1, start_of_days(table.days(0)), WHOLE_DAY)
+            reading.warnings += table.warnings
     return reading
 
 

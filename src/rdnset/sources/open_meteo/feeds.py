@@ -14,19 +14,19 @@ from rdnset.config.settings import Settings
 from rdnset.sources.common.feed import QUICK_DAYS, Credentials, Feed, Host, Refusal
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.common.replies import load_json
-from rdnset.sources.open_meteo import parser as open_meteo
-from rdnset.sources.open_meteo import runs as open_meteo_runs
+from rdnset.sources.open_meteo import parser, runs
 from rdnset.sources.open_meteo.runs import ModelRun
 
-# All addresses share one limit of 600 a minute. A year of the four cities weighs 42, and a single run weighs 4.
-_HOST = Host(name="open-meteo.com", pause=5, timeout=60)
+# All its addresses share these allowances.
+_HOST = Host(name="open-meteo.com", pause=0.5, timeout=60, allowances=((60, 600), (3600, 5_000), (86_400, 10_000)))
 _FIRST_RUN = date(2024, 3, 14)
 _RUN_DELAY = timedelta(hours=6)  # no run is served sooner after its start
 _FORECASTS = in_group("weather forecast")
 
 
 def _refusal(status: int, text: str) -> Refusal | None:
-    if status == 400 and "The requested model run is not available" in text:
+    # With several places in one request, a missing run is noticed only after the status 200 has been sent.
+    if status in (200, 400) and re.search("The requested model run is not available|modelRunUnavailable", text):
         return Refusal("empty")
     if status == 429:
         return Refusal("exhausted") if "Hourly" in text or "Daily" in text else Refusal("retry", 61)
@@ -44,14 +44,19 @@ def _without_timing(page: bytes) -> bytes:
     return re.sub(rb'"generationtime_ms": ?[0-9.eE+-]+', b"", page)
 
 
-_feed = partial(Feed, host=_HOST, refusal=_refusal, authorise=_authorise, essence=_without_timing)
+def _weight(days: int) -> float:
+    """Each place counts as one call for every 10 variables and 14 days. A request takes one day more than it needs."""
+    return len(CITIES) * max(1, len(parser.VARIABLES) / 10 * (days + 1) / 14)
+
+
+_feed = partial(Feed, host=_HOST, weight=_weight, refusal=_refusal, authorise=_authorise, essence=_without_timing)
 
 
 def _url(address: str, period: str, suffix: str = "") -> str:
     """It never names a `timezone`, which Open-Meteo would apply as one fixed offset."""
     latitudes = ",".join(str(city.latitude) for city in CITIES.values())
     longitudes = ",".join(str(city.longitude) for city in CITIES.values())
-    variables = ",".join(variable + suffix for variable in open_meteo.VARIABLES)
+    variables = ",".join(variable + suffix for variable in parser.VARIABLES)
     return (
         f"https://{address}?latitude={latitudes}&longitude={longitudes}"
         f"&{period}&timeformat=unixtime&wind_speed_unit=ms&hourly={variables}"
@@ -66,11 +71,11 @@ def _archive_url(first: date, last: date, now: datetime) -> str:
 
 def _previous_runs_url(first: date, last: date, now: datetime) -> str:
     period = f"start_date={first - DAY}&end_date={last}"
-    return _url("previous-runs-api.open-meteo.com/v1/forecast", period, open_meteo.FORECAST_SUFFIX)
+    return _url("previous-runs-api.open-meteo.com/v1/forecast", period, parser.FORECAST_SUFFIX)
 
 
 def _read(series: tuple[str, ...], pages: Sequence[bytes], hints: Hints) -> Reading:
-    reading = open_meteo.read_json(load_json(pages[0]), hints)
+    reading = parser.read_json(load_json(pages[0]), hints)
     if lacking := sorted(set(series) - {samples.series for samples in reading.samples}):
         raise ReadError(f"the reply lacks {lacking[0]}. The format may have changed.")
     return reading
@@ -92,14 +97,13 @@ def _single_run(name: str, run: ModelRun, preference: int) -> Feed:
         series=_FORECASTS,
         reach=reach,
         url=url,
-        read=partial(open_meteo_runs.read_pages, run),
+        read=partial(runs.read_pages, run),
         max_days=1,
         patience_days=0,
         is_final=True,
         preference=preference,
         quick_days=QUICK_DAYS,
         seconds=1.5,
-        pause=0.5,
     )
 
 

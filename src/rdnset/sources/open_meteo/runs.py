@@ -10,7 +10,7 @@ from rdnset.clock import timegrid
 from rdnset.clock.timegrid import DAY
 from rdnset.sources.common.reading import Hints, Reading, Samples
 from rdnset.sources.common.replies import load_json
-from rdnset.sources.open_meteo import parser as open_meteo
+from rdnset.sources.open_meteo import parser
 
 _FORECAST_OF = {name.replace("_forecast", ""): name for name in in_group("weather forecast")}
 
@@ -29,7 +29,7 @@ class ModelRun:
 
 def read_pages(run: ModelRun, pages: Sequence[bytes], hints: Hints) -> Reading:
     """A run's variables have the names of measured weather, so they are read as that and then renamed."""
-    reading = open_meteo.read_json(load_json(pages[0]), Hints())
+    reading = parser.read_json(load_json(pages[0]), Hints())
     found = {samples.series: samples for samples in reading.samples if samples.series in _FORECAST_OF}
     if lacking := sorted(_FORECAST_OF.keys() - found.keys()):
         raise ReadError(f"the reply lacks {_FORECAST_OF[lacking[0]]}. The format may have changed.")

@@ -13,7 +13,7 @@ from rdnset.clock.timetypes import UtcMinutes
 from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading, Samples, parts_of
 from rdnset.sources.common.replies import load_json, records, table_of
-from rdnset.sources.pse import common as pse_common
+from rdnset.sources.pse import common
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 
@@ -51,12 +51,12 @@ def _price(table: Table, start: UtcMinutes, reading: Reading) -> None:
 
 
 def _totals(table: Table, start: UtcMinutes, reading: Reading) -> None:
-    pse_common.add_totals(reading, table, start, QUARTER, {"load": "demand", "wind": "wi", "solar": "pv"})
+    common.add_totals(reading, table, start, QUARTER, {"load": "demand", "wind": "wi", "solar": "pv"})
 
 
 def _losses(table: Table, start: UtcMinutes, reading: Reading) -> None:
     patterns = {"power_loss": "nonuscap", "network_loss": "gridlim"}
-    pse_common.add_losses(reading, table, start, QUARTER, patterns, "resourcecode", "point", null_is_zero=True)
+    common.add_losses(reading, table, start, QUARTER, patterns, "resourcecode", "point", null_is_zero=True)
 
 
 def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
@@ -64,7 +64,7 @@ def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
     values = table.numbers(_column(table, "value"))
     part = parts_of(table, code)
     known = np.zeros(len(table), bool)
-    marks = pse_common.export_marks(values, table.is_label(code, "pl-.*"), reading)
+    marks = common.export_marks(values, table.is_label(code, "pl-.*"), reading)
     for border in BORDERS:
         into, out = table.is_label(code, f"{border}-pl"), table.is_label(code, f"pl-{border}")
         second_line = table.is_label(code, f"{border}_dob-pl|pl-{border}_dob")  # Ukraine's, and not on all days
@@ -80,7 +80,7 @@ def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
                 raw=np.where(has_both, values[rows], np.nan),
                 row=table.rows[rows],
                 column="value",
-                how=pse_common.NET_HOW,
+                how=common.NET_HOW,
                 part=part[rows],
                 marks=marks[rows],
             )
@@ -124,7 +124,7 @@ class Entity:
 
     def read_table(self, table: Table, when: int, hints: Hints, may_be_cut: bool = False) -> Reading:
         reading, start = Reading(format=f"PSE's {self.name}"), table.utc_minutes(when) - QUARTER
-        start = pse_common.whole_sums(table, start, QUARTER, reading, may_be_cut=may_be_cut)
+        start = common.whole_sums(table, start, QUARTER, reading, may_be_cut=may_be_cut)
         table.matching(".*")  # the API has many more fields than these
         self.take(table, start, reading)
         return reading
@@ -147,6 +147,7 @@ class Entity:
         table = table_of(rows, (_END, *self.fields), self.optional)
         has_more = bool(documents[-1].get("nextLink"))
         reading = self.read_table(table, 0, hints, may_be_cut=has_more or len(rows) % 100 == 0)
+        reading.warnings += table.warnings
         if has_more:
             reading.warnings.append("it is one page of a longer reply; only its whole hours were taken")
         return reading

@@ -4,8 +4,7 @@ from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import UtcMinutes
 from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading
-from rdnset.sources.pse import api as pse_api
-from rdnset.sources.pse import old_site as pse_old
+from rdnset.sources.pse import api, old_site
 from rdnset.tabular.table import Table
 
 
@@ -18,13 +17,13 @@ def _take_price_cost(table: Table, start: UtcMinutes, reading: Reading) -> None:
 
 def _read_old_prices(table: Table, when: int, hints: Hints) -> Reading:
     reading = Reading()
-    start = pse_old.hour_starts(table, when)
+    start = old_site.hour_starts(table, when)
     table.matching("cor|cro|croz")  # CROz always equals CROs, and the other two are only parts of it
     reading.add("cros", "pse", table, table.need("cros"), start, HOUR, usual_mark="comma")
     return reading
 
 
-PRICE_COST = pse_api.Entity(name="price-cost", fields=("cen_cost", "imb_energy"), take=_take_price_cost)
+PRICE_COST = api.Entity(name="price-cost", fields=("cen_cost", "imb_energy"), take=_take_price_cost)
 OLD_PRICES = Layout(
     name="PSE's hourly balancing prices", dated_by="data", signature=("godzina", "cros"), read=_read_old_prices
 )

@@ -15,15 +15,15 @@ from rdnset.sources.common.spacing import OtherTableError
 from rdnset.sources.labels import day_order, placing, zone_clock
 from rdnset.sources.labels.day_order import Day, Spelling
 from rdnset.sources.labels.placing import Convention, Labels
-from rdnset.sources.pse import common as pse_common
+from rdnset.sources.pse import common
 from rdnset.tabular import clock_labels
 from rdnset.tabular.table import Table
 
-_DAY, _HOUR = "data|date", "godzina|godz|hour"
+DAY, HOUR_NUMBER = "data|date", "godzina|godz|hour"
 _LOAD = "(krajowezapotrzebowanienamoc|actualtotalload|rzeczywistezapotrzebowaniekse)(mw)?"
 _FORECAST = "(forecasteddayaheadtotalload|dobowaprognozazapotrzebowaniakse)(mw)?"
 _PLANT, _NETWORK = ".*ubytkuelektrownianego(mw)?", ".*ubytkusieciowego(mw)?"
-_WIND, _SUN = f"{pse_common.WIND}(mwh?)?", f"{pse_common.SUN}(mwh?)?"
+_WIND, _SUN = f"{common.WIND}(mwh?)?", f"{common.SUN}(mwh?)?"
 _MEASURED = {"load": _LOAD, "load_forecast": _FORECAST, "wind": _WIND, "solar": _SUN}
 _ONLY_IN_PLANS = ".*rezerwamocy.*|sumazdolno.*"
 _MOST_HOURS = 25
@@ -41,7 +41,7 @@ _HOUR_NUMBERS = Convention(by_end=True, spellings=_spellings, always_marks=True)
 
 def hour_starts(table: Table, when: int, units: Codes | None = None) -> UtcMinutes:
     """Rows can be absent, so each is placed by its label. A day whose labels are off may be dropped from `table`."""
-    days, column = table.days(when), table.need(_HOUR)
+    days, column = table.days(when), table.need(HOUR_NUMBER)
     hours = clock_labels.read(table, column)
     least_hour = np.where(zone_clock.has_clock_change(days, WARSAW), 0, 1)  # such a day is judged as a whole
     is_odd = (hours.value < least_hour) | (hours.value > _MOST_HOURS) | (hours.kind != "number")
@@ -68,31 +68,31 @@ def _measurements(table: Table, when: int, hints: Hints) -> Reading:
 def _flows(table: Table, when: int, hints: Hints) -> Reading:
     reading = Reading()
     patterns = {border: (f"{code}exp(mw)?", f"{code}imp(mw)?") for border, code in _OPERATORS.items()}
-    pse_common.add_flows(reading, table, hour_starts(table, when), HOUR, patterns, "comma")
+    common.add_flows(reading, table, hour_starts(table, when), HOUR, patterns, "comma")
     return reading
 
 
 def _losses(table: Table, when: int, hints: Hints) -> Reading:
     reading = Reading()
-    units = pse_common.units_of(table, "kodjw", when, table.need(_HOUR))
-    start = pse_common.whole_sums(table, hour_starts(table, when, units), HOUR, reading)
+    units = common.units_of(table, "kodjw", when, table.need(HOUR_NUMBER))
+    start = common.whole_sums(table, hour_starts(table, when, units), HOUR, reading)
     table.matching("dost.*pnezdolno.*|elektrownia")
-    pse_common.add_losses(
-        reading, table, start, HOUR, {"power_loss": _PLANT, "network_loss": _NETWORK}, "kodjw", "comma"
-    )
+    common.add_losses(reading, table, start, HOUR, {"power_loss": _PLANT, "network_loss": _NETWORK}, "kodjw", "comma")
     return reading
 
 
-LOAD = Layout(name="PSE's hourly load", dated_by=_DAY, signature=(_HOUR, f"{_LOAD}|{_FORECAST}"), read=_measurements)
+LOAD = Layout(
+    name="PSE's hourly load", dated_by=DAY, signature=(HOUR_NUMBER, f"{_LOAD}|{_FORECAST}"), read=_measurements
+)
 FLOWS = Layout(
     name="PSE's hourly flows",
-    dated_by=_DAY,
-    signature=(_HOUR, f"({'|'.join(_OPERATORS.values())})(exp|imp)(mw)?"),
+    dated_by=DAY,
+    signature=(HOUR_NUMBER, f"({'|'.join(_OPERATORS.values())})(exp|imp)(mw)?"),
     read=_flows,
 )
-LOSSES = Layout(name="PSE's hourly losses", dated_by=_DAY, signature=(_HOUR, f"{_PLANT}|{_NETWORK}"), read=_losses)
+LOSSES = Layout(name="PSE's hourly losses", dated_by=DAY, signature=(HOUR_NUMBER, f"{_PLANT}|{_NETWORK}"), read=_losses)
 WIND_AND_SUN = Layout(
-    name="PSE's hourly wind and sun", dated_by=_DAY, signature=(_HOUR, f"{_WIND}|{_SUN}"), read=_measurements
+    name="PSE's hourly wind and sun", dated_by=DAY, signature=(HOUR_NUMBER, f"{_WIND}|{_SUN}"), read=_measurements
 )
 LAYOUTS = (LOAD, FLOWS, LOSSES, WIND_AND_SUN)
 

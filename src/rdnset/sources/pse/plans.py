@@ -18,7 +18,7 @@ from rdnset.clock.timetypes import UtcMinutes
 from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.common.replies import load_json, table_of
-from rdnset.sources.pse import api as pse_api
+from rdnset.sources.pse import api
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of
 
@@ -73,11 +73,14 @@ def _read_plan(table: Table, when: int, hints: Hints) -> Reading:
 def _read_plan_rows(rows: list[dict[str, Any]], hints: Hints) -> Reading:
     if not rows:
         return Reading()
-    return _read_plan(table_of(rows, (_END, *_FIELD_OF.values()), (_STAMP,)), 0, hints)
+    table = table_of(rows, (_END, *_FIELD_OF.values()), (_STAMP,))
+    reading = _read_plan(table, 0, hints)
+    reading.warnings += table.warnings
+    return reading
 
 
 def read_plan_pages(pages: Sequence[bytes], hints: Hints) -> Reading:
-    return _read_plan_rows([row for page in pages for row in pse_api.rows_of(load_json(page))], hints)
+    return _read_plan_rows([row for page in pages for row in api.rows_of(load_json(page))], hints)
 
 
 def _take_late_plan(table: Table, start: UtcMinutes, reading: Reading) -> None:
@@ -85,7 +88,7 @@ def _take_late_plan(table: Table, start: UtcMinutes, reading: Reading) -> None:
     reading.add("solar_forecast_late", "pse", table, table.need("genfv"), start, QUARTER)
 
 
-LATE_PLAN = pse_api.Entity(name="pdgopkd", fields=("gen_wi", "gen_fv"), take=_take_late_plan)
+LATE_PLAN = api.Entity(name="pdgopkd", fields=("gen_wi", "gen_fv"), take=_take_late_plan)
 
 LAYOUTS = (
     Layout(
@@ -102,4 +105,4 @@ def read_saved(document: Any, hints: Hints) -> Reading | None:
     rows = document.get("value") if isinstance(document, dict) else document
     if not (isinstance(rows, list) and rows and isinstance(rows[0], dict) and _END in rows[0]):
         return None
-    return _read_plan_rows(pse_api.rows_of({"value": rows}), hints)
+    return _read_plan_rows(api.rows_of({"value": rows}), hints)

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import DAY
 from rdnset.sources.common.feed import Feed, Host
-from rdnset.sources.tge import page as tge
+from rdnset.sources.tge import page
 
 _REACH_DAYS = 58
 
@@ -33,7 +33,7 @@ FEEDS = (
         series=("fixing_i_price", "fixing_i_volume", "fixing_ii_price"),
         reach=_reach,
         url=_url,
-        read=tge.read_page,
+        read=page.read_page,
         max_days=1,
         recent_days=2,
         revised_days=14,

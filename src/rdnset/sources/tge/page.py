@@ -53,6 +53,7 @@ def read_page(pages: Sequence[bytes], hints: Hints) -> Reading:
     reading, (start, minutes) = Reading(format="TGE's results page"), intervals(table, hints)
     for series in _CELLS:
         reading.add(series, "tge", table, table.need(key_of(series)), start, minutes, usual_mark="comma")
+    reading.warnings += table.warnings
     return reading
 
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 from rdnset.basics.errors import ReadError
 from rdnset.clock.timegrid import HOUR
 from rdnset.sources.common.reading import Hints, Reading
-from rdnset.sources.tge import page as tge
+from rdnset.sources.tge import page
 from rdnset.tabular.sheets import Cells, Sheet
 from rdnset.tabular.table import Spelling, Table
 from rdnset.tabular.text import key_of
@@ -80,7 +80,7 @@ def _read(table: Table, hints: Hints) -> Reading:
     table.drop_annotations(0)
     if not len(table):
         raise ReadError("TGE's report has no rows of results. Download it again after the auctions.")
-    start, minutes = tge.intervals(table, hints)
+    start, minutes = page.intervals(table, hints)
     reading = Reading(format=FORMAT, notes=table.notes, warnings=table.warnings)
     for auction in ("fixing_i", "fixing_ii"):
         both = Reading()
