@@ -37,7 +37,7 @@ def too_early(parsed: Parsed, arrived: datetime) -> list[str]:
     for (name, _), track in parsed.tracks.items():
         series = SERIES[name]
         if len(early := track.slot[_is_too_early(series, track.slot, HOUR, arrived)]):
-            day = timegrid.to_date(early[0] if series.daily else timegrid.day_of(early[0]))
+            day = timegrid.to_date(int(early[0] if series.daily else timegrid.day_of(early[0])))
             warnings.append(
                 f"{counted(len(early), 'value')} of {name}, from {day} on, could not be known on "
                 f"{timegrid.local_date(arrived)} and will not be used. Check the dates and this machine's clock"

@@ -31,7 +31,9 @@ def locked(path: Path, job: str, *, wait: float = 1) -> Iterator[None]:
         raise LockedError(f"{path.parent} is locked by {who}. Wait until it ends, or stop it.") from None
     try:
         since = f"{timegrid.now():%Y-%m-%d %H:%M} UTC"
-        holder.write_text(f"`rdnset {job}`, process {os.getpid()} on {socket.gethostname()}, since {since}", "utf-8")
+        who = f"`rdnset {job}`, process {os.getpid()} on {socket.gethostname()}, since {since}"
+        with suppress(OSError):  # `prune` must get the lock on a full disk
+            holder.write_text(who, "utf-8")
         yield
     finally:
         with suppress(OSError):
