@@ -6,6 +6,8 @@ import pytest
 from hypothesis import settings
 
 import make_sample
+from postgres import postgres, postgres_server  # noqa: F401
+from rdnset.catalog.own import declare
 from support import DOWNLOADS, GUARD, SHARED, rdnset
 
 pytest.register_assert_rewrite("browser")
@@ -27,8 +29,9 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
-    """Each test works in an empty folder, so the default ./rdnset-data is its own."""
+    """Each test works in an empty folder, so the default ./rdnset-data is its own, and so are its series."""
     monkeypatch.chdir(tmp_path)
+    declare(())
 
 
 @pytest.fixture(scope="session")

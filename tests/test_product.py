@@ -105,7 +105,7 @@ def test_a_wrong_setting_is_named(text, words):
 
 def test_the_data_folder(demo_copy, monkeypatch):
     monkeypatch.setenv("RDNSET_DATA_DIR", "other")
-    assert rdnset("status", "--json").json["entries"] == 0
+    assert "no data folder" in rdnset("status", status=1).err
     assert rdnset("status", "--data-dir", demo_copy, "--json").json["entries"] == len(
         list((ROOT / "sample_data").iterdir())
     )
