@@ -82,3 +82,13 @@ def test_a_typo_in_the_settings_reaches_the_log_and_the_gauges(typo):
     assert (logged()[-1]["status"], logged()[-1]["problems"][0]["step"], pointer("daily")) == (2, "settings", version)
     shown = gauges()
     assert (shown["settings_ok"], shown["daily_current"], shown["last_refresh_status"]) == ("0", "0", "2")
+
+
+def test_a_release_for_the_second_auction_is_not_late_before_its_own_cut_off(clock):
+    clock("2026-01-19T15:00+01:00")
+    with_own(series(410, FIRST, "2026-01-20"), "fixing_ii_price")
+    rdnset("refresh", "--target", "fixing_ii_price", "--cut-off", "11:30")
+    clock("2026-01-20T11:05+01:00")
+    rdnset("status", "--check")
+    clock("2026-01-20T11:31+01:00")
+    assert "rows for 2026-01-21 are due" in rdnset("status", "--check", status=1).out

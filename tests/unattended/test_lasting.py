@@ -19,7 +19,7 @@ SECOND_AUCTION = ("--target", "fixing_ii_price", "--cut-off", "11:30")
 
 
 @pytest.fixture(autouse=True)
-def _both_prices():
+def _both_prices(providers):
     prices()
     with_own(series(410, FIRST, "2026-01-20"), "fixing_ii_price")
 

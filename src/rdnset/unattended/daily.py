@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from rdnset.basics.errors import RdnsetError
 from rdnset.basics.wording import some
 from rdnset.catalog.columns import columns_of
-from rdnset.catalog.schedules import CUT_OFFS
+from rdnset.catalog.schedules import CUT_OFFS, FIRST_CUT_OFF
 from rdnset.catalog.series import SERIES
 from rdnset.checks.freshness import due_through
 from rdnset.clock import timegrid
@@ -65,7 +65,9 @@ def _faults_of_release(store: ReleaseStore, settings: Settings, now: datetime) -
     except RdnsetError as error:
         yield str(error)
         return
-    due = due_through(SERIES[release.target], now)
+    # What is due at the first cut-off is due only at the second for a release that is made for that one.
+    first, own = (datetime.combine(date.min, CUT_OFFS[cut_off]) for cut_off in (FIRST_CUT_OFF, release.cut_off))
+    due = due_through(SERIES[release.target], now - (own - first))
     if date.fromisoformat(release.facts["end"]) < due:
         yield f"Its prices end on {release.facts['end']}, but those of {due} are due."
     elif "ex_ante" in release.facts and date.fromisoformat(release.facts["ex_ante"]["end"]) <= due:
