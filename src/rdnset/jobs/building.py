@@ -33,7 +33,7 @@ from rdnset.release.narrowing import narrowing
 from rdnset.release.ranges import ReleaseRange, choose_range, days_left_out
 from rdnset.release.reader import DamagedReleaseError, Release
 from rdnset.release.store import DAILY, LATEST, Build, ReleaseStore
-from rdnset.release.write import write_release
+from rdnset.release.write import record_verdict, write_release
 from rdnset.runs.baseline import Baseline
 
 
@@ -102,7 +102,8 @@ def build(
     checked = _check(assembled, settings, options, days, baseline, warnings)
     outside = [*checked.outside, *also_check(history)]
     findings = with_acceptances([*checked.own, *outside], settings.accepted)
-    passed = not any(finding.fails(strict) for finding in findings)
+    failing = [finding for finding in findings if finding.fails(strict)]
+    passed = not failing
 
     facts = descriptor.facts_of(
         assembled.released,
@@ -115,7 +116,9 @@ def build(
     )
     path = store.folder / descriptor.version_of(assembled.released, facts)
     with store.changing("build"):
-        is_new = _write(path, assembled, facts, warnings)
+        is_new = _write(path, assembled, facts, failing, warnings)
+        if not is_new and as_of is None:  # a look into the past runs fewer checks, so its verdict yields
+            record_verdict(path, failing)
 
         # A look into the past, or at the prices with their defects, is not what consumers of `latest` expect.
         is_current = options.mends and (as_of is None or store.pointed_at(LATEST) is None)
@@ -196,13 +199,15 @@ def _check(
     return _Checked(own, outside, rejected)
 
 
-def _write(path: Path, assembled: _Assembled, facts: dict[str, Any], warnings: list[str]) -> bool:
+def _write(
+    path: Path, assembled: _Assembled, facts: dict[str, Any], failing: list[Finding], warnings: list[str]
+) -> bool:
     """False if the same release is there already."""
     if _is_whole(path):
         return False
     if path.exists():
         warnings.append(f"{path} was damaged and has been written again.")
-    write_release(path, assembled.released, facts, assembled.origin)
+    write_release(path, assembled.released, facts, assembled.origin, failing)
     return True
 
 

@@ -2,8 +2,6 @@
 
 from datetime import date
 
-from rdnset.basics.errors import ChecksFailedError
-from rdnset.basics.wording import counted
 from rdnset.catalog.columns import TABLES
 from rdnset.checks import suite
 from rdnset.checks.check_input import CheckInput
@@ -21,21 +19,6 @@ def recorded_findings(settings: Settings, release: Release) -> list[Finding]:
     last = ReleaseStore(settings).runs.last_build(release.version)
     stored = [*release.facts["findings"], *(last.findings if last else [])]
     return with_acceptances(map(Finding.from_json, stored), settings.accepted)
-
-
-def require_fit_to_send(settings: Settings, release: Release) -> None:
-    """By the verdict of its build, less the findings that have been accepted since."""
-    last = ReleaseStore(settings).runs.last_build(release.version)
-    failing = [f for f in recorded_findings(settings, release) if f.fails(strict=bool(last and last.strict))]
-    if failing or not release.facts["mended"]:
-        why = (
-            f"fails {counted(len(failing), 'check')}, such as {failing[0].check} of {failing[0].column}"
-            if failing
-            else "is unmended"
-        )
-        raise ChecksFailedError(
-            f"{release.version} {why}, and was not published. See `rdnset check {release.version}`."
-        )
 
 
 def check(settings: Settings, release: Release) -> list[Finding]:
