@@ -63,10 +63,10 @@ def test_a_link_that_leads_elsewhere_fails_the_check_and_prune_spares_both():
 
 
 def test_readiness_does_not_drop_at_midnight_but_at_the_cut_off(demo_copy, clock):
-    """The sample's last inputs are those for 2024-11-11."""
+    """The sample's last inputs are those for 2024-11-10."""
     Path("rdnset.toml").unlink()
     ready = {}
-    for moment in ("10T15:00", "11T00:30", "11T10:01"):
+    for moment in ("09T15:00", "10T00:30", "10T10:01"):
         clock(f"2024-11-{moment}+01:00")
         ready[moment] = gauges()["tomorrow_ready"]
     assert list(ready.values()) == ["1", "1", "0"]

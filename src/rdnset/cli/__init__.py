@@ -5,6 +5,7 @@ import gc
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -31,35 +32,23 @@ from rdnset.cli import (
     status,
 )
 from rdnset.cli.common import discard, example, say
-from rdnset.cli.help import PanelledGroup
 from rdnset.cli.profiles import with_profile
 
 app = typer.Typer(
-    cls=PanelledGroup,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for group in (
-    init,
-    importing,
-    fetching,
-    doctor,
-    repair,
-    build,
-    status,
-    columns,
-    inspect,
-    explain,
-    export,
-    analyze,
-    evaluate,
-    forecast,
-    settle,
-):
+# The help lists the commands in this order.
+_GROUPS = (init, build, fetching, importing, doctor, status, columns, inspect, explain, export, repair)
+_MODELS = (forecast, evaluate, analyze, settle)
+for group in (*_GROUPS, *_MODELS):
     for command in group.app.registered_commands:
-        command.callback = command.callback and with_profile(command.callback)
+        if command.callback:
+            # Left to itself, the list cuts a long summary short. One that is given is wrapped.
+            command.short_help = re.split(r"(?<=\.)\s", command.callback.__doc__ or "")[0]
+            command.callback = with_profile(command.callback)
     app.add_typer(group.app)
 
 
@@ -69,7 +58,7 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(epilog=example("rdnset fetch --quick", "rdnset build --reduced"))
+@app.callback(epilog=example("rdnset init --reduced", "rdnset refresh"))
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")

@@ -210,7 +210,7 @@ class Run:
         if urgent.history_left:
             history = fetching.fetch_history(settings, scope, deadline)
             self._take(history)
-            if history.replies and not getattr(history, "gave_way", False):
+            if history.replies and not history.gave_way:
                 self._deliver(scope.last)
 
     def _take(self, fetched: FetchResult) -> None:
@@ -221,7 +221,7 @@ class Run:
         self.fetched.unfinished |= fetched.unfinished
         self.journal.add("fetch", "warning", fetched.warnings)
         self.journal.add("fetch", "error", [*fetched.failures, *fetched.unfinished.values()], Exit.PARTIAL)
-        unasked = set(self._notices.keys(_ENDED)) - set(getattr(fetched, "answered", ()))
+        unasked = set(self._notices.keys(_ENDED)) - set(fetched.answered)
         self.journal.add("fetch", "warning", self._notices.once(_ENDED, fetched.ended, keep=unasked), Exit.PARTIAL)
         self._speak()
 
