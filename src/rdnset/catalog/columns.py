@@ -10,7 +10,7 @@ from rdnset.catalog.own import declared, own_series
 from rdnset.catalog.record import OWN_GROUP
 from rdnset.catalog.roles import Role, Use
 from rdnset.catalog.schedules import FIRST_CUT_OFF, SECOND_CUT_OFF
-from rdnset.catalog.series import CITIES, SERIES, TARGETS, WEATHER, in_group
+from rdnset.catalog.series import CITIES, SERIES, TARGETS, USERS_COPIES, WEATHER, in_group
 from rdnset.clock.timegrid import HOUR, QUARTER
 
 SCHEMA_VERSION = 1
@@ -46,18 +46,22 @@ class Flag(IntEnum):
     CARRIED = 4
     SIMILAR_DAY = 5
     NOT_REPORTED = 6
-    DERIVED_FROM_FILLED = 7
-    MISSING = 8
+    RELATED = 7
+    FORECAST = 8
+    DERIVED_FROM_FILLED = 9
+    MISSING = 10
 
 
 FLAG_MEANINGS = {
     "observed": "As a provider published it, or computed from such values or from the calendar",
     "corrected": "A provider's value that was moved to its true hour or onto a physical bound, or computed from one",
     "hourly": "In tables of quarter-hours only: a value published for the whole hour, or computed from one",
-    "interpolated": "Linear between the values either side of a short gap",
+    "interpolated": "From the values on either side of its gap",
     "carried": "The last earlier value",
-    "similar_day": "From the same clock hour on nearby days",
-    "not_reported": "Solar output before it was reported, set to 0",
+    "similar_day": "From the same clock hour on nearby days, joined to the values beside its gap",
+    "not_reported": "Set to 0: solar output before it was reported, or a gap in an own series that asks for it",
+    "related": "From a series that moves with it, such as its forecast, joined to the values beside its gap",
+    "forecast": "Weather for an hour that was still to come when it was fetched",
     "derived_from_filled": "Computed from at least one filled value",
     "missing": "Null",
 }
@@ -65,9 +69,9 @@ FLAG_NAMES = tuple(flag.name.lower() for flag in Flag)
 
 
 def stored_flag_names(step: int) -> tuple[str, ...]:
-    """The categories of a table of flags. `hourly` comes last, so that the others have the same codes in all tables."""
-    in_every_table = tuple(name for name in FLAG_NAMES if name != "hourly")
-    return in_every_table if step == HOUR else (*in_every_table, "hourly")
+    """The categories of a table of flags. New ones go to the end, so that the others keep their codes."""
+    first = tuple(name for name in FLAG_NAMES if name not in ("hourly", "related", "forecast"))
+    return (*first, "related", "forecast") if step == HOUR else (*first, "hourly", "related", "forecast")
 
 
 _NEWEST = "the newest version, which may date from after delivery"
@@ -402,13 +406,13 @@ def columns_of(table: str, target: str = TARGETS[0], cut_off: str = FIRST_CUT_OF
 
 def _own(table: str, cut_off: str) -> list[Column]:
     if table == "extras":
-        return [_own_newest(name) for name in own_series()]
+        return [own_newest(name) for name in own_series()]
     if table == "ex_ante":
         return [own_in_time(name, series.schedule.lag_at(cut_off)) for name, series in own_series().items()]
     return []
 
 
-def _own_newest(name: str) -> Column:
+def own_newest(name: str) -> Column:
     column = replace(_plain(name), rule="unfilled")
     return replace(column, too_late=True, known=_NEWEST) if SERIES[name].schedule.is_issued else column
 
@@ -472,4 +476,4 @@ def column_showing(series: str) -> str:
 
 def reserved_names() -> set[str]:
     """The names that an own series may not take."""
-    return {*KEYS, VINTAGE, *SERIES, *(name for target in TARGETS for name in _by_name(target))}
+    return {*KEYS, VINTAGE, *SERIES, *USERS_COPIES, *(name for target in TARGETS for name in _by_name(target))}

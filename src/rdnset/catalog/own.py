@@ -36,7 +36,6 @@ def own_record(
         group=OWN_GROUP,
         driver=OWN_GROUP,
         source="own",
-        providers=(),
         schedule=schedule,
         valid=valid,
         daily=daily,
@@ -70,12 +69,16 @@ def declared(series: Iterable[Series]) -> Iterator[None]:
 
 def to_option(series: Iterable[Series]) -> str:
     """What reading a file needs to know of own series. It is archived with the file, which so outlives rdnset.toml."""
-    described = {s.name: {"unit": s.unit, "daily": s.daily, "issued": s.schedule.is_issued} for s in series}
+    described = {
+        s.name: {"unit": s.unit, "valid": s.valid, "daily": s.daily, "issued": s.schedule.is_issued} for s in series
+    }
     return json.dumps(described, sort_keys=True)
 
 
 def from_option(stored: str | None) -> list[Series]:
-    return [
-        own_record(name, s["unit"], schedules.ISSUED if s["issued"] else schedules.MEASURED, daily=s["daily"])
-        for name, s in json.loads(stored or "{}").items()
-    ]
+    records = []
+    for name, described in json.loads(stored or "{}").items():
+        schedule = schedules.ISSUED if described["issued"] else schedules.LOAD_FORECAST
+        low, high = described["valid"]
+        records.append(own_record(name, described["unit"], schedule, valid=(low, high), daily=described["daily"]))
+    return records

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
-from rdnset.catalog.providers import OWN, OWN_PREFERRED
+from rdnset.catalog.providers import OWN, OWN_PREFERRED, providers_of
 from rdnset.catalog.schedules import Schedule
 from rdnset.clock.timegrid import HOUR, WHOLE_DAY
 
@@ -50,7 +51,6 @@ class Series:
     meaning: str
     group: str
     source: str  # the word that `rdnset fetch` takes
-    providers: tuple[str, ...]  # best first
     schedule: Schedule
     valid: tuple[float, float]  # what is possible at all, not what is usual
     daily: bool = False
@@ -70,10 +70,16 @@ class Series:
     volume: str | None = None  # the series of the volume that was traded at this price
     restricted: bool = False  # TGE's data, which may not be passed on without its licence
     euros_of: str | None = None  # the series that this one becomes once converted to PLN
+    users_copy_of: str | None = None  # see USERS_COPIES
     on_by_default: bool = True  # otherwise it is fetched only once rdnset.toml switches it on
     # Providers, and the day before which they have only a rough stand-in for it.
     approximate: tuple[tuple[str, ...], date] | None = None
     thresholds: Thresholds = Thresholds()
+
+    @cached_property
+    def providers(self) -> tuple[str, ...]:
+        """Best first."""
+        return providers_of(self.name, self.group)
 
     @property
     def ranking(self) -> tuple[str, ...]:

@@ -7,12 +7,17 @@ from datetime import time
 import numpy as np
 
 from rdnset.clock import timegrid
-from rdnset.clock.timetypes import Days
+from rdnset.clock.timetypes import Days, UtcSeconds
 
 CUT_OFFS = {"10:00": time(10), "11:30": time(11, 30)}  # half an hour before Fixing I, and before Fixing II
 FIRST_CUT_OFF, SECOND_CUT_OFF = CUT_OFFS
 SAME_DAY_DUE_AT = time(11)  # by then Fixing I for tomorrow, an input at the second cut-off, should be out
 _THURSDAY = 3
+
+
+def cut_off_for(delivery: Days, cut_off: str) -> UtcSeconds:
+    clock = CUT_OFFS[cut_off]
+    return np.asarray(timegrid.at_clock(delivery - 1, clock.hour) * 3600 + clock.minute * 60)
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,14 @@ PLAN = Schedule(
 LATE_PLAN = Schedule("at about 15:30 the day before, after both auctions", lambda day: day - 1, 1, is_forecast=True)
 BALANCING = Schedule("at about 14:00 on the day after", lambda day: day - 3, 2)
 OLD_BALANCING = Schedule("up to four days after the day", lambda day: day - 6, 2)
-ISSUED = Schedule("at the time of issue that each value carries", lambda day: day, 1, is_forecast=True, is_issued=True)
+ISSUED = Schedule(
+    "at the time of issue that each value carries",
+    lambda day: day,
+    1,
+    is_forecast=True,
+    is_overwritten=True,
+    is_issued=True,
+)
 
 
 def relative_to_delivery(days: int, clock: time) -> Schedule:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from rdnset.catalog import schedules
-from rdnset.catalog.own import own_series
+from rdnset.catalog.own import own_record, own_series
 from rdnset.catalog.record import OTHER_CITIES, RESIDUAL_LOAD, Counterpart, Series, Thresholds
 
 FIRST_DAY = date(2016, 1, 1)
@@ -63,7 +63,6 @@ def _market() -> list[Series]:
         group="prices",
         driver="prices",
         source="tge",
-        providers=("tge", "instrat", "datahub"),
         schedule=schedules.FIXING_I,
         valid=(-5_000, 25_000),
         tolerance=0.5,
@@ -77,7 +76,6 @@ def _market() -> list[Series]:
         fixing_i,
         name="fixing_ii_price",
         meaning="Price at Fixing II, the European coupled auction",
-        providers=("tge", "pse", "instrat", "entsoe", "energy-charts"),
         schedule=schedules.FIXING_II,
         tolerance=15,  # providers convert from euros at different rates
         quarters_from=QUARTER_SEAM,
@@ -100,7 +98,6 @@ def _market() -> list[Series]:
         volume_i,
         name="fixing_ii_volume",
         meaning="Volume traded at Fixing II",
-        providers=("tge", "instrat"),
         schedule=schedules.FIXING_II,
         quarters_from=QUARTER_SEAM,
         optional=True,
@@ -111,7 +108,6 @@ def _market() -> list[Series]:
         name="fixing_ii_price_eur",
         unit="EUR/MWh",
         meaning="Fixing II before its conversion to PLN",
-        providers=("entsoe", "energy-charts"),
         valid=(-1_000, 5_000),
         optional=True,
         euros_of="fixing_ii_price",
@@ -120,12 +116,12 @@ def _market() -> list[Series]:
         name="rce_price",
         unit="PLN/MWh",
         meaning="RCE, PSE's market price of energy, by which prosumers are paid. It is neither fixing",
-        group="prices",
+        group="rce",
         driver="prices",
         source="pse",
-        providers=("pse",),
         schedule=schedules.FIXING_II,
         valid=fixing_i.valid,
+        quarters_from=PSE_SEAM,
         optional=True,
     )
     return [fixing_i, volume_i, fixing_ii, volume_ii, in_euros, rce]
@@ -139,7 +135,6 @@ def _grid() -> list[Series]:
         group="load",
         driver="load",
         source="pse",
-        providers=("pse", "entsoe", "energy-charts"),
         schedule=schedules.MEASURED,
         valid=(5_000, 45_000),
         tolerance=1_500,
@@ -150,7 +145,6 @@ def _grid() -> list[Series]:
         name="load_forecast",
         meaning="PSE's day-ahead forecast of demand",
         group="load forecast",
-        providers=("pse", "entsoe"),
         schedule=schedules.LOAD_FORECAST,
         thresholds=Thresholds(step=(7, 1.6), frozen_hours=24, days_may_repeat=True),  # a planner may reuse a day
     )
@@ -175,7 +169,6 @@ def _grid() -> list[Series]:
         meaning="Generating capacity lost to plant causes, summed over units",
         group="losses",
         driver="system",
-        providers=("pse",),
         valid=(0, 30_000),
         overshoot=(5, 0),
         thresholds=Thresholds(step=(7, 3.3), least_level=(28, 200.0), frozen_hours=96, zero_hours=24),
@@ -198,7 +191,6 @@ def _generation() -> list[Series]:
             meaning=f"Generation from {what}",
             group="generation",
             source="generation",
-            providers=("pse", "entsoe", "instrat", "energy-charts"),
             schedule=schedules.MEASURED,
             valid=(0, most),
             overshoot=(5, 0),  # idle plants draw a little power
@@ -259,7 +251,6 @@ def _weather(code: str, city: City) -> list[Series]:
             driver={"wind_speed": "wind", "temp": "weather"}.get(kind, "sun"),
             city=code,
             source="weather",
-            providers=("open-meteo",),
             schedule=schedules.MEASURED,
             valid=valid,
             overshoot=overshoot.get(kind, (0.0, 0.0)),
@@ -269,7 +260,6 @@ def _weather(code: str, city: City) -> list[Series]:
             measured,
             name=f"{kind}_forecast_{code}",
             meaning=f"{measured.meaning}, as forecast before the cut-off",
-            providers=("ecmwf", "ecmwf-older", "open-meteo"),
             tolerance=math.inf,  # forecasts of different ages are bound to differ
             group="weather forecast",
             schedule=schedules.WEATHER_FORECAST,
@@ -289,7 +279,6 @@ def _fuel_prices() -> list[Series]:
         driver="fuels",
         daily=True,
         source="fuels",
-        providers=("instrat",),
         schedule=schedules.GAS,
         valid=(5, 5_000),
         fill="carry",
@@ -319,7 +308,6 @@ def _fuel_prices() -> list[Series]:
         name="brent_usd",
         unit="USD/bbl",
         meaning="Spot price of Brent crude",
-        providers=("eia", "fred"),
         schedule=schedules.BRENT,
         valid=(5, 400),
         tolerance=0.02,
@@ -336,7 +324,6 @@ def _exchange_rate(currency: str) -> Series:
         driver="fuels",
         daily=True,
         source="fx",
-        providers=("nbp",),
         schedule=schedules.FX,
         valid=(1.5, 10),
         fill="carry",
@@ -352,7 +339,6 @@ def _plans() -> list[Series]:
         group="plan",
         driver="wind",
         source="pse",
-        providers=("pse",),
         schedule=schedules.PLAN,
         valid=(0, 50_000),
         overshoot=(5, 0),
@@ -381,7 +367,6 @@ def _plans() -> list[Series]:
         name="wind_forecast_late",
         meaning="The forecast of wind output that is issued after the auctions",
         group="late plan",
-        providers=("pse", "entsoe"),
         schedule=schedules.LATE_PLAN,
         tolerance=2_500,
         since=None,
@@ -407,7 +392,6 @@ def _neighbour(zone: str, place: str) -> Series:
         group="neighbours",
         driver="neighbours",
         source="neighbours",
-        providers=("entsoe", "energy-charts"),
         schedule=schedules.FIXING_II,
         valid=(-2_000, 8_000),
         tolerance=1,
@@ -426,7 +410,6 @@ def _balancing() -> list[Series]:
         meaning="CROs, the price of energy bought from the balancing market through 2024-06-13",
         group="balancing",
         source="pse",
-        providers=("pse",),
         schedule=schedules.OLD_BALANCING,
         valid=(-70_000, 70_000),
         until=date(2024, 6, 13),
@@ -470,10 +453,19 @@ class _Catalogue(dict[str, Series]):
     """It lists rdnset's series, and so is the same for every user. A look-up by name finds the user's own too."""
 
     def __missing__(self, name: str) -> Series:
-        return own_series()[name]
+        return USERS_COPIES.get(name) or own_series()[name]
 
 
 SERIES = _Catalogue({series.name: series for series in _RECORDS})
+
+
+def _users_copy(plan: Series) -> Series:
+    meaning = plan.meaning.replace("PSE's", "The user's own")
+    return replace(own_record(f"{plan.name}_own", plan.unit, plan.schedule, meaning=meaning), users_copy_of=plan.name)
+
+
+# Two forecasters' figures must not pass for one series. Beside PSE's plan, the user's version gets a name of its own.
+USERS_COPIES = {copy.name: copy for copy in (_users_copy(plan) for plan in _RECORDS if plan.group == "plan")}
 
 
 def all_series() -> dict[str, Series]:

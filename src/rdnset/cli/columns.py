@@ -22,7 +22,7 @@ def columns(
     table: Annotated[str | None, typer.Option(metavar="NAME", help="Only this table's. Default: all.")] = None,
     release_name: Annotated[
         str | None,
-        typer.Option("--release", "--version", metavar="RELEASE", help="Default: latest, if there is a release."),
+        typer.Option("--release", metavar="RELEASE", help="Default: latest, if there is a release."),
     ] = None,
     data_dir: DataDir = None,
     as_json: Json = False,

@@ -18,6 +18,8 @@ from rdnset.dataset.quarters import by_the_hour
 
 def compute(column: Column, lookup: Lookup, grid: Grid) -> Cells:
     def seen(name: str, days_before: int = 0) -> Cells:
+        if SERIES[name].daily and SERIES[name].is_own:
+            return lookup.on_days(name, grid.days - days_before, grid.days)[grid.day_index]
         if SERIES[name].daily:
             return lookup.last_published(name, grid.days)[grid.day_index]
         return lookup.at(name, grid.days_before(days_before) if days_before else grid.slots, grid.day)

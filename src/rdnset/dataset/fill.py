@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from rdnset.basics.arrays import Counts, Floats, Rows, next_true, previous_true, rows_where, runs, take
+from rdnset.basics.arrays import Counts, Floats, next_true, previous_true, rows_where, runs, take
 from rdnset.catalog.columns import Flag
-from rdnset.clock.timegrid import Grid
+from rdnset.catalog.filling import FillRule, fill_rule
+from rdnset.catalog.record import Series
+from rdnset.clock.timetypes import Slot
 from rdnset.dataset.cells import Cells
+from rdnset.dataset.gaps import LONGEST_HOURS, Estimate, Gaps, Read, estimate
 
-LINEAR_HOURS = 6
-SIMILAR_DAY_HOURS = 72
 NEIGHBOUR_DAYS = 7  # the furthest that a similar day may lie
 CARRY_DAYS = 14
 INTERPOLATE_DAYS = 100
@@ -18,40 +19,23 @@ def _linear(at: Counts, before: Counts, after: Counts, left: Floats, right: Floa
     return np.asarray(left + (right - left) * (at - before) / (after - before))
 
 
-def fill_hourly(cells: Cells, grid: Grid) -> Cells:
-    known = ~np.isnan(cells.value)
-    starts, ends = runs(~known)
-    fillable = (starts > 0) & (ends < len(known)) & (ends - starts <= SIMILAR_DAY_HOURS)
-    if not fillable.any():
+def fill_hourly(cells: Cells, series: Series, start: Slot, read: Read, rule: FillRule | None = None) -> Cells:
+    """`cells` run from the hour `start` on. A long gap stays, and so does one at either end."""
+    starts, ends = runs(np.isnan(cells.value))
+    is_fillable = (starts > 0) & (ends < len(cells.value)) & (ends - starts <= LONGEST_HOURS)
+    if not is_fillable.any():
         return cells
-    starts, ends = starts[fillable], ends[fillable]
-    before = np.repeat(starts - 1, ends - starts)  # for each missing row, the known rows on either side of its gap
-    after = np.repeat(ends, ends - starts)
-    rows = np.concatenate([np.arange(start, end) for start, end in zip(starts, ends, strict=True)])
-    short = after - before - 1 <= LINEAR_HOURS
-
+    rows = np.concatenate([np.arange(*gap) for gap in zip(starts[is_fillable], ends[is_fillable], strict=True)])
+    found = estimate_hours(cells, start, Gaps(series, np.asarray(rows + start), read), rule).cells
     filled = cells.copy()
-    linear = _linear(rows, before, after, cells.value[before], cells.value[after])
-    filled.put(rows[short], linear[short], Flag.INTERPOLATED)
-    filled.put(rows[~short], _from_similar_days(cells.value, rows[~short], grid), Flag.SIMILAR_DAY)
+    filled.value[rows], filled.flag[rows] = found.value, found.flag
     return filled
 
 
-def _from_similar_days(values: Floats, rows: Rows, grid: Grid) -> Floats:
-    """A line from the last earlier day that has this clock hour to the first later one."""
-    day = grid.day[rows] - grid.first
-    clock = grid.clock[rows]
-    distances = np.arange(1, NEIGHBOUR_DAYS + 1)
-
-    def nearest(direction: int) -> tuple[Counts, Floats]:
-        other_days = day[:, None] + direction * distances
-        other_rows = take(grid.by_clock.ravel(), other_days * 24 + clock[:, None], -1)
-        candidates = take(values, other_rows, np.nan)
-        first_known = np.isnan(candidates).argmin(axis=1)
-        return day + direction * distances[first_known], candidates[np.arange(len(rows)), first_known]
-
-    (before, left), (after, right) = nearest(-1), nearest(1)
-    return _linear(day, before, after, left, right)
+def estimate_hours(cells: Cells, start: Slot, gaps: Gaps, rule: FillRule | None = None) -> Estimate:
+    held = np.asarray(np.flatnonzero(~np.isnan(cells.value)) + start)
+    before, after = gaps.side(held, -1, LONGEST_HOURS), gaps.side(held, 1, LONGEST_HOURS)
+    return estimate(gaps, rule or fill_rule(gaps.series), before, after)
 
 
 def fill_daily(cells: Cells, rule: str) -> Cells:

@@ -3,13 +3,15 @@
 import numpy as np
 
 from rdnset.archive.history import History
-from rdnset.basics.arrays import rows_where
+from rdnset.basics.arrays import Floats, rows_where, take
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.series import SERIES, SOLAR_FROM
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import Grid
+from rdnset.clock.timetypes import Slot, Slots
 from rdnset.dataset import fill
 from rdnset.dataset.cells import Cells
+from rdnset.dataset.gaps import Gaps
 from rdnset.dataset.merge import Merged, merge
 from rdnset.dataset.quarters import in_quarters
 
@@ -34,7 +36,23 @@ class Inputs:
         return self._merged[name]
 
     def unfilled(self, name: str) -> Cells:
-        return self.merged(name).cells()
+        cells = self.merged(name).cells()
+        return self._by_hour(cells) if SERIES[name].daily else cells
+
+    def read(self, name: str, slots: Slots) -> Floats:
+        merged = self.merged(name)
+        return take(merged.value, np.asarray(slots - merged.start), np.nan)
+
+    def behind(self, name: str, hour: Slot) -> list[tuple[str, Slot]]:
+        """The published values from which a gap of an hourly series was filled."""
+        gap = Gaps(SERIES[name], np.array([hour]), self.read)
+        drawn_on = fill.estimate_hours(self.merged(name).cells(), self.grid.start, gap).behind
+        return [
+            (series, slot) for series, slots in drawn_on for slot in slots[~np.isnan(self.read(series, slots))].tolist()
+        ]
+
+    def _by_hour(self, days: Cells) -> Cells:
+        return days[self.grid.day_index + _DAILY_MARGIN - _HOURLY_MARGIN]
 
     def filled(self, name: str) -> Cells:
         """Hour by hour. A daily series has its day's value in each hour."""
@@ -45,8 +63,8 @@ class Inputs:
     def _fill(self, name: str) -> Cells:
         cells = self.merged(name).cells()
         if SERIES[name].daily:
-            return fill.fill_daily(cells, SERIES[name].fill)[self.grid.day_index + _DAILY_MARGIN - _HOURLY_MARGIN]
-        cells = fill.fill_hourly(cells, self.grid)
+            return self._by_hour(fill.fill_daily(cells, SERIES[name].fill))
+        cells = fill.fill_hourly(cells, SERIES[name], self.grid.start, self.read)
         if name == "solar":
             others_known = ~np.isnan(self.filled("hard_coal").value)
             unreported = np.isnan(cells.value) & others_known & (self.grid.day < timegrid.day_number(SOLAR_FROM))
@@ -64,7 +82,8 @@ class QuarterInputs(Inputs):
         self._hours = hourly.grid.rows_of(Grid(self.grid.first, self.grid.last))
 
     def unfilled(self, name: str) -> Cells:
-        return self._from_hours(name, self.hourly.unfilled(name))
+        hours = self.hourly.unfilled(name)
+        return hours[self._hours].repeated(4) if SERIES[name].daily else self._from_hours(name, hours)
 
     def _fill(self, name: str) -> Cells:
         if SERIES[name].daily:

@@ -1,22 +1,24 @@
 """The one door to the data for `ex_ante`: a value as a bidder for a given day could have seen it, or nothing."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from rdnset.basics.arrays import Rows, previous_true, rows_where, take
+from rdnset.basics.arrays import Floats, Rows, rows_where
 from rdnset.catalog.columns import Flag
+from rdnset.catalog.filling import FillRule, fill_rule
+from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES, SOLAR_FROM
 from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Days, Slots
 from rdnset.dataset import fill
 from rdnset.dataset.cells import Cells, flagged
+from rdnset.dataset.gaps import LONGEST_HOURS, SHORT_HOURS, Estimate, Gaps, estimate
 from rdnset.dataset.inputs import Inputs, QuarterInputs
-from rdnset.dataset.merge import Chosen, days_of
+from rdnset.dataset.merge import Chosen, days_of, extent
 from rdnset.dataset.quarters import in_quarters
 from rdnset.dataset.versions import KnownVersions
-
-_SIMILAR_DAYS = fill.SIMILAR_DAY_HOURS // 24
 
 OnRead = Callable[[str, Slots, Rows], None]  # is told the series, slots and entries of the values that were found
 
@@ -27,18 +29,21 @@ class Lookup:
         self._on_read = on_read
 
     def at(self, name: str, slots: Slots, delivery: Days) -> Cells:
-        """The series at these hours, for bidders on `delivery`. Gaps are filled from earlier values alone."""
+        """The series at these hours, for bidders on `delivery`. Gaps are filled from what they knew."""
         return self._filled(name, slots, delivery, self._read(name, slots, delivery).cells())
+
+    def on_days(self, name: str, days: Days, delivery: Days) -> Cells:
+        """The same for an own series that has one value a day."""
+        return Lookup.at(self, name, np.asarray(days), delivery)
 
     def last_published(self, name: str, delivery: Days) -> Cells:
         """The newest public value of a daily series."""
-        series, merged = SERIES[name], self.hours.merged(name)
-        newest = series.schedule.newest(delivery)
-        last_known_row = take(previous_true(merged.rank >= 0), np.asarray(newest - merged.start), -1)
-        day = last_known_row + merged.start
-        is_fresh = newest - day <= (fill.CARRY_DAYS if series.fill == "carry" else fill.INTERPOLATE_DAYS)
-        value = np.where(is_fresh, self._read(name, day, delivery).value, np.nan)
-        return flagged(value, np.where(day < newest, Flag.CARRIED, Flag.OBSERVED))
+        series = SERIES[name]
+        day_after = self._gaps(name, np.asarray(series.schedule.newest(delivery) + 1), delivery)
+        fresh_days = fill.CARRY_DAYS if series.fill == "carry" else fill.INTERPOLATE_DAYS
+        last = day_after.side(self.hours.held(name), -1, fresh_days + 1)
+        self._tell([(name, last.slot)], delivery)
+        return flagged(last.value, np.where(last.distance > 1, Flag.CARRIED, Flag.OBSERVED))
 
     def _read(self, name: str, slots: Slots, delivery: Days) -> Chosen:
         chosen = self.hours.choose(name, slots, delivery)
@@ -46,37 +51,70 @@ class Lookup:
             self._on_read(name, slots[chosen.rank >= 0], chosen.entry[chosen.rank >= 0])
         return chosen
 
-    def _filled(self, name: str, hours: Slots, delivery: Days, cells: Cells) -> Cells:
-        gaps = rows_where(np.isnan(cells.value))
+    def _tell(self, used: list[tuple[str, Slots]], delivery: Days) -> None:
+        """A search reads more than it uses, so `on_read` hears of the values only afterwards."""
+        for name, slots in used if self._on_read else ():
+            self._read(name, np.asarray(slots.ravel()), np.asarray(np.broadcast_to(delivery, slots.shape).ravel()))
+
+    def _gaps(self, name: str, slots: Slots, delivery: Days) -> Gaps:
+        def read(series: str, wanted: Slots) -> Floats:
+            bidders = np.asarray(np.broadcast_to(delivery, wanted.shape).ravel())
+            return self.hours.choose(series, np.asarray(wanted.ravel()), bidders).value.reshape(wanted.shape)
+
+        return Gaps(SERIES[name], slots, read)
+
+    def _filled(self, name: str, slots: Slots, delivery: Days, cells: Cells) -> Cells:
+        series, held = SERIES[name], self.hours.held(name)
+        rows = rows_where(np.isnan(cells.value))
         if name == "solar":
-            early = gaps[days_of(name, hours[gaps]) < timegrid.day_number(SOLAR_FROM)]
-            coal = Lookup.at(self, "hard_coal", hours[early], delivery[early])
+            early = rows[days_of(name, slots[rows]) < timegrid.day_number(SOLAR_FROM)]
+            coal = Lookup.at(self, "hard_coal", slots[early], delivery[early])
             cells.put(early[~np.isnan(coal.value)], 0.0, Flag.NOT_REPORTED)
-            gaps = gaps[np.isnan(cells.value[gaps])]
-        merged = self.hours.merged(name)
-        is_known = merged.rank >= 0
-        gaps = gaps[is_known.any() & (hours[gaps] > merged.start + is_known.argmax())]  # others have nothing before
-        if not len(gaps):
+            rows = rows[np.isnan(cells.value[rows])]
+        if series.fill == "zero":
+            first_day = (extent(self.hours.inputs.history, name) or (math.inf,))[0]
+            cells.put(rows[days_of(name, slots[rows]) >= first_day], 0.0, Flag.NOT_REPORTED)
+        if series.fill in ("zero", "none") or not len(held):
             return cells
 
-        series, day = SERIES[name], days_of(name, hours[gaps])
-        is_due = day <= series.schedule.newest_at(delivery[gaps], self.hours.cut_off)
-        if series.until:
-            is_due &= day <= timegrid.day_number(series.until)
-        # Yesterday's forecast or auction must not pass for tomorrow's, so those are carried within their own day only.
-        keeps_to_its_day = series.schedule.is_forecast | (day == delivery[gaps])
-        is_first_hour = days_of(name, hours[gaps] - 1) != day
-        near = gaps[is_due & ~(keeps_to_its_day & is_first_hour)]
-        cells.put(near, self._read(name, hours[near] - 1, delivery[near]).value, Flag.CARRIED)
-
-        gaps, grid = gaps[is_due & ~keeps_to_its_day], self.hours.inputs.grid
-        for days_back in range(1, _SIMILAR_DAYS + 1):
-            gaps = gaps[np.isnan(cells.value[gaps])]
-            if not len(gaps):
-                break
-            earlier = grid.days_before(days_back)[grid.rows_at(hours[gaps])]
-            cells.put(gaps, self._read(name, earlier, delivery[gaps]).value, Flag.SIMILAR_DAY)
+        reach = _reach(series)
+        rows = rows[(slots[rows] > held[0]) & (slots[rows] <= held[-1] + reach)]
+        rows = rows[slots[rows] - held[held.searchsorted(slots[rows]) - 1] <= reach]
+        rows = rows[days_of(name, slots[rows]) <= self._last_day(series, delivery[rows])]
+        if len(rows):
+            found = self._estimate(self._gaps(name, slots[rows], delivery[rows]), delivery[rows])
+            cells.value[rows], cells.flag[rows] = found.cells.value, found.cells.flag
+            if not np.isnan(found.cells.value).all():
+                self._tell(found.behind, delivery[rows])
         return cells
+
+    def _last_day(self, series: Series, delivery: Days) -> Days:
+        """The last day of the series that these bidders should have."""
+        newest = series.schedule.newest_at(delivery, self.hours.cut_off)
+        return np.minimum(newest, timegrid.day_number(series.until)) if series.until else newest
+
+    def _estimate(self, gaps: Gaps, delivery: Days) -> Estimate:
+        series, held = gaps.series, self.hours.held(gaps.series.name)
+        last_day = self._last_day(series, delivery)
+        last_slot = last_day if series.daily else timegrid.midnight(last_day + 1) - 1
+        ahead = 0 if series.fill == "carry" else np.minimum(_reach(series), last_slot - gaps.slots)
+        before, after = gaps.side(held, -1, _reach(series)), gaps.side(held, 1, ahead)
+        is_fillable = ~np.isnan(before.value)
+        if not series.is_own:
+            # Yesterday's forecast or auction must not pass for tomorrow's, so only short gaps within a day are filled.
+            day = days_of(series.name, gaps.slots)
+            is_short = (before.distance == 1) | (before.distance + after.distance <= SHORT_HOURS + 1)
+            keeps_to_its_day = series.schedule.is_forecast | (day == delivery)
+            is_fillable &= ~keeps_to_its_day | (is_short & (days_of(series.name, before.slot) == day))
+        rule = FillRule() if series.is_own else fill_rule(series)
+        return estimate(gaps, rule, before.only(is_fillable), after.only(is_fillable))
+
+
+def _reach(series: Series) -> int:
+    """How many slots away a value may lie that helps to fill a gap."""
+    if not series.is_own:
+        return LONGEST_HOURS
+    return fill.CARRY_DAYS * (1 if series.daily else 24)
 
 
 class QuarterLookup(Lookup):

@@ -7,7 +7,9 @@ import numpy as np
 from rdnset.archive.history import History, Versions, joined
 from rdnset.basics.arrays import Flags, Floats, Marks, Mask, Rows, constant, take
 from rdnset.catalog.columns import Flag
-from rdnset.catalog.marks import CLAMPED, CONVERTED, CORRECTED, MARKS_DTYPE
+from rdnset.catalog.marks import AHEAD, BY_SECOND_CUT_OFF, CLAMPED, CONVERTED, CORRECTED, IN_TIME, MARKS_DTYPE, SPLICED
+from rdnset.catalog.providers import OWN
+from rdnset.catalog.schedules import FIRST_CUT_OFF, cut_off_for
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, WHOLE_DAY, Grid
@@ -36,6 +38,9 @@ class Chosen:
         self.rank[rows] = rank
         self.entry[rows] = versions.entry
 
+    def clear(self, rows: Rows) -> None:
+        self.value[rows], self.rank[rows] = np.nan, -1
+
     def __getitem__(self, rows: slice) -> "Chosen":
         return Chosen(self.value[rows], self.marks[rows], self.rank[rows], self.entry[rows])
 
@@ -57,7 +62,8 @@ class Merged(Chosen):
 
 
 def flags_of(marks: Marks) -> Flags:
-    return np.where(marks & (CORRECTED | CLAMPED), np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
+    published = np.where(marks & (CORRECTED | CLAMPED), np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
+    return np.where(marks & AHEAD, np.int8(Flag.FORECAST), published)
 
 
 def step_in(history: History, name: str) -> int:
@@ -75,7 +81,7 @@ def layers(history: History, name: str) -> dict[int, Versions]:
     if name not in history.by_rank:
         found = {}
         for rank, provider in enumerate(SERIES[name].ranking):
-            rows = history.versions.get((name, provider))
+            rows = _users(history, name) if provider == OWN else history.versions.get((name, provider))
             if euros := history.versions.get((IN_EUROS.get(name, ""), provider)):
                 rows = _with_converted(history, rows, euros)
             if rows:
@@ -84,13 +90,36 @@ def layers(history: History, name: str) -> dict[int, Versions]:
     return history.by_rank[name]
 
 
+def _users(history: History, name: str) -> Versions | None:
+    """The user's tables. Once PSE's plan has come in time, their version of it is kept apart, unless it is spliced."""
+    original = SERIES[name].users_copy_of or name
+    rows = history.versions.get((original, OWN))
+    if rows is None or SERIES[original].group != "plan":
+        return rows
+    others = (history.versions.get((original, provider)) for provider in SERIES[original].providers)
+    has_rival = any(is_proven(history, plan, FIRST_CUT_OFF).any() for plan in others if plan)
+    is_apart = has_rival & (rows.marks & SPLICED == 0)
+    return rows[is_apart if name != original else ~is_apart] or None
+
+
+def is_proven(history: History, versions: Versions, cut_off: str, step: int | None = None) -> Mask:
+    """Whether each version was archived by its own day's cut-off, or is vouched for as older than that."""
+    deadline = cut_off_for(timegrid.day_of_slot(versions.slot, step or history.step), cut_off)
+    return is_vouched_for(versions.marks, cut_off) | (history.arrivals[versions.entry] <= deadline)
+
+
+def is_vouched_for(marks: Marks, cut_off: str) -> Mask:
+    proofs = IN_TIME if cut_off == FIRST_CUT_OFF else IN_TIME | BY_SECOND_CUT_OFF
+    return np.asarray(marks & proofs != 0)
+
+
 def _with_converted(history: History, in_pln: Versions | None, euros: Versions) -> Versions:
     """A provider's own price in PLN goes before its price in euros."""
     rate = trading_day_rate(history, timegrid.day_of_slot(euros.slot, history.step))
     converted = replace(euros, value=(euros.value * rate).round(2), marks=euros.marks | CONVERTED)[~np.isnan(rate)]
     if in_pln is None:
         return converted
-    return joined([converted[~np.isin(converted.slot, in_pln.slot)], in_pln])
+    return joined([converted[~np.isin(converted.slot, in_pln.slot)], in_pln], history.entries)
 
 
 def trading_day_rate(history: History, delivery: Days) -> Floats:

@@ -10,7 +10,7 @@ from rdnset.catalog.columns import Flag
 from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.marks import RESTRICTED
 from rdnset.catalog.providers import PROVIDERS
-from rdnset.catalog.series import SERIES, all_series
+from rdnset.catalog.series import SERIES, USERS_COPIES, all_series
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import Grid
 from rdnset.dataset.cells import is_published
@@ -33,7 +33,7 @@ class Provenance:
 
 def series_used(dataset: Dataset) -> list[str]:
     used = {name for table in dataset.tables.values() for column in table.columns for name in column.inputs}
-    return [name for name in all_series() if name in used]
+    return [name for name in (*all_series(), *USERS_COPIES) if name in used]
 
 
 def _release_rows(inputs: Inputs, name: str) -> slice:

@@ -7,16 +7,20 @@ import numpy as np
 
 from rdnset.archive.history import History
 from rdnset.basics.arrays import Mask
-from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, columns_of
-from rdnset.catalog.schedules import FIRST_CUT_OFF
-from rdnset.clock import timegrid
+from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, columns_of, hourly_twin, own_in_time, own_newest
+from rdnset.catalog.own import own_series
+from rdnset.catalog.schedules import FIRST_CUT_OFF, cut_off_for
+from rdnset.catalog.series import SERIES, USERS_COPIES
+from rdnset.clock import issues, timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER, Grid
 from rdnset.clock.timetypes import DayNumber, Days, Slots
 from rdnset.dataset import ex_ante, features
 from rdnset.dataset.cells import Cells
 from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.lookup import Lookup, QuarterLookup
-from rdnset.dataset.merge import layers
+from rdnset.dataset.merge import days_of, layers
+
+_LONGEST_LAG_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -97,9 +101,33 @@ def assemble(history: History, days: Grid, shape: Shape, quarters: History | Non
 def _columns(table: str, inputs: Inputs, shape: Shape) -> tuple[Column, ...]:
     hourly = inputs.hourly if isinstance(inputs, QuarterInputs) else inputs
     absent = {name for name in shape.series_off if not layers(hourly.history, name)}
-    return tuple(
-        column for column in columns_of(table, shape.target, shape.cut_off) if absent.isdisjoint(column.inputs)
-    )
+    columns = columns_in(hourly.history, table, shape.target, shape.cut_off)
+    return tuple(column for column in columns if absent.isdisjoint(column.inputs))
+
+
+def columns_in(history: History, table: str, target: str, cut_off: str) -> tuple[Column, ...]:
+    """The catalogue's columns, and those that depend on what the user has imported."""
+    more = []
+    copies = [name for name in USERS_COPIES if layers(history, name)]
+    if hourly_twin(table) == "extras":
+        more = [own_newest(name) for name in copies]
+    elif hourly_twin(table) == "ex_ante":
+        more = [own_in_time(name, 0) for name in copies]
+        more += [own_in_time(name, lag) for name in own_series() if (lag := _nearest_lag(history, name, cut_off))]
+    return (*columns_of(table, target, cut_off), *more)
+
+
+def _nearest_lag(history: History, name: str, cut_off: str) -> int:
+    """For a series with times of issue, the fewest days by which any of its values lags when a bidder first has it."""
+    lags = []
+    for versions in layers(history, name).values() if SERIES[name].schedule.is_issued else ():
+        issued = issues.stored(versions.issued, len(versions)).astype(np.int64) * 60
+        known = np.where(issued == issues.NOT_ISSUED, history.arrivals[versions.entry], issued)
+        day = timegrid.day_of(np.asarray(known // 3600))
+        first_delivery = day + 1 + (known > cut_off_for(day + 1, cut_off))
+        lags.append(int((first_delivery - days_of(name, versions.slot)).min()))
+    lag = min(lags, default=0)
+    return lag if 0 < lag <= _LONGEST_LAG_DAYS else 0
 
 
 def _with_hindsight(names: tuple[str, ...], inputs: Inputs, days: Grid, shape: Shape) -> dict[str, Table]:

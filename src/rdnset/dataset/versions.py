@@ -1,51 +1,89 @@
 """Which version of a value a bidder could have seen, by the time at which each reached the archive."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from rdnset.archive.history import Versions
-from rdnset.basics.arrays import Mask, Rows, rows_where, take
-from rdnset.catalog.marks import BY_SECOND_CUT_OFF, IN_TIME
-from rdnset.catalog.schedules import CUT_OFFS, SECOND_CUT_OFF
+from rdnset.basics.arrays import Counts, Mask, Rows, rows_where, starts_of_groups, take
+from rdnset.catalog.schedules import cut_off_for
 from rdnset.catalog.series import SERIES
-from rdnset.clock import timegrid
+from rdnset.clock import issues, timegrid
 from rdnset.clock.timetypes import DayNumber, Days, Slots, UtcSeconds
 from rdnset.dataset.inputs import Inputs
-from rdnset.dataset.merge import Chosen, Merged, days_of, layers, merge_layers, slots_of
+from rdnset.dataset.merge import (
+    Chosen,
+    Merged,
+    days_of,
+    is_proven,
+    is_vouched_for,
+    layers,
+    merge_layers,
+    slots_of,
+    step_in,
+)
+from rdnset.dataset.mornings import NEVER, Mornings
 
 _SECONDS_A_RUN = 15 * 60
+_SECONDS_AN_ASK = 3 * 60  # the next provider is asked at once for what one lacks
+
+
+@dataclass(frozen=True)
+class _Layers:
+    """A series' versions by rank."""
+
+    plain: dict[int, Versions]
+    issued: dict[int, Versions]  # those with a time of issue
 
 
 class KnownVersions:
     def __init__(self, inputs: Inputs, cut_off: str) -> None:
         self.inputs, self.cut_off = inputs, cut_off
-        self._proven: dict[str, Merged] = {}
+        self._mornings = Mornings(inputs.history.asks)
+        self._split: dict[str, _Layers] = {}
+        self._merged: dict[str, Merged] = {}
+        self._held: dict[str, Slots] = {}
         self._days_in_time: set[DayNumber] = set()
         self._days_afterwards: set[DayNumber] = set()
         # By provider, the entries whose versions were taken for being those of the time. `full` may use none of them.
         self.entries_of_the_time: dict[str, set[int]] = defaultdict(set)
 
     def choose(self, name: str, slots: Slots, delivery: Days) -> Chosen:
-        """Nothing gets past here that the catalogue's schedule puts after the cut-off."""
+        """Nothing gets past here that the catalogue's schedule, or a time of issue, puts after the cut-off."""
         schedule, merged = SERIES[name].schedule, self.merged(name)
         is_public = days_of(name, slots, self.inputs.grid.step) <= schedule.newest_at(delivery, self.cut_off)
         chosen = merged.at(np.where(is_public, slots - merged.start, -1))
         watched = rows_where((chosen.rank >= 0) & (delivery >= self._first_watched_day))
         if len(watched) and not schedule.is_overwritten:
             self._prefer_versions_of_the_time(name, chosen, watched, slots[watched], delivery[watched])
+        if self._layers(name).issued:
+            public = rows_where(is_public)
+            self._prefer_issued_versions(name, chosen, public, slots[public], delivery[public])
+        watched = rows_where(delivery >= self._first_watched_day)
+        self._note_arrivals(name, chosen.at(watched), delivery[watched])
         return chosen
 
     def merged(self, name: str) -> Merged:
-        """The newest versions that may be used at all."""
-        if not SERIES[name].schedule.is_overwritten:
+        """The newest versions that may be used at all, leaving aside those with a time of issue."""
+        series, ranked = SERIES[name], self._layers(name)
+        if not (series.schedule.is_overwritten or series.is_own or ranked.issued):
             return self.inputs.merged(name)
-        if name not in self._proven:
-            ranked = layers(self.inputs.history, name)
-            proven = {rank: versions[self._is_proven(name, versions)] for rank, versions in ranked.items()}
-            self._proven[name] = merge_layers(proven, *slots_of(name, self.inputs.grid))
-        return self._proven[name]
+        if name not in self._merged:
+            grid = self.inputs.grid.widened(series.schedule.lag_at(self.cut_off), 0)
+            self._merged[name] = merge_layers(ranked.plain, *slots_of(name, grid))
+        return self._merged[name]
+
+    def held(self, name: str) -> Slots:
+        """Every slot that has any version that may be used, rising."""
+        if name not in self._held:
+            merged = self.merged(name)
+            slots = np.flatnonzero(merged.rank >= 0) + merged.start
+            for versions in self._layers(name).issued.values():
+                slots = np.union1d(slots, versions.slot)
+            self._held[name] = np.asarray(slots)
+        return self._held[name]
 
     def held_in_time(self) -> tuple[list[DayNumber], list[DayNumber]]:
         """Delivery days with some input, and with every input, from a version that was archived by the cut-off."""
@@ -55,29 +93,60 @@ class KnownVersions:
         """Whether each chosen version had been archived by its cut-off."""
         is_in_time = chosen.rank >= 0
         archived_at = self._archived_at[chosen.entry[is_in_time]]
-        is_in_time[is_in_time] = archived_at <= self._deadline(delivery[is_in_time])
+        is_in_time[is_in_time] = archived_at <= cut_off_for(delivery[is_in_time], self.cut_off)
         return is_in_time
 
-    def _deadline(self, delivery: Days) -> UtcSeconds:
-        clock = CUT_OFFS[self.cut_off]
-        return np.asarray(timegrid.at_clock(delivery - 1, clock.hour) * 3600 + clock.minute * 60)
+    def _layers(self, name: str) -> _Layers:
+        if name not in self._split:
+            history, split = self.inputs.history, _Layers({}, {})
+            for rank, versions in layers(history, name).items():
+                if versions.issued is not None:
+                    has_time = versions.issued != issues.NOT_ISSUED
+                    if has_time.any():
+                        split.issued[rank] = versions[has_time]
+                    versions = versions[~has_time]
+                if SERIES[name].schedule.is_overwritten:
+                    versions = versions[is_proven(history, versions, self.cut_off, step_in(history, name))]
+                split.plain[rank] = versions
+            self._split[name] = split
+        return self._split[name]
 
-    def _is_proven(self, name: str, versions: Versions) -> Mask:
-        """Either it was archived by its own day's cut-off, or its provider dates it before that."""
-        delivery = days_of(name, versions.slot, self.inputs.grid.step)
-        proofs = IN_TIME | BY_SECOND_CUT_OFF if self.cut_off == SECOND_CUT_OFF else IN_TIME
-        return (versions.marks & proofs != 0) | (self._archived_at[versions.entry] <= self._deadline(delivery))
+    def _note_arrivals(self, name: str, chosen: Chosen, delivery: Days) -> None:
+        is_in_time = self.was_in_time(chosen, delivery)
+        self._days_in_time.update(_distinct(delivery[is_in_time]))
+        self._days_afterwards.update(_distinct(delivery[~is_in_time & (chosen.rank >= 0)]))
+        for rank in _distinct(chosen.rank[chosen.rank >= 0]):
+            self.entries_of_the_time[SERIES[name].ranking[rank]].update(_distinct(chosen.entry[chosen.rank == rank]))
+
+    def _prefer_issued_versions(self, name: str, chosen: Chosen, rows: Rows, slots: Slots, delivery: Days) -> None:
+        """The newest version issued by the cut-off, whenever its file came, unless a better provider has a value."""
+        cut_off = cut_off_for(delivery, self.cut_off)
+        for rank, versions in self._layers(name).issued.items():
+            assert versions.issued is not None
+            found = issues.newest_by(versions.slot, versions.issued, slots, cut_off // 60)
+            fits = (found >= 0) & ((chosen.rank[rows] < 0) | (chosen.rank[rows] >= rank))
+            chosen.put(rows[fits], rank, versions[self._before_correction(versions, found[fits], cut_off[fits])])
+
+    def _before_correction(self, versions: Versions, found: Rows, cut_off: UtcSeconds) -> Rows:
+        """A later file may give another value under the same time of issue. One that was held by the cut-off stays."""
+        assert versions.issued is not None
+        keys = issues.sort_key(versions.slot, versions.issued)
+        issue = np.asarray(np.cumsum(starts_of_groups(keys)))
+        in_time = issues.newest_by(issue, self._archived_at[versions.entry], issue[found], cut_off)
+        return np.where(in_time >= 0, in_time, found)
 
     def _prefer_versions_of_the_time(self, name: str, chosen: Chosen, rows: Rows, slots: Slots, delivery: Days) -> None:
         """The newest version archived by the cut-off; else the first archived later that day; else the newest stays.
 
         The second rule keeps a row stable for those whose morning run ends a few minutes after the cut-off.
+        But a value that was asked for in the morning, and did not come then, stays out.
         """
-        cut_off = self._deadline(delivery)
+        cut_off = cut_off_for(delivery, self.cut_off)
         ranked = []
-        for rank, versions in layers(self.inputs.history, name).items():
+        for rank, versions in self._layers(name).plain.items():
             if nearby := versions.between(slots.min(), slots.max() + 1):
-                ranked.append((rank, nearby, self._first_after(nearby, slots, cut_off)))
+                keys = issues.sort_key(nearby.slot, self._archived_at[nearby.entry])
+                ranked.append((rank, nearby, np.asarray(keys.searchsorted(issues.sort_key(slots, cut_off), "right"))))
         is_settled = np.zeros(len(rows), bool)
 
         def settle(rank: int, versions: Versions, candidates: Rows, deadline: UtcSeconds) -> None:
@@ -85,33 +154,27 @@ class KnownVersions:
             fits[fits] = self._archived_at[versions.entry[candidates[fits]]] <= deadline[fits]
             chosen.put(rows[fits], rank, versions[candidates[fits]])
             is_settled[fits] = True
-            if fits.any():
-                entries = np.unique(chosen.entry[rows[fits]]).tolist()
-                self.entries_of_the_time[SERIES[name].ranking[rank]].update(entries)
 
         for rank, versions, first_after in ranked:
             settle(rank, versions, first_after - 1, cut_off)
-        self._days_in_time.update(np.unique(delivery[is_settled]).tolist())
-        self._days_afterwards.update(np.unique(delivery[~is_settled]).tolist())
+        if is_settled.all():
+            return
+
+        asked = self._mornings.first_ask(name, days_of(name, slots, self.inputs.grid.step), delivery, ~is_settled)
+        deadline: UtcSeconds = np.minimum(timegrid.midnight(delivery) * 3600, asked + _SECONDS_AN_ASK)
         # The best provider of the first run that brought a value wins, and no later run of that day changes it.
-        deadline: UtcSeconds = np.asarray(timegrid.midnight(delivery) * 3600)
         for _, versions, first_after in ranked:
             has_one = take(versions.slot, first_after, -1) == slots
             arrived = self._archived_at[versions.entry[first_after[has_one]]]
             deadline[has_one] = np.minimum(deadline[has_one], arrived + _SECONDS_A_RUN)
         for rank, versions, first_after in ranked:
             settle(rank, versions, first_after, deadline)
+        came_late = ~is_settled & (asked != NEVER) & ~is_vouched_for(chosen.marks[rows], self.cut_off)
+        chosen.clear(rows[came_late])
 
-    def _first_after(self, versions: Versions, slots: Slots, moments: UtcSeconds) -> Rows:
-        """For each slot, the index just past its last version archived by then. Slot and time make one sorted key."""
-        keys = (versions.slot.astype(np.int64) << 32) + self._archived_at[versions.entry]
-        wanted = (slots.astype(np.int64) << 32) + moments
-        return np.asarray(keys.searchsorted(wanted, "right"))
-
-    @cached_property
+    @property
     def _archived_at(self) -> UtcSeconds:
-        """For each entry of the history."""
-        return np.ceil([entry.time.timestamp() for entry in self.inputs.history.entries]).astype(np.int64)
+        return self.inputs.history.arrivals
 
     @cached_property
     def _first_watched_day(self) -> DayNumber:
@@ -119,3 +182,8 @@ class KnownVersions:
         if not len(self._archived_at):
             return 10**6
         return int(timegrid.day_of(int(self._archived_at[0]) // 3600)) + 1
+
+
+def _distinct(numbers: Counts) -> list[int]:
+    """Quick where equal numbers follow each other."""
+    return list(set(numbers[starts_of_groups(numbers)].tolist()))

@@ -5,9 +5,10 @@ from typing import Any
 
 from rdnset.catalog.columns import KEYS, TABLES, columns_of
 from rdnset.catalog.providers import PROVIDERS
-from rdnset.catalog.series import SERIES
+from rdnset.catalog.series import all_series
 from rdnset.config.settings import Settings
 from rdnset.release import descriptor
+from rdnset.release.reader import Release
 from rdnset.release.store import LATEST, ReleaseStore
 from rdnset.release.terms import restriction
 
@@ -21,16 +22,23 @@ class Listing:
     terms: dict[str, str]  # by provider
 
 
+def _release(settings: Settings, name: str | None) -> Release | None:
+    """None if there is no latest release, or no profile is chosen among several."""
+    if not name and settings.profiles and settings.profile is None:
+        return None
+    store = ReleaseStore(settings)
+    return store.open(name) if name or store.pointed_at(LATEST) else None
+
+
 def list_columns(settings: Settings, release_name: str | None, table: str | None) -> Listing:
-    store = ReleaseStore(settings.data_dir)
-    release = store.open(release_name) if release_name or store.pointed_at(LATEST) else None
+    release = _release(settings, release_name)
     if release:
         tables = [table] if table else [name for name in TABLES if name in release.tables]
         fields = {name: release.fields(name) for name in tables}
     else:
         tables = [table] if table else list(TABLES)
-        providers = {name: series.providers for name, series in SERIES.items()}
-        restricted = [name for name, series in SERIES.items() if series.restricted]
+        providers = {name: series.providers for name, series in all_series().items()}
+        restricted = [name for name, series in all_series().items() if series.restricted]
         fields = {name: [descriptor.field_of(c, providers, restricted) for c in columns_of(name)] for name in tables}
 
     columns: dict[str, dict[str, Any]] = {}

@@ -15,7 +15,7 @@ from rdnset.basics.wording import counted
 from rdnset.catalog.marks import MARKS_DTYPE, NO_TRADE, SET_ASIDE, ZERO_DAY
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
-from rdnset.clock import timegrid
+from rdnset.clock import issues, timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER, WHOLE_DAY
 from rdnset.clock.timetypes import Durations, Slots, UtcMinutes
 from rdnset.sources.common import plausibility
@@ -30,6 +30,12 @@ class Track:
     slot: Slots  # rising
     value: Floats
     marks: Marks
+    issued: UtcMinutes | None = None  # with times of issue, a slot has a row for each, the oldest first
+
+    def newest(self) -> "Track":
+        """One row for each slot."""
+        is_last = np.append(self.slot[1:] != self.slot[:-1], True)
+        return self if self.issued is None else Track(self.slot[is_last], self.value[is_last], self.marks[is_last])
 
 
 @dataclass(frozen=True)
@@ -39,12 +45,14 @@ class Parsed:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     quarters: dict[Key, Track] = field(default_factory=dict)  # `tracks` has their hours too
+    left_out: list[str] = field(default_factory=list)  # a warning for each own series that can no longer be read
 
     def tracks_at(self, step: int) -> dict[Key, Track]:
-        """Those of hours or those of quarter-hours. Daily series belong to both."""
+        """Those of hours or those of quarter-hours. rdnset's daily series belong to both."""
         if step == HOUR:
             return self.tracks
-        return self.quarters | {key: track for key, track in self.tracks.items() if SERIES[key[0]].daily}
+        daily = {key: track for key, track in self.tracks.items() if key[0] in SERIES and SERIES[key[0]].daily}
+        return self.quarters | daily
 
     def same_values(self, other: "Parsed") -> bool:
         return _same(self.tracks, other.tracks) and _same(self.quarters, other.quarters)
@@ -64,14 +72,21 @@ class _Intervals:
     minutes: Durations
     value: Floats
     marks: Marks
+    issued: UtcMinutes | None = None
+
+    @property
+    def keys(self) -> tuple[NDArray[Any], ...]:
+        """What tells one version of an interval from another."""
+        return (self.start, self.minutes) if self.issued is None else (self.start, self.minutes, self.issued)
 
     def grouped(self, first_rows: Rows, value: Floats) -> "_Intervals":
         """One interval for each group of rows. It has the marks of them all."""
         marks = np.bitwise_or.reduceat(self.marks, first_rows)
-        return _Intervals(self.start[first_rows], self.minutes[first_rows], value, marks)
+        return replace(self[first_rows], value=value, marks=marks)
 
     def __getitem__(self, rows: Rows | Mask) -> "_Intervals":
-        return _Intervals(self.start[rows], self.minutes[rows], self.value[rows], self.marks[rows])
+        issued = None if self.issued is None else self.issued[rows]
+        return _Intervals(self.start[rows], self.minutes[rows], self.value[rows], self.marks[rows], issued)
 
 
 def to_tracks(reading: Reading) -> Parsed:
@@ -87,7 +102,8 @@ def to_tracks(reading: Reading) -> Parsed:
         intervals = intervals[~np.isnan(intervals.value)]
         value, marks = plausibility.clamped(series, intervals.value)
         intervals = replace(intervals, value=value, marks=intervals.marks | marks)
-        if len((track := _one_per_slot(intervals, notes)).slot):
+        track = _one_per_slot(intervals, notes) if intervals.issued is None else _one_per_issue(intervals)
+        if len(track.slot):
             tracks[key] = track
         if QUARTER in intervals.minutes and len((track := _true_quarters(series, intervals)).slot):
             quarters[key] = track
@@ -102,7 +118,7 @@ def _true_quarters(series: Series, intervals: _Intervals) -> Track:
     if series.quarters_from:
         is_true_quarter &= intervals.start >= timegrid.midnight(timegrid.day_number(series.quarters_from)) * HOUR
     quarters = intervals[is_true_quarter]
-    return _track(np.asarray(quarters.start // QUARTER), quarters.value, quarters.marks)
+    return _track(np.asarray(quarters.start // QUARTER), quarters.value, quarters.marks, quarters.issued)
 
 
 def _mark_placeholders(tracks: dict[Key, Track], step: int) -> None:
@@ -121,6 +137,8 @@ def _mark_placeholders(tracks: dict[Key, Track], step: int) -> None:
 def _spoil_hours(hours: dict[Key, Track], quarters: dict[Key, Track]) -> None:
     """An hour is the mean of its quarters, so one impossible quarter makes it wrong, however usual it looks."""
     for key in hours.keys() & quarters.keys():
+        if hours[key].issued is not None:
+            continue  # each version has the marks of its own quarters already
         bad_marks = quarters[key].marks & SET_ASIDE
         for marks in np.unique(bad_marks[bad_marks != 0]):
             spoilt = quarters[key].slot[bad_marks == marks] // (HOUR // QUARTER)
@@ -134,6 +152,8 @@ def _one_per_interval(group: list[Samples], warnings: list[str]) -> _Intervals:
         return np.concatenate([np.broadcast_to(getattr(samples, name), samples.start.shape) for samples in group])
 
     rows = _Intervals(joined("start"), joined("minutes"), joined("value"), joined("marks").astype(MARKS_DTYPE))
+    if getattr(group[0], "issued", None) is not None:
+        rows = replace(rows, issued=joined("issued"))
     is_misaligned = rows.start % rows.minutes != 0
     if is_misaligned.any():
         row = joined("row")[is_misaligned][0]
@@ -142,13 +162,13 @@ def _one_per_interval(group: list[Samples], warnings: list[str]) -> _Intervals:
         return rows  # as in most files, there is nothing to sort or combine
 
     part = joined("part")
-    order = np.lexsort((part, rows.minutes, rows.start))
+    order = np.lexsort((part, *reversed(rows.keys)))
     parts = rows[order]
-    is_new_part = starts_of_groups(parts.start, parts.minutes, part[order])
+    is_new_part = starts_of_groups(*parts.keys, part[order])
     if not is_new_part.all():
         parts = _without_repeats(parts, rows_where(is_new_part), joined("row")[order], group[0].series, warnings)
 
-    first_of_interval = rows_where(starts_of_groups(parts.start, parts.minutes))
+    first_of_interval = rows_where(starts_of_groups(*parts.keys))
     total = np.add.reduceat(parts.value, first_of_interval)
     if group[0].combine == "mean":
         total /= np.diff(first_of_interval, append=len(parts.start))
@@ -196,6 +216,20 @@ def _one_per_slot(intervals: _Intervals, notes: list[str]) -> Track:
     return _track(slots, value, marks)
 
 
-def _track(slots: Slots, value: Floats, marks: Marks) -> Track:
+def _one_per_issue(intervals: _Intervals) -> Track:
+    """As `_one_per_slot`, for each time of issue. An issue may change only some quarters of an hour."""
+    is_quarter = intervals.minutes == QUARTER
+    as_given, quarters = intervals[~is_quarter], intervals[is_quarter]
+    assert as_given.issued is not None and quarters.issued is not None
+    hours, times, rows = issues.whole_hours(np.asarray(quarters.start // QUARTER), quarters.issued)
+    slots = np.concatenate([as_given.start // as_given.minutes, hours])
+    issued = np.concatenate([as_given.issued, times])
+    value = np.concatenate([as_given.value, quarters.value[rows].sum(axis=1) / 4])
+    marks = np.concatenate([as_given.marks, np.bitwise_or.reduce(quarters.marks[rows], axis=1)])
+    chosen = np.unique(issues.sort_key(slots, issued), return_index=True)[1]
+    return _track(slots[chosen], value[chosen], marks[chosen], issued[chosen])
+
+
+def _track(slots: Slots, value: Floats, marks: Marks, issued: UtcMinutes | None = None) -> Track:
     value = value.round(_DECIMALS) + 0.0  # adding zero turns -0.0 into 0.0
-    return Track(slots.astype(np.int32), value, marks)
+    return Track(slots.astype(np.int32), value, marks, None if issued is None else issued.astype(np.int32))
