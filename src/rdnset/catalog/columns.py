@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
+from datetime import date
 from enum import IntEnum
 from functools import cache
 from typing import Any, Literal
@@ -116,6 +117,11 @@ class Column:
         if self.group == OWN_GROUP or self.rule == "from_weather":
             return True
         return self.rule != "clean_share" and any(SERIES[name].optional for name in self.inputs)
+
+    def has_ended_by(self, day: date) -> bool:
+        """Whether a series behind it had ceased to exist, so that its null on that delivery day is no news."""
+        ends = [SERIES[name].until for name in self.inputs if self.group != OWN_GROUP]
+        return any(end and (day - end).days > self.span for end in ends)
 
     @property
     def role(self) -> Role:

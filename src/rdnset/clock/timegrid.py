@@ -136,7 +136,7 @@ def _day_of_each_hour() -> Days:
 
 
 def day_of(hours: UtcHours | UtcHour) -> Days:
-    return np.asarray(_day_of_each_hour()[hours - int(_midnights()[0])])
+    return np.asarray(_day_of_each_hour().take(hours - int(_midnights()[0])))
 
 
 def hour_of(minutes: UtcMinutes) -> UtcHours:

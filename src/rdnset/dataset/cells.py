@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from rdnset.basics.arrays import Flags, Floats, Mask, Rows
+from rdnset.basics.arrays import Flags, Floats, Mask, Rows, constant
 from rdnset.catalog.columns import Flag
 
 
@@ -37,7 +37,9 @@ def is_published(flags: Flags) -> Mask:
 
 
 def flagged(value: Floats, flag: Flags | int = Flag.OBSERVED) -> Cells:
-    return Cells(value, np.where(np.isnan(value), np.int8(Flag.MISSING), np.asarray(flag, np.int8)))
+    flags: Flags = constant(len(value), Flag.MISSING, np.int8)
+    np.copyto(flags, flag, casting="unsafe", where=~np.isnan(value))
+    return Cells(value, flags)
 
 
 def derived(value: Floats, *flags: Flags) -> Cells:

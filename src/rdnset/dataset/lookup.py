@@ -64,8 +64,9 @@ class Lookup:
         return Gaps(SERIES[name], slots, read)
 
     def _filled(self, name: str, slots: Slots, delivery: Days, cells: Cells) -> Cells:
-        series, held = SERIES[name], self.hours.held(name)
-        rows = rows_where(np.isnan(cells.value))
+        series, rows = SERIES[name], rows_where(np.isnan(cells.value))
+        if not len(rows):
+            return cells
         if name == "solar":
             early = rows[days_of(name, slots[rows]) < timegrid.day_number(SOLAR_FROM)]
             coal = Lookup.at(self, "hard_coal", slots[early], delivery[early])
@@ -74,6 +75,7 @@ class Lookup:
         if series.fill == "zero":
             first_day = (extent(self.hours.inputs.history, name) or (math.inf,))[0]
             cells.put(rows[days_of(name, slots[rows]) >= first_day], 0.0, Flag.NOT_REPORTED)
+        held = self.hours.held(name)
         if series.fill in ("zero", "none") or not len(held):
             return cells
 
@@ -82,7 +84,7 @@ class Lookup:
         rows = rows[slots[rows] - held[held.searchsorted(slots[rows]) - 1] <= reach]
         rows = rows[days_of(name, slots[rows]) <= self._last_day(series, delivery[rows])]
         if len(rows):
-            found = self._estimate(self._gaps(name, slots[rows], delivery[rows]), delivery[rows])
+            found = self._estimate(self._gaps(name, slots[rows], delivery[rows]), held, delivery[rows])
             cells.value[rows], cells.flag[rows] = found.cells.value, found.cells.flag
             if not np.isnan(found.cells.value).all():
                 self._tell(found.behind, delivery[rows])
@@ -93,8 +95,8 @@ class Lookup:
         newest = series.schedule.newest_at(delivery, self.hours.cut_off)
         return np.minimum(newest, timegrid.day_number(series.until)) if series.until else newest
 
-    def _estimate(self, gaps: Gaps, delivery: Days) -> Estimate:
-        series, held = gaps.series, self.hours.held(gaps.series.name)
+    def _estimate(self, gaps: Gaps, held: Slots, delivery: Days) -> Estimate:
+        series = gaps.series
         last_day = self._last_day(series, delivery)
         last_slot = last_day if series.daily else timegrid.midnight(last_day + 1) - 1
         ahead = 0 if series.fill == "carry" else np.minimum(_reach(series), last_slot - gaps.slots)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rdnset.archive.history import History, Versions, joined
-from rdnset.basics.arrays import Flags, Floats, Marks, Mask, Rows, constant, take
+from rdnset.basics.arrays import Flags, Floats, Marks, Mask, Rows, constant
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.marks import AHEAD, BY_SECOND_CUT_OFF, CLAMPED, CONVERTED, CORRECTED, IN_TIME, MARKS_DTYPE, SPLICED
 from rdnset.catalog.providers import OWN
@@ -38,7 +38,7 @@ class Chosen:
         self.rank[rows] = rank
         self.entry[rows] = versions.entry
 
-    def clear(self, rows: Rows) -> None:
+    def clear(self, rows: Rows | Mask) -> None:
         self.value[rows], self.rank[rows] = np.nan, -1
 
     def __getitem__(self, rows: slice) -> "Chosen":
@@ -46,12 +46,9 @@ class Chosen:
 
     def at(self, rows: Rows) -> "Chosen":
         """A row outside the arrays gives a gap."""
-        return Chosen(
-            value=take(self.value, rows, np.nan),
-            marks=self.marks.take(rows, mode="clip"),
-            rank=take(self.rank, rows, -1),
-            entry=self.entry.take(rows, mode="clip"),
-        )
+        chosen = Chosen(*(array.take(rows, mode="clip") for array in (self.value, self.marks, self.rank, self.entry)))
+        chosen.clear((rows < 0) | (rows >= len(self.value)))
+        return chosen
 
 
 @dataclass(frozen=True)
@@ -62,8 +59,10 @@ class Merged(Chosen):
 
 
 def flags_of(marks: Marks) -> Flags:
-    published = np.where(marks & (CORRECTED | CLAMPED), np.int8(Flag.CORRECTED), np.int8(Flag.OBSERVED))
-    return np.where(marks & AHEAD, np.int8(Flag.FORECAST), published)
+    flags: Flags = constant(len(marks), Flag.OBSERVED, np.int8)
+    flags[marks & (CORRECTED | CLAMPED) != 0] = Flag.CORRECTED
+    flags[marks & AHEAD != 0] = Flag.FORECAST
+    return flags
 
 
 def step_in(history: History, name: str) -> int:

@@ -70,8 +70,6 @@ def _is_expected(column: Column, day: DayNumber, history: History) -> bool:
         held = extent(history, series.name)
         if held is None or day - held[1] > _IN_USE_DAYS:
             return False
-        if series.until and day - column.span > timegrid.day_number(series.until):
-            return False
-        if series.schedule.is_overwritten and held[1] >= day:
+        if series.schedule.is_overwritten and held[1] >= day and not series.is_own:
             return False  # it came, and if that was too late, no fetch can help
-    return True
+    return not column.has_ended_by(timegrid.to_date(day))

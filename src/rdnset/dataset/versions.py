@@ -44,7 +44,6 @@ class KnownVersions:
         self._mornings = Mornings(inputs.history.asks)
         self._split: dict[str, _Layers] = {}
         self._merged: dict[str, Merged] = {}
-        self._held: dict[str, Slots] = {}
         self._days_in_time: set[DayNumber] = set()
         self._days_afterwards: set[DayNumber] = set()
         # By provider, the entries whose versions were taken for being those of the time. `full` may use none of them.
@@ -54,15 +53,17 @@ class KnownVersions:
         """Nothing gets past here that the catalogue's schedule, or a time of issue, puts after the cut-off."""
         schedule, merged = SERIES[name].schedule, self.merged(name)
         is_public = days_of(name, slots, self.inputs.grid.step) <= schedule.newest_at(delivery, self.cut_off)
-        chosen = merged.at(np.where(is_public, slots - merged.start, -1))
-        watched = rows_where((chosen.rank >= 0) & (delivery >= self._first_watched_day))
-        if len(watched) and not schedule.is_overwritten:
-            self._prefer_versions_of_the_time(name, chosen, watched, slots[watched], delivery[watched])
+        chosen = merged.at(np.asarray(slots - merged.start))
+        chosen.clear(~is_public)
+        watched = rows_where(delivery >= self._first_watched_day)
+        found = watched[chosen.rank[watched] >= 0]
+        if len(found) and not schedule.is_overwritten:
+            self._prefer_versions_of_the_time(name, chosen, found, slots[found], delivery[found])
         if self._layers(name).issued:
             public = rows_where(is_public)
             self._prefer_issued_versions(name, chosen, public, slots[public], delivery[public])
-        watched = rows_where(delivery >= self._first_watched_day)
-        self._note_arrivals(name, chosen.at(watched), delivery[watched])
+        if len(watched):
+            self._note_arrivals(name, chosen.at(watched), delivery[watched])
         return chosen
 
     def merged(self, name: str) -> Merged:
@@ -77,13 +78,11 @@ class KnownVersions:
 
     def held(self, name: str) -> Slots:
         """Every slot that has any version that may be used, rising."""
-        if name not in self._held:
-            merged = self.merged(name)
-            slots = np.flatnonzero(merged.rank >= 0) + merged.start
-            for versions in self._layers(name).issued.values():
-                slots = np.union1d(slots, versions.slot)
-            self._held[name] = np.asarray(slots)
-        return self._held[name]
+        merged = self.merged(name)
+        slots = np.flatnonzero(merged.rank >= 0) + merged.start
+        for versions in self._layers(name).issued.values():
+            slots = np.union1d(slots, versions.slot)
+        return np.asarray(slots)
 
     def held_in_time(self) -> tuple[list[DayNumber], list[DayNumber]]:
         """Delivery days with some input, and with every input, from a version that was archived by the cut-off."""
