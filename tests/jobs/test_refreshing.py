@@ -5,15 +5,15 @@ import re
 import subprocess
 from pathlib import Path
 
-import httpx
 import pandas as pd
 import pytest
 
 import formats as f
 import rdnset as api
+from rdnset.fetcher.lanes import FetchResult
+from rdnset.jobs import fetching
 from refresh_support import (
     FIRST,
-    MIRROR,
     gauges,
     grid_data,
     logged,
@@ -76,14 +76,14 @@ def test_the_first_run_of_all_names_a_large_hole():
 def test_a_stale_series_goes_out_with_status_3_unless_strict():
     switch_on("pse", extra='[[accept]]\ncheck = "hole"\ncolumn = "*"\nreason = "It is a small sample"')
     prices()
-    grid_data("2026-01-20")
+    grid_data("2026-01-19")
     rdnset("refresh", "--strict", "--no-ex-ante")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RDNSET_NOW", "2026-01-24T11:00+01:00")
         prices("2026-01-21", "2026-01-24")
         rdnset("refresh", "--strict", status=4)
         run = rdnset("refresh", "--json", status=3)
-    assert re.search(r"warning: stale: .*its last day is 2026-01-20", run.err)
+    assert re.search(r"warning: stale: .*its last day is 2026-01-19", run.err)
     assert (pointer("daily"), run.table().loc["2026-01-23", "load"].isna().all()) == (run.json["version"], True)
 
 
@@ -113,32 +113,53 @@ def test_tomorrows_load_forecast_is_missed_once_it_is_due(clock, time, status):
     clock(f"2026-01-20T{time}+01:00")
     switch_on("pse")
     prices()
-    grid_data("2026-01-20")
+    grid_data("2026-01-19")
     with_own(series(19_000, FIRST, "2026-01-20"), "load_forecast")
     run = rdnset("refresh", "--json", status=status)
     assert ("Inputs for 2026-01-21 are due but have not come: load_forecast." in run.err) == bool(status)
     assert len(api.load("ex_ante", version="daily", start="2026-01-21")) == 24
 
 
-@pytest.mark.parametrize(("start", "is_early"), [("2024-02-01", True), ("2024-06-12", False)])
-def test_the_mornings_table_does_not_wait_for_months_of_the_slow_site(providers, clock, start, is_early):
-    was_published = []
+def fetches(monkeypatch, urgent, history=None):
+    monkeypatch.setattr(fetching, "fetch_for_release", lambda *_: urgent)
+    monkeypatch.setattr(fetching, "fetch_history", lambda *_: history())
 
-    def old_site(request):
-        was_published.append(Path("out/daily.txt").exists())
-        return httpx.Response(404)
 
-    providers.get(url__startswith=f"{MIRROR}/www.pse.pl").mock(side_effect=old_site)
-    clock("2024-06-20T09:30+02:00")
-    switch_on("pse")
-    prices("2024-06-01", "2024-06-20")
-    rdnset("fetch", "--quick", "--start", start, status=None)
-    run = rdnset("refresh", "--start", start, "--publish", "out", "--json", status=3)
-    assert (was_published[0], pointer("daily")) == (is_early, run.json["version"])
+@pytest.mark.parametrize("gave_way", [False, True])
+def test_the_table_is_published_before_history_and_again_after_it(monkeypatch, gave_way):
+    def history():
+        assert len(pd.read_parquet("out/daily/full.parquet")) == 11 * 24
+        prices(last="2026-01-09")
+        return FetchResult(replies=1, gave_way=gave_way)
+
+    prices(first="2026-01-10")
+    fetches(monkeypatch, FetchResult(history_left=True), history)
+    run = rdnset("refresh", "--publish", "out", "--json")
+    assert len(pd.read_parquet("out/daily/full.parquet")) == (11 if gave_way else 20) * 24
+    assert [line["version"] for line in logged()] == [run.json["version"]]
+
+
+def test_at_the_deadline_it_releases_what_it_has_and_names_the_provider(monkeypatch):
+    prices()
+    fetches(monkeypatch, FetchResult(unfinished={"pse": "pse had not finished."}))
+    run = rdnset("refresh", "--json", status=3)
+    assert (run.err, pointer("daily")) == ("error: pse had not finished.\n", run.json["version"])
+
+
+def test_an_ended_provider_is_named_again_only_after_it_has_answered(monkeypatch):
+    prices()
+    ended, unasked, back = (
+        FetchResult(ended={"datahub": "It has ended."}),
+        FetchResult(),
+        FetchResult(answered=["datahub"]),
+    )
+    for result, status in ((ended, 3), (unasked, 0), (ended, 0), (back, 0), (ended, 3)):
+        fetches(monkeypatch, result)
+        assert ("It has ended." in rdnset("refresh", status=status).err) == bool(status)
 
 
 def test_a_silent_cron_is_noticed(clock):
-    prices(last="2026-01-25")
+    prices()
     rdnset("refresh")
     clock("2026-01-22T09:30+01:00")
     assert "No refresh has ended since 2026-01-20 09:30" in rdnset("status", "--check", status=1).out

@@ -38,7 +38,7 @@ def test_a_missing_input_fails_the_check_once_it_is_due_even_if_no_run_looked_fo
     clock("2026-01-20T08:00+01:00")
     switch_on("pse")
     prices()
-    grid_data("2026-01-20")
+    grid_data("2026-01-19")
     with_own(series(19_000, FIRST, "2026-01-20"), "load_forecast")
     rdnset("refresh")
     rdnset("status", "--check")
