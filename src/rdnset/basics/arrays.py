@@ -78,5 +78,7 @@ def next_true(mask: Mask) -> Rows:
 
 def take(values: NDArray[Any], index: Rows, outside: float) -> NDArray[Any]:
     """`values[index]`, with `outside` where the index lies beyond either end."""
+    if not len(values):
+        return np.full(index.shape, outside)
     inside = (index >= 0) & (index < len(values))
     return np.where(inside, values.take(index, mode="clip"), outside)
