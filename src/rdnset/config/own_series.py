@@ -23,13 +23,16 @@ def read_own_series(sections: object, path: str) -> tuple[Series, ...]:
     """`sections` is all that the settings file `path` has under `own`."""
     if not isinstance(sections, dict):
         raise UsageError(f"{path}: own must be sections like [own.farm_forecast]. {_SEE}")
+    taken = {_letters(name): name for name in sorted(reserved_names())} if sections else {}
+    for name in sections:
+        _check_name(name, taken, f"{path}, [own.{name}]")
+        taken[_letters(name)] = name
     return tuple(_series(name, values, f"{path}, [own.{name}]") for name, values in sections.items())
 
 
 def _series(name: str, values: object, place: str) -> Series:
     if not isinstance(values, dict):
         raise UsageError(f"{place} must be a section that is named after the series, like [own.farm_forecast]. {_SEE}")
-    _check_name(name, place)
     if unknown := [key for key in values if key not in _KEYS]:
         raise UsageError(f"{place}: there is no setting {unknown[0]!r}. Use one of: {', '.join(_KEYS)}.")
     restricted = values.get("restricted", True)
@@ -47,7 +50,12 @@ def _series(name: str, values: object, place: str) -> Series:
     )
 
 
-def _check_name(name: str, place: str) -> None:
+def _letters(name: str) -> str:
+    """A file's headings are matched without their underscores, so `load_` would be taken for `load`."""
+    return name.replace("_", "")
+
+
+def _check_name(name: str, taken: dict[str, str], place: str) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or len(name) > _LONGEST_NAME:
         raise UsageError(
             f"{place}: {name!r} is no plain identifier. Use up to {_LONGEST_NAME} of the small letters a to z, "
@@ -55,9 +63,8 @@ def _check_name(name: str, place: str) -> None:
         )
     if re.search(r"_lag\d+$", name):
         raise UsageError(f"{place}: rdnset uses the ending _lag and a number for the lags of a series. Rename it.")
-    # A file's headings are matched without their underscores, so `load_` would be taken for `load`.
-    if taken := [other for other in reserved_names() if other.replace("_", "") == name.replace("_", "")]:
-        raise UsageError(f"{place}: rdnset already uses the name {taken[0]}. Choose another, like my_{name}.")
+    if other := taken.get(_letters(name)):
+        raise UsageError(f"{place}: rdnset already uses the name {other}. Choose another, like my_{name}.")
 
 
 def _text(values: dict[str, Any], key: str, place: str) -> str:

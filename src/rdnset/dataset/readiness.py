@@ -54,7 +54,8 @@ def readiness(table: Table, day: DayNumber, history: History) -> Readiness:
             filled.append(column)
             if column.rule == "lag" and is_filled.all():
                 lacking.append(column)
-    sources = [SERIES[name].source for column in (*missing, *filled) for name in column.inputs]
+    wanted = [SERIES[name] for column in (*missing, *filled) for name in column.inputs]
+    sources = [series.source for series in wanted if not series.is_own]
     return Readiness(
         day=timegrid.to_date(day),
         missing=[column.name for column in missing],
