@@ -1,50 +1,44 @@
-"""The check that a series which follows the sun peaks at the sun's own noon."""
-
-from collections.abc import Iterator
+"""The sun as a witness: a series that follows it peaks at the sun's own noon."""
 
 import numpy as np
 
-from rdnset.basics.arrays import Floats
-from rdnset.checks.check_input import CheckInput
-from rdnset.checks.findings import Finding
-from rdnset.checks.shifts import ADVICE
-from rdnset.checks.windows import window_sums
+from rdnset.basics.arrays import Floats, Rows
+from rdnset.checks.day_table import DayTable, filled_with_zeros, is_whole, row_sums
+from rdnset.checks.votes import Testimony
+from rdnset.checks.windows import best_run_through
+from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Days
 
-_NOON_DAYS = 21
 _DEGREES_AN_HOUR = 15
+_MIDDLES = np.arange(24, dtype=np.float32) + 0.5
+_LATITUDE = np.radians(52)
+_ALLOWED_HOURS = 0.6  # what lies beyond is summed over a run of days, since clouds move one day's middle by up to two
+_TWILIGHT_HOURS = 1.2  # half an hour's length, and the country's breadth
+_MOST_IN_THE_DARK = 0.015  # of a day's total
 
 
-def off_the_sun(data: CheckInput) -> Iterator[Finding]:
-    for name, thresholds in data.thresholds().items():
-        if thresholds.solar_noon is None:
-            continue
-        longitude, most_hours = thresholds.solar_noon
-        late = hours_after_noon(data, name, longitude)
-        for windows in data.periods(np.abs(late) > most_hours, join=2 * _NOON_DAYS):
-            period = slice(windows.start, min(windows.stop + _NOON_DAYS - 1, len(data.grid.days)))
-            hours = late[windows][np.abs(late[windows]).argmax()]
-            message = f"it runs {abs(hours):.0f} h {'late' if hours > 0 else 'early'} against the sun"
-            yield data.finding("shift", name, period, message, ADVICE)
+def testimony(table: DayTable, longitude: float, enough: float) -> Testimony:
+    """`longitude` is where the series is measured, and `enough` the sum of excess hours that shows a shift."""
+    ahead_of_utc = 12 - timegrid.at_clock(table.day, 12) % 24
+    noon = 12 + ahead_of_utc - (longitude + np.degrees(_equation_of_time(table.day))) / _DEGREES_AN_HOUR
+    from_noon = _MIDDLES - noon[:, None].astype(np.float32)
+    hourly = table.get(filled_with_zeros)
+    total = np.where(table.get(is_whole), row_sums(hourly), np.nan)
+    late = row_sums(hourly * from_noon) / total
+    is_dark = np.abs(from_noon) > _half_day_hours(table.day)[:, None] + _TWILIGHT_HOURS
+    is_shifted = (row_sums(hourly * is_dark) > _MOST_IN_THE_DARK * total) & (np.abs(late) > _ALLOWED_HOURS)
+    is_shifted |= (best_run_through(np.nan_to_num(np.stack([late, -late])) - _ALLOWED_HOURS) > enough).any(axis=0)
+
+    def reason(rows: Rows) -> str:
+        hours = np.nanmedian(late[rows])
+        return f"it runs {abs(hours):.0f} h {'late' if hours > 0 else 'early'} against the sun"
+
+    return Testimony(np.where(is_shifted, 2, np.minimum(np.abs(late) / 2, 0.5)), reason)
 
 
-def hours_after_noon(data: CheckInput, name: str, longitude: float) -> Floats:
-    """For each run of days, how long after the sun's own noon the middle of a daylight series lies."""
-    grid = data.grid
-    middle_of_utc_hour = np.arange(24) + 0.5
-    hour_angle = np.radians(_DEGREES_AN_HOUR * (middle_of_utc_hour - 12) + longitude)
-    values, utc_hour = np.nan_to_num(data.published(name)), grid.hours % 24
-    west = np.add.reduceat(values * np.sin(hour_angle)[utc_hour], grid.day_starts)
-    south = np.add.reduceat(values * np.cos(hour_angle)[utc_hour], grid.day_starts)
-    angle_by_day = np.arctan2(west, south) + _equation_of_time(grid.days)
-
-    is_usable = data.daily_level(name) > 0
-    days = min(_NOON_DAYS, len(is_usable))
-    mean_angle = np.arctan2(
-        window_sums(np.sin(angle_by_day) * is_usable, days), window_sums(np.cos(angle_by_day) * is_usable, days)
-    )
-    has_enough = window_sums(is_usable.astype(float), days) > _NOON_DAYS / 2
-    return np.where(has_enough, np.degrees(mean_angle) / _DEGREES_AN_HOUR, 0)
+def _half_day_hours(days: Days) -> Floats:
+    declination = np.radians(23.44) * np.sin(2 * np.pi * (days - 78) / 365.2425)
+    return np.asarray(np.degrees(np.arccos(-np.tan(_LATITUDE) * np.tan(declination))) / _DEGREES_AN_HOUR)
 
 
 def _equation_of_time(days: Days) -> Floats:

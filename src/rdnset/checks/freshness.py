@@ -6,6 +6,7 @@ from datetime import date, datetime
 import numpy as np
 
 from rdnset.archive.history import History
+from rdnset.catalog.marks import FUTURE, NO_TRADE, ZERO_DAY
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.record import Series
 from rdnset.catalog.schedules import CUT_OFFS, FIRST_CUT_OFF
@@ -16,6 +17,8 @@ from rdnset.dataset.merge import layers
 
 _SUSPECT_CLOCK_DAYS = 20
 _HALF_A_DAY = 12  # hours
+_WITHHELD_TARGET_HOURS = 6 * 24 + 1  # any longer, and no lag of a price would reach tomorrow
+_NO_PRICE = FUTURE | NO_TRADE | ZERO_DAY
 
 
 def _last_slots(history: History, series: Series) -> list[int]:
@@ -31,9 +34,15 @@ def last_whole_day(history: History, series: Series) -> date | None:
 
 
 def _last_day_mostly_there(history: History, series: Series) -> date | None:
-    """A few bad hours at the end of the target's newest day are a hole, and do not make it stale."""
+    """A few bad hours at the end of the target's newest day do not make it stale, nor do a few days withheld."""
     ends = _last_slots(history, series)
-    return timegrid.to_date(int(timegrid.day_of(max(ends) - _HALF_A_DAY))) if ends else None
+    if not ends:
+        return None
+    for (name, _), rows in history.set_aside.items():
+        is_recent = rows.slot <= max(ends) + _WITHHELD_TARGET_HOURS
+        if SERIES[name].final_name == series.name and (has_come := is_recent & (rows.marks & _NO_PRICE == 0)).any():
+            ends.append(int(rows.slot[has_come][-1]))
+    return timegrid.to_date(int(timegrid.day_of(max(ends) - _HALF_A_DAY)))
 
 
 def due_through(series: Series, now: datetime) -> date:
@@ -75,4 +84,5 @@ def stale(
         advice = "Run `rdnset doctor` to see what its providers answer."
         if series.name == target and last is not None and (due - last).days > _SUSPECT_CLOCK_DAYS:
             advice += f" Check the clock too, which says {timegrid.local_date(now)}."
-        yield Finding("stale", series.name, start, due, providers, message, advice, is_mild=series.name != target)
+        severity = "error" if series.name == target else "warning"
+        yield Finding("stale", series.name, start, due, providers, message, advice, severity=severity)

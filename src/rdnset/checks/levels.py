@@ -1,153 +1,176 @@
-"""Checks of unit and sign: the possible range, steps of scale, and the balance of supply and load."""
+"""The check `scale`: days whose level looks like another unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from rdnset.basics.arrays import Floats
-from rdnset.basics.wording import counted
-from rdnset.catalog.columns import Column
-from rdnset.catalog.series import SERIES, TARGETS, in_group, in_other_cities
-from rdnset.checks.check_input import CheckInput
-from rdnset.checks.findings import Finding
+from rdnset.basics.arrays import Mask, Rows, runs
+from rdnset.catalog.thresholds import Bounds, has_known_habits, kin_of
+from rdnset.checks.day_table import Array, DayTable, Doubt, filled_with_zeros, is_whole, known_hours, row_sums
+from rdnset.checks.evidence import Evidence, on_days
+from rdnset.checks.votes import Testimony, blame, confirmed_days
+from rdnset.checks.windows import median_around, medians_of_runs
+from rdnset.clock import timegrid
+from rdnset.dataset.calendar import is_holiday
 
-_LOOK = (
-    "Trace a cell with `rdnset explain`. Then import a right file and withdraw the wrong one, or fetch with --refetch. "
-    "To release meanwhile, set the wrong values aside in rdnset.toml, or accept the finding there if they are right."
-)
-_PLN_A_UNIT = (3.0, 6.0)  # narrower than the rates' own range, so that a converted price has a useful one
-_FIXINGS_APART = 3.0
-_NEAR_ZERO_PRICE, _USUAL_PRICE = 30, 150
-_CITY_DAYS = 28
+_WEEK, _MONTH, _LEAST_DAYS = 7, 29, 4
 _LONGEST_HOLE_DAYS = 31  # across which a step is still looked for
-_BALANCE = (0.86, 1.12)  # generation is net of plants' own use, and PSE's load is not
+_BY_WEEKDAY = np.log([1, 1, 1, 1, 1, 0.9, 0.81])  # load against a working day's; a holiday counts as a Sunday
+_NEARLY = 0.7  # a day that is this far off goes with a doubted day beside it
+# A price's level lies between its tenth dearest hour, which neither a spike nor a sunny midday moves, and its second
+# dearest, which even a windy Sunday keeps.
+TYPICAL_HOUR, _PEAK_HOUR = 14, 22
 
 
-def _valid(column: Column) -> tuple[float, float]:
-    low, high = SERIES[column.inputs[0]].valid
-    return (low * _PLN_A_UNIT[0], high * _PLN_A_UNIT[1]) if column.rule == "in_pln" else (low, high)
+def _is_temperature(table: DayTable) -> bool:
+    return table.series.unit == "°C" and has_known_habits(table.series)
 
 
-def out_of_range(data: CheckInput) -> Iterator[Finding]:
-    candidates = [(column, data.published(name)) for name, column in data.columns.items()]
-    if table := data.tables.get("ex_ante"):  # it may hold an earlier version of a value than `full` does
-        copies = [c for c in table.columns if c.name not in data.columns and c.rule in ("lag", "series", "in_pln")]
-        candidates += [(c, data.on_grid(table, c.name).value) for c in copies if c.rule != "lag" or len(c.inputs) == 1]
-    reported = set()
-    for column, values in candidates:
-        low, high = _valid(column)
-        if column.inputs in reported or not (bad := (values < low) | (values > high)).any():
-            continue
-        reported.add(column.inputs)
-        for period in data.periods(data.days_with(bad), join=7):
-            found = values[data.hours_of(period)][bad[data.hours_of(period)]]
-            message = f"{counted(len(found), 'hour lies', 'hours lie')} outside {low:g} to {high:g} {column.unit}"
-            message += f", such as {found[0]:g}"
-            yield data.finding("range", column.name, period, message, _LOOK, column.inputs[0])
+def size(table: DayTable) -> Array:
+    """The mean size of each whole day's values."""
+    mean = row_sums(np.abs(table.get(filled_with_zeros))) / table.get(known_hours)
+    return np.where(table.get(is_whole), mean, np.nan)
 
 
-def _rolling_median(by_day: Floats, days: int) -> Floats:
-    """Of each run of `days`, starting at each day; NaN where under half of them are known."""
-    windows = np.sort(sliding_window_view(by_day, days), axis=1)  # NaN sorts last
-    known = np.count_nonzero(~np.isnan(windows), axis=1)
-    median = windows[np.arange(len(windows)), (known - 1) // 2]
-    return np.where(2 * known > days, median, np.nan)
+def level(table: DayTable) -> Array:
+    """As a logarithm, so that a wrong unit is a difference. A day of zeros has none, nor one of prices near zero."""
+    if _is_temperature(table):
+        return np.where(table.get(is_whole), row_sums(table.get(filled_with_zeros)) / table.get(known_hours), np.nan)
+    mean = table.get(size)
+    floor = table.thresholds.floor
+    if not table.series.is_auction_price:
+        return np.where(mean > 0, np.log(mean + floor), np.nan)
+    dear = np.sort(table.get(filled_with_zeros), axis=1)[:, [TYPICAL_HOUR, _PEAK_HOUR]]
+    return np.where((mean > 0) & (dear[:, 0] > floor / 2), np.log(dear + floor) @ np.array([0.6, 0.4]), np.nan)
 
 
-def steps_of_scale(data: CheckInput) -> Iterator[Finding]:
-    for name, thresholds in data.thresholds().items():
-        if thresholds.step is None:
-            continue
-        days, factor = thresholds.step
-        ratio = _ratio_across_each_day(data.daily_mean(np.abs(data.published(name))), days)
-        for period in data.periods((ratio > factor) | (ratio < 1 / factor), join=days):
-            worst = ratio[period][np.nanargmax(np.abs(np.log(ratio[period])))]
-            message = f"its level steps by a factor of {worst:.3g}, like a change of unit"
-            yield data.finding("scale", name, period, message, _LOOK)
+def _calendar_level(table: DayTable) -> Array:
+    """Less what the kind of day explains."""
+    if not table.thresholds.follows_calendar:
+        return table.get(level)
+    return np.asarray(table.get(level) - _BY_WEEKDAY[np.where(is_holiday(table.day), -1, timegrid.weekday(table.day))])
 
 
-def _ratio_across_each_day(level: Floats, days: int) -> Floats:
-    """The median of the `days` known days from each day on, over that of the `days` known days before it."""
-    ratio = np.full(len(level), np.nan)
-    known = np.flatnonzero(level > 0)  # a short hole must not hide the step across it
-    if len(known) < 2 * days:
-        return ratio
-    median = _rolling_median(level[known], days)
-    before, after = median[:-days], median[days:]
-    days_spanned = known[2 * days - 1 :] - known[: len(before)]
-    is_comparable = days_spanned <= 2 * days + _LONGEST_HOLE_DAYS
-    ratio[known[days : days + len(before)]] = np.where(is_comparable, after / before, np.nan)
-    return ratio
+def impossible_levels(evidence: Evidence) -> Iterator[Doubt]:
+    """A series that is in the wrong unit from end to end has no witness but common sense."""
+    for table in evidence.tables:
+        thresholds, sizes = table.thresholds, np.where(table.get(size) > 0, table.get(size), np.nan)
+        is_off = np.zeros(len(sizes), bool)
+        if thresholds.possible:
+            is_off |= (sizes < thresholds.possible[0]) | (sizes > thresholds.possible[1])
+        if thresholds.least_month and (is_low := sizes < thresholds.least_month).any():
+            is_off |= _whole_runs(is_low, median_around(sizes, _MONTH, _MONTH // 2) < thresholds.least_month)
+        for rows in table.spans(is_off):
+            reason = f"whole days average {sizes[rows].mean():.3g} {table.series.unit}, which looks like another unit"
+            yield table.doubt(rows, reason, ~confirmed_days(evidence, table, rows))
 
 
-def unusual_levels(data: CheckInput) -> Iterator[Finding]:
-    """A column that is in the wrong unit from end to end has no step to give it away."""
-    for name, thresholds in data.thresholds().items():
-        if thresholds.least_level is None or len(data.grid.days) < thresholds.least_level[0]:
-            continue
-        span, least = thresholds.least_level
-        level = data.daily_mean(np.abs(data.published(name)))
-        median = _rolling_median(level, span)
-        for windows in data.periods(median < least, join=span):
-            low_days = windows.start + np.flatnonzero(level[windows.start : windows.stop + span - 1] < least)
-            lowest = np.nanmin(median[windows])
-            message = f"for weeks its level is about {lowest:.3g} {data.columns[name].unit}, far too low"
-            yield data.finding("scale", name, slice(int(low_days[0]), int(low_days[-1]) + 1), message, _LOOK)
+def unlikely_levels(evidence: Evidence) -> Iterator[Doubt]:
+    return blame(evidence, _hear)
 
 
-def _median_of_three(first: Floats, second: Floats, third: Floats) -> Floats:
-    return np.maximum(np.minimum(first, second), np.minimum(np.maximum(first, second), third))
+def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
+    own, thresholds = table.get(level), table.thresholds
+    for other, is_shared in evidence.rivals(table):
+        gap = np.where(is_shared, own - on_days(table.day, [other], level), np.nan)
+        if not _is_temperature(table):
+            apart = thresholds.providers_apart
+            yield _testimony(table, gap, _strength(table, gap, (1 / apart, apart)), f"{other.provider}'s", [other])
+    for name, kinship, is_first in kin_of(table.series.name):
+        if (kin := evidence.of(name)) and (kinship.day or kinship.month):
+            gap = own - on_days(table.day, kin, level)
+            strength = _strength_of_pair(table, gap if is_first else -gap, kinship.day, kinship.month)
+            yield _testimony(table, gap, strength, f"that of {name}", kin)
+    if thresholds.usual or thresholds.step:
+        yield _against_its_past(evidence, table)
 
 
-def _gap_to_other_cities(data: CheckInput, name: str) -> Floats:
-    """For each run of days. For temperature it is a difference from the others' median, else the log of a ratio."""
+def _testimony(table: DayTable, gap: Array, strength: Array, called: str, tables: Sequence[DayTable] = ()) -> Testimony:
+    def reason(rows: Rows) -> str:
+        usual_gap = float(np.nanmedian(gap[rows]))
+        if _is_temperature(table):
+            return f"its level is {abs(usual_gap):.0f} °C {'above' if usual_gap > 0 else 'below'} {called}"
+        return f"its level is {np.exp(usual_gap):.3g} times {called}"
 
-    def level(column: str) -> Floats:
-        mean = data.daily_level(column)
-        return mean if SERIES[name].unit == "°C" else np.log(np.where(mean > 0, mean, np.nan))
-
-    others = _median_of_three(*map(level, in_other_cities(name)))
-    return _rolling_median(level(name) - others, _CITY_DAYS)
-
-
-def cities_apart(data: CheckInput) -> Iterator[Finding]:
-    """Four cities of one country have much the same month, and come in four files with four chances of a wrong unit."""
-    for name, thresholds in data.thresholds().items():
-        if thresholds.city_gap is None or len(data.grid.days) < _CITY_DAYS:
-            continue
-        low, high = thresholds.city_gap
-        gap = _gap_to_other_cities(data, name)
-        for windows in data.periods((gap < low) | (gap > high), join=_CITY_DAYS):
-            period = slice(windows.start, windows.stop + _CITY_DAYS - 1)
-            yield data.finding("scale", name, period, "for weeks it is far from the other cities", _LOOK)
+    return Testimony(strength, reason, tables)
 
 
-def implausible_prices(data: CheckInput) -> Iterator[Finding]:
-    """A sunny holiday may be negative, but not days on end. Nor do one day's two auctions lie far apart."""
-    means = [data.daily_level(name) for name in TARGETS]
-    for name, own, other in zip(TARGETS, means, means[::-1], strict=True):
-        for period in data.periods(own < -_NEAR_ZERO_PRICE):
-            days = period.stop - period.start
-            if days >= 4 or own[period].min() < -2 * _USUAL_PRICE or other[period].min() > _USUAL_PRICE:
-                yield data.finding("sign", name, period, f"whole days average {own[period].mean():.0f} PLN/MWh", _LOOK)
-    sizes = [data.daily_mean(np.abs(data.published(name))) for name in TARGETS]
-    low, high = np.minimum(*sizes), np.maximum(*sizes)
-    is_apart = (high > _FIXINGS_APART * low) & (high > _USUAL_PRICE)
-    if is_apart.any():  # one hour's spike can do that to the means, but only a wrong unit does it to most hours
-        by_hour = [np.abs(data.published(name)) for name in TARGETS]
-        is_apart &= data.daily_mean((np.maximum(*by_hour) > _FIXINGS_APART * np.minimum(*by_hour)).astype(float)) > 0.5
-    for period in data.periods(is_apart, join=7):
-        first, second = (np.nanmean(by_day[period]) for by_day in means)
-        message = f"Fixing I averages {first:.0f} and Fixing II {second:.0f} PLN/MWh"
-        yield data.finding("scale", data.target, period, message, _LOOK, *TARGETS)
+def _strength(table: DayTable, gap: Array, bounds: Bounds, *, as_a_month: bool = False) -> Array:
+    """0 in the middle of the bounds, and 1 on either. With equal levels inside them, those are the middle."""
+    low, high = bounds if _is_temperature(table) else np.log(bounds)
+    middle = 0 if low < 0 < high else (low + high) / 2
+
+    def strength_of(gaps: Array) -> Array:
+        return np.asarray(np.maximum((gaps - middle) / (high - middle), (gaps - middle) / (low - middle)))
+
+    strength = strength_of(gap)
+    if not (is_off := strength >= 1).any():
+        return strength
+    if as_a_month:
+        if np.count_nonzero(is_off) < _MONTH // 4:
+            return np.minimum(strength, 0.99)
+        is_off = strength_of(median_around(gap, _MONTH, _MONTH // 2)) >= 1
+        strength = np.minimum(strength, 0.99)
+    return np.where(_whole_runs(strength > _NEARLY, is_off), np.maximum(strength, 1), strength)
 
 
-def imbalance(data: CheckInput) -> Iterator[Finding]:
-    supply = data.daily_mean(data.total((*in_group("generation", optional=True), *in_group("flows"))))
-    load = data.daily_mean(data.published("load"))
-    ratio = supply / np.where(load > 0, load, np.nan)
-    for period in data.periods((ratio < _BALANCE[0]) | (ratio > _BALANCE[1]), join=7):
-        worst = ratio[period][np.nanargmax(np.abs(ratio[period] - 1))]
-        message = f"generation plus net import comes to {worst:.0%} of load: one of the three has a wrong unit or sign"
-        yield data.finding("balance", "load", period, message, _LOOK, "load", "hard_coal", "net_import_de")
+def _strength_of_pair(table: DayTable, gap: Array, day: Bounds | None, month: Bounds | None) -> Array:
+    by_day = _strength(table, gap, day) if day else np.full(len(gap), np.nan)
+    if month is None:
+        return by_day
+    by_month = _strength(table, gap, month, as_a_month=True)
+    return np.where(by_month >= 1, np.fmax(by_day, 1), by_day if day else by_month)
+
+
+def _whole_runs(mask: Mask, seeds: Mask) -> Mask:
+    """The runs of `mask` that hold a seed."""
+    run = np.cumsum(~mask)
+    return np.asarray(mask & np.isin(run, run[mask & seeds]))
+
+
+def _against_its_past(evidence: Evidence, table: DayTable) -> Testimony:
+    """The days around it come from all providers, since one that only fills holes has too few of its own."""
+    tables, thresholds = evidence.of(table.series.name), table.thresholds
+    days = evidence.days_of(table.series.name)
+    history = on_days(days, tables, _calendar_level)
+    steps = _offsets_of_steps(history, days, thresholds.step) if thresholds.step else np.zeros(len(days))
+    usual = median_around(history - steps, _WEEK if table.series.daily else _MONTH, _LEAST_DAYS)
+    at = days.searchsorted(table.day)
+    gap = table.get(_calendar_level) - usual[at]
+    strength = _strength(table, gap, thresholds.usual) if thresholds.usual else np.full(len(gap), np.nan)
+    if least := thresholds.least_without_surplus:
+        has_no_surplus = table.values.min(axis=1) > 1.5 * thresholds.floor
+        strength = np.where(has_no_surplus, np.maximum(strength, _strength(table, gap, (least, np.inf))), strength)
+    # Within a stretch that lies between steps, a provider that has the old level is in the right.
+    has_stepped = (steps[at] != 0) & (gap / np.where(steps[at] == 0, 1, steps[at]) > 0.4)
+    return _testimony(table, gap, np.where(has_stepped, 2, strength), "that of the days around it")
+
+
+def _offsets_of_steps(levels: Array, days: Array, factor: float) -> Array:
+    """For each day, by how much a lasting step has moved its level. Of the two sides of a step, the shorter is off."""
+    offsets, known = np.zeros(len(levels)), np.flatnonzero(~np.isnan(levels))
+    if len(known) < 2 * _WEEK:
+        return offsets
+    levels, days = levels[known], days[known]
+    weeks = medians_of_runs(levels, _WEEK)
+    rise = weeks[_WEEK:] - weeks[:-_WEEK]
+    spacing = np.median(np.diff(days))
+    is_near = days[2 * _WEEK - 1 :] - days[: len(rise)] <= 2 * _WEEK * spacing + _LONGEST_HOLE_DAYS
+    for start, end in zip(*runs((np.abs(rise) > np.log(factor)) & is_near), strict=True):
+        steepest = start + np.abs(rise[start:end]).argmax()
+        before, after = weeks[steepest], weeks[steepest + _WEEK]
+        is_like_after = np.abs(levels - after) < np.abs(levels - before)
+        edge = steepest + int(np.count_nonzero(~is_like_after[steepest : steepest + 2 * _WEEK]))
+        later, earlier = _days_until_return(is_like_after[edge:]), _days_until_return(~is_like_after[:edge][::-1])
+        if later <= earlier:
+            offsets[known[edge : edge + later]] = after - before
+        else:
+            offsets[known[edge - earlier : edge]] = before - after
+    return offsets
+
+
+def _days_until_return(is_away: Mask) -> int:
+    """Until most of a week is back at the other level."""
+    is_back = np.convolve(~is_away, np.ones(_WEEK, int))[_WEEK - 1 :] > _WEEK // 2
+    returns = np.flatnonzero(is_back & ~is_away)
+    return int(returns[0]) if len(returns) else len(is_away)

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
-from rdnset.basics.wording import some
+from rdnset.basics.wording import counted, some
 from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.record import Series
-from rdnset.catalog.series import SERIES
+from rdnset.catalog.series import SERIES, TARGETS
 from rdnset.checks.findings import Finding
+from rdnset.clock import timegrid
 
-_MOST_WARNINGS = 12
-_ENDED_BY_SETTING_ASIDE = ("range", "sign", "copy")  # of the other checks, the period is not that of the wrong values
+_RECENT_DAYS, _MOST_LINES = 7, 2
 
 
 def lines(findings: Sequence[Finding], strict: bool) -> Iterator[str]:
@@ -23,27 +23,43 @@ def lines(findings: Sequence[Finding], strict: bool) -> Iterator[str]:
         first = group[0]
         word = "error" if first.fails(strict) else "accepted" if first.accepted else "warning"
         place = f"{some([finding.column for finding in group])}, {first.period} ({', '.join(first.providers)})"
-        yield f"{word}: {first.check}: {place}: {first.message}. {first.accepted or first.advice}"
+        yield f"{word}: {first.check}: {place}: {first.message}. {first.accepted or first.advice}".rstrip()
 
 
 def brief(findings: Sequence[Finding], strict: bool, advise: Callable[[Series, date, date], str]) -> Iterator[str]:
-    """Every failure, but for holes only one line a group of series, with the command that would fill them."""
+    """Every failure, and then a few lines at most, so that the one that matters is read. `check` lists the rest."""
     yield from lines([finding for finding in findings if finding.fails(strict)], strict)
     mild = [finding for finding in findings if not finding.fails(strict) and not finding.accepted]
-    holes: dict[str, list[Finding]] = defaultdict(list)
-    for finding in mild:
-        if finding.check == "hole":
-            holes[SERIES[str(series_shown_by(finding.column))].group].append(finding)
-    for group in holes.values():
-        series = SERIES[str(series_shown_by(group[0].column))]
-        columns = some(list(dict.fromkeys(finding.column for finding in group)))
-        periods = some(sorted({finding.period for finding in group}))
-        advice = advise(series, min(each.start for each in group), max(each.end for each in group))
-        yield f"warning: hole: {columns}: nulls on {periods}. {advice}".rstrip()
-    others = list(lines([finding for finding in mild if finding.check != "hole"], strict))
-    yield from others[:_MOST_WARNINGS]
-    if len(others) > _MOST_WARNINGS:
-        yield f"warning: {len(others) - _MOST_WARNINGS} more; `rdnset check` lists them all."
+    withheld = [finding for finding in mild if finding.withheld]
+    holes = [finding for finding in mild if finding.check == "hole"]
+    yield from _newest_and_the_rest(withheld, "spans of earlier values are withheld")
+    yield from _holes(holes, advise)
+    yield from _newest_and_the_rest([each for each in mild if not each.withheld and each.check != "hole"], "findings")
+
+
+def _newest_and_the_rest(findings: Sequence[Finding], rest_is: str) -> Iterator[str]:
+    """What is recent gets its own line, and so does a single finding."""
+    since = timegrid.local_date(timegrid.now()) - _RECENT_DAYS * timegrid.DAY
+    shown = [finding for finding in findings if finding.end >= since or len(findings) == 1]
+    shown = sorted(shown, key=lambda finding: finding.end)[-_MOST_LINES:]
+    rest = [finding for finding in findings if finding not in shown]
+    yield from lines([*shown, *rest] if len(rest) == 1 else shown, strict=False)
+    if len(rest) > 1:
+        checks, columns = (some(list(dict.fromkeys(getattr(each, name) for each in rest))) for name in ("check", "column"))
+        yield f"warning: {checks}: {columns}: {len(rest)} {rest_is}. `rdnset check` lists them."
+
+
+def _holes(holes: Sequence[Finding], advise: Callable[[Series, date, date], str]) -> Iterator[str]:
+    """One line, with the way to fill the longest hole, or the target's if that is over a week long."""
+    if not holes:
+        return
+    longest = max(holes, key=lambda hole: (hole.column in TARGETS and (hole.end - hole.start).days > 7, hole.end - hole.start))
+    advice = advise(SERIES[str(series_shown_by(longest.column))], longest.start, longest.end)
+    alike = some(list(dict.fromkeys(hole.column for hole in holes if hole.period == longest.period)))
+    line = f"warning: hole: {alike}: nulls on {longest.period}. {advice}".rstrip()
+    if others := {hole.column for hole in holes if hole.period != longest.period}:
+        line += f" `rdnset check` lists the other holes, in {counted(len(others), 'column')}."
+    yield line
 
 
 def way_out(findings: Sequence[Finding], strict: bool) -> str:
@@ -52,10 +68,10 @@ def way_out(findings: Sequence[Finding], strict: bool) -> str:
     for finding in findings:
         if not finding.fails(strict):
             continue
-        if finding.check in _ENDED_BY_SETTING_ASIDE and not strict and series_shown_by(finding.column):
-            opening = "[[set_aside]]  # leaves these values out"
+        if finding.withheld:
+            opening = f'[[set_aside]]  # agrees to leave these values out\nprovider = "{finding.providers[0]}"'
         else:
-            opening = f'[[accept]]  # ships the values as they are, so look at them first\ncheck = "{finding.check}"'
+            opening = f'[[accept]]  # releases the tables as they are, so look at them first\ncheck = "{finding.check}"'
         days = f"start = {finding.start}\nend = {finding.end}"
         blocks.append(f'{opening}\ncolumn = "{finding.column}"\n{days}\nreason = "(say why)"')
     return "\n\n".join(["To release before the data are mended, add this to rdnset.toml:", *dict.fromkeys(blocks)])

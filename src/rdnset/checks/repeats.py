@@ -1,58 +1,123 @@
-"""Checks for values that repeat where real ones would not: a day copied from another, and a series that has stuck."""
+"""Checks for values that repeat where real ones would not: a series that has stuck, and a day copied from another."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from rdnset.basics.arrays import Floats, Rows, runs, starts_of_groups
-from rdnset.checks.check_input import CheckInput
-from rdnset.checks.findings import Finding
+from rdnset.basics.arrays import Mask, runs
+from rdnset.catalog.thresholds import has_known_habits, kin_of
+from rdnset.checks.day_table import Array, DayTable, Doubt, row_sums
+from rdnset.checks.evidence import Evidence, on_days, values
 from rdnset.clock import timegrid
+from rdnset.dataset.calendar import is_day_off
 
 _COPY_WITHIN_DAYS = 120
-_COPY_DISTINCT_VALUES = 12
+_LEAST_DISTINCT_VALUES = 8  # a winter's day has so many of sunshine
+_LEAST_COPIED_HOURS = 18
+_WEIGHTS = np.sqrt(np.arange(2, 26))  # unequal days all but never have the same weighted sum
+_GOOD_FORECAST = 0.03  # the mean error of a load forecast, over the load
+_RARE = 0.02
 
 
-def copied_days(data: CheckInput) -> Iterator[Finding]:
-    advice = "One of the two is a copy. Import a right file, fetch with --refetch, or set it aside in rdnset.toml."
-    for name in data.columns:
-        series = data.series_of(name)
-        if series.daily or series.optional or series.thresholds.days_may_repeat:
+def frozen(evidence: Evidence) -> Iterator[Doubt]:
+    for table in evidence.tables:
+        limits = table.thresholds.stuck or np.inf, table.thresholds.zeros or np.inf
+        if min(limits) == np.inf:
             continue
-        twin = _twins(data.published(name)[data.grid.by_clock])
-        for period in data.periods(twin >= 0):
-            day = timegrid.to_date(data.grid.first + period.start)
-            other_day = timegrid.to_date(data.grid.first + twin[period.start])
-            yield data.finding("copy", name, period, f"{day} has the same 24 values as {other_day}", advice)
+        flat = table.published.ravel()
+        firsts, lasts = runs(flat[1:] == flat[:-1])
+        is_stuck = lasts - firsts + 1 >= np.where(flat[firsts] == 0, limits[1], limits[0])
+        found = [np.arange(first, last + 1) for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True)]
+        found = [cells for cells in found if _follow_each_other(table, cells)]
+        if found and (has_known_habits(table.series) or _otherwise_never_rests(table, np.concatenate(found))):
+            for cells in found:
+                length = f"{len(cells):,} {'days' if table.series.daily else 'hours'}"
+                yield Doubt(table, cells, f"it stays at {flat[cells[0]]:g} for {length}")
 
 
-def _twins(days: Floats) -> Rows:
-    """For each row of a days × 24 table, a nearby day with the same values, or -1."""
-    weights = np.sqrt(np.arange(2, 26))  # unequal days all but never have the same weighted sum
-    sums = (days * weights).sum(axis=1)
-    order = np.argsort(sums, kind="stable")
-    repeats = np.flatnonzero(~starts_of_groups(sums[order]))
-    copies, originals = order[repeats], order[repeats - 1]
-
-    steps_between_values = np.diff(np.sort(days[copies], axis=1), axis=1)
-    distinct_values = np.count_nonzero(steps_between_values, axis=1) + 1
-    is_suspect = (copies - originals <= _COPY_WITHIN_DAYS) & (distinct_values >= _COPY_DISTINCT_VALUES)
-    twin = np.full(len(days), -1)
-    twin[copies[is_suspect]] = originals[is_suspect]
-    twin[originals[is_suspect]] = copies[is_suspect]
-    return np.asarray(twin)
+def _follow_each_other(table: DayTable, cells: Array) -> bool:
+    """Two states of one day, or the days on either side of a hole, make no run together, unless one has it whole."""
+    width = table.version.shape[1]
+    rows = np.arange(cells[0] // width, cells[-1] // width + 1)
+    if table.series.daily:
+        return bool((np.diff(table.day[rows]) > 0).all())
+    return len(cells) >= 2 * width - 1 or bool((np.diff(table.day[rows]) == 1).all()) or len(rows) == 1
 
 
-def frozen(data: CheckInput) -> Iterator[Finding]:
-    advice = "Compare it with the provider's site. If it is wrong, set it aside in rdnset.toml."
-    for name, thresholds in data.thresholds().items():
-        if thresholds.frozen_hours is None and thresholds.zero_hours is None:
+def _otherwise_never_rests(table: DayTable, stuck: Array) -> bool:
+    """A user's series may well be flat, as outages are, or stand at zero or at its capacity, as a wind farm does."""
+    others = np.delete(table.published.ravel(), stuck)
+    others = others[~np.isnan(others)]
+    return len(others) > 3 * len(stuck) and bool(np.mean(others[1:] == others[:-1]) < _RARE)
+
+
+def copies(evidence: Evidence) -> Iterator[Doubt]:
+    for table in evidence.tables:
+        if table.series.daily or table.thresholds.may_repeat:
             continue
-        values = data.published(name)
-        firsts, lasts = runs(values[1:] == values[:-1])
-        limit = np.where(values[firsts] == 0, thresholds.zero_hours or np.inf, thresholds.frozen_hours or np.inf)
-        is_stuck = lasts - firsts + 1 >= limit
-        for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True):
-            period = slice(int(data.grid.day_index[first]), int(data.grid.day_index[last]) + 1)
-            message = f"it stays at {values[first]:g} for {last - first + 1:,} hours"
-            yield data.finding("frozen", name, period, message, advice)
+        pairs = list(_equal_days(table))
+        if not has_known_habits(table.series) and len(pairs) > _RARE * max(len(table.day), 100):
+            continue  # a tariff, or a standard profile
+        is_copy = np.zeros(len(table.day), bool)
+        original = np.zeros(len(table.day), int)
+        for earlier, later in pairs:
+            for row in _copy_among(evidence, table, earlier, later):
+                is_copy[row], original[row] = True, table.day[earlier + later - row]
+        is_reused = _is_sound_reuse(evidence, table) if table.thresholds.may_be_reused else np.zeros_like(is_copy)
+        for rows in table.spans(is_copy & ~is_reused):
+            yield table.doubt(rows, f"it has the same 24 values as {timegrid.to_date(original[rows[0]])}")
+        is_settled = is_reused.copy()
+        is_settled[[row for pair in pairs for row in pair[1:]]] = True
+        yield from _copied_hours(table, is_settled)
+
+
+def _equal_days(table: DayTable) -> Iterator[tuple[int, int]]:
+    """The rows of each two nearby days with the same values, the earlier first."""
+    sums = row_sums(table.published * _WEIGHTS)
+    if not (np.diff(np.sort(sums)) == 0).any():
+        return
+    order = np.lexsort((table.day, sums))
+    for at in np.flatnonzero(sums[order[1:]] == sums[order[:-1]]):
+        later = order[at + 1]
+        while at > 0 and table.day[order[at]] == table.day[later] and sums[order[at - 1]] == sums[later]:
+            at -= 1  # past other states of the same day
+        earlier = order[at]
+        is_near = 0 < table.day[later] - table.day[earlier] <= _COPY_WITHIN_DAYS
+        if is_near and len(set(table.published[later].tolist())) >= _LEAST_DISTINCT_VALUES:
+            yield int(earlier), int(later)
+
+
+def _copy_among(evidence: Evidence, table: DayTable, earlier: int, later: int) -> list[int]:
+    """The later day, unless a witness that has both clearly fits it better."""
+    rows = np.array([earlier, later])
+    witnesses = [[other] for other, _ in evidence.rivals(table)]
+    witnesses += [evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.shift_of_days]
+    for tables in filter(None, witnesses):
+        misfit = np.nanstd(on_days(table.day[rows], tables, values) - table.values[rows], axis=1)
+        if misfit[0] > 3 * misfit[1] and not table.thresholds.may_be_reused:
+            return [earlier]
+    return [later]
+
+
+def _is_sound_reuse(evidence: Evidence, table: DayTable) -> Mask:
+    """About once a year, PSE's planners give one working day the forecast of the working day before.
+
+    That cannot be told from a fault until the load has been measured.
+    """
+    outcomes = next((evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.shift_of_days), [])
+    if not outcomes:
+        return np.zeros(len(table.day), bool)
+    error = row_sums(np.abs(table.values / on_days(table.day, outcomes, values) - 1)) / 24
+    return np.asarray((error < _GOOD_FORECAST) & ~is_day_off(table.day) & ~is_day_off(table.day - 1))
+
+
+def _copied_hours(table: DayTable, is_settled: Mask) -> Iterator[Doubt]:
+    """A copy of the day before that does not start at Warsaw's midnight."""
+    flat = table.published[: table.newest].ravel()
+    starts, ends = runs(flat[24:] == flat[:-24])
+    is_long = ends - starts >= _LEAST_COPIED_HOURS
+    for start, end in zip(starts[is_long], ends[is_long], strict=True):
+        cells = np.arange(start, end) + 24
+        cells = cells[~is_settled[cells // 24]]
+        if len(cells) >= _LEAST_COPIED_HOURS and len(set(flat[cells].tolist())) >= _LEAST_DISTINCT_VALUES:
+            yield Doubt(table, cells, f"{len(cells)} hours have the same values as on the day before")

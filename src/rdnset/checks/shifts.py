@@ -1,139 +1,157 @@
-"""The check for a series that is shifted in time against the others, by hours or by days."""
+"""The check `shift`: days that fit their witnesses clearly better once they are moved, by hours or by days.
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+A day's *shape* is its hourly changes, scaled so that a spike counts no more than a calm day. Its *misfit* is 1 less
+the correlation of two shapes. The *evidence* for a lag is the logarithm of how many times smaller the misfit is at that
+lag, summed over a run of days. So one day is enough against a close witness, and a loose one needs weeks.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rdnset.basics.arrays import Counts, Floats, Mask
-from rdnset.catalog.record import OTHER_CITIES, RESIDUAL_LOAD, Counterpart
-from rdnset.catalog.series import in_group, in_other_cities
-from rdnset.checks.check_input import CheckInput
-from rdnset.checks.findings import Finding
-from rdnset.checks.windows import window_sums
+from rdnset.basics.arrays import Rows, runs
+from rdnset.catalog.series import SOLAR_FROM
+from rdnset.catalog.thresholds import Kinship, kin_of
+from rdnset.checks import daylight
+from rdnset.checks.day_table import Array, DayTable, Doubt, is_whole
+from rdnset.checks.evidence import Evidence, Feature, on_days, values
+from rdnset.checks.votes import Testimony, blame
+from rdnset.checks.windows import best_run_through
+from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days
+from rdnset.dataset.calendar import is_day_off
 
-ADVICE = (
-    "Check the time zone and labels of their files, which `rdnset explain` names. "
-    "To release meanwhile, set the wrong values aside in rdnset.toml, or accept the finding there if they are right."
-)
-# Each list of lags starts with 0, the series as it stands.
-_HOUR_LAGS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4])
-_FAR_LAGS = np.array([0, *range(-12, -4), *range(5, 13)])
-_DAY_LAGS = np.array([0, -1, 1, -2, 2])
-_LEAST_HOURLY_FIT, _POOR_FIT = 0.5, 0.2
-_DAYS_TOGETHER, _LEAST_DAILY_FIT, _DAILY_MARGIN = 21, 0.7, 0.6
-_LEAST_HOURS_A_DAY = 20
-
-
-@dataclass(frozen=True)
-class _Pair:
-    """Two series that rise and fall together."""
-
-    column: str  # that a finding names
-    values: Floats
-    counterpart: Counterpart
-    reference: Floats  # the counterpart's values
-    called: str = "it"
+_HOUR_LAGS = np.array([*range(1, 13), *range(-11, 0)])
+_DAY_LAGS = np.array([1, -1, 2, -2])
+_NOISE = 0.03  # a misfit that is as good as none
+_DAILY_TOLL = 0.2  # taken off each day's evidence, so that chance does not add up
+_BETWEEN_PROVIDERS = Kinship(shift=1, shift_of_days=1.5)
+_USUAL_DAYS = 20  # of the same kind, on either side
+_LOADS = ("load", "load_forecast")
+_RENEWABLES = (("wind", "wind_forecast_late"), ("solar", "solar_forecast_late"))
 
 
-@dataclass(frozen=True)
-class _Search:
-    """The lags that are tried, and how much better than none one must fit to count."""
-
-    lags: Counts
-    unit: str
-    days: int
-    margin: float
-    least_fit: float
+# The correlation at every lag is one product of matrices, once shapes are given as their Fourier coefficients.
+_ANGLES = 2 * np.pi * np.outer(np.arange(24), np.arange(13)) / 24
+_TO_SPECTRUM = np.stack([np.cos(_ANGLES), -np.sin(_ANGLES)], axis=2).reshape(24, 26).astype(np.float32)
+_TO_LAGS = (_TO_SPECTRUM * np.repeat([1, *[2] * 11, 1], 2) / 24).astype(np.float32)
 
 
-def shifts(data: CheckInput) -> Iterator[Finding]:
-    for pair in _pairs(data):
-        days, margin = pair.counterpart.days, pair.counterpart.margin
-        fit = _fit_by_hours(pair, data, _HOUR_LAGS)
-        yield from _findings(data, pair, fit, _Search(_HOUR_LAGS, "h", days, margin, _LEAST_HOURLY_FIT))
-
-        # Far lags are tried only where no near one fits, since morning and evening peaks look alike.
-        fits_nowhere_near = (fit[0] < _POOR_FIT) & (fit[0] != 0) & (fit.max(axis=0) <= _LEAST_HOURLY_FIT)
-        if fits_nowhere_near.any():
-            fit = _fit_by_hours(pair, data, _FAR_LAGS) * fits_nowhere_near
-            yield from _findings(data, pair, fit, _Search(_FAR_LAGS, "h", days, margin, _LEAST_HOURLY_FIT))
-
-        if pair.counterpart.by_days:
-            search = _Search(_DAY_LAGS, "d", _DAYS_TOGETHER, _DAILY_MARGIN, _LEAST_DAILY_FIT)
-            yield from _findings(data, pair, _fit_by_days(pair, data), search)
+def spectrum_of_changes(hourly: Array) -> Array:
+    changes = np.zeros(hourly.shape, np.float32)
+    np.subtract(hourly[:, 1:], hourly[:, :-1], out=changes[:, 1:])
+    changes[np.isnan(changes)] = 0
+    return np.asarray((changes @ _TO_SPECTRUM).view(np.complex64))
 
 
-def _pairs(data: CheckInput) -> Iterator[_Pair]:
-    load = data.published("load")
-    for name, thresholds in data.thresholds().items():
-        for counterpart in thresholds.counterparts:
-            if counterpart.name == OTHER_CITIES:
-                yield _Pair(name, data.published(name), counterpart, data.total(in_other_cities(name)))
-            elif counterpart.name != RESIDUAL_LOAD:
-                yield _Pair(name, data.published(name), counterpart, data.published(counterpart.name))
-            elif name == data.target:  # the other price is judged against this one
-                residual = load - np.nan_to_num(data.published("solar")) - np.nan_to_num(data.published("wind"))
-                yield _Pair(name, data.published(name), replace(counterpart, name="load"), residual)
-
-    # Generation and flows are judged in sum, by the balance of the system.
-    output = data.total(in_group("generation", optional=True))
-    flows = data.total(in_group("flows"))
-    yield _Pair("hard_coal", output + np.nan_to_num(flows), Counterpart("load", 7, 0.08), load, "generation")
-    yield _Pair("net_import_de", flows, Counterpart("load less generation", 7, 0.2), load - output, "net import")
+def products_by_lag(these: Array, those: Array) -> Array:
+    """24 × days: the sum of products of two spectra's changes, with the first moved back by 0 to 23 hours."""
+    return np.asarray(_TO_LAGS @ (these * those.conj()).view(np.float32).T)
 
 
-def _changes(values: Floats, data: CheckInput) -> tuple[NDArray[np.float32], Mask]:
-    """Hourly changes, scaled to length 1 within each day so that a spike counts no more than a calm day."""
-    change = np.diff(values, prepend=np.nan).astype(np.float32)
-    is_known = ~np.isnan(change)
-    change[~is_known] = 0
-    length = np.sqrt(np.add.reduceat(change * change, data.grid.day_starts))
-    known_hours = np.add.reduceat(is_known, data.grid.day_starts, dtype=np.int32)
-    is_usable = (known_hours >= _LEAST_HOURS_A_DAY) & (length > 0)
-    scale = np.divide(1, length, out=np.zeros_like(length), where=is_usable)
-    return change * np.repeat(scale, data.grid.day_lengths), is_usable
+def _products(these: Array, those: Array) -> Array:
+    """The same without a lag."""
+    return np.asarray((these.view(np.float32) * those.view(np.float32)) @ np.repeat(_TO_LAGS[0, ::2], 2))
 
 
-def _fit_by_hours(pair: _Pair, data: CheckInput, lags: Counts) -> Floats:
-    """The correlation of hourly changes, lags × windows, with the pair's first series moved back by each lag."""
-    own, own_days = _changes(pair.values, data)
-    other, other_days = _changes(pair.reference, data)
-    reach = lags.max()
-    padded = np.pad(own, reach)
-    by_day = []
-    for lag in lags:
-        moved = padded[reach + lag : reach + lag + len(other)]
-        by_day.append(np.add.reduceat(moved * other, data.grid.day_starts))
-    days = min(pair.counterpart.days, len(own_days))
-    usable_days = window_sums((own_days & other_days).astype(float), days)
-    fit = window_sums(np.array(by_day), days) / np.maximum(usable_days, 1)
-    return np.where(2 * usable_days >= pair.counterpart.days, fit, 0)
+def _scaled(spectra: Array) -> Array:
+    return np.asarray((spectra.view(np.float32) / np.sqrt(_products(spectra, spectra))[:, None]).view(np.complex64))
 
 
-def _fit_by_days(pair: _Pair, data: CheckInput) -> Floats:
-    """The same for daily means, which weekends and weather drive: one day's hours are too like the next day's."""
-    own = np.diff(data.daily_mean(pair.values), prepend=np.nan)
-    other = np.diff(data.daily_mean(pair.reference), prepend=np.nan)
-    moved = np.array([np.roll(own, -lag) for lag in _DAY_LAGS])
-    is_known = ~np.isnan(moved + other)
-    moved, other = np.where(is_known, moved, 0), np.where(is_known, other, 0)
-    days = min(_DAYS_TOGETHER, len(own))
-    fit = window_sums(moved * other, days) / np.sqrt(window_sums(moved**2, days) * window_sums(other**2, days))
-    has_enough = window_sums(is_known.astype(float), days).min(axis=0) >= _DAYS_TOGETHER - 4
-    return np.where(has_enough & np.isfinite(fit), fit, 0)
+def _shape(table: DayTable) -> Array:
+    shape = _scaled(spectrum_of_changes(table.values))
+    shape[~table.get(is_whole)] = np.nan
+    return shape
 
 
-def _findings(data: CheckInput, pair: _Pair, fit: Floats, search: _Search) -> Iterator[Finding]:
-    best = fit.max(axis=0)
-    is_shifted = (best - fit[0] > search.margin) & (best > search.least_fit)
-    for windows in data.periods(is_shifted, join=2 * search.days):
-        lag = int(search.lags[1:][fit[1:, windows].sum(axis=1).argmax()])
-        has_values = data.days_with(~np.isnan(pair.values + pair.reference))
-        days = windows.start + np.flatnonzero(has_values[windows.start : windows.stop + search.days - 1])
-        against = pair.counterpart.name
-        how = f"{abs(lag)} {search.unit} {'late' if lag > 0 else 'early'}"
-        message = f"{pair.called} runs {how} against {against}; one of the two is shifted"
-        involved = [name for name in (pair.column, against) if name in data.columns]
-        yield data.finding("shift", pair.column, slice(int(days[0]), int(days[-1]) + 1), message, ADVICE, *involved)
+def _residual_shape(evidence: Evidence, table: DayTable) -> Array:
+    """Prices and coal follow the load less wind and sun. Load alone has had another shape since solar power grew."""
+    residual = table.values.copy()
+    for names in _RENEWABLES:
+        tables = [each for name in names for each in evidence.of(name)]
+        output = on_days(table.day, tables, values) if tables else np.full(residual.shape, np.nan)
+        is_needed = (table.day >= timegrid.day_number(SOLAR_FROM)) & (names[0] == "solar")
+        residual -= np.where(np.isnan(output) & ~is_needed[:, None], 0, output)
+    shape = _scaled(spectrum_of_changes(residual))
+    shape[~table.get(is_whole)] = np.nan
+    return shape
+
+
+def _usual_shape(evidence: Evidence, table: DayTable) -> Array:
+    """The mean shape of the nearest other days of the same kind, working or off."""
+    tables = evidence.of(table.series.name)
+    days = evidence.days_of(table.series.name)
+    shapes = on_days(days, tables, _shape)
+    is_known, is_off = ~np.isnan(shapes[:, 0]), is_day_off(days)
+    at = days.searchsorted(table.day)
+    usual = np.full((len(at), shapes.shape[1]), np.nan, np.complex64)
+    for is_of_kind in (is_off, ~is_off):
+        alike, rows = np.flatnonzero(is_of_kind & is_known), np.flatnonzero(is_of_kind[at])
+        if len(alike) > 2:
+            total = np.cumsum(np.insert(shapes[alike], 0, 0, axis=0), axis=0)
+            place = alike.searchsorted(at[rows])
+            around = total.take(place + _USUAL_DAYS + 1, 0, mode="clip") - total.take(place - _USUAL_DAYS, 0, mode="clip")
+            usual[rows] = around - np.where(is_known[at[rows], None], shapes[at[rows]], 0)
+    return _scaled(usual)
+
+
+def fit_with_usual_day(evidence: Evidence, table: DayTable) -> Array:
+    return _products(table.get(_shape), _usual_shape(evidence, table))
+
+
+def shifts(evidence: Evidence) -> Iterator[Doubt]:
+    return blame(evidence, partial(_hear, residual_shape=partial(_residual_shape, evidence)))
+
+
+def _hear(evidence: Evidence, table: DayTable, residual_shape: Feature) -> Iterator[Testimony]:
+    if table.series.daily:
+        return
+    for other, is_shared in evidence.rivals(table):
+        days = np.where(is_shared, table.day, -1)
+        yield _against(table.get(_shape), days, [other], _shape, _BETWEEN_PROVIDERS, f"{other.provider}'s")
+    for name, kinship, _ in kin_of(table.series.name):
+        if (kin := evidence.of(name)) and kinship.shift:
+            is_load, is_kin_load = table.series.name in _LOADS, name in _LOADS
+            own = table.get(residual_shape if is_load and not is_kin_load else _shape)
+            theirs = residual_shape if is_kin_load and not is_load else _shape
+            yield _against(own, table.day, kin, theirs, kinship, name)
+    if enough := table.thresholds.rhythm:
+        fit = products_by_lag(table.get(_shape), _usual_shape(evidence, table))
+        yield _testimony(fit, Kinship(shift=enough), "its usual day")
+    if table.thresholds.solar_noon:
+        yield daylight.testimony(table, *table.thresholds.solar_noon)
+
+
+def _against(
+    own: Array, days: Days, tables: Sequence[DayTable], shape: Feature, kinship: Kinship, called: str
+) -> Testimony:
+    fit = products_by_lag(own, on_days(days, tables, shape))
+    if kinship.shift_of_days:
+        fit = np.vstack([fit, *(_products(own, on_days(days - lag, tables, shape)) for lag in _DAY_LAGS)])
+    return _testimony(fit, kinship, called, tables)
+
+
+def _testimony(fit: Array, kinship: Kinship, called: str, tables: Sequence[DayTable] = ()) -> Testimony:
+    """`fit` has a row for no lag, one for each lag of hours, and perhaps one for each lag of days."""
+
+    def gain(fit_at_lag: Array, rows: Rows | slice = slice(None)) -> Array:
+        return np.asarray(np.log((1 + _NOISE - fit[0, rows]) / (1 + _NOISE - fit_at_lag)))
+
+    def evidence_in(gains: Array) -> Array:
+        return best_run_through(np.where(np.isnan(gains), 0, gains) - _DAILY_TOLL)
+
+    enough = np.array([kinship.shift] * len(_HOUR_LAGS) + [kinship.shift_of_days] * len(_DAY_LAGS))[: len(fit) - 1]
+    enough = enough.astype(float)[:, None]
+    best_gain = gain(np.fmax.reduce(fit[1:]))
+    strength = np.clip((best_gain + 1) / 2, 0, 0.95)
+    # No single lag can have more evidence than each day's best one, which saves most of the work.
+    for start, end in zip(*runs(evidence_in(best_gain) > enough.min()), strict=True):
+        rows = slice(start, end)
+        strength[rows][(evidence_in(gain(fit[1:, rows], rows)) > enough).any(axis=0)] = 1
+
+    def reason(rows: Rows) -> str:
+        lag = np.append(_HOUR_LAGS, 24 * _DAY_LAGS)[np.nansum(gain(fit[1:, rows], rows), axis=1).argmax()]
+        return f"it runs {abs(lag)} h {'late' if lag > 0 else 'early'} against {called}"
+
+    return Testimony(strength, reason, tables)

@@ -1,4 +1,4 @@
-"""Checks that need the archive: where files or providers disagree, and what a parser found suspect."""
+"""Where files or providers disagree by too little for either to be withheld."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -9,13 +9,12 @@ import numpy as np
 from rdnset.archive.history import History, Versions
 from rdnset.basics.arrays import rows_where
 from rdnset.basics.wording import counted
-from rdnset.catalog.marks import CONVERTED, POSITIVE_EXPORT
-from rdnset.catalog.series import SERIES, in_group
+from rdnset.catalog.marks import CONVERTED
+from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
 from rdnset.clock import timegrid
 from rdnset.dataset.inputs import Inputs
 from rdnset.dataset.merge import days_of, layers, show_slot, slots_of
-from rdnset.dataset.provenance import marks_of
 
 _ROUNDING = 0.0051  # the same number, saved with two decimals
 _ROUNDING_IN_EUROS = 0.03
@@ -95,12 +94,3 @@ def disagreements(inputs: Inputs, names: list[str]) -> Iterator[Finding]:
                     f"{used.value[worst]:g} was preferred to {other.value[worst]:g}"
                 )
                 yield Finding("disagreement", name, first, last, providers, message, advice)
-
-
-def positive_exports(inputs: Inputs) -> Iterator[Finding]:
-    advice = "Download the file again, unedited; `rdnset explain` names it. Or set its values aside in rdnset.toml."
-    for name in in_group("flows"):
-        days = inputs.days.day[marks_of(inputs, name) & POSITIVE_EXPORT != 0]
-        for first, last, rows in timegrid.periods(days, _ONE_FINDING_DAYS):
-            message = f"exports are positive in {counted(len(days[rows]), 'hour')}, so the net import there is wrong"
-            yield Finding("sign", name, first, last, SERIES[name].providers[:1], message, advice)

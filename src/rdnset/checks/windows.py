@@ -1,12 +1,37 @@
-"""Sums over sliding windows of days."""
+"""Statistics over neighbouring days."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from rdnset.basics.arrays import Floats
+from rdnset.checks.day_table import Array
 
 
-def window_sums(by_day: Floats, days: int) -> Floats:
-    """Along the last axis, the sum of each run of `days`."""
-    running = np.cumsum(by_day, axis=-1, dtype=np.float64)
-    running = np.insert(running, 0, 0, axis=-1)
-    return np.asarray(running[..., days:] - running[..., :-days])
+def medians_of_runs(values: Array, length: int) -> Array:
+    """Of each run of `length` values, none of them NaN. Of two middle values it takes the lower."""
+    return np.asarray(np.sort(sliding_window_view(values, length), axis=1)[:, (length - 1) // 2])
+
+
+def median_around(values: Array, length: int, least: int) -> Array:
+    """For each known value, the median of the `length` known ones nearest to it. NaN with under `least` in all."""
+    known = np.flatnonzero(~np.isnan(values))
+    found = np.full(len(values), np.nan, np.float32)
+    if len(known) >= least:
+        length = min(length, len(known))
+        medians = medians_of_runs(values[known].astype(np.float32), length)
+        found[known] = medians.take(np.arange(len(known)) - length // 2, mode="clip")
+    return found
+
+
+def best_run_through(evidence: Array) -> Array:
+    """Along the last axis, the greatest sum of any run that holds each place and gains at both of its ends.
+
+    It is 0 where there is no such run. So one strong day counts as much as many weak ones, whatever their number.
+    """
+    ending_here = _best_run_ending_at(evidence)
+    starting_here = _best_run_ending_at(evidence[..., ::-1])[..., ::-1]
+    return np.where((ending_here > 0) & (starting_here > 0), ending_here + starting_here - evidence, 0)
+
+
+def _best_run_ending_at(evidence: Array) -> Array:
+    total = np.cumsum(evidence, axis=-1, dtype=np.float64)
+    return np.asarray(total - np.minimum.accumulate(total - evidence, axis=-1))

@@ -23,8 +23,11 @@ def _amount(value: float | None, unit: str = "") -> str:
     return "null" if value is None else f"{value:.10g} {unit}".strip()
 
 
-def _origin_lines(origin: "Origin") -> Iterator[str]:
-    yield f"  {_amount(origin.value)} for {origin.time}, from {origin.provider}: {origin.origin}"
+def _origin_lines(origin: "Origin", series: str) -> Iterator[str]:
+    of_series = "" if origin.series == series else f" of {origin.series}"
+    yield f"  {_amount(origin.value)}{of_series} for {origin.time}, from {origin.provider}: {origin.origin}"
+    if origin.issued:
+        yield f"    issued {origin.issued}"
     yield f"    retrieved {origin.retrieved}, SHA-256 {', '.join(digest[:12] for digest in origin.sha256)}"
     yield from (
         f"    raw: {_amount(raw['value'])} in row {raw['row']}, column {raw['column']}"
@@ -52,7 +55,7 @@ def _trace_lines(trace: "Trace") -> Iterator[str]:
             yield "  set aside: {value:.10g} {unit} from {provider}, {origin}, retrieved {retrieved}".format(**version)
             yield f"    It is {version['reason']}."
         for origin in term.origins:
-            yield from _origin_lines(origin)
+            yield from _origin_lines(origin, term.series)
 
 
 @app.command(epilog=example("rdnset explain co2_price 2024-07-06T15:00Z"))
@@ -62,8 +65,8 @@ def explain(
     table: Annotated[
         str | None, typer.Option(metavar="NAME", help="For a column that several tables have, like full_15min.")
     ] = None,
-    target: Target = "fixing_i_price",
-    cut_off: CutOff = "10:00",
+    target: Target = None,
+    cut_off: CutOff = None,
     release_name: Annotated[
         str | None, typer.Option("--release", metavar="VERSION", help="As in that release. Default: as a build now.")
     ] = None,
@@ -96,9 +99,9 @@ def explain(
     elif column.endswith("_same_day"):  # only one kind of release has these
         options = BuildOptions(target=TARGETS[1], cut_off="11:30")
     else:
-        if not table and cut_off == "10:00":  # a lag or a mean names its own target
+        if not table and settings.build_options(target=target, cut_off=cut_off).cut_off == "10:00":  # a lag or a mean names its own target
             target = next((name for name in TARGETS if column.startswith(f"{name}_")), target)
-        options = BuildOptions(target=str(one_of(target, TARGETS, "--target")), cut_off=cut_off)
+        options = settings.build_options(target=one_of(target, TARGETS, "--target"), cut_off=cut_off)
 
     if table := one_of(table and table_name(table), TABLES, "--table"):
         tables = [table]

@@ -26,7 +26,7 @@ def check(
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
-    """Run the quality checks on a release, and list every finding."""
+    """List every finding of a release's checks: what was withheld and why, its holes, and what failed it."""
     from rdnset.checks import messages
     from rdnset.config.settings import load_settings
     from rdnset.jobs import checking

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from rdnset.basics import limits
+from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
@@ -12,13 +13,21 @@ from rdnset.clock.timegrid import HOUR, WHOLE_DAY
 
 @dataclass(frozen=True)
 class Acceptance:
-    """A known finding that must not fail a release."""
+    """Doubted values that the user knows to be right, or a known finding that must not fail a release."""
 
     check: str
     column: str
     reason: str
     start: date = date.min
     end: date = date.max
+
+    def releases(self, check: str, name: str) -> bool:
+        """rdnset 1 gave every finding of `balance` under the column `load`, whichever series was wrong."""
+        is_about_it = self.column == "*" or series_shown_by(self.column) == SERIES[name].final_name
+        return self.check == check and (is_about_it or (check, self.column) == ("balance", "load"))
+
+    def slots(self, step: int) -> range:
+        return slots_between(self.start, self.end, step)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Sets aside the values that cannot be true, and those that the user has named.
+"""Sets aside the values that are marked as untrue, and those that the user has named. The checks come after this.
 
 All that follows sees them as never published: an earlier version or the next provider takes their place, or they are
 a gap. They stay in `History.set_aside`, for the findings and for `explain`.
@@ -12,28 +12,30 @@ import numpy as np
 
 from rdnset.archive.history import History, Versions
 from rdnset.basics.arrays import Marks, Mask, Rows, rows_where
-from rdnset.catalog.columns import series_shown_by
-from rdnset.catalog.marks import BY_USER, NO_OUTPUT, OUT_OF_RANGE, SET_ASIDE, ZERO_DAY
+from rdnset.catalog.marks import ACCEPTED, BY_USER, DOUBTED_FILE, NO_OUTPUT, OUT_OF_RANGE, SET_ASIDE, ZERO_DAY
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Slots
-from rdnset.config.rules import Acceptance, SetAside, slots_between
+from rdnset.config.rules import Acceptance, SetAside
 from rdnset.dataset.merge import step_in
 from rdnset.sources.common.plausibility import in_day_of_zeros, in_day_without_output
 
+RELEASED_BY = {"range": OUT_OF_RANGE, "file": DOUBTED_FILE}  # the marks that [[accept]] lifts, by its check
+
 
 def screened(history: History, rules: Sequence[SetAside] = (), accepted: Sequence[Acceptance] = ()) -> History:
-    """A value outside its range stays if the user has accepted the check `range` for it."""
     kept, set_aside = {}, {}
     for (name, provider), versions in history.versions.items():
         series = SERIES[name]
         marks = _marks(series, provider, versions, step_in(history, name), rules, accepted)
         is_bad = marks & SET_ASIDE != 0
+        if not np.array_equal(marks, versions.marks):
+            versions = replace(versions, marks=marks)
         if not is_bad.any():
             kept[name, provider] = versions
             continue
-        set_aside[name, provider] = replace(versions, marks=marks)[is_bad]
+        set_aside[name, provider] = versions[is_bad]
         if not is_bad.all():
             kept[name, provider] = versions[~is_bad]
     return replace(history, versions=kept, set_aside=set_aside)
@@ -55,7 +57,7 @@ def _providers_within(rule: SetAside, history: History, values: Mapping[tuple[st
     providers = {
         provider
         for (name, provider), versions in values.items()
-        if rule.is_about(name) and _within(versions, rule.slots(step_in(history, name))).any()
+        if rule.is_about(name) and within(versions, rule.slots(step_in(history, name))).any()
     }
     return sorted(providers)
 
@@ -68,7 +70,6 @@ def _marks(
     rules: Sequence[SetAside],
     accepted: Sequence[Acceptance],
 ) -> Marks:
-    name = series.final_name
     marks = versions.marks.copy()
     if series.is_auction_price:  # a run of zeros may reach across replies, each of which shows only its own part
         marks[_placeholders(versions, step, in_day_of_zeros)] |= ZERO_DAY
@@ -78,11 +79,13 @@ def _marks(
         is_reported = timegrid.day_of_slot(versions.slot[rows], step) >= timegrid.day_number(series.since or date.min)
         marks[rows[is_reported]] |= NO_OUTPUT
     for acceptance in accepted:
-        if acceptance.check == "range" and (acceptance.column == "*" or series_shown_by(acceptance.column) == name):
-            marks[_within(versions, slots_between(acceptance.start, acceptance.end, step))] &= ~np.uint32(OUT_OF_RANGE)
+        for check, mark in RELEASED_BY.items():
+            if acceptance.releases(check, series.name):
+                rows = within(versions, acceptance.slots(step)) & (marks & mark != 0)
+                marks[rows] = marks[rows] & ~np.uint32(mark) | ACCEPTED
     for rule in rules:
         if rule.is_about(series.name) and rule.covers(provider):
-            marks[_within(versions, rule.slots(step))] |= BY_USER
+            marks[within(versions, rule.slots(step))] |= BY_USER
     return marks
 
 
@@ -99,5 +102,5 @@ def _placeholders(versions: Versions, step: int, are_too_many: Callable[[Slots, 
     return zeros[is_placeholder]
 
 
-def _within(versions: Versions, slots: range) -> Mask:
+def within(versions: Versions, slots: range) -> Mask:
     return (versions.slot >= slots.start) & (versions.slot < slots.stop)

@@ -1,5 +1,6 @@
-"""`build`: from the archive to a checked release, in five steps: range, assemble, check, write, point."""
+"""`build`: from the archive to a checked release, in six steps: withhold, range, assemble, check, write, point."""
 
+import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,34 +8,36 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from rdnset.archive.history import History
 from rdnset.archive.store import Archive
 from rdnset.basics import limits
-from rdnset.checks import set_aside, sources, suite
-from rdnset.checks.check_input import CheckInput
+from rdnset.catalog.series import SERIES
+from rdnset.checks import baseline, coverage, sources
+from rdnset.checks.baseline import Baseline
 from rdnset.checks.findings import Finding, check_acceptances, with_acceptances
-from rdnset.checks.screened import screened_history
-from rdnset.checks.set_aside import Rejected
+from rdnset.checks.screened import Screened, screened_history
 from rdnset.checks.withheld import Withheld
 from rdnset.clock import timegrid
-from rdnset.clock.timegrid import QUARTER, Grid
+from rdnset.clock.timegrid import QUARTER
 from rdnset.clock.timetypes import Slots
 from rdnset.config.options import BuildOptions
 from rdnset.config.settings import Settings, require_data_folder
 from rdnset.dataset import tables
 from rdnset.dataset.incomplete import without_incomplete
+from rdnset.dataset.merge import extent
 from rdnset.dataset.provenance import Provenance, provenance, series_used
 from rdnset.dataset.readiness import Readiness, readiness
 from rdnset.dataset.screening import misdirected_rules
 from rdnset.dataset.tables import Dataset, Shape
-from rdnset.release import descriptor
+from rdnset.release import descriptor, parquet
 from rdnset.release.narrowing import narrowing
 from rdnset.release.ranges import ReleaseRange, choose_range, days_left_out
 from rdnset.release.reader import DamagedReleaseError, Release
-from rdnset.release.store import DAILY, LATEST, Build, ReleaseStore
+from rdnset.release.store import DAILY, LATEST, ReleaseStore
 from rdnset.release.write import record_verdict, write_release
-from rdnset.runs.baseline import Baseline
+from rdnset.runs.records import Build
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,6 @@ class BuildResult:
     warnings: list[str]  # about damage and the like
     left_out: list[str]  # about days and files that the release does not hold
     next_day: Readiness | None  # of `ex_ante`, where that reaches past the last price
-    rejected: list[Rejected]
     target_gaps: Slots
     ever_fetched: bool
     withheld: list[Withheld]  # what would otherwise be in the tables, less what the user has decided on
@@ -65,13 +67,6 @@ class _Assembled:
     origin: Provenance
     next_day: Readiness | None
     target_gaps: Slots
-
-
-@dataclass(frozen=True)
-class _Checked:
-    own: list[Finding]  # follow from the release's content, and are written into it
-    outside: list[Finding]  # rest on the rest of the archive, on earlier releases or on the clock
-    rejected: list[Rejected]
 
 
 def build(
@@ -89,26 +84,40 @@ def build(
     archive, store = Archive(settings.data_dir), ReleaseStore(settings)
     moment = as_of or timegrid.now()
     history = screened_history(archive, settings, as_of, mends=options.mends)
-    quarters = (
-        screened_history(archive, settings, as_of, mends=options.mends, step=QUARTER) if options.quarters else None
-    )
+    quarters = None
+    if options.quarters:
+        quarters = screened_history(archive, settings, as_of, mends=options.mends, step=QUARTER, hourly=history)
     warnings = [*archive.complaints(), *misdirected_rules(history, settings.set_aside)]
 
     days = choose_range(history, options, as_of)
 
     assembled = _assemble(history, quarters, settings, options, days)
 
-    baseline = Baseline(store.log_folder, options) if as_of is None else None
-    checked = _check(assembled, settings, options, days, baseline, warnings)
-    outside = [*checked.outside, *also_check(history)]
-    findings = with_acceptances([*checked.own, *outside], settings.accepted)
+    whole, spans = assembled.whole, assembled.origin.spans
+    withheld = _withheld_from(history, whole, options)
+    held = Baseline.of(whole)
+
+    # These follow from the release's content, and are written into it.
+    own = [
+        *(span.finding() for span in withheld if span.days[0] <= whole.inputs.days.last),
+        *coverage.holes(whole, spans, days.newest_auction),
+        *coverage.approximate_target(whole.target, spans),
+    ]
+    # These rest on the rest of the archive, on earlier releases or on the clock.
+    outside = [
+        *(span.finding() for span in withheld if span.days[0] > whole.inputs.days.last),
+        *sources.disagreements(whole.inputs, series_used(whole)),
+        *(_lost_coverage(store, options, held, assembled, warnings) if as_of is None else ()),
+        *also_check(history),
+    ]
+    findings = with_acceptances([*own, *outside], settings.accepted)
     failing = [finding for finding in findings if finding.fails(strict)]
     passed = not failing
 
     facts = descriptor.facts_of(
         assembled.released,
         assembled.origin,
-        checked.own,
+        own,
         days.newest_auction,
         assembled.next_day,
         synthetic=archive.is_synthetic,
@@ -131,10 +140,12 @@ def build(
             passed=passed,
             findings=[finding.to_json() for finding in outside],
             pointers=list(pointers) if passed and is_current else [],
+            coverage=held.to_json() if passed and as_of is None else {},
         )
-        _point(store, record, facts, baseline, warnings)
+        _point(store, record, facts, warnings)
         is_latest = store.pointed_at(LATEST) == path.name
 
+    undecided = [span for span in withheld if not span.accepted and not span.is_released]
     return BuildResult(
         version=path.name,
         path=path,
@@ -146,11 +157,10 @@ def build(
         warnings=warnings,
         left_out=[*history.unreadable, *days_left_out(history, options, days.days)],
         next_day=assembled.next_day,
-        rejected=checked.rejected,
         target_gaps=assembled.target_gaps,
         ever_fetched=archive.has_fetched,
-        withheld=history.withheld,
-        urgent=[],
+        withheld=undecided,
+        urgent=[span for span in undecided if _is_urgent(span, whole, assembled.next_day)],
     )
 
 
@@ -174,29 +184,57 @@ def _assemble(
     return _Assembled(whole, released, provenance(whole), next_day, days.days.slots[is_gap])
 
 
-def _check(
-    assembled: _Assembled,
-    settings: Settings,
-    options: BuildOptions,
-    days: ReleaseRange,
-    baseline: Baseline | None,
-    warnings: list[str],
-) -> _Checked:
-    whole, inputs = assembled.whole, assembled.whole.inputs
-    data = CheckInput(whole.target, whole.tables, assembled.origin.spans, inputs.days, days.newest_auction)
-    own = [*suite.run(data), *sources.positive_exports(inputs)]
-    outside = list(sources.disagreements(inputs, series_used(whole)))
-    if baseline:
-        outside += baseline.lost_coverage(data, inputs.history, warnings)
+def _withheld_from(history: Screened, dataset: Dataset, options: BuildOptions) -> list[Withheld]:
+    """A last day of prices that is withheld lies beyond the default range, and must be named all the same."""
+    days, used = dataset.inputs.days, series_used(dataset)
+    first = timegrid.day_number(options.start or limits.FIRST_DAY)
+    last = days.last if options.end else timegrid.day_number(limits.LAST_DAY)
+    spans = [
+        span.on_days(first if span.series == dataset.target else days.first, last)
+        for span in history.withheld
+        if span.series in used and not span.is_replaced
+    ]
+    return sorted((span for span in spans if len(span.slots)), key=lambda span: (used.index(span.series), span.start))
 
-    # A last day of prices that was set aside lies beyond the default range, and must be named all the same.
-    last_day = inputs.days.last if options.end else timegrid.day_number(limits.LAST_DAY)
-    rejected = set_aside.rejected_values(inputs.history, Grid(inputs.days.first, last_day))
-    rejected = [values for values in rejected if values.name in series_used(whole)]
-    for finding in set_aside.findings(rejected, settings.set_aside):
-        is_within = timegrid.day_number(finding.start) <= inputs.days.last
-        (own if is_within else outside).append(finding)
-    return _Checked(own, outside, rejected)
+
+def _is_urgent(span: Withheld, dataset: Dataset, next_day: Readiness | None) -> bool:
+    """Whether it touches the target, or what the next day's rows are made from."""
+    if span.series == dataset.target:
+        return True
+    if next_day is None:
+        return False
+    columns = [column for column in dataset.tables["ex_ante"].columns if span.series in column.inputs]
+    delivery = timegrid.day_number(next_day.day)
+    if SERIES[span.series].daily:
+        known = extent(dataset.inputs.history, span.series)
+        return bool(columns) and (known is None or span.days[-1] > known[1])
+    newest = int(SERIES[span.series].schedule.newest(np.array(delivery)))
+    days_read = [day for column in columns for day in (min(newest, delivery), delivery - column.span)]
+    return bool(np.isin(span.days, days_read).any())
+
+
+def _lost_coverage(
+    store: ReleaseStore, options: BuildOptions, now: Baseline, assembled: _Assembled, warnings: list[str]
+) -> list[Finding]:
+    alike = (each for each in store.runs.builds() if baseline.are_alike(each.options, options.to_json()))
+    last = next((each for each in alike if each.passed and not each.as_of), None)
+    if last is None:
+        return []
+    try:
+        earlier = Baseline.from_json(last.coverage) if last.coverage else _baseline_of_flags(store.folder / last.version)
+    except FileNotFoundError:
+        return []
+    except (OSError, pa.ArrowException, LookupError, ValueError, TypeError, zlib.error):
+        warnings.append(f"Coverage was not compared with {last.version}, since the record of it is damaged.")
+        return []
+    return list(baseline.lost(now, earlier, last.version, assembled.whole, assembled.origin.spans))
+
+
+def _baseline_of_flags(release: Path) -> Baseline:
+    """rdnset 1 recorded none in its log."""
+    flags = parquet.read(release / "flags.parquet")
+    names = [name for name in flags.column_names if name not in ("timestamp", "delivery_date")]
+    return Baseline.of_flags(parquet.hours_of(flags), {name: parquet.flags_of(flags, name) for name in names})
 
 
 def _write(
@@ -219,11 +257,9 @@ def _is_whole(path: Path) -> bool:
 
 
 def _point(
-    store: ReleaseStore, record: Build, facts: dict[str, Any], baseline: Baseline | None, warnings: list[str]
+    store: ReleaseStore, record: Build, facts: dict[str, Any], warnings: list[str]
 ) -> None:
     store.runs.add(record)
-    if record.passed and baseline:
-        baseline.update(store.folder / record.version)
     # The options of a refresh are chosen once and on purpose, whereas a build is often a quick look.
     if LATEST in record.pointers and DAILY not in record.pointers:
         replaced = store.facts_at(LATEST)

@@ -9,18 +9,23 @@ from typing import Any
 
 import numpy as np
 
+from rdnset.archive.history import History
+from rdnset.archive.index import Entry
+from rdnset.basics.wording import period
+from rdnset.catalog.schedules import cut_off_for
+from rdnset.dataset.tables import columns_in
 from rdnset.archive.store import Archive
 from rdnset.basics.arrays import Rows
 from rdnset.basics.errors import UsageError
-from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, Column, Flag, columns_of, hourly_twin, step_of
+from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, Column, Flag, hourly_twin, step_of
 from rdnset.catalog.series import SERIES
-from rdnset.checks.screened import screened_history
+from rdnset.checks.screened import Screened, screened_history
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import QUARTER, Grid
 from rdnset.clock.timetypes import DayNumber, Slot, Slots
 from rdnset.config.options import BuildOptions
 from rdnset.config.settings import Settings
-from rdnset.dataset import ex_ante, features, fill
+from rdnset.dataset import ex_ante, features
 from rdnset.dataset.cells import Cells
 from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.lookup import Lookup, OnRead, QuarterLookup
@@ -66,11 +71,13 @@ def explain(
     as_of: datetime | None,
 ) -> Trace:
     """The cell is that of the first of `tables` which has the column."""
-    table, column = _find(name, tables, options)
+    archive = Archive(settings.data_dir)
+    history = screened_history(archive, settings, as_of, mends=options.mends)
+    table, column = _find(history, name, tables, options)
     step = step_of(table)
     slot = int(moment.timestamp()) // (60 * step)
     day = int(timegrid.day_of_slot(slot, step))
-    tracer = _Tracer(settings, options, as_of, Grid(day, day, step))
+    tracer = _Tracer(archive, history, settings, options, as_of, Grid(day, day, step))
     grid, slots = tracer.inputs.days, _slots_taken(column, slot, tracer.inputs.days)
     if hourly_twin(table) == "ex_ante" and column.group != "target":
         cells = ex_ante.compute(column, tracer.lookup(), grid)
@@ -110,10 +117,10 @@ def departures(trace: Trace, release: Release, moment: datetime) -> list[str]:
     ]
 
 
-def _find(name: str, tables: Sequence[str], options: BuildOptions) -> tuple[str, Column]:
+def _find(history: History, name: str, tables: Sequence[str], options: BuildOptions) -> tuple[str, Column]:
     columns: dict[str, tuple[str, Column]] = {}
     for each in reversed(tables):
-        columns |= {column.name: (each, column) for column in columns_of(each, options.target, options.cut_off)}
+        columns |= {column.name: (each, column) for column in columns_in(history, each, options.target, options.cut_off)}
     if name in columns:
         return columns[name]
     near = get_close_matches(name, columns, 3)
@@ -136,7 +143,10 @@ def _slots_taken(column: Column, slot: Slot, today: Grid) -> list[tuple[str, Slo
             slots = day_before[-1:]
         case _:
             slots = [slot]
-    return [(name, today.first if SERIES[name].daily else each) for name in column.inputs for each in slots]
+    # An estimate from the weather has learnt from its last two inputs, on earlier days.
+    names = column.inputs[:-2] if column.rule == "from_weather" else column.inputs
+    day = today.first - (column.span if column.rule == "lag" else 0)
+    return [(name, day if SERIES[name].daily else each) for name in names for each in slots]
 
 
 def _cell(cells: Cells, row: int) -> tuple[float | None, str]:
@@ -144,14 +154,12 @@ def _cell(cells: Cells, row: int) -> tuple[float | None, str]:
 
 
 class _Tracer:
-    def __init__(self, settings: Settings, options: BuildOptions, as_of: datetime | None, day: Grid) -> None:
-        archive = Archive(settings.data_dir)
-        self.cut_off = options.cut_off
+    def __init__(self, archive: Archive, history: Screened, settings: Settings, options: BuildOptions, as_of: datetime | None, day: Grid) -> None:
+        self.cut_off, self.withheld = options.cut_off, history.withheld
         self.finder = OriginFinder(archive, settings, options.mends)
-        history = screened_history(archive, settings, as_of, mends=options.mends)
         self.hourly = self.inputs = Inputs(history, Grid(day.first, day.last))
         if day.step == QUARTER:
-            quarters = screened_history(archive, settings, as_of, mends=options.mends, step=QUARTER)
+            quarters = screened_history(archive, settings, as_of, mends=options.mends, step=QUARTER, hourly=history)
             self.inputs = QuarterInputs(quarters, day, self.hourly)
 
     def lookup(self, on_read: OnRead | None = None) -> Lookup:
@@ -164,22 +172,27 @@ class _Tracer:
         row = int(grid.day_starts[slot - grid.first]) if SERIES[name].daily else slot - grid.start
         value, flag = _cell(self.inputs.filled(name) if filled else self.inputs.unfilled(name), row)
         if self._is_own_quarter(name, flag):
-            inputs, used = self.inputs, [slot]
+            inputs, used = self.inputs, [(name, slot)]
         else:
             inputs, used = self.hourly, self._slots_behind(name, self._hour_or_day(name, slot), flag)
-        merged = inputs.merged(name)
-        origins = [self.finder.origin(inputs.history, name, each, merged.entry[each - merged.start]) for each in used]
+        origins = []
+        for series, each in used:
+            merged = inputs.merged(series)
+            origins.append(self.finder.origin(inputs.history, series, each, merged.entry[each - merged.start]))
         return self._term(name, slot, value, flag, origins)
 
     def as_known(self, name: str, slot: Slot, delivery: DayNumber) -> Term:
         origins: list[Origin] = []
+        known_by = int(cut_off_for(np.array(delivery), self.cut_off))
 
         def on_read(series: str, slots: Slots, entries: Rows) -> None:
-            if series == name:
-                for each, entry in zip(slots.tolist(), entries.tolist(), strict=True):
-                    origins.append(self.finder.origin(self.hourly.history, name, each, entry))
+            is_guide = series != name and name != "solar"  # coal is read only to learn whether solar was reported
+            for each, entry in zip(slots.tolist(), entries.tolist(), strict=True) if series == name or is_guide else ():
+                origins.append(self.finder.origin(self.hourly.history, series, each, entry, known_by))
 
         lookup, day = self.lookup(on_read), np.array([delivery])
+        if SERIES[name].daily and SERIES[name].is_own:
+            return self._term(name, slot, *_cell(lookup.on_days(name, np.array([slot]), day), 0), origins)
         if SERIES[name].daily:
             newest = int(SERIES[name].schedule.newest(day)[0])
             return self._term(name, newest, *_cell(lookup.last_published(name, day), 0), origins)
@@ -190,32 +203,42 @@ class _Tracer:
         value, flag = _cell(lookup.at(name, whole_hour, np.asarray(day.repeat(rows_an_hour))), place)
         if isinstance(lookup, QuarterLookup) and self._is_own_quarter(name, flag):
             entry = lookup.quarters.choose(name, np.array([slot]), day).entry[0]
-            origins = [self.finder.origin(self.inputs.history, name, slot, entry)]
+            origins = [self.finder.origin(self.inputs.history, name, slot, entry, known_by)]
         return self._term(name, slot, value, flag, origins)
 
     def _is_own_quarter(self, name: str, flag: str) -> bool:
-        return self.inputs is not self.hourly and not SERIES[name].daily and flag in ("observed", "corrected")
+        return self.inputs is not self.hourly and not SERIES[name].daily and flag in ("observed", "corrected", "forecast")
 
     def _hour_or_day(self, name: str, slot: Slot) -> Slot:
         return slot if SERIES[name].daily else slot // self.inputs.grid.rows_an_hour
 
-    def _slots_behind(self, name: str, slot: Slot, flag: str) -> list[Slot]:
+    def _slots_behind(self, name: str, slot: Slot, flag: str) -> list[tuple[str, Slot]]:
         """The published hours or days from which a cell with this flag was made."""
         if flag in ("not_reported", "missing"):
             return []
-        merged, grid = self.hourly.merged(name), self.hourly.grid
+        merged = self.hourly.merged(name)
+        if merged.rank[slot - merged.start] >= 0:
+            return [(name, slot)]
+        if not SERIES[name].daily:
+            return self.hourly.behind(name, slot)
         known = np.flatnonzero(merged.rank >= 0) + merged.start
-        if flag == "similar_day":
-            days = np.arange(-fill.NEIGHBOUR_DAYS, fill.NEIGHBOUR_DAYS + 1) + grid.day[slot - grid.start]
-            known = np.intersect1d(known, timegrid.at_clock(days, grid.clock[slot - grid.start]))
-        before, after = known[known <= slot][-1:].tolist(), known[known > slot][:1].tolist()
-        return before + after if flag in ("interpolated", "similar_day") else before
+        before, after = known[known < slot][-1:].tolist(), known[known > slot][:1].tolist()
+        return [(name, day) for day in (before + after if flag == "interpolated" else before)]
 
     def _term(self, name: str, slot: Slot, value: float | None, flag: str, origins: list[Origin]) -> Term:
+        hour_or_day = self._hour_or_day(name, slot)
+
+        def why_withheld(provider: str, entry: Entry) -> str:
+            spans = (span for span in self.withheld if (span.series, span.provider) == (name, provider))
+            for span in spans:
+                if entry.id in span.entries and hour_or_day in span.slots and not span.is_released:
+                    return f"withheld by the check `{span.check}`, {period(span.start, span.end)}: {span.reason}"
+            return ""
+
         is_filled = Flag.INTERPOLATED <= Flag[flag.upper()] < Flag.MISSING
-        set_aside = self.finder.set_aside(self.inputs.history, name, slot)
+        set_aside = self.finder.set_aside(self.inputs.history, name, slot, why_withheld)
         if not set_aside and not self._is_own_quarter(name, flag):
-            set_aside = self.finder.set_aside(self.hourly.history, name, self._hour_or_day(name, slot))
+            set_aside = self.finder.set_aside(self.hourly.history, name, hour_or_day, why_withheld)
         return Term(
             series=name,
             time=show_slot(name, slot, self.inputs.grid.step),

@@ -1,0 +1,212 @@
+"""What the checks allow each series, and each pair of series that move together.
+
+Every limit lies well beyond the most that real data of 2016 to 2026 have shown. `tools/benchmark.py faults` measures
+what they catch and what they cost. A check whose limit is not given leaves the series alone.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import combinations
+
+from rdnset.catalog.record import Series
+from rdnset.catalog.series import CITIES, TARGETS, in_group
+
+Bounds = tuple[float, float]
+_CENTRE_LONGITUDE = 19.0
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """A day's *level* is the mean size of its values plus `floor`. A temperature's is its mean."""
+
+    stuck: int | None = None  # how many equal values in a row, other than zeros, cannot be real
+    zeros: int | None = None  # the same for zeros
+    may_repeat: bool = False  # whether one day may equal another
+    may_be_reused: bool = False  # a planner may reuse yesterday's figures, which the outcome must then bear out
+    floor: float = 0.0  # a size that is as good as nothing, so that ratios of tiny values do not count
+    possible: Bounds | None = None  # the mean size of a whole day that is not all zeros
+    least_month: float | None = None  # the mean size of a month's median day
+    usual: Bounds | None = None  # a day's level over that of the days around it
+    least_without_surplus: float | None = None  # the same for a day of prices of which none is near zero
+    step: float | None = None  # the factor between one week's level and the next's
+    jump: float | None = None  # the factor between one hour and the next
+    providers_apart: float = 2.0  # the factor between two providers' levels
+    negative: float | None = None  # how far below zero most of a day's prices can lie
+    rhythm: float | None = None  # the evidence that shows a shift against its own usual day; see checks/shifts.py
+    solar_noon: tuple[float, float] | None = None  # the longitude, and the evidence that shows a shift against the sun
+    follows_calendar: bool = False  # its level falls on days off, as load does
+
+
+@dataclass(frozen=True)
+class Kinship:
+    """How closely one series follows another."""
+
+    day: Bounds | None = None  # the first's level over the second's; for temperatures, less the second's
+    month: Bounds | None = None  # the same for a month's median day
+    shift: float | None = None  # the evidence that shows a shift between the two
+    shift_of_days: float | None = None  # the same for whole days, where the two are so alike that it shows
+
+
+def _within(factor: float) -> Bounds:
+    return 1 / factor, factor
+
+
+_PRICE = Thresholds(
+    stuck=15,
+    zeros=18,
+    floor=20,
+    possible=(5, 10_000),
+    least_month=70,
+    usual=(1 / 10, 4.2),
+    least_without_surplus=0.33,
+    step=3.2,
+    providers_apart=1.3,
+    negative=60,
+    rhythm=2,
+)
+_FOREIGN_PRICE = replace(_PRICE, floor=5, possible=(0.25, 2_500), least_month=2, usual=(1 / 60, 6), negative=None, step=None, least_without_surplus=None)
+_NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14))
+_LOAD = Thresholds(
+    stuck=10, usual=(0.7, 1.3), step=1.5, jump=1.42, providers_apart=1.25, rhythm=0.6, follows_calendar=True
+)
+_LARGE_FLOW = Thresholds(stuck=12, floor=50, possible=(3, 5_000), usual=(1 / 40, 8))
+_SMALL_FLOW = Thresholds(stuck=22, floor=50, least_month=1)
+_LOSS = Thresholds(stuck=40, zeros=6, floor=200, possible=(200, 25_000), usual=_within(3), step=3.3, jump=4)
+_COAL = Thresholds(stuck=8, possible=(300, 25_000), usual=(1 / 6, 2.5), step=3.3, jump=3, rhythm=2)
+_SMALL_FUEL = Thresholds(floor=20, step=8, may_repeat=True)
+_WIND = Thresholds(stuck=12, zeros=3, floor=50, possible=(20, 30_000), least_month=200, jump=15)
+_SUN = Thresholds(stuck=18, zeros=22, floor=100, possible=(10, 25_000), solar_noon=(_CENTRE_LONGITUDE, 2))
+_FUEL_PRICE = Thresholds(stuck=7, usual=(1 / 3, 2.5), step=3)
+_RATE = Thresholds(stuck=7, usual=_within(1.15), step=1.25)
+_BALANCING_PRICE = Thresholds(stuck=20, zeros=22, floor=50, possible=(5, 20_000), least_month=70, usual=(1 / 60, 15))
+
+_BY_GROUP = {
+    "prices": _PRICE,
+    "neighbours": _FOREIGN_PRICE,
+    "load": _LOAD,
+    "load forecast": replace(_LOAD, may_be_reused=True),
+    "flows": _SMALL_FLOW,
+    "generation": Thresholds(floor=200, may_repeat=True),
+    "fuels": _FUEL_PRICE,
+    "fx": _RATE,
+    "balancing": _BALANCING_PRICE,
+}
+_BY_NAME = {
+    "fixing_i_volume": Thresholds(stuck=8, zeros=6, floor=50, possible=(200, 20_000), usual=_within(3), step=3.3),
+    "fixing_ii_volume": Thresholds(stuck=20, floor=50, possible=(20, 20_000)),
+    "net_import_de": _LARGE_FLOW,
+    "net_import_cz": replace(_LARGE_FLOW, zeros=12),
+    "net_import_sk": _LARGE_FLOW,
+    "price_se4": _NORTHERN_PRICE,
+    "price_lt": _NORTHERN_PRICE,
+    "power_loss": _LOSS,
+    "network_loss": Thresholds(floor=200),
+    "hard_coal": _COAL,
+    "lignite": _COAL,
+    "gas": Thresholds(stuck=18, zeros=6, floor=50, possible=(20, 20_000), usual=_within(12)),
+    "coal_derived": _SMALL_FUEL,
+    "oil": _SMALL_FUEL,
+    "biomass": _SMALL_FUEL,  # its few plants have stood still for weeks
+    "wind": _WIND,
+    "solar": _SUN,
+    "wind_forecast": replace(_WIND, stuck=20),
+    "wind_forecast_late": replace(_WIND, stuck=20),
+    "solar_forecast": _SUN,
+    "solar_forecast_late": _SUN,
+    "outage_forecast": replace(_LOSS, usual=_within(4), jump=None),
+    "capacity_surplus_forecast": Thresholds(stuck=12, zeros=12, floor=500, possible=(50, 60_000)),
+    "imbalance_volume": Thresholds(stuck=8, zeros=8, floor=20, possible=(3, 20_000), usual=_within(20)),
+    "coal_price": Thresholds(usual=_within(2.7), step=3),
+}
+_WEATHER = {
+    "temp": Thresholds(stuck=14, zeros=14, usual=(-26, 18), rhythm=2.7),
+    "wind_speed": Thresholds(stuck=10, zeros=6, floor=0.5, possible=(0.3, 25), usual=(1 / 8, 4.6), step=4.5),
+    "cloud_cover": Thresholds(floor=0.2),
+    "solar_radiation": Thresholds(stuck=10, zeros=22, floor=10, possible=(1, 450)),
+}
+# Nothing is known of a user's own series, so only a slip of about a thousandfold counts. See checks/repeats.py too.
+_OWN = Thresholds(stuck=24, zeros=24, usual=(1 / 400, 200), providers_apart=200)
+
+
+@cache
+def _of_weather() -> dict[str, Thresholds]:
+    found = {}
+    for code, city in CITIES.items():
+        for kind, thresholds in _WEATHER.items():
+            if kind == "solar_radiation":
+                thresholds = replace(thresholds, solar_noon=(city.longitude, 3.3))
+            found[f"{kind}_{code}"] = found[f"{kind}_forecast_{code}"] = thresholds
+    return found
+
+
+def thresholds_of(series: Series) -> Thresholds:
+    """A series that is listed nowhere here is judged as warily as a user's own."""
+    name = series.final_name
+    return _BY_NAME.get(name) or _of_weather().get(name) or _BY_GROUP.get(series.group, _OWN)
+
+
+def has_known_habits(series: Series) -> bool:
+    return thresholds_of(series) is not _OWN
+
+
+def _market_pairs() -> Iterator[tuple[str, str, Kinship]]:
+    yield *TARGETS, Kinship(day=_within(2.8), shift=1.2, shift_of_days=3.3)
+    for target in TARGETS:
+        yield target, "price_de", Kinship(day=(0.95, 60), shift=5)
+        yield target, "price_cz", Kinship(day=(0.95, 60), shift=2.7)
+    yield "price_de", "price_cz", Kinship(day=(1 / 25, 2.4), shift=2.4, shift_of_days=3.3)
+    yield "price_sk", "price_cz", Kinship(day=(1 / 3, 12), shift=2.1, shift_of_days=6.5)
+    yield "price_se4", "price_de", Kinship(day=(1 / 100, 5), month=(1 / 30, 2.5), shift=3)
+    yield "price_se4", "price_lt", Kinship(day=(1 / 100, 5), month=(1 / 30, 2), shift=3)
+
+
+def _grid_pairs() -> Iterator[tuple[str, str, Kinship]]:
+    yield "load", "load_forecast", Kinship(day=_within(1.2), shift=0.6, shift_of_days=2.4)
+    for load in ("load", "load_forecast"):
+        for follower in (*TARGETS, "hard_coal", "lignite"):
+            yield load, follower, Kinship(shift=2)
+    for output in ("wind", "solar"):
+        for first, second in combinations((output, f"{output}_forecast", f"{output}_forecast_late"), 2):
+            yield first, second, Kinship(day=_within(4), month=_within(2.5), shift=2, shift_of_days=4)
+
+
+def _weather_pairs() -> Iterator[tuple[str, str, Kinship]]:
+    between_cities = {
+        "temp": Kinship(day=(-16, 16), month=(-7, 7), shift=3),
+        "wind_speed": Kinship(day=_within(7), month=_within(2.1)),
+        "cloud_cover": Kinship(month=_within(5)),
+        "solar_radiation": Kinship(day=_within(12), month=_within(3)),
+    }
+    with_forecast = {
+        "temp": Kinship(day=(-9, 9), shift=3, shift_of_days=5),
+        "wind_speed": Kinship(day=_within(2.8), month=_within(1.6), shift=5, shift_of_days=6),
+        "cloud_cover": Kinship(month=_within(5)),
+        "solar_radiation": Kinship(day=_within(8), month=_within(2.5)),
+    }
+    for kind in _WEATHER:
+        for first, second in combinations(CITIES, 2):
+            yield f"{kind}_{first}", f"{kind}_{second}", between_cities[kind]
+            yield f"{kind}_forecast_{first}", f"{kind}_forecast_{second}", between_cities[kind]
+        for city in CITIES:
+            yield f"{kind}_{city}", f"{kind}_forecast_{city}", with_forecast[kind]
+
+
+@cache
+def _pairs() -> tuple[tuple[str, str, Kinship], ...]:
+    return (*_market_pairs(), *_grid_pairs(), *_weather_pairs())
+
+
+@cache
+def kin_of(name: str) -> tuple[tuple[str, Kinship, bool], ...]:
+    """Each series that moves with this one, how closely, and whether this one is the first of the pair."""
+    return tuple(
+        (second if first == name else first, kinship, first == name)
+        for first, second, kinship in _pairs()
+        if name in (first, second)
+    )
+
+
+def balance_terms() -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Generation and flows, which together meet the load."""
+    return in_group("generation", optional=True), in_group("flows")

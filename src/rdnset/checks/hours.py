@@ -1,0 +1,113 @@
+"""Checks that find wrong hours within a day: jumps, placeholders, and prices that other providers outvote."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from rdnset.basics.arrays import Rows, joined_runs
+from rdnset.catalog.marks import OUT_OF_RANGE
+from rdnset.catalog.providers import OWN_PREFERRED
+from rdnset.catalog.thresholds import has_known_habits
+from rdnset.checks.day_table import Array, DayTable, Doubt
+from rdnset.checks.evidence import Evidence, agree, on_days, values
+from rdnset.clock import timegrid
+
+_LONGEST_JUMP_HOURS = 48  # what lasts longer is judged by its days
+_NEARBY_DAYS = 7
+_STAND_FOR_NOTHING = (-99_999, -9_999, -999, 999, 9_999, 99_999)
+_FAR_OFF = 3  # times the largest other value of the day
+_MOST_DAYS_A_WEEK, _LEAST_VALUES_A_DAY = 3, 3
+
+
+def jumps(evidence: Evidence) -> Iterator[Doubt]:
+    """Of the two sides of a jump, the one that is further from the same hours of nearby days is wrong."""
+    for table in evidence.tables:
+        if (factor := table.thresholds.jump) is None:
+            continue
+        sizes = np.log(np.abs(table.values) + np.float32(table.thresholds.floor))
+        flat = sizes.ravel()
+        rise = np.diff(flat)
+        rise[23::24][np.diff(table.day) != 1] = np.nan
+        is_jump = np.abs(rise) > np.log(factor)
+        if not is_jump.any():
+            continue
+        edges = np.flatnonzero(np.r_[True, is_jump | np.isnan(rise), True])
+        for jump in np.flatnonzero(is_jump):
+            at = edges.searchsorted(jump + 1)
+            sides = np.arange(edges[at - 1], edges[at]), np.arange(edges[at], edges[at + 1])
+            before, after = (_distance_from_usual(table, sizes, cell) for cell in (jump, jump + 1))
+            wrong = sides[0] if before > after else sides[1]
+            if len(wrong) <= _LONGEST_JUMP_HOURS:
+                yield Doubt(table, wrong, f"it jumps by a factor of {np.exp(abs(rise[jump])):.3g} within an hour")
+
+
+def _distance_from_usual(table: DayTable, sizes: Array, cell: int) -> float:
+    row, hour = divmod(cell, 24)
+    nearby = sizes[np.abs(table.day - table.day[row]) <= _NEARBY_DAYS]
+    return float(abs(sizes[row, hour] - np.nanmedian(nearby[:, hour] if len(nearby) > 2 else nearby)))
+
+
+def placeholders(evidence: Evidence) -> Iterator[Doubt]:
+    for table in evidence.tables:
+        if not table.series.daily and has_known_habits(table.series):
+            yield from _rows_of_nines(evidence, table)
+            yield from _autumn_days_after_a_zero(evidence, table)
+
+
+def _rows_of_nines(evidence: Evidence, table: DayTable) -> Iterator[Doubt]:
+    sizes = np.abs(table.published)
+    rows = np.flatnonzero((sizes == 999) | (sizes == 9_999) | (sizes == 99_999)) // 24
+    for row in set(rows.tolist()):
+        is_nines = np.isin(table.published[row], _STAND_FOR_NOTHING)
+        is_odd = is_nines & (sizes[row] > _FAR_OFF * np.nanmax(sizes[row][~is_nines], initial=0))
+        if is_odd.any():
+            reason = f"{table.published[row][is_odd][0]:g} stands among far smaller values, as a placeholder does"
+            yield table.doubt(np.array([row]), reason, is_odd & ~evidence.is_confirmed(table)[row])
+
+
+def _autumn_days_after_a_zero(evidence: Evidence, table: DayTable) -> Iterator[Doubt]:
+    """ENTSO-E has filled the 25-hour day by putting a zero first, so that all its values are an hour late."""
+    aside = evidence.history.set_aside.get(table.key)
+    impossible_zeros = aside.slot[aside.value == 0] if aside else np.zeros(0, int)
+    for row in np.flatnonzero(timegrid.hours_in(table.day) == 25):
+        first, rest = table.published[row, 0], np.abs(table.published[row, 1:])
+        starts_with_zero = first == 0 or (np.isnan(first) and timegrid.midnight(table.day[row]) in impossible_zeros)
+        if starts_with_zero and rest[0] > np.nanmean(rest) / 3 > table.thresholds.floor / 3 and rest.all():
+            reason = "the 25-hour day starts with a zero, so its values are likely an hour late"
+            yield table.doubt(np.array([row]), reason, ~evidence.is_confirmed(table)[row])
+
+
+def crowded_with_impossible(evidence: Evidence) -> Iterator[Doubt]:
+    """Where many days of a week have impossible values, the unit is wrong, and so are the possible values there."""
+    for table in evidence.tables:
+        if (aside := evidence.history.set_aside.get(table.key)) is None:
+            continue
+        aside = aside[(aside.marks & OUT_OF_RANGE != 0)]
+        day = timegrid.day_of_slot(aside.slot, table.series.step)
+        distinct = np.unique(np.stack([day, aside.value]), axis=1)[0].astype(int)  # one value repeated is no unit
+        days, counts = np.unique(distinct, return_counts=True)
+        days = days[counts >= _LEAST_VALUES_A_DAY]
+        firsts = np.flatnonzero(days[_MOST_DAYS_A_WEEK:] - days[:-_MOST_DAYS_A_WEEK] < 7)
+        crowded = days[(firsts[:, None] + np.arange(_MOST_DAYS_A_WEEK + 1)).ravel()]
+        entry = evidence.history.versions[table.key].entry[table.version]
+        for rows in table.spans(np.isin(table.day, crowded)):
+            came_with_them = np.isin(entry[rows], aside.entry[np.isin(day, table.day[rows])])
+            yield table.doubt(rows, "the same days hold many impossible values, as in a wrong unit", came_with_them)
+
+
+def outvoted(evidence: Evidence) -> Iterator[Doubt]:
+    """An auction has one result, so where two providers agree on it, a third that differs is wrong."""
+    for table in evidence.tables:
+        if not table.series.is_auction_price or table.provider == OWN_PREFERRED:
+            continue
+        tolerance, rivals = table.series.tolerance, list(evidence.rivals(table))
+        is_wrong = np.zeros(table.values.shape, bool)
+        for (first, first_has), (second, second_has) in combinations(rivals, 2):
+            rows: Rows = np.flatnonzero(first_has & second_has & (first.provider != second.provider))
+            these, those = (on_days(table.day[rows], [other], values) for other in (first, second))
+            is_wrong[rows] |= agree(these, those, tolerance) & (table.version[rows] >= 0)
+        if is_wrong.any():
+            cells = (is_wrong & ~evidence.is_confirmed(table)).ravel()
+            for start, end in joined_runs(cells, 24):
+                yield Doubt(table, start + np.flatnonzero(cells[start:end]), "two other providers agree on another price")

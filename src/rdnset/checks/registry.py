@@ -1,0 +1,41 @@
+"""Every check, registered once. Its name is what findings and `[[accept]]` call it by, so never rename one."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from rdnset.checks import balance, hours, levels, repeats, shifts, signs
+from rdnset.checks.day_table import Doubt
+from rdnset.checks.evidence import Evidence
+
+Judge = Callable[[Evidence], Iterable[Doubt]]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    effect: Literal["withholds", "fails", "warns"]
+    judges: tuple[Judge, ...] = ()  # a check that withholds by marks, or that looks at the finished tables, has none
+
+
+# Those that need no witness come first, so that what they withhold misleads no other.
+_IN_ORDER = (
+    Check("set_aside", "withholds"),
+    Check("range", "withholds", (hours.crowded_with_impossible,)),
+    Check("file", "withholds"),
+    Check("frozen", "withholds", (repeats.frozen,)),
+    Check("placeholder", "withholds", (hours.placeholders,)),
+    Check("copy", "withholds", (repeats.copies,)),
+    Check("sign", "withholds", (signs.wrong_signs,)),
+    Check("scale", "withholds", (levels.impossible_levels, levels.unlikely_levels, hours.jumps)),
+    Check("shift", "withholds", (shifts.shifts,)),
+    Check("outvoted", "withholds", (hours.outvoted,)),
+    Check("balance", "withholds", (balance.imbalance,)),
+    Check("stale", "fails"),
+    Check("coverage", "fails"),
+    Check("hole", "warns"),
+    Check("disagreement", "warns"),
+    Check("approximate", "warns"),
+)
+CHECKS = {check.name: check for check in _IN_ORDER}
+RETIRED = ("quarters",)  # settings and releases of rdnset 1 may name it
