@@ -65,7 +65,16 @@ _PRICE = Thresholds(
     negative=60,
     rhythm=2,
 )
-_FOREIGN_PRICE = replace(_PRICE, floor=5, possible=(0.25, 2_500), least_month=2, usual=(1 / 60, 6), negative=None, step=None, least_without_surplus=None)
+_FOREIGN_PRICE = replace(
+    _PRICE,
+    floor=5,
+    possible=(0.25, 2_500),
+    least_month=2,
+    usual=(1 / 60, 6),
+    negative=None,
+    step=None,
+    least_without_surplus=None,
+)
 _NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14))
 _LOAD = Thresholds(
     stuck=10, usual=(0.7, 1.3), step=1.5, jump=1.42, providers_apart=1.25, rhythm=0.6, follows_calendar=True

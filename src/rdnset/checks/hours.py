@@ -110,4 +110,6 @@ def outvoted(evidence: Evidence) -> Iterator[Doubt]:
         if is_wrong.any():
             cells = (is_wrong & ~evidence.is_confirmed(table)).ravel()
             for start, end in joined_runs(cells, 24):
-                yield Doubt(table, start + np.flatnonzero(cells[start:end]), "two other providers agree on another price")
+                yield Doubt(
+                    table, start + np.flatnonzero(cells[start:end]), "two other providers agree on another price"
+                )

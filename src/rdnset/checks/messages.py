@@ -45,7 +45,9 @@ def _newest_and_the_rest(findings: Sequence[Finding], rest_is: str) -> Iterator[
     rest = [finding for finding in findings if finding not in shown]
     yield from lines([*shown, *rest] if len(rest) == 1 else shown, strict=False)
     if len(rest) > 1:
-        checks, columns = (some(list(dict.fromkeys(getattr(each, name) for each in rest))) for name in ("check", "column"))
+        checks, columns = (
+            some(list(dict.fromkeys(getattr(each, name) for each in rest))) for name in ("check", "column")
+        )
         yield f"warning: {checks}: {columns}: {len(rest)} {rest_is}. `rdnset check` lists them."
 
 
@@ -53,7 +55,9 @@ def _holes(holes: Sequence[Finding], advise: Callable[[Series, date, date], str]
     """One line, with the way to fill the longest hole, or the target's if that is over a week long."""
     if not holes:
         return
-    longest = max(holes, key=lambda hole: (hole.column in TARGETS and (hole.end - hole.start).days > 7, hole.end - hole.start))
+    longest = max(
+        holes, key=lambda hole: (hole.column in TARGETS and (hole.end - hole.start).days > 7, hole.end - hole.start)
+    )
     advice = advise(SERIES[str(series_shown_by(longest.column))], longest.start, longest.end)
     alike = some(list(dict.fromkeys(hole.column for hole in holes if hole.period == longest.period)))
     line = f"warning: hole: {alike}: nulls on {longest.period}. {advice}".rstrip()

@@ -15,7 +15,7 @@ _COPY_WITHIN_DAYS = 120
 _LEAST_DISTINCT_VALUES = 8  # a winter's day has so many of sunshine
 _LEAST_COPIED_HOURS = 18
 _WEIGHTS = np.sqrt(np.arange(2, 26))  # unequal days all but never have the same weighted sum
-_GOOD_FORECAST = 0.03  # the mean error of a load forecast, over the load
+_GOOD_FORECAST = 0.06  # the most mean error of a sound load forecast, over the load
 _RARE = 0.02
 
 
@@ -102,13 +102,17 @@ def _copy_among(evidence: Evidence, table: DayTable, earlier: int, later: int) -
 def _is_sound_reuse(evidence: Evidence, table: DayTable) -> Mask:
     """About once a year, PSE's planners give one working day the forecast of the working day before.
 
-    That cannot be told from a fault until the load has been measured.
+    That cannot be told from a fault until the load has been measured. So one that came before its day stays withheld,
+    as it was on that morning.
     """
     outcomes = next((evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.shift_of_days), [])
     if not outcomes:
         return np.zeros(len(table.day), bool)
     error = row_sums(np.abs(table.values / on_days(table.day, outcomes, values) - 1)) / 24
-    return np.asarray((error < _GOOD_FORECAST) & ~is_day_off(table.day) & ~is_day_off(table.day - 1))
+    history = evidence.history
+    arrived = history.arrivals[history.versions[table.key].entry[table.version[:, -1]]]
+    came_afterwards = arrived >= timegrid.midnight(table.day + 1) * 3600
+    return np.asarray((error < _GOOD_FORECAST) & came_afterwards & ~is_day_off(table.day) & ~is_day_off(table.day - 1))
 
 
 def _copied_hours(table: DayTable, is_settled: Mask) -> Iterator[Doubt]:

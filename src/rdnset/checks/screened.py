@@ -137,7 +137,9 @@ def _without(history: History, is_withheld: Mapping[Key, Mask], records: list[Wi
         if mask.any():
             versions = kept.pop(key)
             doubted[key] = replace(versions[mask], marks=versions.marks[mask] | WITHHELD)
-            set_aside[key] = joined([set_aside[key], doubted[key]], history.entries) if key in set_aside else doubted[key]
+            set_aside[key] = (
+                joined([set_aside[key], doubted[key]], history.entries) if key in set_aside else doubted[key]
+            )
             if not mask.all():
                 kept[key] = versions[~mask]
     parts = {each.name: getattr(history, each.name) for each in fields(History) if each.init}

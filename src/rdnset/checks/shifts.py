@@ -91,7 +91,9 @@ def _usual_shape(evidence: Evidence, table: DayTable) -> Array:
         if len(alike) > 2:
             total = np.cumsum(np.insert(shapes[alike], 0, 0, axis=0), axis=0)
             place = alike.searchsorted(at[rows])
-            around = total.take(place + _USUAL_DAYS + 1, 0, mode="clip") - total.take(place - _USUAL_DAYS, 0, mode="clip")
+            around = total.take(place + _USUAL_DAYS + 1, 0, mode="clip") - total.take(
+                place - _USUAL_DAYS, 0, mode="clip"
+            )
             usual[rows] = around - np.where(is_known[at[rows], None], shapes[at[rows]], 0)
     return _scaled(usual)
 

@@ -99,7 +99,9 @@ def explain(
     elif column.endswith("_same_day"):  # only one kind of release has these
         options = BuildOptions(target=TARGETS[1], cut_off="11:30")
     else:
-        if not table and settings.build_options(target=target, cut_off=cut_off).cut_off == "10:00":  # a lag or a mean names its own target
+        if (
+            not table and settings.build_options(target=target, cut_off=cut_off).cut_off == "10:00"
+        ):  # a lag or a mean names its own target
             target = next((name for name in TARGETS if column.startswith(f"{name}_")), target)
         options = settings.build_options(target=one_of(target, TARGETS, "--target"), cut_off=cut_off)
 

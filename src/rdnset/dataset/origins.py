@@ -45,9 +45,7 @@ class OriginFinder:
         self.archive, self.settings, self.mends = archive, settings, mends
         self._readings: dict[int, Reading] = {}
 
-    def origin(
-        self, history: History, name: str, slot: Slot, entry_index: int, known_by: float = math.inf
-    ) -> Origin:
+    def origin(self, history: History, name: str, slot: Slot, entry_index: int, known_by: float = math.inf) -> Origin:
         """Where that entry has several issues of the slot, it is the newest by `known_by`, in seconds."""
         candidates = [
             (SERIES[name].ranking[rank], at_slot[row : row + 1])
@@ -78,7 +76,9 @@ class OriginFinder:
         origin.conversions = list(dict.fromkeys(filter(None, steps)))
         return origin
 
-    def set_aside(self, history: History, name: str, slot: Slot, why_withheld: Callable[[str, Entry], str]) -> list[dict[str, Any]]:
+    def set_aside(
+        self, history: History, name: str, slot: Slot, why_withheld: Callable[[str, Entry], str]
+    ) -> list[dict[str, Any]]:
         """The versions of that slot that were not used, each with the reason. `why_withheld` is told the provider."""
         found = []
         for (series, provider), versions in history.set_aside.items():
@@ -98,10 +98,14 @@ class OriginFinder:
         rules = (rule for rule in self.settings.set_aside if rule.is_about(series) and rule.covers(provider))
         return next(rule.reason for rule in rules if int(slot) in rule.slots(step))
 
-    def _gather_raw(self, origin: Origin, entry: Entry, slot: Slot, step: int, issued: int, is_converted: bool) -> Iterator[str]:
+    def _gather_raw(
+        self, origin: Origin, entry: Entry, slot: Slot, step: int, issued: int, is_converted: bool
+    ) -> Iterator[str]:
         """Read the raw file again for the rows behind a slot, and give each step from them to its value."""
         if entry.id not in self._readings:
-            self._readings[entry.id] = parsing.read(self.archive.parsed.as_declared_now(entry), self.archive.pages(entry), mends=self.mends)
+            self._readings[entry.id] = parsing.read(
+                self.archive.parsed.as_declared_now(entry), self.archive.pages(entry), mends=self.mends
+            )
         found = []
         for samples in self._readings[entry.id].samples:
             series = SERIES[samples.series].euros_of if is_converted else samples.series

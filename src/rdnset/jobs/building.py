@@ -221,7 +221,9 @@ def _lost_coverage(
     if last is None:
         return []
     try:
-        earlier = Baseline.from_json(last.coverage) if last.coverage else _baseline_of_flags(store.folder / last.version)
+        earlier = (
+            Baseline.from_json(last.coverage) if last.coverage else _baseline_of_flags(store.folder / last.version)
+        )
     except FileNotFoundError:
         return []
     except (OSError, pa.ArrowException, LookupError, ValueError, TypeError, zlib.error):
@@ -256,9 +258,7 @@ def _is_whole(path: Path) -> bool:
         return False
 
 
-def _point(
-    store: ReleaseStore, record: Build, facts: dict[str, Any], warnings: list[str]
-) -> None:
+def _point(store: ReleaseStore, record: Build, facts: dict[str, Any], warnings: list[str]) -> None:
     store.runs.add(record)
     # The options of a refresh are chosen once and on purpose, whereas a build is often a quick look.
     if LATEST in record.pointers and DAILY not in record.pointers:

@@ -11,13 +11,12 @@ import numpy as np
 
 from rdnset.archive.history import History
 from rdnset.archive.index import Entry
-from rdnset.basics.wording import period
-from rdnset.catalog.schedules import cut_off_for
-from rdnset.dataset.tables import columns_in
 from rdnset.archive.store import Archive
 from rdnset.basics.arrays import Rows
 from rdnset.basics.errors import UsageError
+from rdnset.basics.wording import period
 from rdnset.catalog.columns import FLAG_MEANINGS, FLAG_NAMES, Column, Flag, hourly_twin, step_of
+from rdnset.catalog.schedules import cut_off_for
 from rdnset.catalog.series import SERIES
 from rdnset.checks.screened import Screened, screened_history
 from rdnset.clock import timegrid
@@ -31,6 +30,7 @@ from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.lookup import Lookup, OnRead, QuarterLookup
 from rdnset.dataset.merge import show_slot
 from rdnset.dataset.origins import Origin, OriginFinder
+from rdnset.dataset.tables import columns_in
 from rdnset.release.reader import Release
 
 
@@ -120,7 +120,9 @@ def departures(trace: Trace, release: Release, moment: datetime) -> list[str]:
 def _find(history: History, name: str, tables: Sequence[str], options: BuildOptions) -> tuple[str, Column]:
     columns: dict[str, tuple[str, Column]] = {}
     for each in reversed(tables):
-        columns |= {column.name: (each, column) for column in columns_in(history, each, options.target, options.cut_off)}
+        columns |= {
+            column.name: (each, column) for column in columns_in(history, each, options.target, options.cut_off)
+        }
     if name in columns:
         return columns[name]
     near = get_close_matches(name, columns, 3)
@@ -154,7 +156,15 @@ def _cell(cells: Cells, row: int) -> tuple[float | None, str]:
 
 
 class _Tracer:
-    def __init__(self, archive: Archive, history: Screened, settings: Settings, options: BuildOptions, as_of: datetime | None, day: Grid) -> None:
+    def __init__(
+        self,
+        archive: Archive,
+        history: Screened,
+        settings: Settings,
+        options: BuildOptions,
+        as_of: datetime | None,
+        day: Grid,
+    ) -> None:
         self.cut_off, self.withheld = options.cut_off, history.withheld
         self.finder = OriginFinder(archive, settings, options.mends)
         self.hourly = self.inputs = Inputs(history, Grid(day.first, day.last))
@@ -207,7 +217,9 @@ class _Tracer:
         return self._term(name, slot, value, flag, origins)
 
     def _is_own_quarter(self, name: str, flag: str) -> bool:
-        return self.inputs is not self.hourly and not SERIES[name].daily and flag in ("observed", "corrected", "forecast")
+        return (
+            self.inputs is not self.hourly and not SERIES[name].daily and flag in ("observed", "corrected", "forecast")
+        )
 
     def _hour_or_day(self, name: str, slot: Slot) -> Slot:
         return slot if SERIES[name].daily else slot // self.inputs.grid.rows_an_hour
