@@ -32,7 +32,7 @@ def forecast_at(clock, moment, *options):
 def test_tomorrow_is_written_with_its_intervals_and_its_record(demo, clock):
     run = forecast_at(clock, "2024-10-26T10:05+02:00", *QUICK, "--quantiles", "0.05")
     saved = pd.read_parquet(run.path)
-    assert list(saved) == ["timestamp", "delivery_date", "forecast", "q05", "q10", "q90"]
+    assert list(saved) == ["timestamp", "delivery_date", "forecast", "q05", "q10", "q90", "p_negative", "p_above_1000"]
     assert list(saved["timestamp"]) == list(pd.date_range("2024-10-26T22:00Z", periods=25, freq="h"))
     assert set(saved["delivery_date"].astype(str)) == {"2024-10-27"}
     week_before = demo.table()["fixing_i_price"]["2024-10-20"].to_numpy()
@@ -51,10 +51,17 @@ def test_a_second_forecast_never_replaces_the_first(clock):
     assert first.read_bytes() == content
 
 
-def test_a_table_that_ends_early_is_forecast_with_a_warning_and_its_missing_inputs_are_named(demo, clock):
-    run = forecast_at(clock, "2025-03-01T10:00+01:00", "--model", "linear", "--json")
+def test_without_a_day_it_is_tomorrow_or_nothing(clock):
+    clock("2025-03-01T10:00+01:00")
+    error = rdnset("forecast", *QUICK, status=1).err
+    assert "no rows for tomorrow, 2025-03-02" in error
+    assert "--day 2024-11-10" in error
+    assert not Path("rdnset-data/forecasts").exists()
+
+
+def test_the_missing_inputs_are_named(demo, clock):
+    run = forecast_at(clock, "2024-11-09T10:00+01:00", "--model", "linear", "--json")
     last = demo.table("ex_ante")[run.json["day"] :].drop(columns="fixing_i_price")
-    assert "NOT for tomorrow, 2025-03-02" in run.err
     assert len(last) == 24
     assert run.json["missing_inputs"] == list(last.columns[last.isna().any()])
     assert all(name in run.err for name in run.json["missing_inputs"])

@@ -19,7 +19,7 @@ MODELS = [*BASELINES, *FITTED]
 
 @pytest.fixture(autouse=True)
 def _fewer_trees(monkeypatch):
-    monkeypatch.setattr(boosting, "_ROUNDS", 100)
+    monkeypatch.setattr(boosting, "_ROUNDS", 60)
 
 
 @pytest.mark.slow

@@ -30,29 +30,30 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_COLUMN_WIDTH = 10  # of each column of numbers, with its gap
+_COLUMN_WIDTH = 8  # of each column of numbers, with its gap
 _WIDEST_DRAWING = 60
 
 
-def _drawing_width(quantiles: int) -> int:
+def _drawing_width(columns: int) -> int:
     if not sys.stdout.isatty():
         return 0
-    free = shutil.get_terminal_size().columns - _COLUMN_WIDTH * (quantiles + 2)
+    free = shutil.get_terminal_size().columns - _COLUMN_WIDTH * columns
     return min(free, _WIDEST_DRAWING) if free >= 2 * _COLUMN_WIDTH else 0
 
 
-def _show_day(made: "ForecastResult", html: Path | None, as_json: bool) -> None:
-    from rdnset.forecast.views import common, forecast
+def _show_day(made: "ForecastResult", why: bool, html: Path | None, as_json: bool) -> None:
+    from rdnset.forecast.views import day, summary
 
-    record, lead = made.record, forecast.lead(made.record)
+    stored = made.stored
     if html:
-        sections = forecast.day_page(record, made.frame, made.recent)
-        common.write(html, "Forecast", " ".join([lead, *made.warnings]), sections, made.origin, made.notes)
-    tell(made.notes, html)
+        day.write_page(html, stored)
+    tell(stored.outlook.notes, html)
     for warning in made.warnings:
         say(f"warning: {warning}")
-    table = forecast.day_table(record, made.frame, _drawing_width(len(record.quantiles)))
-    finish(as_json, made.to_json() | {"html": html}, [*as_text(made.origin, lead, [table]), f"\nKept as {made.path}"])
+    table = day.day_table(stored.record, made.frame, _drawing_width(len(made.frame.columns) - 1))
+    sections = [summary.as_section(stored), table, *([day.why_table(stored)] if why else [])]
+    text = [*as_text(made.origin, day.lead(stored.record), sections), f"\nKept as {made.path}"]
+    finish(as_json, made.to_json() | {"html": html}, text)
 
 
 def _show_record(
@@ -64,23 +65,23 @@ def _show_record(
     as_json: bool,
 ) -> None:
     from rdnset.forecast.origin import origin_of_release
-    from rdnset.forecast.views import common, forecast
+    from rdnset.forecast.views import common, record
     from rdnset.jobs import forecasting
 
     found, warnings = forecasting.score(settings, release, load_file, model)
-    origin, lead = origin_of_release(release), forecast.record_lead(found)
+    origin, lead = origin_of_release(release), record.record_lead(found)
     if html:
-        common.write(html, "Track record", lead, forecast.record_page(found), origin, [*warnings, *found.notes])
+        common.write(html, "Track record", lead, record.record_page(found), origin, [*warnings, *found.notes])
     tell(found.notes, html)
     for warning in warnings:
         say(f"warning: {warning}")
     result = found.to_json() | {"warnings": warnings, "html": html}
-    finish(as_json, result, as_text(origin, lead, forecast.record_tables(found)))
+    finish(as_json, result, as_text(origin, lead, record.record_tables(found)))
 
 
 @app.command(
     cls=OptionalLevels,
-    epilog=example("rdnset forecast --html tomorrow.html", "rdnset forecast --score"),
+    epilog=example("rdnset forecast --why --html tomorrow.html", "rdnset forecast --score"),
 )
 def forecast(
     delivery_day: Annotated[
@@ -90,12 +91,17 @@ def forecast(
         str | None, typer.Option(metavar="NAME", help="Any one model of `rdnset evaluate`. Default: ensemble.")
     ] = None,
     table: Annotated[
-        str | None, typer.Option(metavar="NAME", help="ex_ante, which is the default, or ex_ante_15min.")
+        str | None, typer.Option(metavar="NAME", help="ex_ante or ex_ante_15min. Default: as rdnset.toml says.")
     ] = None,
     target: Target = None,
     quantiles: Annotated[
         str | None, typer.Option(metavar="[LEVELS]", help="More quantiles beside 0.1 and 0.9, like 0.05,0.95.")
     ] = None,
+    above: Annotated[
+        float | None,
+        typer.Option(metavar="LEVEL", help="Give the chance of a value above this. Default: 1000 PLN/MWh."),
+    ] = None,
+    why: Annotated[bool, typer.Option("--why", help="Split each hour into a starting level and its causes.")] = False,
     score: Annotated[
         bool, typer.Option("--score", help="Make no forecast, but score those that were made before their auction.")
     ] = False,
@@ -116,7 +122,13 @@ def forecast(
     from rdnset.forecast.models.task import parse_quantiles
     from rdnset.jobs import forecasting
 
-    for_one_day = {"--day": delivery_day, "--table": table, "--target": target, "--quantiles": quantiles}
+    for_one_day: dict[str, object] = {
+        "--day": delivery_day,
+        "--table": table,
+        "--target": target,
+        "--quantiles": quantiles,
+    }
+    for_one_day |= {"--above": above, "--why": why or None}
     if score and (given := [option for option, value in for_one_day.items() if value is not None]):
         raise UsageError(f"--score covers all stored forecasts, so {given[0]} does not go with it. Leave one out.")
     load_file = load_file_of(
@@ -125,14 +137,16 @@ def forecast(
     request = forecasting.ForecastRequest(
         day=day(delivery_day, "--day"),
         model="ensemble" if model is None else model,
-        table="ex_ante" if table is None else table,
+        table=table,
         target=target,
         quantiles=parse_quantiles(quantiles, fewest=1),
         load_file=load_file,
+        above=above,
+        why=why,
     )
     settings, release = load_settings(data_dir), open_release(data_dir, release_name)
     check_outputs({"--html": html}, [load_path])
     if score:
         _show_record(settings, release, load_file, model, html, as_json)
     else:
-        _show_day(forecasting.forecast(settings, release, request, watch), html, as_json)
+        _show_day(forecasting.forecast(settings, release, request, watch), why, html, as_json)

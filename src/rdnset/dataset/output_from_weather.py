@@ -55,7 +55,7 @@ def _earlier(values: Floats, days: int) -> Floats:
 
 
 def _fitted(source: Source, terms: Floats, late_lag24: Floats, lag48: Floats) -> Floats:
-    """Each day brings a lesson: yesterday's late forecast, or without one the output measured on the day before that."""
+    """A row teaches the late forecast of the day before it, or without one the output measured two days before."""
     has_late = np.isfinite(late_lag24)
     output = np.where(has_late, late_lag24, lag48)
     its_terms = np.where(has_late[..., None], _earlier(terms, 1), _earlier(terms, 2))
@@ -79,7 +79,7 @@ def estimate(source: Source, grid: Grid, weather: Sequence[Floats], late_lag24: 
     """
     by_day = np.stack([city[grid.by_clock] for city in weather], axis=2)
     found = np.full(by_day.shape[:2], np.nan)
-    days_with_weather = np.flatnonzero(np.isfinite(by_day).all(axis=2).any(axis=1))
+    days_with_weather = np.flatnonzero(np.isfinite(by_day.sum(axis=2)).any(axis=1))
     if len(days_with_weather):
         days = slice(days_with_weather[0], days_with_weather[-1] + 1)
         terms = (_wind_terms if source == "wind" else _solar_terms)(by_day[days])

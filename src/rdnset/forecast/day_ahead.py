@@ -1,5 +1,6 @@
 """The problem of forecasting one delivery day, as it stood at that day's cut-off."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
 from pathlib import Path
@@ -10,10 +11,12 @@ from rdnset.basics.errors import RdnsetError
 from rdnset.catalog.columns import Flag
 from rdnset.clock.timegrid import WARSAW, to_date
 from rdnset.clock.timetypes import DayNumber
+from rdnset.forecast.forecast_store import StoredForecast
 from rdnset.forecast.inputs import MAIN_INPUTS, fewest_rows, with_late_history
 from rdnset.forecast.models.task import Options, Task
-from rdnset.forecast.panel import Panel
-from rdnset.forecast.prediction import Problem
+from rdnset.forecast.outcomes import rows_of
+from rdnset.forecast.panel import LOAD, Panel
+from rdnset.forecast.prediction import Problem, rehearsal_of
 from rdnset.forecast.prepare import LEAD_IN_DAYS
 from rdnset.forecast.source import Source, on_days_of
 from rdnset.forecast.split import FEWEST_TRAINING_DAYS
@@ -25,7 +28,18 @@ LONGEST_SILENCE_DAYS = 7  # with no target for longer, every model would repeat 
 _RECENT_DAYS = 28
 _NOTABLE_GAP_HOURS = 12
 _ORDERS_CLOSE = {"fixing_i_price": time(10, 30), "fixing_ii_price": time(12, 0)}
-_STAND_INS = (Flag.CARRIED, Flag.SIMILAR_DAY)
+_STORED_SHARE = 0.75
+# The inputs that matter among those behind the scores in docs/models.md, where each has all of the training days
+_MANUAL_INPUTS = (
+    "load_forecast",
+    "wind_forecast_late_lag24",
+    "solar_forecast_late_lag24",
+    "price_de_lag24",
+    "price_cz_lag24",
+    "price_se4_lag24",
+    "price_lt_lag24",
+)
+_STAND_INS = (Flag.CARRIED, Flag.SIMILAR_DAY, Flag.RELATED)
 
 
 @dataclass(frozen=True)
@@ -91,18 +105,50 @@ def problem_for(
     return Problem(task, quarters, quarters.grid.day == day), warnings
 
 
+def with_stored_forecasts(problem: Problem, stored: Sequence[StoredForecast]) -> Problem:
+    """If they cover most of the rehearsal's days, the model's earlier forecasts give its errors without another fit.
+
+    `stored` is oldest first, and holds only forecasts that were made in the same way as this one will be.
+    """
+    grid, earlier = problem.task.panel.grid, np.full(len(problem.task.test), np.nan)
+    for forecast in stored:
+        rows = rows_of(forecast.frame, grid)
+        if rows[0] >= 0 and rows[-1] < len(grid) and grid.day[rows[-1]] < grid.last:
+            by_hour = forecast.frame["forecast"].groupby(rows).mean()
+            earlier[by_hour.index] = by_hour
+    covered = np.isfinite(earlier[rehearsal_of(problem.task).test]).mean()
+    return replace(problem, earlier=earlier) if covered >= _STORED_SHARE else problem
+
+
 def too_new_to_learn(problem: Problem) -> list[str]:
     """The inputs that the day has, but of which the training days have too little."""
     task = problem.task
     training = task.panel.inputs[task.train]
-    return [name for name in training.columns if training[name].notna().sum() < fewest_rows(len(training))]
+    counts, own = training.notna().sum(), task.panel.own_series
+    return [name for name in training.columns if counts[name] < fewest_rows(len(training), is_own=name in own)]
+
+
+def lacks_against_manual(panel: Panel, day: DayNumber) -> list[str]:
+    """What a forecast of a price for this day has less of than those whose scores the manual gives."""
+    if panel.target == LOAD:
+        return []
+    is_training = (panel.grid.day >= day - TRAINING_DAYS) & (panel.grid.day < day)
+    columns = panel.inputs.reindex(columns=_MANUAL_INPUTS).assign(**{panel.target: panel.values})
+    lacks = []
+    for name in (panel.target, *_MANUAL_INPUTS):
+        days = np.unique(panel.grid.day[is_training & columns[name].notna().to_numpy()])
+        if not len(days):
+            lacks.append(name)
+        elif len(days) < 0.9 * TRAINING_DAYS:
+            lacks.append(f"{name} on {TRAINING_DAYS - len(days):,} days")
+    return lacks
 
 
 def _filled(release: Release, panel: Panel, day: DayNumber) -> list[str]:
     flags = release.arrow(panel.table.replace("ex_ante", "ex_ante_flags"))
     on_day = np.isin(parquet.slots_of(flags, panel.grid.step), panel.grid.slots[panel.grid.day == day])
     # A daily series always carries its last published value, which is no gap.
-    hourly = [name for name in panel.inputs.columns if panel.groups[name] not in ("fuels", "fx")]
+    hourly = [name for name in panel.inputs.columns if panel.role(name).use != "daily"]
     flagged = [name for name in hourly if name in flags.column_names]
     return [name for name in flagged if np.isin(parquet.flags_of(flags, name)[on_day], _STAND_INS).any()]
 

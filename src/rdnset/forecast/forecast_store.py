@@ -6,9 +6,11 @@ so no new forecast can take an old one's name, and an edited file is noticed.
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, fields
-from datetime import datetime
+import re
+from dataclasses import asdict, dataclass, field, fields
+from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -17,10 +19,12 @@ import pyarrow.parquet as pq
 from rdnset.basics.errors import RdnsetError
 from rdnset.basics.files import write_whole
 from rdnset.forecast.forecast_file import parquet_bytes
+from rdnset.forecast.outlook import Outlook
 
 FORECAST_FORMAT = 1
 FOOTER_KEY = "rdnset.forecast"
 _HASH_LENGTH = 12
+_LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Record:
     missing_inputs: list[str]
     filled_inputs: list[str]
     rdnset_version: str
+    load_path: str | None = None  # where the load file lay. Forecasts of rdnset 1 do not say
 
     @property
     def before_auction(self) -> bool:
@@ -55,10 +60,16 @@ class StoredForecast:
     path: Path
     record: Record
     frame: pd.DataFrame
+    outlook: Outlook = field(default_factory=Outlook)
 
 
 def _hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:_HASH_LENGTH]
+
+
+def _known_keys(kind: type, facts: dict[str, Any]) -> dict[str, Any]:
+    """Keys may be added within a format, so a file may have more of them or fewer."""
+    return {each.name: facts[each.name] for each in fields(kind) if each.name in facts}
 
 
 def _read(path: Path) -> StoredForecast:
@@ -75,28 +86,33 @@ def _read(path: Path) -> StoredForecast:
             raise RdnsetError(
                 f"it has format {facts['forecast_format']}, and this rdnset reads {FORECAST_FORMAT}. Upgrade rdnset."
             )
-        record = Record(**{field.name: facts[field.name] for field in fields(Record)})
+        record = Record(**_known_keys(Record, facts))
+        outlook = Outlook(**_known_keys(Outlook, facts))
     except (pa.ArrowException, KeyError, TypeError, ValueError):
         raise RdnsetError("it is not a forecast that rdnset wrote.") from None
-    return StoredForecast(path=path, record=record, frame=table.to_pandas())
+    return StoredForecast(path=path, record=record, frame=table.to_pandas(), outlook=outlook)
 
 
 class ForecastStore:
-    def __init__(self, data_dir: Path) -> None:
-        self.folder = data_dir / "forecasts"
+    def __init__(self, home: Path) -> None:
+        self.folder = home / "forecasts"
 
-    def add(self, record: Record, frame: pd.DataFrame) -> Path:
-        content = parquet_bytes(frame, FOOTER_KEY, {"forecast_format": FORECAST_FORMAT, **asdict(record)})
+    def add(self, record: Record, frame: pd.DataFrame, outlook: Outlook) -> StoredForecast:
+        facts = {"forecast_format": FORECAST_FORMAT, **asdict(record), **asdict(outlook)}
+        content = parquet_bytes(frame, FOOTER_KEY, facts)
         made_at = datetime.fromisoformat(record.made_at)
-        path = self.folder / record.day / f"{made_at:%Y%m%dT%H%M%SZ}-{record.model}-{_hash(content)}.parquet"
+        model = re.sub(r"[^A-Za-z0-9-]+", "_", record.model)[:_LONGEST_NAME]  # a user names an estimator
+        path = self.folder / record.day / f"{made_at:%Y%m%dT%H%M%SZ}-{model}-{_hash(content)}.parquet"
         if not path.exists():
             write_whole(path, content)
-        return path
+        return StoredForecast(path, record, frame, outlook)
 
-    def read_all(self) -> tuple[list[StoredForecast], list[str]]:
-        """The forecasts, oldest first, and a warning for each file that cannot be used."""
+    def read_all(self, since: date = date.min) -> tuple[list[StoredForecast], list[str]]:
+        """The forecasts for the days from `since`, oldest first, and a warning for each file that cannot be used."""
         found, warnings = [], []
         for path in sorted(self.folder.glob("*/[!.]*.parquet")):
+            if path.parent.name < since.isoformat():
+                continue
             try:
                 found.append(_read(path))
             except RdnsetError as error:

@@ -10,12 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from rdnset.basics.arrays import Mask
+from rdnset.basics.arrays import Floats, Mask
 from rdnset.basics.errors import UsageError
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.series import TARGETS
 from rdnset.clock.timegrid import to_date
 from rdnset.clock.timetypes import DayNumber
+from rdnset.forecast.features.shifts import recent
 from rdnset.forecast.panel import LATE_FORECASTS, Panel, column_names, groups_of, in_step, on_grid
 from rdnset.release import parquet
 from rdnset.release.reader import Release
@@ -28,12 +29,19 @@ MAIN_INPUTS = (
     "load_forecast",
     "wind_forecast",
     "solar_forecast",
+    "wind_from_weather",
+    "solar_from_weather",
     "wind_speed_forecast_waw",
     SAME_DAY_PRICE,
     "fixing_i_price_lag24",
     "fixing_ii_price_lag24",
 )
 FEWEST_DAYS = 28  # of training with a value, or half of the training days if that is less
+FEWEST_OWN_DAYS = 10  # the same for a user's own series, which has a step of its own in the ensemble
+_FROM_WEATHER = {"wind_forecast": "wind_from_weather", "solar_forecast": "solar_from_weather"}
+_BIAS_DAYS = 28
+_BIAS_PRIOR_DAYS = 1  # the first days' ratio counts for less, as if there had been one more day without a bias
+_MOST_BIAS = 1.3
 
 
 def _on_days_with_any(panel: Panel, rows: Mask) -> Mask:
@@ -41,27 +49,52 @@ def _on_days_with_any(panel: Panel, rows: Mask) -> Mask:
     return np.isin(panel.grid.day, panel.grid.day[rows])
 
 
+def with_residual_load(inputs: pd.DataFrame) -> pd.DataFrame:
+    """After a change to one of its terms."""
+    terms = ("load_forecast", *LATE_FORECASTS)
+    if not {RESIDUAL_LOAD, *terms} <= set(inputs):
+        return inputs
+    load, wind, solar = (inputs[name] for name in terms)
+    return inputs.assign(**{RESIDUAL_LOAD: load - wind - solar})
+
+
 def _with_late(panel: Panel, takes_late: dict[str, Mask]) -> Panel:
     inputs, groups = panel.inputs.copy(), dict(panel.groups)
+    plan_of = {estimate: plan for plan, estimate in _FROM_WEATHER.items()}
     for name, rows in takes_late.items():
-        inputs[name] = np.where(rows, panel.late[name], inputs.get(name, np.nan))
+        inputs[name] = np.where(rows, panel.late[plan_of.get(name, name)], inputs.get(name, np.nan))
         groups.setdefault(name, "plan")
-    parts = ("load_forecast", *LATE_FORECASTS)
-    if {RESIDUAL_LOAD, *parts} <= set(inputs):
-        load, wind, solar = (inputs[name] for name in parts)
-        changed = np.logical_or.reduce(list(takes_late.values()))
-        inputs[RESIDUAL_LOAD] = np.where(changed, load - wind - solar, inputs[RESIDUAL_LOAD])
-    return replace(panel, inputs=inputs, groups=groups)
+    return replace(panel, inputs=with_residual_load(inputs), groups=groups)
+
+
+def _without_bias(panel: Panel, name: str) -> Floats:
+    """PSE's plan on the scale of the late forecast, by their ratio over the weeks before each day that had both."""
+    plan, late = panel.inputs[name].to_numpy(float), panel.late[name].to_numpy(float)
+    has_both = np.isfinite(plan + late)
+
+    def sum_before(values: Floats) -> Floats:
+        by_day = np.add.reduceat(np.where(has_both, values, 0), panel.grid.day_starts)
+        return np.asarray(np.nansum(recent(by_day, _BIAS_DAYS), axis=0))
+
+    planned, days = sum_before(plan), sum_before(np.ones(len(plan))) / 24
+    ratio = np.divide(sum_before(late), planned, out=np.ones(len(planned)), where=planned > 0)
+    factor = 1 + (np.clip(ratio, 1 / _MOST_BIAS, _MOST_BIAS) - 1) * days / (days + _BIAS_PRIOR_DAYS)
+    return np.asarray(plan * factor[panel.grid.day_index])
 
 
 def with_late_history(panel: Panel, before: DayNumber | None = None) -> Panel:
     """The late forecasts on the days that have none from before the cut-off, which gives a model years to learn from.
 
+    They fill both PSE's plan, whose bias against them is corrected first, and the estimate from the weather.
     A day is filled whole or not at all. A caller must forecast only days that were not filled, or use no filled column.
     """
+    plans = [name for name in panel.late.columns if name in panel.inputs]
+    estimates = [_FROM_WEATHER[name] for name in panel.late.columns if _FROM_WEATHER[name] in panel.inputs]
+    if plans:
+        panel = replace(panel, inputs=panel.inputs.assign(**{name: _without_bias(panel, name) for name in plans}))
     takes_late = {}
-    for name in panel.late.columns:
-        in_time = panel.inputs[name].notna().to_numpy() if name in panel.inputs else np.zeros(len(panel.grid), bool)
+    for name in (*plans, *estimates):
+        in_time = panel.inputs[name].notna().to_numpy()
         rows = ~_on_days_with_any(panel, in_time)
         takes_late[name] = rows if before is None else rows & (panel.grid.day < before)
     return _with_late(panel, takes_late) if takes_late else panel
@@ -97,7 +130,7 @@ def with_extras(release: Release, panel: Panel, text: str) -> Panel:
 def only_inputs(panel: Panel, names: Collection[str]) -> Panel:
     """The panel with no other inputs than these. A late forecast goes with the input for which it stands in."""
     kept = [name for name in panel.inputs.columns if name in names]
-    late = [name for name in panel.late.columns if name in names]
+    late = [name for name in panel.late.columns if name in names or _FROM_WEATHER[name] in names]
     return replace(panel, inputs=panel.inputs[kept], late=panel.late[late])
 
 
@@ -133,19 +166,24 @@ class Choice:
     left_out: dict[str, list[str]]  # the names, by the reason
 
 
-def fewest_rows(training_hours: int) -> float:
+def fewest_rows(training_hours: int, *, is_own: bool = False) -> float:
     """How many training hours of an input must have a value."""
-    return min(FEWEST_DAYS * 24, training_hours / 2)
+    return min((FEWEST_OWN_DAYS if is_own else FEWEST_DAYS) * 24, training_hours / 2)
 
 
-def choose_inputs(training: pd.DataFrame, first_day: pd.DataFrame, day: DayNumber) -> Choice:
-    """The inputs that can be learnt from the rows `training`, and that `day`, the first to forecast, has."""
+def choose_inputs(training: pd.DataFrame, first_day: pd.DataFrame, day: DayNumber, own: Collection[str] = ()) -> Choice:
+    """The inputs that can be learnt from the rows `training`, and that `day`, the first to forecast, has.
+
+    `own` names the user's own series among them.
+    """
     counts = training.notna().sum()
     fewest = fewest_rows(len(training))
+    fewest_own, is_own = fewest_rows(len(training), is_own=True), training.columns.isin(own)
     is_on_first_day = first_day.notna().any().reindex(training.columns, fill_value=False)
     faults = {
         "empty in the training range": counts == 0,
-        f"known on under {fewest / 24:.0f} training days": counts < fewest,
+        f"known on under {fewest / 24:.0f} training days": (counts < fewest) & ~is_own,
+        f"an own series that is known on under {fewest_own / 24:.0f} training days": (counts < fewest_own) & is_own,
         f"empty on {to_date(day)}, the first day to forecast": ~is_on_first_day,
         "constant in the training range": training.min() == training.max(),
     }

@@ -82,6 +82,24 @@ def from_recent_errors(
     return dict(zip(levels, found, strict=True))
 
 
+def of_mean(
+    panel: Panel, forecast: Floats, restlessness: Floats, rows: Mask, levels: Sequence[float]
+) -> tuple[float, dict[float, float]]:
+    """The mean forecast over `rows` on the panel's last day, and its quantiles.
+
+    Some of the hours' errors cancel in a mean, so these come from the errors of the same mean on earlier days.
+    """
+    grid, errors = panel.grid, panel.values - forecast
+    has_error = rows & np.isfinite(errors)
+    counts = np.bincount(grid.day_index[has_error], minlength=len(grid.days))
+    totals = np.bincount(grid.day_index[has_error], errors[has_error], minlength=len(grid.days))
+    days = np.flatnonzero((counts > 0) & np.isfinite(restlessness))[-ERROR_DAYS:]
+    scale = np.sqrt(restlessness)
+    offsets = scale[-1] * _offsets(totals[days] / counts[days] / scale[days], levels, len(days))
+    mean = float(forecast[rows & (grid.day == grid.last)].mean())
+    return mean, dict(zip(levels, (mean + offsets).tolist(), strict=True))
+
+
 def calibrated(panel: Panel, median: Floats, own: Quantiles, wanted: Mask, levels: Sequence[float]) -> Quantiles:
     """A model's own quantiles for the rows `wanted`, stretched around its median by one factor a day.
 

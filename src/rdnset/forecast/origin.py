@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from rdnset.forecast.panel import Panel
 from rdnset.release.reader import Release
 
+SYNTHETIC = "SYNTHETIC: this release is made up (synthetic), and says nothing about the market."
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -21,10 +23,12 @@ class Origin:
     load_file: str | None = None
 
 
+_NO_RELEASE = Origin(version="", table="", target="", unit="", hindsight=False, synthetic=False, cautions=())
+
+
 def origin_of_release(release: Release) -> Origin:
     """For a result that rests on no one table."""
     synthetic = bool(release.facts["synthetic"])
-    caution = "SYNTHETIC: this release is made up (synthetic), and says nothing about the market."
     return Origin(
         version=release.version,
         table="",
@@ -32,7 +36,7 @@ def origin_of_release(release: Release) -> Origin:
         unit="",
         hindsight=False,
         synthetic=synthetic,
-        cautions=(caution,) if synthetic else (),
+        cautions=(SYNTHETIC,) if synthetic else (),
     )
 
 
@@ -40,10 +44,11 @@ def with_cautions_of(origin: Origin, other: Origin) -> Origin:
     return replace(origin, cautions=tuple(dict.fromkeys((*origin.cautions, *other.cautions))))
 
 
-def origin_of(release: Release, panel: Panel, *, hour_ahead: bool = False) -> Origin:
-    of_release = origin_of_release(release)
+def origin_of(release: Release | None, panel: Panel, *, hour_ahead: bool = False) -> Origin:
+    """There is no release where a user's own load is all that was read."""
+    of_release = origin_of_release(release) if release else _NO_RELEASE
     cautions = list(of_release.cautions)
-    if not panel.table.startswith("ex_ante"):
+    if release and not panel.table.startswith("ex_ante"):
         cautions.append(
             f"HINDSIGHT: {panel.table} holds values that nobody knows when bidding, so results on it use hindsight. "
             "Use --table ex_ante for what can be had in practice."
@@ -64,10 +69,10 @@ def origin_of(release: Release, panel: Panel, *, hour_ahead: bool = False) -> Or
         )
     return replace(
         of_release,
-        table=panel.table,
+        table=panel.table if release else "",
         target=panel.target,
         unit=panel.unit,
-        hindsight=panel.hindsight or hour_ahead,
+        hindsight=bool(release and panel.hindsight) or hour_ahead,
         cautions=tuple(cautions),
         cut_off=panel.cut_off,
         late_forecasts=panel.late_forecasts,

@@ -11,10 +11,12 @@ import pandas as pd
 from rdnset.basics.arrays import Floats, Mask
 from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.basics.wording import table_name
-from rdnset.catalog.columns import IN_QUARTERS, KEYS, Flag, step_of
+from rdnset.catalog.columns import IN_QUARTERS, KEYS, Flag, role_of, step_of
+from rdnset.catalog.roles import Role
+from rdnset.catalog.series import TARGETS
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import QUARTER, Grid
-from rdnset.clock.timetypes import DayNumber
+from rdnset.clock.timetypes import DayNumber, Days
 from rdnset.release import parquet
 from rdnset.release.reader import Release
 
@@ -23,6 +25,7 @@ QUARTER_TABLES = ("full_15min", "ex_ante_15min")
 LOAD = "load"
 # Each forecast that is issued in time for the auction, and the one for the same day that is issued after it
 LATE_FORECASTS = {"wind_forecast": "wind_forecast_late", "solar_forecast": "solar_forecast_late"}
+OWN_SERIES = "own series"
 _BALANCE = ("generation", "flows")
 
 
@@ -44,6 +47,31 @@ class Panel:
     late_forecasts: bool = False  # they stand in on the test days too
     extras: tuple[str, ...] = ()  # inputs that were added from the table `extras`
     load_file: Path | None = None  # the target is a user's own load, from this file
+    roles: dict[str, Role] = field(default_factory=dict)  # as the release states them
+    held: frozenset[str] = frozenset()  # for `--why`: on the last day, these drivers are as on the day before
+
+    def role(self, name: str) -> Role:
+        """An input that no release describes has its role from the catalogue, or else is a plain hourly one."""
+        if name in self.roles:
+            return self.roles[name]
+        if self.groups.get(name) == OWN_SERIES:
+            return Role("own", OWN_SERIES, name)
+        try:
+            return role_of({"name": name}, self.target if self.target in TARGETS else TARGETS[0])
+        except KeyError:
+            return Role("hourly", self.groups[name], name)
+
+    @property
+    def own_series(self) -> list[str]:
+        return [name for name in self.inputs.columns if self.role(name).use == "own"]
+
+    @property
+    def calendar_days(self) -> Days:
+        """The days whose weekday and holidays count."""
+        days = self.grid.days.copy()
+        if "calendar" in self.held:
+            days[-1] -= 1
+        return days
 
     @property
     def hindsight(self) -> bool:
@@ -132,6 +160,11 @@ def groups_of(release: Release, table: str) -> dict[str, str]:
     return {column["name"]: column["group"] for column in release.fields(table) if column["name"] not in KEYS}
 
 
+def roles_of(release: Release, table: str) -> dict[str, Role]:
+    fields = [column for column in release.fields(table) if column["name"] not in KEYS]
+    return {column["name"]: role_of(column, release.target) for column in fields}
+
+
 def grid_of(release: Release, table: str) -> Grid:
     """The whole days from the table's first row through its last."""
     step = step_of(table)
@@ -179,6 +212,7 @@ def load_panel(release: Release, table: str, target: str | None, tables: Sequenc
         values=values,
         inputs=on_grid(release, table, grid, names),
         groups=groups_of(release, table),
+        roles=roles_of(release, table),
         notes=notes,
         cut_off=cut_off_of(release, table),
         late=_late_forecasts(release, table, grid),

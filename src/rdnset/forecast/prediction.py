@@ -7,6 +7,7 @@ For the first test day there are none yet, so the model first forecasts the week
 import time
 import warnings
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,8 +21,8 @@ from rdnset.forecast.metrics import Quantiles
 from rdnset.forecast.models import registry
 from rdnset.forecast.models.quarter_shape import shape_of
 from rdnset.forecast.models.registry import Model
-from rdnset.forecast.models.running import run
-from rdnset.forecast.models.task import Forecast, NotApplicableError, Task, Tick, Watch
+from rdnset.forecast.models.running import run_all
+from rdnset.forecast.models.task import Forecast, NotApplicableError, Predictor, Task, Tick, Watch
 from rdnset.forecast.panel import Panel
 
 
@@ -32,6 +33,7 @@ class Problem:
     task: Task  # always in hours
     quarters: Panel | None = None  # on the task's own days
     quarter_test: Mask | None = None
+    earlier: Floats | None = None  # the model's stored forecasts for the task's hours. They spare it the rehearsal
 
     @property
     def panel(self) -> Panel:
@@ -46,6 +48,7 @@ class Problem:
 class Prediction:
     forecast: Forecast  # for the problem's test rows
     seconds: float
+    with_rehearsal: Floats  # for every row of the problem's panel, or NaN
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,12 @@ class _Run:
     own_quantiles: Quantiles  # for the same rows, if the model gives any
     notes: tuple[str, ...]
     seconds: float
+    predictor: Predictor | None  # in hours
+
+
+def quietly() -> AbstractContextManager[object]:
+    """Without numpy's warnings about the mean of days before the history starts."""
+    return warnings.catch_warnings(action="ignore", category=RuntimeWarning)
 
 
 def rehearsal_of(task: Task, *, alike_only: bool = False) -> Task:
@@ -84,25 +93,35 @@ def _run(model: Model, problem: Problem, rehearsal: Task, tick: Tick) -> _Run:
     start, task, quarters = time.perf_counter(), problem.task, problem.quarters
     gives_quantiles = model.own_quantiles and bool(task.options.quantiles) and quarters is None
     levels = tuple(sorted({*task.options.quantiles, *intervals.CALIBRATED})) if gives_quantiles else ()
-    steps = [rehearsal, task] if quarters is not None or task.options.quantiles else [task]
+    rehearses = (quarters is not None or task.options.quantiles) and problem.earlier is None
+    steps = [rehearsal, task] if rehearses else [task]
     steps = [replace(step, options=replace(step.options, quantiles=levels)) for step in steps]
     if quarters and model.any_step:
         steps = [replace(s, panel=quarters, train=np.repeat(s.train, 4), test=np.repeat(s.test, 4)) for s in steps]
-    values = np.full(len(steps[0].test), np.nan)
+    values = np.full(len(steps[0].test), np.nan) if problem.earlier is None else problem.earlier.copy()
     quantiles = {level: values.copy() for level in levels}
-    for number, step in enumerate(steps):
-        forecast = run(model, step, lambda share, done=number: tick((done + share) / len(steps)))  # type: ignore[misc]
+    for step, forecast in zip(steps, run_all(model, steps, tick), strict=True):
         values[step.test] = forecast.values
         for level in levels:
             quantiles[level][step.test] = forecast.quantiles[level]
     if quarters and not model.any_step:
         values = _in_quarters(problem, values)
-    return _Run(values, quantiles, forecast.notes, time.perf_counter() - start)
+    return _Run(values, quantiles, forecast.notes, time.perf_counter() - start, forecast.predictor)
 
 
 def _mean(members: list[_Run]) -> _Run:
-    values = np.mean([member.values for member in members], axis=0)
-    return _Run(values=values, own_quantiles={}, notes=(), seconds=sum(member.seconds for member in members))
+    predictors = [member.predictor for member in members if member.predictor]
+
+    def mean_predictor(panel: Panel, rows: Mask) -> Floats:
+        return np.asarray(np.mean([predictor(panel, rows) for predictor in predictors], axis=0))
+
+    return _Run(
+        values=np.mean([member.values for member in members], axis=0),
+        own_quantiles={},
+        notes=(),
+        seconds=sum(member.seconds for member in members),
+        predictor=mean_predictor if len(predictors) == len(members) else None,
+    )
 
 
 def _quantiles(model: Model, problem: Problem, done: _Run) -> Quantiles:
@@ -131,8 +150,7 @@ def predict(
     rehearsal = rehearsal_of(problem.task, alike_only=alike_only)
     runs: dict[str, _Run] = {}
     notes, predictions = [], {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # numpy's, about the mean of days before the history starts
+    with quietly():
         for model in registry.with_members(models):
             if model.members:
                 runs[model.name] = _mean([runs[member] for member in model.members])
@@ -149,5 +167,6 @@ def predict(
         for model in (model for model in map(registry.model_of, models) if model.name in runs):
             done = runs[model.name]
             quantiles = _quantiles(model, problem, done) if problem.task.options.quantiles else {}
-            predictions[model.name] = Prediction(Forecast(done.values[problem.test], quantiles), done.seconds)
+            forecast = Forecast(done.values[problem.test], quantiles, predictor=done.predictor)
+            predictions[model.name] = Prediction(forecast, done.seconds, done.values)
     return predictions, notes

@@ -4,7 +4,6 @@ A feature of day D takes inputs from the rows of D and earlier days, and the tar
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,14 +12,13 @@ from rdnset.basics.arrays import Floats
 from rdnset.clock import timegrid
 from rdnset.dataset.calendar import is_holiday
 from rdnset.forecast.features import market_features
-from rdnset.forecast.features.drivers import Drivers, drivers_of
-from rdnset.forecast.features.level import Level, level_of
+from rdnset.forecast.features.level import Level
+from rdnset.forecast.features.market import Market, market_of, once_a_panel
 from rdnset.forecast.features.market_features import Columns
-from rdnset.forecast.features.residual_load import residual_load_of
-from rdnset.forecast.features.shifts import anomaly, day_mean, earlier, hours_away, kind_of, recent, recent_alike
+from rdnset.forecast.features.shifts import KINDS, anomaly, day_mean, earlier, hours_away, kind_of, recent, recent_alike
 from rdnset.forecast.panel import Panel
 
-CATEGORIES = ("hour", "weekday", "kind", "kind_before")
+CATEGORIES = {"weekday": 7, "kind": KINDS, "kind_before": KINDS}  # with the number of their values
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ def _changes(name: str, values: Floats) -> Columns:
 
 def _demand(demand: Floats, level: Level, panel: Panel) -> Columns:
     past = recent(demand, 28, panel.delay)
-    alike = recent_alike(demand, kind_of(panel.grid.days), 5, panel.delay)
+    alike = recent_alike(demand, kind_of(panel.calendar_days), 5, panel.delay)
     push = demand - np.nanmean([np.nanmean(past[:7], axis=0), past[0], alike[0]], axis=0)
 
     def fortnight_mean(values: Floats) -> Floats:
@@ -128,7 +126,7 @@ def _demand(demand: Floats, level: Level, panel: Panel) -> Columns:
 
 
 def _calendar(panel: Panel) -> Columns:
-    days = panel.grid.days[:, None]
+    days = panel.calendar_days[:, None]
     return {
         "hour": np.arange(24.0),
         "weekday": timegrid.weekday(days),
@@ -138,7 +136,8 @@ def _calendar(panel: Panel) -> Columns:
     }
 
 
-def _from_drivers(drivers: Drivers, level: Level, panel: Panel, curve: Columns) -> Columns:
+def _from_drivers(market: Market, level: Level, panel: Panel) -> Columns:
+    drivers = market.drivers
     columns = dict(drivers.marks)
     if drivers.other_price is not None:
         columns |= market_features.other_price_features(drivers.other_price, level)
@@ -146,9 +145,11 @@ def _from_drivers(drivers: Drivers, level: Level, panel: Panel, curve: Columns) 
         columns |= market_features.same_day_features(drivers.same_day_price, level)
     if drivers.demand is not None:
         columns |= _demand(drivers.demand, level, panel)
-    hourly = drivers.hourly
-    if (residual := residual_load_of(drivers)) is not None:
-        columns |= market_features.residual_load_features(residual, level, curve, kind_of(panel.grid.days))
+    hourly = drivers.hourly | {f"own {name}": values for name, values in drivers.own.items()}
+    if market.residual is not None:
+        columns |= market_features.residual_load_features(
+            market.residual, level, market.curves, kind_of(panel.calendar_days)
+        )
     else:
         hourly = hourly | {f"{source}_before": values for source, values in drivers.renewables_before.items()}
         hourly = hourly | {f"{source}_forecast": values for source, values in drivers.renewables.items()}
@@ -168,21 +169,19 @@ def _scale_by_hour(level: Level) -> Floats:
     return np.asarray(level.scale * np.sqrt(np.maximum(share, 0.05)))
 
 
-@lru_cache(maxsize=2)  # refits, and both models, ask for the same panels
+@once_a_panel
 def features_of(panel: Panel) -> Features:
-    drivers = drivers_of(panel)
-    level = level_of(panel, drivers)
-    curve = market_features.curve_prices(drivers, level)
-    level = replace(level, base=market_features.first_forecast(drivers, level, curve), scale=_scale_by_hour(level))
+    market = market_of(panel)
+    base = market_features.first_forecast(market.drivers, market.level, market.curves)
+    level = replace(market.level, base=base, scale=_scale_by_hour(market.level))
     columns = _calendar(panel)
     columns |= {name: level.relative(guess) for name, guess in _guesses(level, panel.delay).items()}
     columns |= {name: move / level.scale for name, move in _moves(level, panel.delay).items()}
-    columns |= _from_drivers(drivers, level, panel, curve)
+    columns |= _from_drivers(market, level, panel)
 
-    def by_hour(values: Floats) -> Floats:
-        finite = np.where(np.isfinite(values), values, np.nan)
-        return panel.by_hour(np.broadcast_to(finite, level.base.shape))
-
-    base, scale = by_hour(level.base), by_hour(level.scale)
-    frame = pd.DataFrame({name: by_hour(values) for name, values in columns.items()})
+    by_day = np.stack([np.broadcast_to(values, base.shape) for values in (level.base, level.scale, *columns.values())])
+    by_day[np.isinf(by_day)] = np.nan
+    by_hour = panel.by_hour(np.moveaxis(by_day, 0, 2))
+    base, scale = by_hour[:, 0], by_hour[:, 1]
+    frame = pd.DataFrame(by_hour[:, 2:], columns=list(columns), copy=False)
     return Features(frame=frame, base=base, scale=scale, relative=(panel.values - base) / scale)

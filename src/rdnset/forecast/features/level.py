@@ -41,7 +41,7 @@ def scale_of(panel: Panel) -> Floats:
 
 def level_of(panel: Panel, drivers: Drivers) -> Level:
     past = recent(panel.history, 28, panel.delay)
-    alike = recent_alike(panel.history, kind_of(panel.grid.days), 5, panel.delay)
+    alike = recent_alike(panel.history, kind_of(panel.calendar_days), 5, panel.delay)
     week = np.nanmean(past[:7], axis=0)
     base = np.nanmean([np.nanmedian(past[:7], axis=0), past[0], np.nanmedian(alike[:3], axis=0)], axis=0)
     if panel.target == LOAD and drivers.demand is not None and not panel.load_file:

@@ -9,23 +9,11 @@ import numpy as np
 from rdnset.basics.arrays import Codes, Floats
 from rdnset.forecast.features.drivers import Drivers
 from rdnset.forecast.features.level import Level
-from rdnset.forecast.features.residual_load import ResidualLoad, price_on_curve, residual_load_of
+from rdnset.forecast.features.residual_load import ResidualLoad
 from rdnset.forecast.features.shifts import day_mean, earlier, hours_away, recent, recent_alike
 
 Columns = dict[str, Floats]
 _CURVE_SHARE = 0.6  # of the first forecast
-
-
-def curve_prices(drivers: Drivers, level: Level) -> Columns:
-    """The prices that the expected residual load fetched lately. There are none if that load is not known."""
-    residual = residual_load_of(drivers)
-    if residual is None:
-        return {}
-    past_load = residual.past(len(level.past))
-    return {
-        "curve_near": price_on_curve(residual.expected, past_load, level.past, hours=1.5, days=10),
-        "curve_wide": price_on_curve(residual.expected, past_load, level.past, hours=8, days=4),
-    }
 
 
 def first_forecast(drivers: Drivers, level: Level, curve: Columns) -> Floats:

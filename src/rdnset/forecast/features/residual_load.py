@@ -11,6 +11,9 @@ from rdnset.forecast.features.shifts import earlier, recent
 _WIND_MEMORY = 26.0  # hours after which a departure from the usual wind has faded to 1/e
 _CURVE_DAYS = 21
 _CURVE_WIDTH = 900.0  # MW: hours whose residual load lies about this near count as alike
+# For each curve, the hours on the clock and the days of age over which an hour's weight fades
+_CURVES = {"curve_near": (1.5, 10), "curve_wide": (8, 4)}
+_DRIVER = {"wind": "wind", "solar": "sun"}
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ def residual_load_of(drivers: Drivers) -> ResidualLoad | None:
         guess = _persisting(source, before)
         outputs[source] = guess if forecast is None else np.where(np.isnan(forecast), guess, forecast)
         outputs_before[source] = before
+        if _DRIVER[source] in drivers.held:
+            outputs[source][-1] = before[-1]
 
     def less_outputs(demand: Floats, by_source: dict[str, Floats]) -> Floats:
         # Solar output has no forecast before April 2020, when it was still small.
@@ -64,28 +69,26 @@ def residual_load_of(drivers: Drivers) -> ResidualLoad | None:
     )
 
 
-def price_on_curve(load: Floats, past_load: Floats, past_price: Floats, *, hours: float, days: float) -> Floats:
-    """The price that such a residual load fetched lately: a local line through the hours that were most alike.
+def prices_on_curves(residual: ResidualLoad, past_price: Floats) -> dict[str, Floats]:
+    """The price that the expected residual load fetched lately: a local line through the hours that were most alike.
 
-    The past is count × days × 24, the newest day first. An hour's weight fades with its distance in load, with its
-    distance on the clock (over `hours`) and with its age (over `days`).
+    `past_price` is count × days × 24, the newest day first. An hour's weight fades with its distance in load, with its
+    distance on the clock and with its age.
     """
-    past_load, past_price = past_load[:_CURVE_DAYS], past_price[:_CURVE_DAYS]
-    is_known = np.isfinite(past_load) & np.isfinite(past_price)
-    clock = np.arange(24)
-    clock_weight = np.exp(-0.5 * ((clock[:, None] - clock) / hours) ** 2)
-    # The sums of a weighted regression of the price on the distance in load, as days × 24
-    total, sum_x, sum_y, sum_xx, sum_xy = np.zeros((5, *load.shape))
-    for age in range(len(past_load)):
-        distance = (np.nan_to_num(past_load[age])[:, None, :] - load[:, :, None]) / _CURVE_WIDTH
-        price = np.nan_to_num(past_price[age])[:, None, :]
-        weight = np.exp(-age / days) * clock_weight * is_known[age][:, None, :] / (1 + distance**2) ** 2
-        weighted_distance = weight * distance
-        total += weight.sum(axis=2)
-        sum_x += weighted_distance.sum(axis=2)
-        sum_y += (weight * price).sum(axis=2)
-        sum_xx += (weighted_distance * distance).sum(axis=2)
-        sum_xy += (weighted_distance * price).sum(axis=2)
-    mean_x, mean_y = sum_x / total, sum_y / total
-    slope = (sum_xy / total - mean_x * mean_y) / (sum_xx / total - mean_x**2 + 0.1)  # 0.1 damps a poorly known slope
-    return np.asarray(mean_y - slope * mean_x)
+    load, past_load = residual.expected / _CURVE_WIDTH, residual.past(_CURVE_DAYS) / _CURVE_WIDTH
+    clock_distance = np.arange(24)[:, None] - np.arange(24)
+    # The sums of a weighted regression of the price on the load, for each curve as days × 24 × 5
+    sums = {name: np.zeros((*load.shape, 5)) for name in _CURVES}
+    for age in range(_CURVE_DAYS):
+        is_known = np.isfinite(past_load[age] + past_price[age])
+        x, y = np.where(is_known, past_load[age], 0), np.where(is_known, past_price[age], 0)
+        terms = np.stack([is_known, x, y, x * x, x * y], axis=2)
+        likeness = 1 / (1 + (x[:, None, :] - load[:, :, None]) ** 2) ** 2
+        for name, (hours, days) in _CURVES.items():
+            sums[name] += (likeness * np.exp(-age / days - 0.5 * (clock_distance / hours) ** 2)) @ terms
+    prices = {}
+    for name, found in sums.items():
+        _, mean_x, mean_y, mean_xx, mean_xy = np.moveaxis(found / found[..., :1], 2, 0)
+        slope = (mean_xy - mean_x * mean_y) / (mean_xx - mean_x**2 + 0.1)  # 0.1 damps a poorly known slope
+        prices[name] = mean_y + slope * (load - mean_x)
+    return prices

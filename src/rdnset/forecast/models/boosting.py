@@ -1,21 +1,41 @@
-"""Gradient-boosted trees with absolute loss."""
+"""Gradient-boosted trees with absolute loss, each on a random sample of the hours and of the features."""
 
-from sklearn.ensemble import HistGradientBoostingRegressor
+import numpy as np
 
+from rdnset.basics.arrays import Floats, Mask
 from rdnset.forecast.features.features import features_of
+from rdnset.forecast.models import trees
+from rdnset.forecast.models.own_series import with_own_series
 from rdnset.forecast.models.task import SEED, Forecast, Task, Tick
+from rdnset.forecast.panel import Panel
 
 # docs/models.md names the days on which these were chosen.
-_TREES = {"learning_rate": 0.04, "max_leaf_nodes": 16, "min_samples_leaf": 100, "max_features": 0.12, "max_bins": 63}
 _ROUNDS = 500
+_LEARNING_RATE = 0.04
+_FEATURES_A_TREE = 20
+_HOURS_A_TREE = 7000
 
 
 def boosting(task: Task, tick: Tick) -> Forecast:
     features = features_of(task.panel)
     train = task.learnable(features.relative)
-    inputs = features.frame.loc[:, features.frame[train].nunique() > 1].to_numpy()
-    model = HistGradientBoostingRegressor(
-        **_TREES, loss="absolute_error", max_iter=_ROUNDS, early_stopping=False, random_state=SEED
-    )
-    model.fit(inputs[train], features.relative[train])
-    return Forecast(features.base[task.test] + features.scale[task.test] * model.predict(inputs[task.test]))
+    inputs, wanted = features.frame.to_numpy()[train], features.relative[train]
+    edges = trees.bin_edges(inputs[::5])  # every fifth hour is enough, and meets all 24 on the clock
+    bins = trees.binned(inputs, edges)
+    varying = np.flatnonzero(bins.min(axis=1) < bins.max(axis=1))
+    middle = np.median(wanted)
+    random, errors, grown = np.random.default_rng(SEED), wanted - middle, []
+    for done in range(1, _ROUNDS + 1):
+        chosen = random.permutation(varying)[:_FEATURES_A_TREE]
+        sample = random.random(len(errors)) < _HOURS_A_TREE / len(errors)
+        tree, answers = trees.grow(bins, errors, chosen, sample)
+        grown.append(tree)
+        errors -= _LEARNING_RATE * answers
+        tick(done / _ROUNDS)
+
+    def predictor(panel: Panel, rows: Mask) -> Floats:
+        features = features_of(panel)
+        relative = middle + _LEARNING_RATE * trees.total_of(grown, trees.binned(features.frame.to_numpy()[rows], edges))
+        return np.asarray(features.base[rows] + features.scale[rows] * relative)
+
+    return with_own_series(task, predictor)

@@ -32,7 +32,7 @@ def fittings(task: Task) -> Iterator[Task]:
 _learning_panel = lru_cache(maxsize=2)(with_late_history)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=6)
 def _narrowed(panel: Panel, names: tuple[str, ...]) -> Panel:
     return replace(panel, inputs=panel.inputs[list(names)], late=panel.late[[]])
 
@@ -41,7 +41,8 @@ def _fit(task: Task, learning: Panel) -> Fit:
     """The first day is looked at as the table has it, so a late forecast never makes its own column usable."""
     day = task.panel.grid.day
     first_day = int(day[task.test][0])
-    choice = choose_inputs(learning.inputs[task.train], task.panel.inputs[day == first_day], first_day)
+    training, first_rows = learning.inputs[task.train], task.panel.inputs[day == first_day]
+    choice = choose_inputs(training, first_rows, first_day, learning.own_series)
     return Fit(replace(task, panel=_narrowed(learning, choice.names)), choice)
 
 

@@ -5,22 +5,24 @@ departure from its hour's mean, by a robust ridge regression that is fitted anew
 The four departures of an hour add up to zero. Arrays are days × 96 quarters on the clock.
 """
 
-import re
-
 import numpy as np
 
 from rdnset.basics.arrays import Floats
+from rdnset.catalog.roles import Role
 from rdnset.forecast.features.shifts import hours_away, kind_of, recent, recent_alike
 from rdnset.forecast.panel import Panel
 
 SHAPE_DAYS = 56
 _PENALTY = 30.0
 _REWEIGHTINGS = 4
-# The inputs whose own course within the hour may tell the target's
-_SHAPED_INPUTS = re.compile(
-    r"load|(load|wind|solar)_forecast|solar|wind|solar_forecast_late_lag24|fixing_i_price_same_day"
-    r"|(fixing_ii?_price|price_[a-z0-9]+)_lag24"
-)
+# The roles of the inputs whose own course within the hour may tell the target's
+_SHAPED = ("demand", "output_forecast", "same_day_price", "other_price", "neighbour", "own")
+
+
+def _is_shaped(role: Role) -> bool:
+    if role.use == "output_before":
+        return role.quantity == "solar"  # the sun keeps its course from day to day, and the wind does not
+    return role.use in _SHAPED or (role.use == "hourly" and role.quantity in ("wind", "solar"))
 
 
 def _in_quarters(hourly: Floats) -> Floats:
@@ -49,7 +51,7 @@ def _features(panel: Panel, departures: Floats, hourly: Floats) -> Floats:
     steepness = np.abs(np.gradient(hourly, axis=1))
     usual_steepness = np.nanmean(recent(steepness, 28, 0), axis=0)
     sharpness = np.log((steepness + usual_steepness / 2) / (1.5 * usual_steepness))
-    inputs = [_departures(panel.by_day(name)) for name in panel.inputs.columns if _SHAPED_INPUTS.fullmatch(name)]
+    inputs = [_departures(panel.by_day(name)) for name in panel.inputs.columns if _is_shaped(panel.role(name))]
     features = np.stack([*_ramps(hourly), *history, usual * _in_quarters(sharpness), *inputs], axis=2)
     return np.where(np.isfinite(features), features, 0)
 

@@ -34,6 +34,7 @@ class Model:
     costly: bool = False  # it trains for minutes, so it is trained once and copes with missing inputs itself
     any_step: bool = False  # it works on quarter-hours as it does on hours
     hour_ahead: bool = False  # it is fitted, and yet has an hour-ahead form as the baselines do
+    side_by_side: bool = False  # several of its fits may run at once, in threads
     estimator: Estimator | None = field(default=None, compare=False)
 
     @property
@@ -81,9 +82,9 @@ MODELS = {
         Model("ridge-log", "research.models.regression.ridge_log", _SKLEARN, fitted=True),
         Model("mlp", "research.models.regression.mlp", _SKLEARN, fitted=True),
         Model("prophet", "research.models.additive.prophet", ("prophet", "threadpoolctl"), fitted=True),
-        Model("lear", "forecast.models.lear.lear", _SKLEARN, fitted=True),
-        Model("arx", "forecast.models.arx.arx", _SKLEARN, fitted=True),
-        Model("boosting", "forecast.models.boosting.boosting", _SKLEARN, fitted=True),
+        Model("lear", "forecast.models.lear.lear", _SKLEARN, fitted=True, side_by_side=True),
+        Model("arx", "forecast.models.arx.arx", _SKLEARN, fitted=True, side_by_side=True),
+        Model("boosting", "forecast.models.boosting.boosting", _SKLEARN, fitted=True, side_by_side=True),
         Model("ensemble", fitted=True, members=("lear", "arx", "boosting")),
         _network("es-adrnn", "models.es_adrnn"),
         _network("es-adrnn-context", "models.es_adrnn_context"),

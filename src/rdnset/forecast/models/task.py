@@ -1,7 +1,7 @@
 """What a model is given, and what it gives back."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,7 +14,12 @@ from rdnset.forecast.panel import Panel
 SEED = 0
 WIDEST_WINDOW = 168
 Tick = Callable[[float], None]  # takes the share of the work that is done
+Predictor = Callable[[Panel, Mask], Floats]  # a fitted model's forecast for these rows of a panel
 Watch = Callable[[str], AbstractContextManager[Tick]]  # shows the progress of the model of that name
+
+
+def unwatched(model: str) -> AbstractContextManager[Tick]:
+    return nullcontext(lambda share: None)
 
 
 class NotApplicableError(RdnsetError):
@@ -81,3 +86,4 @@ class Forecast:
     values: Floats
     quantiles: dict[float, Floats] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    predictor: Predictor | None = None  # it answers for any panel with the same inputs, without another fit

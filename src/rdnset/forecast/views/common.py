@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from rdnset.forecast.origin import Origin
 from rdnset.release.page import Section, write_page
+from rdnset.release.terms import GENERAL_NOTICE
 
 
 def number(value: float | None, digits: int = 2) -> str:
@@ -31,6 +32,10 @@ def legend_above(figure: go.Figure, height: int = 420) -> go.Figure:
     return figure.update_layout(showlegend=True, height=height, legend={"y": 1.02, "yanchor": "bottom"})
 
 
+def remarks(notes: Sequence[str]) -> list[Section]:
+    return [Section("Notes", items=notes, fold="Notes")] if notes else []
+
+
 def write(path: Path, title: str, lead: str, sections: list[Section], origin: Origin, notes: Sequence[str]) -> None:
-    remarks = [Section("Notes", header=("",), rows=[(note,) for note in notes])] if notes else []
-    write_page(path, title, lead, [*sections, *remarks], banner=" ".join(origin.cautions))
+    notice = GENERAL_NOTICE if origin.version else ""  # without a release, a page holds no provider's data
+    write_page(path, title, lead, [*sections, *remarks(notes)], banner=" ".join(origin.cautions), notice=notice)
