@@ -61,7 +61,7 @@ def test_without_a_day_it_is_tomorrow_or_nothing(clock):
 
 def test_the_missing_inputs_are_named(demo, clock):
     run = forecast_at(clock, "2024-11-09T10:00+01:00", "--model", "linear", "--json")
-    last = demo.table("ex_ante")[run.json["day"] :].drop(columns="fixing_i_price")
+    last = demo.table("ex_ante")[run.json["day"] :].drop(columns=["fixing_i_price", "cros_lag144"])  # CROs has ended
     assert len(last) == 24
     assert run.json["missing_inputs"] == list(last.columns[last.isna().any()])
     assert all(name in run.err for name in run.json["missing_inputs"])

@@ -9,6 +9,8 @@ import numpy as np
 
 from rdnset.basics.errors import RdnsetError
 from rdnset.catalog.columns import Flag
+from rdnset.catalog.roles import Role
+from rdnset.catalog.series import SERIES
 from rdnset.clock.timegrid import WARSAW, to_date
 from rdnset.clock.timetypes import DayNumber
 from rdnset.forecast.forecast_store import StoredForecast
@@ -153,10 +155,16 @@ def _filled(release: Release, panel: Panel, day: DayNumber) -> list[str]:
     return [name for name in flagged if np.isin(parquet.flags_of(flags, name)[on_day], _STAND_INS).any()]
 
 
+def _has_ended(role: Role, day: DayNumber) -> bool:
+    """A series that is no longer published is not missing."""
+    ends = [SERIES[name].until for name in role.series if name in SERIES]
+    return any(end and end < to_date(day - role.lag_days) for end in ends)
+
+
 def report_inputs(release: Release, panel: Panel, day: DayNumber) -> InputReport:
     days = panel.grid.day
     is_missing = panel.inputs[days == day].isna().any()
     was_there = panel.inputs[(days < day) & (days >= day - _RECENT_DAYS)].notna().any()
-    missing = [name for name in panel.inputs.columns if is_missing[name]]
+    missing = [name for name in panel.inputs.columns if is_missing[name] and not _has_ended(panel.role(name), day)]
     usual = [name for name in missing if was_there[name] or name in MAIN_INPUTS]
     return InputReport(missing=missing, usual=usual, filled=_filled(release, panel, day))

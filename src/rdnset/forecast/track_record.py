@@ -185,7 +185,8 @@ def track_record(release: Release, stored: list[StoredForecast], load_file: Load
             found.after_auction += 1
         elif record.load_file and not (load_file and _is_of(forecast, load_file)):
             found.pending += 1
-            found.note(f"To score the forecasts of {record.load_path or record.load_file}, give it with --load-file.")
+            place = record.load_path or record.load_file
+            found.note(f"To score the forecasts of {place}, give that file with --load-file.")
         else:
             line = Line.of(record)
             if load_file and record.load_path:  # a file that has moved keeps its line
