@@ -133,8 +133,9 @@ def forecast(
     *,
     model: "str | Estimator" = "ensemble",
     name: str | None = None,
-    table: str = "ex_ante",
+    table: str | None = None,
     quantiles: Sequence[float] = (),
+    above: float | None = None,
     version: str | os.PathLike[str] = "latest",
     data_dir: Folder = None,
     profile: str | None = None,
@@ -144,6 +145,9 @@ def forecast(
     `model` is a model's name, or any estimator with `fit` and `predict`. `name` is what the track record calls an
     estimator; by default the name of its class.
 
+    `table` is by default ex_ante, or ex_ante_15min if the settings ask for quarters. `above` is the price whose
+    probability of being exceeded is given.
+
     It is stored too. The frame's `attrs` hold its `path`, `model`, `version`, `missing_inputs` and `warnings`.
     """
     from rdnset.config.settings import load_settings
@@ -152,7 +156,12 @@ def forecast(
 
     settings = load_settings(data_dir, profile)
     request = forecasting.ForecastRequest(
-        day=_day(day), model=model, name=name, table=table_name(table), quantiles=tuple(quantiles)
+        day=_day(day),
+        model=model,
+        name=name,
+        table=table and table_name(table),
+        above=above,
+        quantiles=tuple(quantiles),
     )
     made = forecasting.forecast(settings, ReleaseStore(settings).open(version), request)
     made.frame.attrs["warnings"] = made.warnings

@@ -2,6 +2,7 @@
 
 import shlex
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -9,6 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from rdnset.jobs import forecasting
 from standin import serving
 from support import rdnset
 
@@ -61,6 +63,7 @@ def test_a_password_is_neither_written_nor_shown(url):
 @pytest.mark.slow
 def test_from_init_to_tomorrows_quarters_in_duckdb_a_spreadsheet_and_psql(postgres, monkeypatch):
     """The clocks go back on 2026-10-25, which therefore has 100 quarters."""
+    monkeypatch.setattr(forecasting, "ForecastRequest", partial(forecasting.ForecastRequest, model="arx"))  # for speed
     destinations = ("--publish", "dest", "--publish", postgres.url)
     path = rdnset("init", "--auction", "both", "--quarters", "--forecast", *destinations, "--json").path
     path.write_text(path.read_text() + "[fetch]\nstart = 2026-09-01\n")
