@@ -23,6 +23,7 @@ from rdnset.dataset.merge import extent
 
 GAP_HOURS = (1, 6, 24, 72)
 EVERY_HOURS = 11 * 24  # no multiple of a week, and far enough apart that gaps do not meet
+TITLES = ("Temperature", "Wind speed", "Cloud cover", "Radiation")
 MEMORIES = (3, 8, 24, 72, FOR_EVER)
 GROUPS = {
     "Fixings": TARGETS,
@@ -36,7 +37,7 @@ GROUPS = {
     "Solar": ("solar",),
     "Flows": in_group("flows"),
     "Losses": in_group("losses"),
-    **{kind.replace("_", " ").capitalize(): tuple(f"{kind}_{city}" for city in CITIES) for kind in WEATHER},
+    **{title: tuple(f"{kind}_{city}" for city in CITIES) for kind, title in zip(WEATHER, TITLES, strict=True)},
 }
 
 
