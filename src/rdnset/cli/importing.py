@@ -9,13 +9,14 @@ import typer
 
 from rdnset.basics.errors import Exit, UsageError
 from rdnset.basics.wording import counted
-from rdnset.cli.common import DataDir, Json, example, finish, grid, one_of, say
+from rdnset.cli.common import DataDir, Json, example, finish, grid, say
+from rdnset.cli.table_options import Column, DateOrder, Decimal, Labels, Time, Timezone, ValueColumn
 
 if TYPE_CHECKING:
-    from rdnset.jobs.importing import FileResult, ImportResult
+    from rdnset.intake.results import FileResult
+    from rdnset.jobs.importing import ImportResult
 
 app = typer.Typer()
-_MOST_SHIFT_DAYS = 31
 
 
 def _tell(file: "FileResult") -> None:
@@ -37,7 +38,8 @@ def _imported(result: "ImportResult") -> Iterator[str]:
             (name, len(fs), min(str(f.start) for f in fs), max(str(f.end) for f in fs)) for name, fs in formats.items()
         ]
         yield grid(("format", "files", "from", "to"), rows) + "\n"
-    yield ", ".join(f"{count} {status}" for status, count in Counter(file.status for file in result.files).items())
+    counts = Counter(file.status for file in result.files) + Counter("in doubt" for file in result.files if file.doubts)
+    yield ", ".join(f"{count} {status}" for status, count in counts.items())
 
 
 def _would_take(result: "ImportResult") -> Iterator[str]:
@@ -53,34 +55,15 @@ def _would_take(result: "ImportResult") -> Iterator[str]:
 def _tell_comparisons(result: "ImportResult") -> None:
     for file in result.files:
         for agreement in file.agreement:
-            say(f"{'warning' if agreement.is_doubtful else 'note'}: {file.file}: {agreement}.")
+            say(f"{'warning' if agreement.is_poor else 'note'}: {file.file}: {agreement}.")
+        for unused in file.doubts:
+            say(f"error: {file.file}: {unused}")
     for clash in result.disagreements:
         say(
             f"warning: {clash['used']} and {clash['other']} disagree about {clash['series']} at "
             f"{counted(clash['count'], 'time')}, first at {clash['first']}: "
             f"{clash['used_value']:g} is used, not {clash['other_value']:g}."
         )
-
-
-def _own_options(
-    *, own: bool, columns: list[str], time: str | None, labels: str | None, shift_days: int, prefer: bool, in_time: bool
-) -> dict[str, str | None]:
-    from rdnset.sources.own import options as own_options
-
-    options = {
-        "columns": own_options.to_option(own_options.parse_mappings(columns)) if columns else None,
-        "time": time,
-        "labels": one_of(labels, ("start", "end"), "--labels"),
-        "shift_days": str(shift_days) if shift_days else None,
-        "prefer": "yes" if prefer else None,
-        "in_time": "yes" if in_time else None,
-    }
-    given = [name for name, value in options.items() if value]
-    if given and not (own or columns):
-        raise UsageError(f"--{given[0].replace('_', '-')} is for your own tables. Add --own or --column.")
-    if abs(shift_days) > _MOST_SHIFT_DAYS:
-        raise UsageError(f"--shift-days: {shift_days} is over {_MOST_SHIFT_DAYS} days. An auction needs 1.")
-    return options | {"own": "yes" if own or columns else None}
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -99,28 +82,36 @@ def import_(
     own: Annotated[
         bool, typer.Option("--own", help="These are your own tables. Take the columns that bear a series' name.")
     ] = False,
-    column: Annotated[
-        list[str] | None,
-        _option("MAPPING", "Take a column of your own table, as HEADING=SERIES[:UNIT]. Repeat it for more columns."),
-    ] = None,
-    time: Annotated[
-        str | None, _option("COLUMNS", "Your table's column of times, or DAY,HOUR. By default it is the first.")
-    ] = None,
-    labels: Annotated[
-        str | None, _option("SIDE", "Whether your table's times are the start or the end of their intervals.")
-    ] = None,
+    column: Column = None,
+    value_column: ValueColumn = None,
+    time: Time = None,
+    labels: Labels = None,
+    timezone: Timezone = None,
+    ignore_offsets: Annotated[
+        bool, typer.Option("--ignore-offsets", help="Your table's offsets from UTC are false, so apply --timezone.")
+    ] = False,
     shift_days: Annotated[int, _option("DAYS", "Add days to your table's dates: 1 if it is dated by the auction.")] = 0,
+    issued_at: Annotated[
+        str | None, _option("COLUMN", "Each row's time of issue. A file may then hold many versions of an hour.")
+    ] = None,
+    events: Annotated[
+        str | None, _option("START,END", "Each row is an event between the times in these columns. They are summed.")
+    ] = None,
+    event_id: Annotated[str | None, _option("COLUMN", "A later issue of the same event replaces the earlier.")] = None,
     prefer: Annotated[
         bool, typer.Option("--prefer", help="Put your values before the providers'. Otherwise they only fill holes.")
     ] = False,
     in_time: Annotated[
         bool, typer.Option("--in-time", help="Vouch that your forecasts are the versions known before the auction.")
     ] = False,
-    timezone: Annotated[
-        str | None, _option("ZONE", "For times without an offset: UTC, a name like Europe/Warsaw, or +01:00.")
+    splice: Annotated[
+        bool, typer.Option("--splice", help="Let your forecast fill the days that PSE's plan lacks, under its name.")
+    ] = False,
+    accept: Annotated[
+        list[str] | None, _option("SERIES", "Use this series of these files although it is in doubt. Repeatable.")
     ] = None,
-    date_order: Annotated[str | None, _option("ORDER", "For dates like 01/02/2024: dmy or mdy.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "For numbers like 1,234: point or comma.")] = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
     city: Annotated[str | None, _option("CODE", "For weather without coordinates: waw, ksz, krk or bab.")] = None,
     area: Annotated[
         str | None, _option("ZONE", "For a file that names no area: PL or, for prices, DE, CZ, SK, LT or SE4.")
@@ -134,23 +125,33 @@ def import_(
     as_json: Json = False,
 ) -> None:
     """Take the providers' files, or your own tables, into the archive. The format is told by content."""
-    from rdnset.catalog.series import CITIES, NEIGHBOURS
     from rdnset.config.settings import load_settings
     from rdnset.jobs import importing
-    from rdnset.sources.own.options import zone_name
+    from rdnset.sources.own.options import import_options
 
-    given = {
-        "city": one_of(city, list(CITIES), "--city"),
-        "timezone": zone_name(timezone) if timezone is not None else None,
-        "date_order": one_of(date_order, ("dmy", "mdy"), "--date-order"),
-        "decimal": one_of({".": "point", ",": "comma"}.get(decimal or "", decimal), ("point", "comma"), "--decimal"),
-        "area": one_of(area, ["PL", *map(str.upper, NEIGHBOURS)], "--area"),
-        "instrat_labels": one_of(instrat_labels, ("early", "true"), "--instrat-labels"),
-    }
-    given |= _own_options(
-        own=own, columns=column or [], time=time, labels=labels, shift_days=shift_days, prefer=prefer, in_time=in_time
-    )
     settings = load_settings(data_dir)
+    hints = import_options(
+        own=own,
+        column=column,
+        value_column=value_column,
+        time=time,
+        labels=labels,
+        timezone=timezone,
+        ignore_offsets=ignore_offsets,
+        shift_days=shift_days,
+        issued_at=issued_at,
+        events=events,
+        event_id=event_id,
+        prefer=prefer,
+        in_time=in_time,
+        splice=splice,
+        accept=accept,
+        date_order=date_order,
+        decimal=decimal,
+        city=city,
+        area=area,
+        instrat_labels=instrat_labels,
+    )
     if withdraw and dry_run:
         raise UsageError("--dry-run shows what would be imported, and does not go with --withdraw. Give one of them.")
     if withdraw:
@@ -158,9 +159,8 @@ def import_(
     elif not any(path.exists() for path in paths):
         raise UsageError(f"{paths[0]}: there is no such file or folder. Check the path.")
     else:
-        options = {key: value for key, value in given.items() if value}
-        result = importing.import_files(settings, paths, options, _tell, dry_run=dry_run)
+        result = importing.import_files(settings, paths, hints, _tell, dry_run=dry_run)
     _tell_comparisons(result)
-    failed = any(file.error for file in result.files)
+    failed = any(file.error or file.doubts for file in result.files)
     text = _would_take(result) if dry_run else _imported(result)
     finish(as_json, vars(result), text, Exit.PARTIAL if failed else Exit.DONE)

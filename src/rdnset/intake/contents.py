@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdnset.basics.wording import counted
-from rdnset.catalog.marks import OUT_OF_RANGE, SET_ASIDE_REASONS
+from rdnset.catalog.marks import DOUBTED_FILE, OUT_OF_RANGE, SET_ASIDE_REASONS
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
 from rdnset.dataset.merge import days_of, show_slot
@@ -33,7 +33,7 @@ def contents_of(parsed: Parsed) -> list[Contents]:
         contents.append(
             Contents(
                 series=name,
-                values=len(track.slot),
+                values=len(track.newest().slot),
                 start=str(timegrid.to_date(first)),
                 end=str(timegrid.to_date(last)),
                 least=float(track.value.min()),
@@ -50,7 +50,7 @@ def values_set_aside(parsed: Parsed) -> Iterator[str]:
         (low, high), unit = SERIES[name].valid, SERIES[name].unit
         for mark, reason in SET_ASIDE_REASONS.items():
             rows = np.flatnonzero(track.marks & mark)
-            if not len(rows):
+            if not len(rows) or mark == DOUBTED_FILE:
                 continue
             example = f"{track.value[rows[0]]:g} at {show_slot(name, track.slot[rows[0]])}"
             text = f"a build will set aside {counted(len(rows), 'value')} of {name}, such as {example}: {reason}"

@@ -1,50 +1,35 @@
 """`import`: take saved files into the archive."""
 
-import shlex
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from rdnset.archive import parsing, unpack
+from rdnset.archive import unpack
 from rdnset.archive.history import History
-from rdnset.archive.index import Entry
-from rdnset.archive.parse_cache import ParseCache
 from rdnset.archive.raw import digest_of
 from rdnset.archive.store import Archive
 from rdnset.basics import limits
-from rdnset.basics.errors import RdnsetError, ReadError, UsageError
-from rdnset.basics.wording import some
+from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.catalog import own
 from rdnset.checks.sources import clashes_with_earlier
-from rdnset.clock import timegrid
-from rdnset.config.settings import Settings
-from rdnset.intake.agreement import Agreement, agreements
-from rdnset.intake.contents import Contents, contents_of, values_set_aside
+from rdnset.checks.withheld import Withheld
+from rdnset.config.settings import Settings, data_folder
+from rdnset.intake.agreement import agreements
+from rdnset.intake.keeper import Keeper
+from rdnset.intake.parsed_file import ParsedFile, parse_file
+from rdnset.intake.results import FileResult
+from rdnset.intake.settling import unused_series
 from rdnset.intake.workers import start_workers
-from rdnset.sources.common.tracks import Parsed, to_tracks
-from rdnset.sources.unknown import UnknownTableError
+from rdnset.sources.common.reading import Hints
 
-SYNTHETIC_PREFIX = "synthetic-"
 _MANY_FILES = 8
 _MOST_WAITING = 24  # files that are read but not yet stored
-
-
-@dataclass(frozen=True)
-class FileResult:
-    file: str
-    status: Literal["imported", "unchanged", "withdrawn", "skipped", "failed"]
-    format: str = ""
-    series: list[str] = field(default_factory=list)
-    start: str | None = None
-    end: str | None = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    error: str | None = None
-    contents: list[Contents] = field(default_factory=list)
-    agreement: list[Agreement] = field(default_factory=list)
+_Outcome = ParsedFile | FileResult
 
 
 @dataclass(frozen=True)
@@ -57,34 +42,62 @@ class ImportResult:
 def import_files(
     settings: Settings,
     paths: Sequence[Path],
-    options: dict[str, str],
+    hints: Hints | None = None,
     on_file: Callable[[FileResult], None] = lambda _: None,
     *,
     dry_run: bool = False,
 ) -> ImportResult:
-    """`options` settle what a file cannot say itself, and are stored with it."""
+    """`hints` settle what a file cannot say itself, and are stored with it."""
+    files, are_many = unpack.walk(paths, settings.data_dir), unpack.are_many(paths, _MANY_FILES)
+    result = import_found(settings, files, hints or Hints(), on_file, dry_run=dry_run, are_many=are_many)
+    if not result.files:
+        raise UsageError(f"There are no files in {', '.join(map(str, paths))}. Name the files or their folder.")
+    return result
+
+
+def import_found(
+    settings: Settings,
+    files: Iterator[unpack.Found],
+    hints: Hints,
+    on_file: Callable[[FileResult], None] = lambda _: None,
+    *,
+    dry_run: bool = False,
+    are_many: bool = False,
+    deadline: float | None = None,
+) -> ImportResult:
+    """With a `deadline`, a fetch that holds the archive's lock is asked to give way."""
     archive = Archive(settings.data_dir)
+    if hints.own and settings.own_series:
+        hints = replace(hints, own_series=own.to_option(settings.own_series))
+    elsewhere = [] if settings.data_dir == data_folder(None) else ["--data-dir", str(settings.data_dir)]
+    command = ["rdnset", "import", *elsewhere]
     results: list[FileResult] = []
-    own_tables: dict[int, Parsed] = {}
-    workers = start_workers(many_files=unpack.are_many(paths, _MANY_FILES))
-    with workers, nullcontext() if dry_run else archive.writing("import"), archive.index.in_batches():
+    to_judge: dict[int, tuple[ParsedFile, str]] = {}
+    workers = start_workers(many_files=are_many)
+    lock = nullcontext() if dry_run else archive.writing("import", deadline=deadline)
+    with workers, lock, archive.index.in_batches():
         known_through = archive.entries[-1].id if archive.entries else 0
-        keeper = _Keeper(archive, dry_run=dry_run)
-        workers_cache = ParseCache(archive.parsed.folder)  # it is sent with each file, so it must hold nothing
-        for found, outcome in _read_ahead(workers, workers_cache, unpack.walk(paths, settings.data_dir), options):
-            if isinstance(outcome, FileResult):
-                results.append(outcome)
-            else:
-                results.append(keeper.keep(found, *outcome))
-                if "own" in options and not results[-1].error:
-                    own_tables[len(results) - 1] = outcome[1]
-            on_file(results[-1])
-        if not results:
-            raise UsageError(f"There are no files in {', '.join(map(str, paths))}. Name the files or their folder.")
+        keeper = Keeper(archive, dry_run=dry_run)
+        for found, outcome in _read_ahead(workers, files, partial(parse_file, hints=hints, command=command)):
+            result, entry = (outcome, None) if isinstance(outcome, FileResult) else keeper.keep(found, outcome)
+            if entry and isinstance(outcome, ParsedFile) and (hints.own or outcome.doubts):
+                to_judge[len(results)] = replace(outcome, entry=entry), found.path
+            results.append(result)
+            on_file(result)
         history = keeper.history()
-    for number, parsed in own_tables.items():
-        results[number] = replace(results[number], agreement=list(agreements(history, parsed)))
+
+    withheld = _withheld(history, settings) if hints.own and to_judge else []
+    for number, (file, path) in to_judge.items():
+        compared = list(agreements(history, file.parsed))
+        fits = {agreement.series: fit for agreement, fit in compared if fit}
+        spans = [span for span in withheld if file.entry.id in span.entries]
+        doubts = unused_series(file, fits, spans, settings.accepted, hints, [*command, path])
+        results[number] = replace(results[number], agreement=[agreement for agreement, _ in compared], doubts=doubts)
     return ImportResult(files=results, disagreements=clashes_with_earlier(history, known_through), dry_run=dry_run)
+
+
+def _withheld(history: History, settings: Settings) -> list[Withheld]:
+    return []
 
 
 def withdraw_files(settings: Settings, paths: Sequence[Path], on_file: Callable[[FileResult], None]) -> ImportResult:
@@ -102,17 +115,14 @@ def withdraw_files(settings: Settings, paths: Sequence[Path], on_file: Callable[
     return ImportResult(files=results, disagreements=[])
 
 
-_Outcome = FileResult | tuple[Entry, Parsed]
-
-
 def _read_ahead(
-    workers: Executor, cache: ParseCache, files: Iterator[unpack.Found], options: dict[str, str]
+    workers: Executor, files: Iterator[unpack.Found], parse: Callable[[unpack.Found], _Outcome]
 ) -> Iterator[tuple[unpack.Found, _Outcome]]:
     """Parse a few files side by side, but hand them on in order, and never hold many in memory."""
     waiting: deque[tuple[unpack.Found, Future[_Outcome]]] = deque()
     try:
         for found in files:
-            waiting.append((found, workers.submit(_read, cache, found, options)))
+            waiting.append((found, workers.submit(parse, found)))
             while len(waiting) > _MOST_WAITING or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
                 oldest, outcome = waiting.popleft()
                 yield oldest, outcome.result()
@@ -122,114 +132,3 @@ def _read_ahead(
             "A process that read the files was ended, perhaps for lack of memory. The files before it were kept. "
             "Run the import again, with fewer files at a time."
         ) from None
-
-
-def _read(cache: ParseCache, found: unpack.Found, options: dict[str, str]) -> _Outcome:
-    if found.is_clutter:
-        return FileResult(
-            found.place,
-            "skipped",
-            notes=["it was skipped as a file of the operating system or of a spreadsheet program"],
-        )
-    entry = Entry(
-        id=0, time=timegrid.now(), kind="import", origin=found.name, parts=(digest_of(found.content),), options=options
-    )
-    try:
-        if found.error:
-            raise ReadError(found.error)
-        parsed = cache.get(entry) or to_tracks(parsing.read(entry, [found.content]))
-        if not parsed.tracks:
-            raise ReadError(_why_empty(parsed))
-    except UnknownTableError as error:
-        command = f"rdnset import {shlex.quote(found.path)} {error.options}"
-        return FileResult(found.place, "failed", error=f"{error}\n    {command}")
-    except ReadError as error:
-        return FileResult(found.place, "failed", error=str(error))
-    except MemoryError:
-        return FileResult(found.place, "failed", error="there is too little memory to read it. Split it.")
-    return replace(entry, provider=" ".join(sorted({provider for _, provider in parsed.tracks}))), parsed
-
-
-def _why_empty(parsed: Parsed) -> str:
-    remarks = parsed.warnings or parsed.notes
-    if remarks:
-        return f"it holds no usable value: {'; '.join(remarks[:3])}."
-    return f"it is {parsed.format or 'a reply'} but holds no usable value. Download a range with data."
-
-
-class _Keeper:
-    """Puts files that were read into the archive or, in a dry run, only notes what it would do."""
-
-    def __init__(self, archive: Archive, *, dry_run: bool) -> None:
-        self.archive, self.dry_run = archive, dry_run
-        self.is_synthetic = archive.is_synthetic if archive.entries or archive.is_synthetic else None
-        self.imports: defaultdict[tuple[str, ...], list[Entry]] = defaultdict(list)  # by content
-        for entry in archive.standing():
-            if entry.kind == "import":
-                self.imports[entry.parts].append(entry)
-        self.would_add: dict[int, tuple[Entry, Parsed]] = {}
-        self.would_withdraw: list[Entry] = []
-
-    def keep(self, found: unpack.Found, entry: Entry, parsed: Parsed) -> FileResult:
-        is_synthetic = found.name.rpartition("/")[2].startswith(SYNTHETIC_PREFIX)
-        if self.is_synthetic is None:
-            self.is_synthetic = is_synthetic
-            if is_synthetic and not self.dry_run:
-                self.archive.mark_synthetic()
-        if is_synthetic != self.is_synthetic:
-            error = "made-up and real data may not share an archive. Give this file a --data-dir of its own."
-            return FileResult(found.place, "failed", error=error)
-
-        if not self.dry_run:
-            self.archive.raw.put(found.content, quickly=True, gzipped=found.gzipped)  # also mends a damaged copy
-        twins = self.imports[entry.parts]
-        # With an option, the user is correcting an earlier reading of this file.
-        misread = [twin for twin in twins if twin.origin == entry.origin and entry.options]
-        is_new = not any(self._observations(twin).same_values(parsed) for twin in twins)
-        notes = list(parsed.notes)
-        if is_new:
-            notes += [_replacement_note(self._observations(twin), parsed) for twin in misread]
-            twins[:] = [*(twin for twin in twins if twin not in misread), self._add(entry, parsed, misread)]
-        contents = contents_of(parsed)
-        return FileResult(
-            file=found.place,
-            status="imported" if is_new else "unchanged",
-            format=parsed.format,
-            series=[series.series for series in contents],
-            start=min(series.start for series in contents),
-            end=max(series.end for series in contents),
-            notes=notes,
-            warnings=[*parsed.warnings, *values_set_aside(parsed)],
-            contents=contents,
-        )
-
-    def _observations(self, entry: Entry) -> Parsed:
-        if entry.id in self.would_add:
-            return self.would_add[entry.id][1]
-        try:
-            return self.archive.observations(entry)
-        except RdnsetError:  # an earlier rdnset read it wrongly, and it is being imported again with other options
-            return Parsed()
-
-    def _add(self, entry: Entry, parsed: Parsed, misread: list[Entry]) -> Entry:
-        if not self.dry_run:
-            self.archive.parsed.put(entry, parsed)
-            self.archive.parsed.hold(entry, parsed)
-            self.archive.withdraw(*misread)
-            return self.archive.add(entry)[0]
-        last_id = self.archive.entries[-1].id if self.archive.entries else 0
-        numbered = replace(entry, id=last_id + len(self.would_add) + 1)
-        self.would_add[numbered.id] = numbered, parsed
-        self.would_withdraw += misread
-        return numbered
-
-    def history(self) -> History:
-        """The archive's values, as they are or would be after the import."""
-        history = self.archive.history(without=[*self.archive.unusable(), *self.would_withdraw])
-        return history.extended(self.would_add.values()) if self.would_add else history
-
-
-def _replacement_note(earlier: Parsed, later: Parsed) -> str:
-    note = "it was imported before with other options, and this reading replaces that one"
-    lost = sorted({key[0] for key in earlier.tracks} - {key[0] for key in later.tracks})
-    return f"{note}, so it no longer gives {some(lost, 10)}" if lost else note

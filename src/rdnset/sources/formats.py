@@ -14,10 +14,13 @@ from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.common.replies import load_json
 from rdnset.sources.common.spacing import OtherTableError, require_spacing
 from rdnset.sources.labels.offset_times import blank_contested_days
+from rdnset.sources.own import file_doubts
 from rdnset.sources.own import parser as own
+from rdnset.sources.own.headings import find_header
+from rdnset.sources.own.wanted import Wanted
 from rdnset.sources.registry import gathered
 from rdnset.tabular import parquet, sections, workbook
-from rdnset.tabular.sheets import Sheet
+from rdnset.tabular.sheets import Header, Sheet
 from rdnset.tabular.table import Spelling, as_text
 from rdnset.tabular.text import key_of, quoted
 
@@ -28,11 +31,22 @@ _SAVED_MARKUP: tuple[Callable[[str, bytes, Hints], Reading | None], ...] = gathe
 _SHEETS: tuple[Callable[[Sheet, Hints], Reading | None], ...] = gathered("parser", "SHEETS")
 
 
-def read_file(content: bytes, hints: Hints) -> Reading:
+def read_file(content: bytes, hints: Hints, wanted: Wanted | None = None) -> Reading:
+    """`wanted` names other series than the catalogue's, for a file that does not go into the archive."""
+    wanted = wanted or Wanted()
+    reading = _read_any(content, hints, wanted)
+    if wanted.is_for_archive:
+        file_doubts.judge_levels(reading)
+        file_doubts.mark(reading, hints)
+    return reading
+
+
+def _read_any(content: bytes, hints: Hints, wanted: Wanted) -> Reading:
     if workbook.is_workbook(content):
-        return _read_sheets([Sheet.of_rows(rows, name) for name, rows in workbook.read_sheets(content).items()], hints)
+        sheets = [Sheet.of_rows(rows, name) for name, rows in workbook.read_sheets(content).items()]
+        return _read_sheets(sheets, hints, wanted)
     if parquet.is_parquet(content):
-        return _read_sheets([Sheet("", parquet.read_table(content))], hints)
+        return _read_sheets([Sheet("", parquet.read_table(content))], hints, wanted)
     unknown.refuse_other_documents(content)
     text = decode(content)
     opening = "".join(text.lstrip()[:20].split())
@@ -41,9 +55,9 @@ def read_file(content: bytes, hints: Hints) -> Reading:
     if opening.startswith("<"):
         reading = _read_markup(text, content, hints)
     elif opening.startswith(("{", "[{", "[]")):
-        reading = _read_json(load_json(_as_one_document(text)), hints)
+        reading = _read_json(load_json(_as_one_document(text)), hints, wanted)
     else:
-        return _read_sheets([Sheet.of_text(text)], hints)
+        return _read_sheets([Sheet.of_text(text)], hints, wanted)
     return _judged(reading)
 
 
@@ -68,14 +82,14 @@ def _as_one_document(text: str) -> bytes:
     return text.encode()
 
 
-def _read_json(document: Any, hints: Hints) -> Reading:
-    if hints.own and (records := _flat_records(document)) and own.find_header(records, hints):
-        return _read_sheets([records], hints)
+def _read_json(document: Any, hints: Hints, wanted: Wanted) -> Reading:
+    if hints.own and (records := _flat_records(document)) and (hints.columns or find_header(records, hints, wanted)):
+        return _read_sheets([records], hints, wanted)
     for read in _SAVED_JSON:
         if (reading := read(document, hints)) is not None:
             return reading
     if records := _flat_records(document):
-        raise unknown.table_error([records], hints)
+        return _read_sheets([records], hints, wanted)
     raise ReadError(f"it is JSON of no known shape. {unknown.SEE_THE_MANUAL}")
 
 
@@ -92,12 +106,12 @@ def _flat_records(document: Any) -> Sheet | None:
     return Sheet("", [[name.encode("utf-8", "replace").decode() for name in names], *rows], rows_above=-1)
 
 
-def _read_sheets(sheets: list[Sheet], hints: Hints) -> Reading:
+def _read_sheets(sheets: list[Sheet], hints: Hints, wanted: Wanted) -> Reading:
     """Take every table that is ours, and name the others."""
     whole = Reading()
     refusals: list[ReadError] = []
     for sheet in sheets:
-        for place, outcome in _read_tables(sheet, hints):
+        for place, outcome in _read_tables(sheet, hints, wanted):
             if isinstance(outcome, Reading):
                 whole.extend(outcome)
                 whole.format = outcome.format
@@ -111,12 +125,12 @@ def _read_sheets(sheets: list[Sheet], hints: Hints) -> Reading:
     return whole
 
 
-def _read_tables(sheet: Sheet, hints: Hints) -> list[tuple[str, Reading | OtherTableError | None]]:
+def _read_tables(sheet: Sheet, hints: Hints, wanted: Wanted) -> list[tuple[str, Reading | OtherTableError | None]]:
     """Most sheets hold one table, so others are looked for only if the sheet cannot be read as one."""
     place = f"the sheet {quoted(sheet.name)}" if sheet.name else ""
     failure = None
     try:
-        if (reading := _read_table(sheet, hints)) is not None:
+        if (reading := _read_table(sheet, hints, wanted)) is not None:
             return [(place, reading)]
     except ReadError as error:
         failure = error
@@ -132,7 +146,7 @@ def _read_tables(sheet: Sheet, hints: Hints) -> list[tuple[str, Reading | OtherT
     for part in parts:
         part_place = f"the table from row {part.rows_above + 1}" + (f" of {place}" if place else "")
         try:
-            outcomes.append((part_place, _read_table(part, hints)))
+            outcomes.append((part_place, _read_table(part, hints, wanted)))
         except OtherTableError as error:
             outcomes.append((part_place, error))
         except ReadError as error:
@@ -153,22 +167,30 @@ def _layout_of_keys(keys: tuple[str, ...]) -> Layout | None:
     return next((layout for layout in LAYOUTS if layout.fits(keys)), None)
 
 
-def _read_table(sheet: Sheet, hints: Hints) -> Reading | None:
+def _read_table(sheet: Sheet, hints: Hints, wanted: Wanted) -> Reading | None:
+    """A table of the user's that names its series goes first, then a provider's, then a wide or a long one."""
+    header = find_header(sheet, hints, wanted) if hints.own else None
+    known = sheet.find_header(_layout_of)
+    reading = None
+    if header or (hints.own and (hints.columns or not known)):
+        reading = own.read_sheet(sheet, header, hints, wanted)
+    if reading and known and wanted.is_for_archive:
+        reading.notes.append(
+            f"its header is also that of {known[0].name}. If it is that download, import it without --own and "
+            "--column, so that it is credited and mended as such"
+        )
+    reading = reading or (_read_layout(sheet, *known, hints) if known else None)
+    reading = reading or next(filter(None, (read(sheet, hints) for read in _SHEETS)), None)
+    if reading:
+        reading.doubts = file_doubts.with_series(reading, reading.doubts)
+    return reading and _judged(reading)
+
+
+def _read_layout(sheet: Sheet, layout: Layout, header: Header, hints: Hints) -> Reading:
     spelling = Spelling(decimal=hints.decimal, date_order=hints.date_order)
-    if hints.own and (header := own.find_header(sheet, hints)):
-        reading = own.read_table(sheet.table_under(header, spelling), hints)
-        if layout := _layout_of(header.cells):
-            reading.notes.append(
-                f"its header is also that of {layout.name}. If it is that download, import it without --own and "
-                "--column, so that it is credited and mended as such"
-            )
-    elif found := sheet.find_header(_layout_of):
-        layout, header = found
-        table = sheet.table_under(header, spelling, caption=layout.caption, subheadings=layout.subheadings)
-        reading = layout.read_table(table, hints)
-        if hints.own:
-            reading.notes.append(f"it is {layout.name}, so the options for your own tables do not apply to it")
-    else:
-        readings = (read(sheet, hints) for read in _SHEETS)
-        return next((_judged(reading) for reading in readings if reading), None)
-    return _judged(reading)
+    table = sheet.table_under(header, spelling, caption=layout.caption, subheadings=layout.subheadings)
+    reading = layout.read_table(table, hints)
+    reading.doubts += table.doubts
+    if hints.own:
+        reading.notes.append(f"it is {layout.name}, so the options for your own tables do not apply to it")
+    return reading

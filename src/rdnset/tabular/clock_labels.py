@@ -13,7 +13,7 @@ from rdnset.tabular.table import Table
 
 Kind = Literal["number", "time", "range"]
 _KINDS: tuple[Kind, ...] = ("number", "time", "range")
-_NUMBER = re.compile(r"[hq]? ?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)")
+_NUMBER = re.compile(r"(?:he?|qh?|hour|godz\.?|godzina)?[ _]?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)")
 _SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]+)?e\+?0?[012]")
 _SIDE = r"([0-9]{1,2})(a?)(?::([0-9]{2})(?::00)?)?"
 _RANGE = re.compile(rf"{_SIDE} ?- ?{_SIDE}")
@@ -42,6 +42,12 @@ class _Label(NamedTuple):
     second_pass: bool = False
     length: int = 0
     offset: float = np.nan
+
+
+def kind_of(text: str) -> Kind | None:
+    """None if the text names no part of the day."""
+    kind = _label(text.strip().lower()).kind
+    return _KINDS[kind] if kind >= 0 else None
 
 
 def read(table: Table, column: int) -> ClockLabels:
@@ -88,9 +94,9 @@ def _label(text: str) -> _Label:
     if text == _SPREADSHEETS_24_00:
         return _Label(1, MINUTES_A_DAY)
     minute, offset = dates.time_of_day(text.replace("a", "") if _MARKED_TIME.fullmatch(text) else text)
-    if not text or minute % QUARTER != 0:
+    if not text or np.round(minute) % QUARTER != 0:
         return _Label()
-    return _Label(1, minute, second_pass=bool(_MARKED_TIME.fullmatch(text)), offset=offset)
+    return _Label(1, round(minute), second_pass=bool(_MARKED_TIME.fullmatch(text)), offset=offset)
 
 
 def _range(found: re.Match[str]) -> _Label:

@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset.basics.arrays import Marks, Mask, Rows
+from rdnset.basics.arrays import Codes, Marks, Mask, Rows
 from rdnset.basics.errors import ReadError
 from rdnset.basics.wording import counted
+from rdnset.tabular.doubt import Doubt
 from rdnset.tabular.text import key_of, quoted
 
 MEND = "Mend or delete that row, or download the file again."
@@ -23,8 +24,10 @@ class NamedColumns:
     columns: list[pa.Array]  # text, or numbers where the format has them
     rows: Rows  # each row's number in the file
     marks: Marks | int = 0  # what a parser has found out about each row
+    versions: Codes | None = None  # tells apart the rows that rightly share a time, as issues of a forecast do
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     _used: set[int] = field(default_factory=set)
     _encoded: dict[int, tuple[Rows, pa.Array]] = field(default_factory=dict)
     _not_numbers: set[int] = field(default_factory=set)  # a date like 20240131.0 says nothing of the decimal mark
@@ -71,6 +74,17 @@ class NamedColumns:
             self.rows, self._encoded = self.rows[mask], {}
             if not isinstance(self.marks, int):
                 self.marks = self.marks[mask]
+            if self.versions is not None:
+                self.versions = self.versions[mask]
+
+    def set_column(self, column: int, cells: pa.Array) -> None:
+        self.columns[column] = cells
+        self._encoded.pop(column, None)
+
+    def doubt(self, doubt: Doubt) -> None:
+        if doubt not in self.doubts:
+            self.doubts.append(doubt)
+            self.warnings.append(doubt.reason)
 
     def contents(self, rows: Rows, columns: Sequence[int]) -> list[list[object]]:
         """The cells of a few rows as they stand, column by column."""

@@ -15,9 +15,16 @@ from rdnset.clock import timegrid
 from rdnset.tabular.text import key_of, quoted
 
 _TIME = re.compile(
-    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::00(?:[.,]0+)?)? ?(?P<half>[ap]m)? ?"
-    r"(?:(?P<utc>z|utc)|(?P<sign>[-+])(?P<offset_hours>\d\d):?(?P<offset_minutes>\d\d)?)?"
+    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)? ?"
+    r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<offset_hours>\d\d):?(?P<offset_minutes>\d\d)?z?)?"
 )
+# Times without colons, and how each is written with them: 20240131T2300, 20240131:2300, 2024013123, 2024-01-31_23
+_COMPACT_DAY = r"(20[0-5]\d-?[01]\d-?[0-3]\d)"
+_COMPACT_TIMES = {
+    rf"^{_COMPACT_DAY}[t:_ ]?([0-2]\d)(\d\d)(\d\d)(z|[-+][\d:]+)?$": r"\1 \2:\3:\4\5",
+    rf"^{_COMPACT_DAY}[t:_ ]?([0-2]\d)(\d\d)(z|[-+][\d:]+)?$": r"\1 \2:\3\4",
+    rf"^{_COMPACT_DAY}[t:_ ]?([0-2]\d)(z|[-+][\d:]+)?$": r"\1 \2:00\3",
+}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)(?:[.,]0+)?")
 _ISO_DAYS = re.compile(r"(?:[12][0-9]{3}-[0-9]{2}-[0-9]{2} )++")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)(?: ?r\.?)?")
@@ -45,7 +52,7 @@ def stamps(cells: pa.Array, order: str | None, *, monthly: bool = False) -> Stam
     """Each distinct day and each distinct time of day is read once, so the cost does not grow with the hours."""
     if monthly:
         cells = pc.replace_substring_regex(cells, _MONTH_ALONE, r"\1\4-\2\3-01")
-    day_texts, time_texts = _day_and_time(pc.utf8_lower(cells))
+    day_texts, time_texts = _day_and_time(_with_colons(pc.utf8_lower(cells)))
     days, times = day_texts.dictionary_encode(), time_texts.dictionary_encode()
     distinct_midnights = _days(days.dictionary.to_pylist(), order, monthly)
     distinct_times = np.array([time_of_day(text) for text in times.dictionary.to_pylist()]).reshape(-1, 2)
@@ -76,6 +83,18 @@ def was_a_number(text: str) -> bool:
     return bool(_YEAR_FIRST.fullmatch(day) or _YEAR_LAST.fullmatch(day) or _NAME_SECOND.fullmatch(day))
 
 
+def has_time_of_day(text: str) -> bool:
+    return ":" in _with_colons(pa.array([text.strip().lower()]))[0].as_py()
+
+
+def _with_colons(cells: pa.Array) -> pa.Array:
+    """As Unix time, 2024013123 would be in 2034, so it is taken for a day and an hour."""
+    if len(cells) and any(re.match(pattern, cells[0].as_py()) for pattern in _COMPACT_TIMES):
+        for pattern, written_out in _COMPACT_TIMES.items():
+            cells = pc.replace_substring_regex(cells, pattern, written_out)
+    return cells
+
+
 def _day_and_time(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     found = re.fullmatch(r"(.*)[t ]\d\d:\d\d(:\d\d)?z?", cells[0].as_py() if len(cells) else "")
     if found and (at := len(found[1])) < 20:  # cutting at a fixed place is many times faster than searching each cell
@@ -102,7 +121,8 @@ def time_of_day(text: str) -> tuple[float, float]:
     if found["sign"]:
         size = int(found["offset_hours"]) * 60 + int(found["offset_minutes"] or 0)
         offset = -size if found["sign"] == "-" else size
-    return hour * 60 + minute, offset
+    seconds = float((found["second"] or "0").replace(",", "."))
+    return hour * 60 + minute + seconds / 60, offset
 
 
 def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
@@ -120,11 +140,14 @@ def _days(texts: list[str], order: str | None, monthly: bool) -> Floats:
     if len(possible) == 1 or not len(order_matters):
         return possible[0]
     example = texts[order_matters[0]]
-    if order == "mdy" and "." in example:
-        raise ReadError(
-            f"dates like {quoted(example)} put the day first by convention, but --date-order says mdy. "
-            "Import it without that option, or write its dates like 2024-01-31."
-        )
+    if "." in example:
+        is_closer_month_first = np.ptp(month_first[order_matters]) < np.ptp(day_first[order_matters])
+        if order == "mdy" and not is_closer_month_first:
+            raise ReadError(
+                f"dates like {quoted(example)} put the day first by convention, but --date-order says mdy. "
+                "Import it without that option, or write its dates like 2024-01-31."
+            )
+        order = order or "dmy"
     if order is None:
         raise ReadError(
             f"dates like {quoted(example)} do not show whether the day or the month comes first. "
@@ -176,7 +199,7 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
         minute = _minute(int(found[3]), _month_named(found[1]), int(found[2]))
     elif _SERIAL.fullmatch(text):
         minute = round((float(text.replace(",", ".")) - _SERIAL_OF_EPOCH) * timegrid.MINUTES_A_DAY)
-    elif _UNIX.fullmatch(text) and int(text[:10]) % 60 == 0:  # 2024013123 is a day and an hour, not Unix time
+    elif _UNIX.fullmatch(text) and int(text[:10]) % 60 == 0:
         minute = int(text[:10]) // 60
     else:
         minute = np.nan
@@ -184,8 +207,8 @@ def _day(text: str, order: str | None) -> tuple[float, float]:
 
 
 def _month_may_be_first(separator: str, year: str, order: str | None) -> bool:
-    """No convention puts the month first between dots. 19-06-12 could start with the year, so it needs `order`."""
-    if separator == ".":
+    """19-06-12 could start with the year, so it needs `order`."""
+    if separator == "." and len(year) == 2:
         return order == "mdy"
     return order is not None or separator == "/" or len(year) == 4
 

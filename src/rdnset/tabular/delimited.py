@@ -12,12 +12,14 @@ import pyarrow.csv
 from rdnset.basics import limits
 from rdnset.basics.errors import ReadError
 from rdnset.basics.wording import counted
-from rdnset.tabular.annotations import is_footer
 
 SEPARATORS = ";,\t|"
 # A whole row in one pair of quotes, perhaps with the empty cells that a spreadsheet adds after it.
 _WRAPPED_ROW = re.compile(r'^"((?:[^"\n]|"")*+)"[;,\t]*$', re.MULTILINE)
 _QUOTED_CELL = re.compile(r'(?<![^;,\t|\n])"(?:[^"]|"")*+"')
+_DATE = r"(\d{4}[-/. ]\d{1,2}[-/. ]\d|\d{1,2}[-/.] ?\d{1,2}[-/.] ?\d\d|\d{1,2}[- ][^\d\s,;]{3,}[- ]\d\d|[12]\d{7})"
+DATE_IN_LINE = rf'(^|[;,\t|]) *"? *({_DATE}|[A-Za-z]{{3,9}} \d{{1,2}}, \d{{4}})'
+COUNTED_DATE = r"[34]\d{4}([.,]\d+)?(e0)?|\d{8,13}"  # a spreadsheet's serial number, or Unix time
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 50, 20_000
 _BLOCK_BYTES = 8 * limits.MEGABYTE  # most files fit in one, so their columns need no joining
 
@@ -28,6 +30,15 @@ class RaggedError(ReadError):
 
 def cells_of(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def has_date(cells: list[str]) -> bool:
+    return any(re.match(DATE_IN_LINE, cell) for cell in cells)
+
+
+def _is_data(cells: list[str]) -> bool:
+    """As opposed to a legend, a total or a stray number, which may have any number of cells."""
+    return has_date(cells) or (len(cells) > 1 and re.fullmatch(COUNTED_DATE, cells[0]) is not None)
 
 
 def rows_of(text: str) -> list[list[str]]:
@@ -76,8 +87,10 @@ def with_headings_on_one_line(text: str) -> str:
     return _QUOTED_CELL.sub(on_one_line, opening) + text[_SAMPLED_CHARACTERS:]
 
 
-def columns_of(text: str, separator: str, *, named: int, width: int, rows_above: int) -> list[pa.Array]:
-    """The rows under a header of `width` cells, of which the first `named` must be there in every row."""
+def columns_of(
+    text: str, separator: str, *, named: int, width: int, rows_above: int, optional: int = 0
+) -> list[pa.Array]:
+    """The rows under a header of `width` cells, of which `named` have a name. A row may lack the last `optional`."""
     line_count = text.count("\n") + 1
     if line_count * width > limits.CELLS or (len(text) > limits.CELLS and text.count(separator) > limits.CELLS):
         raise ReadError(f"it has over {limits.CELLS:,} cells. Split it into several files.")
@@ -90,7 +103,7 @@ def columns_of(text: str, separator: str, *, named: int, width: int, rows_above:
     if is_plain and (columns := _regular(text, separator, width, row_count)):
         _refuse_overflow(columns, named, rows_above)
         return columns
-    return transposed(_irregular(text, separator, named, rows_above), named)
+    return transposed(_irregular(text, separator, named, rows_above, optional), named)
 
 
 def _regular(text: str, separator: str, width: int, row_count: int) -> list[pa.Array] | None:
@@ -114,16 +127,18 @@ def _refuse_overflow(columns: list[pa.Array], named: int, skip: int) -> None:
     """A cell beyond the last name means that a decimal comma has split a number, and the rest has slid along."""
     for column in columns[named:]:
         for row, cell in enumerate(column.to_pylist()):
-            if cell.strip():
+            if cell.strip() and _is_data([other[row].as_py() for other in columns]):
                 raise _ragged(skip + row + 1, named + 1, named)
 
 
-def _irregular(text: str, separator: str, width: int, skip: int) -> Iterator[list[str]]:
+def _irregular(text: str, separator: str, width: int, skip: int, optional: int) -> Iterator[list[str]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    open_line = text.count("\n") + 1  # the last, if no line end follows it
     try:
         for row in reader:
-            cut_short = len(row) < width and any(re.match(r"\d", cell) for cell in row) and not is_footer(row)
-            if cut_short or any(cell.strip() for cell in row[width:]):
+            is_ragged = len(row) < width - optional or any(cell.strip() for cell in row[width:])
+            is_cut = reader.line_num == open_line and re.fullmatch(r"\d[\d./-]*", row[0]) is not None
+            if is_ragged and (is_cut or _is_data(row)):
                 raise _ragged(skip + reader.line_num, len(row), width)
             yield row
     except csv.Error as error:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from rdnset.basics.arrays import Floats, Mask
 
-_MISSING = ["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none", "#n/a"]
+_MISSING = ["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none"]
 
 
 def _pattern(decimal: str, thousands: str) -> str:

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from xml.parsers import expat
@@ -26,6 +27,9 @@ def sheets(content: bytes) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for name in book.sheet_names:
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        for failed_rows, failed_columns in extent.errors[name]:  # the library gives them as 0 or as empty
+            for row in rows[failed_rows]:
+                row[failed_columns] = ["#N/A"] * len(row[failed_columns])
         yield name, ([_mended(cell) for cell in row] for row in rows)
 
 
@@ -46,22 +50,23 @@ class _Extent:
         self.cells_of_earlier_sheets = self.characters = 0
         self.row = self.column = self.height = self.width = 0
         self.row_repeats = self.cell_repeats = 1
+        self.sheet = ""
+        self.errors: defaultdict[str, list[tuple[slice, slice]]] = defaultdict(list)  # rows and columns, by sheet
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self.cells_of_earlier_sheets += self.height * self.width
             self.row = self.height = self.width = 0
+            self.sheet = attributes.get("table:name", "")
         elif tag == "table:table-row":
             self.row_repeats = abs(int(attributes.get("table:number-rows-repeated", 1)))
             self.row, self.column = self.row + self.row_repeats, 0
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             self.cell_repeats = abs(int(attributes.get("table:number-columns-repeated", 1)))
             self.column += self.cell_repeats
-            if attributes.get("calcext:value-type") == "error" and "office:value" in attributes:
-                raise ReadError(
-                    f"the formula in row {self.row}, column {self.column} has failed, and would pass for a number. "
-                    "Mend or clear that cell."
-                )
+            if attributes.get("calcext:value-type") == "error":
+                rows = slice(self.row - self.row_repeats, self.row)
+                self.errors[self.sheet].append((rows, slice(self.column - self.cell_repeats, self.column)))
             if any(name.startswith("office:") or name == "table:formula" for name in attributes):
                 self._count(sum(map(len, attributes.values())))
         elif tag == "text:s":

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from rdnset.basics import limits
 from rdnset.basics.arrays import Mask, next_true, previous_true, rows_where
 from rdnset.basics.errors import ReadError
-from rdnset.tabular.sheets import DATE_IN_LINE, Sheet
+from rdnset.tabular.delimited import DATE_IN_LINE
+from rdnset.tabular.sheets import Sheet
 
 _LEAST_LINES = 4  # of two tables
 _NUMBER_IN_LINE = r'(^|[;,\t|]) *"?[-+]?\d[\d. ]*(e0)?"? *($|[;,\t|])'

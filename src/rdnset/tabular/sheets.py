@@ -10,16 +10,13 @@ import pyarrow as pa
 
 from rdnset.basics import limits
 from rdnset.tabular import delimited
-from rdnset.tabular.delimited import SEPARATORS, cells_of
+from rdnset.tabular.delimited import COUNTED_DATE, SEPARATORS, cells_of, has_date
 from rdnset.tabular.table import Spelling, Table
 from rdnset.tabular.text import key_of, plain
 
 T = TypeVar("T")
 Cells = list[str]
 _HEADER_WITHIN = 50
-_DATE = r"(\d{4}[-/. ]\d{1,2}[-/. ]\d|\d{1,2}[-/.] ?\d{1,2}[-/.] ?\d\d|\d{1,2}[- ][^\d\s,;]{3,}[- ]\d\d|[12]\d{7})"
-_COUNTED_DATE = r"[34]\d{4}([.,]\d+)?(e0)?|\d{8,13}"  # a spreadsheet's serial number, or Unix time
-DATE_IN_LINE = rf'(^|[;,\t|]) *"? *({_DATE}|[A-Za-z]{{3,9}} \d{{1,2}}, \d{{4}})'
 
 
 @dataclass(frozen=True)
@@ -28,6 +25,7 @@ class Header:
     above: list[Cells]
     below: list[Cells]  # the first few
     separator: str
+    is_absent: bool = False  # the table has none, so the cells are its columns' numbers
 
 
 @dataclass(frozen=True)
@@ -93,17 +91,26 @@ class Sheet:
                     return kind, Header(cells=row, above=head[:number], below=head[number + 1 :], separator=separator)
         return None
 
-    def likely_header(self) -> tuple[Header, Cells] | None:
-        """The fullest row above the first one with a date, and that one. It serves only to tell what a file holds."""
-        found = []
+    def likely_header(self) -> Header | None:
+        """The fullest row above the first one with a date, for a table whose headings are not known."""
+        headed, bare = [], []
         for separator, head in self.heads():
-            first_dated = next((number for number, row in enumerate(head) if has_date(row)), 0)
-            if first_dated:
-                number = int(np.argmax([sum(map(bool, row)) for row in head[:first_dated]]))
-                header = Header(cells=head[number], above=head[:number], below=head[number + 1 :], separator=separator)
-                if 1 < len(header.cells) <= limits.COLUMNS and any(cell.strip() for cell in header.cells):
-                    found.append((header, head[first_dated]))
-        return max(found, key=lambda pair: min(len(pair[0].cells), len(pair[1])), default=None)
+            first = next((n for n, row in enumerate(head) if has_date(row) and 1 < len(row) <= limits.COLUMNS), None)
+            if first is None:
+                continue
+            fullness = [len(set(filter(None, map(str.strip, row)))) * (len(row) > 1) for row in head[:first]]
+            at = max(range(first), key=lambda number: (fullness[number], number), default=None)
+            if at is not None and fullness[at] and len(head[at]) <= limits.COLUMNS:
+                header = Header(cells=head[at], above=head[:at], below=head[at + 1 :], separator=separator)
+                headed.append((min(len(header.cells), len(head[first])), header))
+            else:
+                numbers = [str(number + 1) for number in range(len(head[first]))]
+                bare.append(
+                    Header(numbers, above=head[:first], below=head[first:], separator=separator, is_absent=True)
+                )
+        if headed:
+            return max(headed, key=lambda pair: pair[0])[1]
+        return min(bare, key=lambda header: header.separator == ",", default=None)  # commas may be decimal marks
 
     def table(self, recognise: Callable[[list[str]], T | None], spelling: Spelling) -> tuple[T, Table] | None:
         """The table under the first row whose keys `recognise` knows, and what it said."""
@@ -111,18 +118,25 @@ class Sheet:
         return None if found is None else (found[0], self.table_under(found[1], spelling))
 
     def table_under(
-        self, header: Header, spelling: Spelling, *, caption: str | None = None, subheadings: str | None = None
+        self,
+        header: Header,
+        spelling: Spelling,
+        *,
+        caption: str | None = None,
+        subheadings: str | None = None,
+        optional: int = 0,
     ) -> Table:
-        """Both options are patterns for keys.
+        """`caption` and `subheadings` are patterns for keys.
 
         `caption` matches a last heading that describes the table, and may have no column under it. `subheadings`
-        matches the cells of a second row of headings, which are then joined to those above them.
+        matches the cells of a second row of headings, which are then joined to those above them. A row may lack its
+        last `optional` cells.
         """
         names = [cell.strip() for cell in header.cells]
-        while not names[-1] and not any(has_date(row[len(names) - 1 : len(names)]) for row in header.below):
-            names.pop()  # a column of dates may go without a heading, as pandas writes its index
+        while len(names) > 1 and not names[-1] and not _is_wanted_without_heading(header, len(names) - 1):
+            names.pop()
         has_caption = caption is not None and re.fullmatch(caption, key_of(names[-1])) is not None
-        skip = len(header.above) + 1
+        skip = len(header.above) + (not header.is_absent)
         if isinstance(self.content, str):
             text = "".join(self.content.split("\n", skip)[skip:])
             lacks_caption = has_caption and any(has_date(row) and len(row) < len(names) for row in header.below)
@@ -132,6 +146,7 @@ class Sheet:
                 named=len(names) - lacks_caption,
                 width=len(names) - 1 if lacks_caption else len(header.cells),
                 rows_above=self.rows_above + skip,
+                optional=optional,
             )
         elif isinstance(self.content, list):
             columns = delimited.transposed(self.content[skip:], len(names))
@@ -154,6 +169,13 @@ class Sheet:
         return table
 
 
+def _is_wanted_without_heading(header: Header, column: int) -> bool:
+    """pandas gives its index of dates no heading, and a merged heading stands only above its first column."""
+    cells = [row[column : column + 1] for row in header.below]
+    has_subheading = bool(cells) and not has_date(header.below[0]) and any(cells[0])
+    return has_subheading or any(map(has_date, cells))
+
+
 def _join_subheadings(table: Table, pattern: str) -> None:
     first_rows = [[str(column[row]).strip() for column in table.columns] for row in range(min(len(table), 3))]
     position, second_row = next(((n, row) for n, row in enumerate(first_rows) if any(row)), (0, []))
@@ -167,10 +189,6 @@ def _join_subheadings(table: Table, pattern: str) -> None:
     table.keep(np.arange(len(table)) > position)
 
 
-def has_date(cells: Cells) -> bool:
-    return any(re.match(DATE_IN_LINE, cell) for cell in cells)
-
-
 def starts_with_dates(table: Table, column: int) -> bool:
     cells = [str(cell) for cell in table.columns[column][:5]]
-    return has_date(cells) or any(re.fullmatch(_COUNTED_DATE, cell) for cell in cells)
+    return has_date(cells) or any(re.fullmatch(COUNTED_DATE, cell) for cell in cells)

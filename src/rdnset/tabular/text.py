@@ -7,6 +7,7 @@ from functools import lru_cache
 from rdnset.basics.text import decode as decode
 
 _OPENING = 5_000
+_RAISED_DIGITS = re.compile(r"(?<![A-Za-z])[²³¹\u2070-\u2089\u2460-\u24ff]+")  # a footnote, unlike the 2 of m² or CO₂
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
 
 
@@ -19,7 +20,7 @@ def plain(text: str) -> str:
         return plain(text[:_OPENING]) + rest
     for dash in _DASHES:
         text = text.replace(dash, "-")
-    return unicodedata.normalize("NFKC", text)
+    return unicodedata.normalize("NFKC", _RAISED_DIGITS.sub(r"^\g<0>", text))
 
 
 @lru_cache(maxsize=4096)

@@ -14,7 +14,7 @@ from rdnset.tabular.text import plain
 
 _XLS = b"\xd0\xcf\x11\xe0"
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"
-_HALF_A_MINUTE = timedelta(seconds=30)  # fractions of a day come back a hair short
+_HALF_A_SECOND = timedelta(milliseconds=500)  # fractions of a day come back a hair short
 _Sheets = Iterator[tuple[str, Iterable[Iterable[object]]]]
 
 
@@ -105,7 +105,7 @@ def _xls(content: bytes) -> _Sheets:
 
 def _text(cell: object) -> str:
     if isinstance(cell, datetime):
-        return (cell + _HALF_A_MINUTE).isoformat(" ", "minutes")
+        return (cell + _HALF_A_SECOND).isoformat(" ", "seconds").removesuffix(":00")
     if isinstance(cell, date):
         return cell.isoformat()
     if isinstance(cell, time):

@@ -78,7 +78,7 @@ class TestAcrossClockChanges:
 
     def test_dated_by_the_auction(self, days, step):
         index = f.hours(*days, step)
-        assert_lands(f.own(table(index, t=f.wall(index) - pd.Timedelta(days=1)), shift_days="1", **STARTS), index)
+        assert_lands(f.own(table(index, t=f.wall(index) - pd.Timedelta(days=1)), shift_days=1, **STARTS), index)
 
     @pytest.mark.parametrize("zone", [f.WARSAW, "UTC"])
     def test_parquet_with_an_index(self, days, step, zone):
@@ -162,7 +162,7 @@ def test_units_in_a_table_of_quarters(heading, mapping, series, value):
 
 
 def test_daily_series_need_no_zone_and_follow_warsaws_days():
-    assert f.values(f.own("day,gas_price\n2024-02-13,150.5\n", shift_days="1")) == {"gas_price": {"2024-02-14": 150.5}}
+    assert f.values(f.own("day,gas_price\n2024-02-13,150.5\n", shift_days=1)) == {"gas_price": {"2024-02-14": 150.5}}
     index = f.hours("2024-01-31", "2024-02-02")
     parsed = f.own(f.csv({"t": index.astype(str), "gas_price": f.wall(index).day, "coal_price": f.wall(index).day}))
     assert f.values(parsed) == {

@@ -10,7 +10,7 @@ from support import CAPTURES, SHARED
 
 pytestmark = pytest.mark.shared
 AS_POLAND = {b"BZN|AT": b"BZN|PL", b"BZN|DE-LU": b"BZN|PL"}
-BY_AUCTION = {"timezone": f.WARSAW, "shift_days": "1"}
+BY_AUCTION = {"timezone": f.WARSAW, "shift_days": 1}
 AUCTION_COLUMNS = ("price_pln_per_mwh=fixing_i_price", "volume_mwh=fixing_i_volume")
 AUCTION_VALUES = {"fixing_i_price": {"2025-03-01T23": 460, "2025-03-30T00": 400, "2025-03-30T01": 374}}
 

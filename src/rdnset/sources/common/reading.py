@@ -1,7 +1,8 @@
 """What every parser takes and gives."""
 
+import json
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from datetime import date
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,9 +11,22 @@ import numpy as np
 from rdnset.basics.arrays import Codes, Counts, Floats, Marks, Rows
 from rdnset.clock.timegrid import HOUR, QUARTER, WHOLE_DAY
 from rdnset.clock.timetypes import Days, Durations, UtcMinutes
+from rdnset.tabular.doubt import Doubt
 
 if TYPE_CHECKING:  # a build needs these records, but not the table reader
     from rdnset.tabular.table import Table
+
+
+@dataclass(frozen=True)
+class ColumnMapping:
+    """One `--column HEADING=SERIES[:UNIT]`."""
+
+    heading: str
+    series: str
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.heading}={self.series}" + (f":{self.unit}" if self.unit else "")
 
 
 @dataclass(frozen=True)
@@ -26,21 +40,45 @@ class Hints:
     date_order: str | None = None
     decimal: str | None = None
     instrat_labels: str | None = None
-    own: str | None = None  # any text stands for yes, here and in the next two
-    prefer: str | None = None
-    in_time: str | None = None
-    columns: str | None = None  # as own_options.to_option writes them
+    own: bool = False
+    columns: tuple[ColumnMapping, ...] = ()
+    value_column: str | None = None
     time: str | None = None
     labels: str | None = None
-    shift_days: str | None = None
+    ignore_offsets: bool = False
+    shift_days: int = 0
+    issued_at: str | None = None
+    events: str | None = None
+    event_id: str | None = None
+    prefer: bool = False
+    in_time: bool = False
+    splice: bool = False
+    accept: tuple[str, ...] = ()
+    own_series: str | None = None  # the declarations that the file was read with, from catalog.own.to_option
     first: date | None = None
     last: date | None = None
     mends: bool = True
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", self.columns or ())
+
+    def to_stored(self) -> dict[str, str]:
+        """The user's options, as the archive keeps them with a file. It holds each as text."""
+        given = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
+        if self.columns:
+            given["columns"] = json.dumps([asdict(mapping) for mapping in self.columns])
+        if self.accept:
+            given["accept"] = ",".join(self.accept)
+        return {name: "yes" if value is True else str(value) for name, value in given.items()}
+
     @classmethod
     def from_stored(cls, name: str, options: dict[str, str]) -> "Hints":
-        """From the options of an entry in the archive."""
-        return cls(name=name, **options)  # type: ignore[arg-type]
+        flags = {f.name for f in fields(cls) if f.type is bool}
+        values: dict[str, Any] = {key: True if key in flags else text for key, text in options.items()}
+        values["columns"] = tuple(ColumnMapping(**mapping) for mapping in json.loads(options.get("columns", "[]")))
+        values["accept"] = tuple(filter(None, options.get("accept", "").split(",")))
+        values["shift_days"] = int(options.get("shift_days", 0))
+        return cls(name=name, **values)
 
 
 @dataclass(frozen=True)
@@ -60,6 +98,8 @@ class Samples:
     part: Codes | int = 0  # tells apart the terms of one interval: units, directions, auctions
     combine: Literal["sum", "mean"] = "sum"
     marks: Marks | int = 0
+    unit: str = ""  # that of `raw`, where the user or the user's table names it
+    issued: UtcMinutes | None = None  # each row's time of issue; several rows may then share a start
 
     @property
     def value(self) -> Floats:
@@ -72,6 +112,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)  # what was done as a matter of course
     warnings: list[str] = field(default_factory=list)  # what someone should look at
     format: str = ""
+    doubts: list[Doubt] = field(default_factory=list)
 
     def add(
         self,
@@ -123,6 +164,7 @@ class Reading:
         self.samples += other.samples
         self.notes += other.notes
         self.warnings += other.warnings
+        self.doubts += other.doubts
 
 
 def part_of(label: str) -> int:

@@ -6,13 +6,14 @@ what gives a coarser series away is that its gaps are regular.
 """
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from rdnset.basics.arrays import Counts, Mask, runs
 from rdnset.basics.errors import ReadError
+from rdnset.basics.wording import counted
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
-from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER, WHOLE_DAY
 from rdnset.sources.common.reading import Reading, Samples
@@ -34,6 +35,8 @@ _USUAL_SHARE = 0.6  # of all gaps
 _LEAST_GAPS = 4  # fewer may be regular by chance, unless their labels are whole days
 _SLACK = 0.2  # the thirds of a month have 8 to 11 days
 _LONG_RUN = 6  # so many gaps in a row, each of a day or more, are a coarse part of a file that was joined from two
+_LONGEST_HOLIDAY = 5 * WHOLE_DAY  # from the Thursday before Easter to the Tuesday after it
+_LEAST_FINE_DAYS = 7
 
 
 class OtherTableError(ReadError):
@@ -45,6 +48,7 @@ def coarser(spacing: str, needed: str, what: str = "its values") -> OtherTableEr
 
 
 def require_spacing(reading: Reading) -> None:
+    """Of a series that is coarse in parts, only the others are kept."""
     by_series: defaultdict[str, list[Samples]] = defaultdict(list)
     for samples in reading.samples:
         by_series[samples.series].append(samples)
@@ -59,8 +63,29 @@ def require_spacing(reading: Reading) -> None:
                 f"its values of {name} come once an hour, but under the labels of quarters. Label each by the start "
                 "or the end of its hour."
             )
-        if spacing:
+        if not spacing:
+            continue
+        fine = _fine_part(starts, step)
+        if len(fine) < 2 or is_monthly(name) or _coarse_spacing(name, fine, step, is_own=is_own):
             raise coarser(spacing, _needed(name, step), f"its values of {name}")
+        reading.notes.append(
+            f"{name} is {spacing} in a part of it, and {counted(len(starts) - len(fine), 'value')} had to be left out"
+        )
+        for position, samples in enumerate(reading.samples):
+            if samples.series == name:
+                is_fine = np.isin(samples.start, fine)
+                reading.samples[position] = replace(samples, raw=np.where(is_fine, samples.raw, np.nan))
+
+
+def _fine_part(starts: Counts, step: int) -> Counts:
+    """The starts in stretches of a week or more without a gap, other than a holiday in a daily series."""
+    gaps = np.diff(starts)
+    is_fine = np.zeros(len(starts), bool)
+    for first, last in zip(*runs(gaps <= (_LONGEST_HOLIDAY if step == WHOLE_DAY else HOUR)), strict=True):
+        next_to_each_other = first + np.flatnonzero(gaps[first:last] <= step)
+        if starts[last] - starts[first] >= _LEAST_FINE_DAYS * WHOLE_DAY and 2 * len(next_to_each_other) > last - first:
+            is_fine[next_to_each_other[0] : last + 1] = True  # a coarse part's last value may stand a few days before
+    return starts[is_fine]
 
 
 def _starts_with_values(group: list[Samples]) -> tuple[Counts, int]:
@@ -73,7 +98,7 @@ def _starts_with_values(group: list[Samples]) -> tuple[Counts, int]:
 
 
 def _needed(name: str, step: int) -> str:
-    if SERIES[name].daily:
+    if step == WHOLE_DAY:
         return "monthly" if is_monthly(name) else "daily"
     return "quarter-hourly" if step == QUARTER else "hourly"
 

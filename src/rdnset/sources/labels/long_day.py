@@ -24,6 +24,8 @@ def find_overflow(
     `start` counts minutes from each day's midnight, with one more for a mark like that of 2A.
     """
     overflows, in_doubt = np.zeros((2, len(days)), bool)
+    if table.versions is not None:  # an hour that comes twice proves nothing then
+        return overflows, in_doubt
     for autumn in np.unique(days[zone_clock.gains(days, zone) > 0]):
         rows, next_day = rows_where(days == autumn), rows_where(days == autumn + 1)
         first_hour = next_day[start[next_day] < HOUR]

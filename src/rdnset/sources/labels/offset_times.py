@@ -8,19 +8,20 @@ import numpy as np
 
 from rdnset.basics.arrays import Mask, rows_where
 from rdnset.basics.wording import counted, some
-from rdnset.catalog.series import SERIES
+from rdnset.catalog.marks import DOUBTED_CLOCK
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, MINUTES_A_DAY
 from rdnset.clock.timetypes import Days, UtcMinutes, WallMinutes
 from rdnset.sources.common.reading import Reading, Samples
+from rdnset.tabular.doubt import Doubt
 from rdnset.tabular.table import Table, day_on_clock
 
-_IMPORT_AS_LOCAL = "import it as your own table, without offsets, with --timezone Europe/Warsaw and --labels"
+_IMPORT_AS_LOCAL = "import it as your own table, with --timezone Europe/Warsaw and --labels"
 
 
 def blank_contested_days(reading: Reading) -> None:
     """Leave out each day of clock change that gives two values for one time, whatever its format."""
-    first_row_of_day = _contested_days([samples for samples in reading.samples if not SERIES[samples.series].daily])
+    first_row_of_day = _contested_days([samples for samples in reading.samples if not _is_daily(samples)])
     if not first_row_of_day:
         return
     lost_days = sorted(first_row_of_day)
@@ -30,9 +31,13 @@ def blank_contested_days(reading: Reading) -> None:
         "a time is repeated on a day of clock change, so the other times of that day may be off too"
     )
     for position, samples in enumerate(reading.samples):
-        if not SERIES[samples.series].daily:
+        if not _is_daily(samples):
             is_lost = np.isin(_days_of(samples.start), lost_days)
             reading.samples[position] = replace(samples, raw=np.where(is_lost, np.nan, samples.raw))
+
+
+def _is_daily(samples: Samples) -> bool:
+    return bool(np.any(samples.minutes == MINUTES_A_DAY))
 
 
 def _days_of(start: UtcMinutes) -> Days:
@@ -60,7 +65,8 @@ def _contested_days(all_samples: list[Samples]) -> dict[int, int]:
         judged = rows_where(is_change_day & ~np.isnan(samples.raw))
         if not len(judged):
             continue
-        fields = (days, samples.row, samples.raw, samples.start, samples.minutes, samples.part)
+        issued = 0 if samples.issued is None else samples.issued
+        fields = (days, samples.row, samples.raw, samples.start, samples.minutes, samples.part, issued)
         rows = zip(*(np.broadcast_to(field, len(days))[judged].tolist() for field in fields), strict=True)
         for day, row, value, *term in rows:
             if first_value[samples.series].setdefault(tuple(term), value) != value:
@@ -69,25 +75,37 @@ def _contested_days(all_samples: list[Samples]) -> dict[int, int]:
 
 
 def doubt_fixed_offset(table: Table, wall: WallMinutes, column: int, values: Sequence[int]) -> None:
-    """For times that are said to have one offset all year. Local ones repeat and skip the hours that Warsaw's do."""
+    """For times that are said to have one offset all year."""
+    if sign := sign_of_local_clock(table, wall, values):
+        step = f"If these are Warsaw times, {_IMPORT_AS_LOCAL}."
+        cause = "comes twice, as on Warsaw's clock, so its offset is false"
+        table.refuse(_repeated_as_in_warsaw(table, wall, values), column, cause, step)
+        table.doubt(Doubt(sign, DOUBTED_CLOCK, {"timezone": timegrid.WARSAW.key}))
+
+
+def sign_of_local_clock(table: Table, wall: WallMinutes, values: Sequence[int]) -> str | None:
+    """In words. Local times repeat and skip the hours that Warsaw's do, whatever offset they claim."""
     steps = np.diff(wall)
     if (steps == steps[:1]).all() and steps.all():
-        return
-    on_change_day = np.asarray(timegrid.hours_in(day_on_clock(wall)) != 24)
-    is_contested = _are_contested(table, wall, on_change_day, values)
-    if not (is_contested & ~timegrid.is_repeated(wall)).any():
-        step = f"If these are Warsaw times, {_IMPORT_AS_LOCAL}."
-        table.refuse(is_contested, column, "comes twice, as on Warsaw's clock, so its offset is false", step)
-
-    two_o_clock = np.unique(day_on_clock(wall[on_change_day])) * MINUTES_A_DAY + 2 * HOUR
+        return None
+    days = day_on_clock(wall)
+    consequence = "just as Warsaw's clock does, so its offset from UTC may be false"
+    if (is_repeated := _repeated_as_in_warsaw(table, wall, values)).any():
+        return f"it repeats 02:00 on {timegrid.to_date(days[is_repeated][0])}, {consequence}"
+    two_o_clock = np.unique(days[timegrid.hours_in(days) != 24]) * MINUTES_A_DAY + 2 * HOUR
     skipped = two_o_clock[timegrid.is_skipped(two_o_clock)]
     lacks_just_that = ~np.isin(skipped, wall) & np.isin(skipped - HOUR, wall) & np.isin(skipped + HOUR, wall)
     if lacks_just_that.any():
-        day = timegrid.to_date(skipped[lacks_just_that][0] // MINUTES_A_DAY)
-        table.warnings.append(
-            f"it lacks 02:00 on {day}, just as Warsaw's clock does, so its offset from UTC may be false. If these are "
-            f"Warsaw times, withdraw the file, and {_IMPORT_AS_LOCAL}"
-        )
+        return f"it lacks 02:00 on {timegrid.to_date(skipped[lacks_just_that][0] // MINUTES_A_DAY)}, {consequence}"
+    return None
+
+
+def _repeated_as_in_warsaw(table: Table, wall: WallMinutes, values: Sequence[int]) -> Mask:
+    """The rows whose time has two values, if that is so only in the hour that Warsaw's clock repeats."""
+    on_change_day = np.asarray(timegrid.hours_in(day_on_clock(wall)) != 24)
+    times = wall if table.versions is None else wall + (np.asarray(table.versions) << 32)
+    is_contested = _are_contested(table, times, on_change_day, values)
+    return is_contested & ~(is_contested & ~timegrid.is_repeated(wall)).any()
 
 
 def checked_instants(table: Table, column: int, values: Sequence[int], assumed_offset: int = 0) -> UtcMinutes:

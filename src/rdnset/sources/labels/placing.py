@@ -15,12 +15,13 @@ from numpy.typing import NDArray
 from rdnset.basics.arrays import Codes, Counts, Mask, Rows, distinct_in_runs, rows_where
 from rdnset.basics.wording import counted, some
 from rdnset.catalog.corrections import PLACED_BY_ORDER
-from rdnset.catalog.marks import MARKS_DTYPE
+from rdnset.catalog.marks import DOUBTED_CLOCK, MARKS_DTYPE
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, MINUTES_A_DAY, QUARTER, WARSAW
 from rdnset.clock.timetypes import ClockMinutes, Days, Durations, UtcMinutes
 from rdnset.sources.labels import day_order, long_day, zone_clock
 from rdnset.sources.labels.day_order import DOUBTFUL, SPARE, Day, Spelling, Verdict
+from rdnset.tabular.doubt import Doubt
 from rdnset.tabular.table import Table
 
 _LABELS_A_DAY = 2048  # more than the minutes of the longest day
@@ -34,6 +35,10 @@ class Labels:
     minute: ClockMinutes  # from that day's midnight to the label
     step: Durations | int
     second_pass: Mask | bool = False  # the label itself says so, as 2A does
+
+    def among(self, rows: Mask) -> "Labels":
+        step, second_pass = (np.broadcast_to(each, len(rows))[rows] for each in (self.step, self.second_pass))
+        return Labels(day=self.day[rows], minute=self.minute[rows], step=step, second_pass=second_pass)
 
 
 @dataclass(frozen=True)
@@ -106,8 +111,7 @@ def place_rows(
         table.warnings.append(
             f"{counted(int(placement.doubtful.sum()), 'row')} around the clock change on "
             f"{_days_of(labels, placement.doubtful)} may belong to either of two hours, and had to be left out. "
-            "The repeated hour must come twice, in a file sorted oldest first. If the hours were simply counted, the "
-            "later ones of that day are an hour off"
+            "The repeated hour must come twice, in a file sorted oldest first"
         )
     if placement.by_order.any():
         table.marks = np.where(placement.by_order, PLACED_BY_ORDER.mark, 0).astype(MARKS_DTYPE)
@@ -153,6 +157,9 @@ def locate(
         if None in ways or len(ways) > 1 or (step[rows] != day.step).any() or may_be_counted[rows].any():
             placement.untrusted[rows] = True
             continue
+        if not table.as_sent and table.versions is None and all(_may_be_miscounted(v, day) for _, v in verdicts):
+            placement.untrusted[rows] = True
+            continue
         for part, verdict in verdicts:
             assert verdict is not None
             placement.start[part] = starts[verdict.slots]
@@ -160,10 +167,12 @@ def locate(
             placement.spare[part] = verdict.slots == SPARE
             placement.by_order[part] = verdict.by_order
         if convention.always_marks and _lacks_only_second_pass(codes[rows], day):
-            placement.warnings.append(
-                f"{_days_of(labels, np.isin(labels.day, labels.day[rows]))} had 25 hours, but its rows are those of an "
-                "ordinary day. They were placed by their labels, so if they were simply counted, most are an hour late"
+            autumn = int(labels.day[rows[0]])
+            reason = (
+                f"{timegrid.to_date(autumn)} had 25 hours, but its rows are those of an ordinary day. "
+                "If they were simply counted, most are an hour late"
             )
+            table.doubt(Doubt(reason, DOUBTED_CLOCK, days=(autumn,)))
     _report(placement, table, labels)
     return placement
 
@@ -201,6 +210,15 @@ class _Judge:
         for position, content in enumerate(zip(self.codes[rows].tolist(), *cells, strict=True)):
             first_of.setdefault(repr(content), position)
         return np.isin(np.arange(len(rows)), list(first_of.values()))
+
+
+def _may_be_miscounted(verdict: Verdict | None, day: Day) -> bool:
+    """A spring day that is numbered wrongly and has lost a row looks like a right one that lacks its last hour."""
+    if verdict is None or day.gain >= 0:
+        return False
+    slots = verdict.slots[verdict.slots != SPARE]
+    missing = len(day.clock) - len(slots)
+    return 0 < missing * day.step <= HOUR and slots.max() < len(day.clock) - 1
 
 
 def _lacks_only_second_pass(codes: Counts, day: Day) -> bool:

@@ -1,59 +1,126 @@
-"""What the user says about a table of their own: which column is which series, and in what zone its times are."""
+"""What the user says about a file: which column is which series, in what zone its times are, and so on."""
 
-import json
 import re
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from datetime import UTC, timedelta, timezone, tzinfo
 from difflib import get_close_matches
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from rdnset.basics.errors import ReadError, UsageError
-from rdnset.catalog.series import SERIES
+from rdnset.catalog.record import Series
+from rdnset.catalog.series import CITIES, NEIGHBOURS, all_series
+from rdnset.sources.common.reading import ColumnMapping, Hints
 from rdnset.sources.own import units
 from rdnset.tabular.text import quoted
 
+_MOST_SHIFT_DAYS = 31
+_CHOICES = {
+    "city": list(CITIES),
+    "area": ["PL", *map(str.upper, NEIGHBOURS)],
+    "date_order": ["dmy", "mdy"],
+    "decimal": ["point", "comma"],
+    "instrat_labels": ["early", "true"],
+    "labels": ["start", "end"],
+}
+_DECIMAL_SIGNS = {".": "point", ",": "comma"}
+_FOR_ANY_FILE = {"city", "area", "timezone", "date_order", "decimal", "instrat_labels", "accept"}
 
-@dataclass(frozen=True)
-class Mapping:
-    """One `--column HEADING=SERIES[:UNIT]`."""
 
-    heading: str
-    series: str
-    unit: str = ""
+def parse_options(*, column: Sequence[str] | None = (), accept: Sequence[str] | None = (), **given: Any) -> Hints:
+    """From the options as the user typed them. The others have the names of the fields of `Hints`."""
+    given = {name: value for name, value in given.items() if value is not None}
+    if "decimal" in given:
+        given["decimal"] = _DECIMAL_SIGNS.get(given["decimal"], given["decimal"])
+    for name in given.keys() & _CHOICES.keys():
+        given[name] = _choice(name, given[name])
+    if "timezone" in given:
+        given["timezone"] = zone_name(given["timezone"])
+    hints = Hints(columns=parse_mappings(column or ()), accept=tuple(name.lower() for name in accept or ()), **given)
+    if abs(hints.shift_days) > _MOST_SHIFT_DAYS:
+        raise UsageError(f"--shift-days: {hints.shift_days} is over {_MOST_SHIFT_DAYS} days. An auction needs 1.")
+    return hints
 
 
-def parse_mappings(texts: Sequence[str]) -> list[Mapping]:
-    mappings = [_parse_mapping(text) for text in texts]
+def import_options(**given: Any) -> Hints:
+    """As `parse_options`, for the archive, whose series must be declared by now."""
+    given["own"] = bool(given.get("own") or given.get("column"))
+    hints = parse_options(**given)
+    if not hints.own and (misplaced := [name for name in hints.to_stored() if name not in _FOR_ANY_FILE]):
+        raise UsageError(f"{flag(misplaced[0])} is for your own tables. Add --own or --column.")
+    if hints.events and hints.events.count(",") != 1:
+        raise UsageError("--events takes two columns, the start and the end. Write it like --events From,To.")
+    if hints.event_id and not (hints.events and hints.issued_at):
+        raise UsageError("--event-id tells which event a later issue replaces. Add --events and --issued-at.")
+    for one, other in (("issued_at", "in_time"), ("events", "time"), ("events", "shift_days")):
+        if getattr(hints, one) and getattr(hints, other):
+            raise UsageError(f"{flag(one)} does not go with {flag(other)}. Give one of them.")
+    catalogue = all_series()
+    for name in hints.accept:
+        _require_series(name, catalogue, "--accept")
+    check_mappings(hints.columns, catalogue)
+    return hints
+
+
+def flag(field_name: str) -> str:
+    return f"--{field_name.replace('_', '-')}"
+
+
+def as_typed(hints: Hints) -> list[str]:
+    """The words of a command line that give these options."""
+    words = [word for mapping in hints.columns for word in ("--column", str(mapping))]
+    stored = hints.to_stored()
+    for name in (field.name for field in fields(hints) if field.name in stored):
+        if name not in ("name", "columns", "accept", "own_series"):
+            words += [flag(name)] if getattr(hints, name) is True else [flag(name), stored[name]]
+    return [*words, *(word for name in hints.accept for word in ("--accept", name))]
+
+
+def _choice(name: str, word: str) -> str:
+    for choice in _CHOICES[name]:
+        if choice.lower() == word.lower():
+            return choice
+    raise UsageError(f"{flag(name)}: {word!r} is not known. Use one of: {', '.join(_CHOICES[name])}.")
+
+
+def parse_mappings(texts: Sequence[str]) -> tuple[ColumnMapping, ...]:
+    mappings = tuple(_parse_mapping(text) for text in texts)
     names = [mapping.series for mapping in mappings]
     if twice := [name for name in names if names.count(name) > 1]:
         raise UsageError(f"--column: two columns are given as {twice[0]}. Keep one of them.")
     return mappings
 
 
-def _parse_mapping(text: str) -> Mapping:
+def _parse_mapping(text: str) -> ColumnMapping:
     heading, equals, target = text.rpartition("=")  # a heading may hold any sign, but a series and a unit hold no =
     name, _, unit = (part.strip() for part in target.partition(":"))
-    name = name.lower()
     if not equals or not heading.strip():
         raise UsageError(f"--column: {quoted(text)} is not HEADING=SERIES[:UNIT]. Write it like Popyt=load:GW.")
-    if name not in SERIES:
-        near = get_close_matches(name, SERIES, 3)
+    return ColumnMapping(heading=heading.strip(), series=name.lower(), unit=unit)
+
+
+def check_mappings(mappings: Sequence[ColumnMapping], catalogue: Mapping[str, Series]) -> None:
+    for mapping in mappings:
+        _require_series(mapping.series, catalogue, "--column")
+        if units.conversion(catalogue[mapping.series], mapping.unit) is None:
+            known = ", ".join(units.conversions(catalogue[mapping.series]))
+            raise UsageError(
+                f"--column: {mapping.series} cannot be given in {quoted(mapping.unit)}. Use one of: {known}."
+            )
+
+
+def _require_series(name: str, catalogue: Mapping[str, Series], option: str) -> None:
+    if name not in catalogue:
+        near = get_close_matches(name, catalogue, 3)
         step = f"Did you mean {' or '.join(near)}?" if near else "docs/dictionary.md lists the series."
-        raise UsageError(f"--column: there is no series {quoted(name)}. {step}")
-    if units.conversion(name, unit) is None:
-        known = ", ".join(units.conversions(name))
-        raise UsageError(f"--column: {name} cannot be given in {quoted(unit)}. Use one of: {known}.")
-    return Mapping(heading=heading.strip(), series=name, unit=unit)
+        raise UsageError(
+            f"{option}: there is no series {quoted(name)}. {step} Declare one of your own in rdnset.toml first."
+        )
 
 
-def to_option(mappings: Sequence[Mapping]) -> str:
-    """The archive stores each option as one string."""
-    return json.dumps([asdict(mapping) for mapping in mappings])
-
-
-def from_option(stored: str | None) -> list[Mapping]:
-    return [Mapping(**fields) for fields in json.loads(stored or "[]")]
+def to_option(mappings: tuple[ColumnMapping, ...]) -> tuple[ColumnMapping, ...]:
+    return mappings
 
 
 def zone_name(text: str) -> str:
