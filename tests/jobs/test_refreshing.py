@@ -247,3 +247,14 @@ def test_an_unwritable_stderr_changes_neither_the_work_nor_the_status():
         assert subprocess.run(command("refresh"), stderr=full).returncode == 3
     assert "144 hours are null" in logged()[-1]["messages"][0]
     assert pointer("daily") == logged()[-1]["version"]
+
+
+def test_the_inbox_is_read_first_and_a_bad_file_is_named_once_and_stops_nothing():
+    switch_on(extra='[inbox.desk]\nfolder = "in"\nown = true')
+    Path("in").mkdir()
+    Path("in/notes.csv").write_text("Call the broker\n")
+    values = series(400, FIRST, "2026-01-20")
+    values.rename("fixing_i_price").to_csv("in/prices.csv", index_label="start")
+    run = rdnset("refresh", "--json", status=3)
+    assert ("notes.csv" in run.err, list(run.table()["fixing_i_price"])) == (True, list(values))
+    assert rdnset("refresh").err == ""

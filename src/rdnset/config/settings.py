@@ -18,6 +18,7 @@ from rdnset.catalog.providers import PROVIDERS, with_dependents
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
+from rdnset.config.inbox import Inbox, read_inboxes
 from rdnset.config.options import BuildOptions, RunOptions, layered
 from rdnset.config.own_series import read_own_series
 from rdnset.config.profiles import CHOSEN, choose, read_profiles
@@ -40,6 +41,7 @@ _TOP = {
     "entsoe": dict,
     "fetch": dict,
     "own": dict,
+    "inbox": dict,
     "build": dict,
     "profiles": dict,
     "refresh": dict,
@@ -78,6 +80,7 @@ class Settings:
     accepted: tuple[Acceptance, ...] = ()
     set_aside: tuple[SetAside, ...] = ()
     own_series: tuple[Series, ...] = ()
+    inboxes: tuple[Inbox, ...] = ()
     refresh: RunOptions = field(default_factory=RunOptions)
     tables: Mapping[str, Any] = field(default_factory=dict)  # the options of `build` that the file names
     profiles: tuple[str, ...] = ()  # empty unless the folder has several
@@ -144,6 +147,7 @@ def load_settings(data_dir: str | os.PathLike[str] | None = None, profile: str |
             for number, item in enumerate(values.get("set_aside", []), 1)
         ),
         own_series=own_series,
+        inboxes=read_inboxes(values.get("inbox", {}), path) if path else (),
         refresh=RunOptions(**values.get("refresh", {}), destinations=destinations),
         tables=profiles.get(chosen, {}),
         profiles=tuple(filter(None, profiles)) if has_several else (),

@@ -25,7 +25,7 @@ def demo(data_dir: str | None) -> BuildResult:
     settings = Settings(
         folder, series_off=frozenset(name for name, series in SERIES.items() if not series.on_by_default)
     )
-    for file in import_files(settings, [sample_folder()], {}).files:
+    for file in import_files(settings, [sample_folder()]).files:
         if file.error:
             raise RdnsetError(f"The sample file {file.file} cannot be used: {file.error} Install rdnset again.")
     return build(settings, BuildOptions(reduced=True, quarters=True))

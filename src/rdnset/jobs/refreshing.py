@@ -17,6 +17,7 @@ from rdnset.config.options import RunOptions
 from rdnset.config.settings import Settings, homes_without_settings, load_profiles
 from rdnset.fetcher.lanes import FetchResult
 from rdnset.jobs import building, fetching
+from rdnset.jobs.inbox import read_inboxes
 from rdnset.publishing.publish import publish, publish_forecasts
 from rdnset.release.reader import Release
 from rdnset.release.store import DAILY, LATEST
@@ -202,6 +203,9 @@ class Run:
         start = min(filter(None, starts)) if all(starts) else None
         scope = fetching.fetch_scope(settings, (), start, self.profiles[0].options.end, quick=options.quick)
         self.journal.add("fetch", "warning", filter(None, [Archive(settings.data_dir).clock_warning()]))
+
+        bad_files = {file.key: file.message for file in read_inboxes(settings, settings.inboxes, deadline).bad}
+        self.journal.add("inbox", "warning", self._notices.once(_INBOX, bad_files), Exit.PARTIAL)
 
         urgent = fetching.fetch_for_release(settings, scope, deadline)
         self._take(urgent)
