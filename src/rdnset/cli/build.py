@@ -39,12 +39,12 @@ CutOff = Annotated[
 Strict = Annotated[bool, typer.Option("--strict", help="Let warnings fail the release too.")]
 
 
-def readiness_line(state: "Readiness", *, with_advice: bool = True) -> str:
+def readiness_line(state: "Readiness", *, with_advice: bool = True, most: int = 12) -> str:
     sentences = [f"{state.day} is {'ready' if state.ready else 'not ready'} to forecast."]
     if state.missing:
-        sentences.append(f"Missing: {some(state.missing, 12)}.")
+        sentences.append(f"Missing: {some(state.missing, most)}.")
     if state.filled:
-        sentences.append(f"Filled from earlier values: {some(state.filled, 12)}.")
+        sentences.append(f"Filled from earlier values: {some(state.filled, most)}.")
     if state.sources and with_advice:
         sentences.append(f"Once they are published, run `rdnset fetch {' '.join(state.sources)}`.")
     return " ".join(sentences)
@@ -84,6 +84,7 @@ def _summary(result: "BuildResult") -> Iterator[str]:
 def _conclude(result: "BuildResult", strict: bool, as_json: bool, *, is_demo: bool = False) -> None:
     from rdnset.checks import messages
     from rdnset.checks.coverage import way_to_fill
+    from rdnset.clock import timegrid
 
     is_real = not result.facts["synthetic"]  # nothing can be fetched for made-up data
 
@@ -97,8 +98,9 @@ def _conclude(result: "BuildResult", strict: bool, as_json: bool, *, is_demo: bo
         say(line)
     for warning in (*result.warnings, *result.left_out):
         say(f"warning: {warning}")
-    if result.next_day and result.next_day.sources:
-        say(f"warning: {readiness_line(result.next_day, with_advice=is_real)}")
+    tomorrow = timegrid.local_date(timegrid.now()) + timegrid.DAY
+    if result.next_day and result.next_day.sources and result.next_day.day == tomorrow:
+        say(f"warning: {readiness_line(result.next_day, with_advice=is_real, most=4)}")
     if not result.passed:
         say(messages.way_out(result.findings, strict))
     finish(as_json, _as_json(result), _summary(result), Exit.DONE if result.passed else Exit.CHECK_FAILED)
