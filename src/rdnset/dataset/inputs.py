@@ -81,6 +81,12 @@ class QuarterInputs(Inputs):
         self.hourly = hourly
         self._hours = hourly.grid.rows_of(Grid(self.grid.first, self.grid.last))
 
+    def merged(self, name: str) -> Merged:
+        """Only the last series is kept. Each is seldom asked for again, and all of them would take 150 MB."""
+        if name not in self._merged:
+            self._merged.clear()
+        return super().merged(name)
+
     def unfilled(self, name: str) -> Cells:
         hours = self.hourly.unfilled(name)
         return hours[self._hours].repeated(4) if SERIES[name].daily else self._from_hours(name, hours)

@@ -152,7 +152,7 @@ def _one_per_interval(group: list[Samples], warnings: list[str]) -> _Intervals:
         return np.concatenate([np.broadcast_to(getattr(samples, name), samples.start.shape) for samples in group])
 
     rows = _Intervals(joined("start"), joined("minutes"), joined("value"), joined("marks").astype(MARKS_DTYPE))
-    if getattr(group[0], "issued", None) is not None:
+    if group[0].issued is not None:
         rows = replace(rows, issued=joined("issued"))
     is_misaligned = rows.start % rows.minutes != 0
     if is_misaligned.any():
