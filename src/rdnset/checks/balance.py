@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rdnset.basics.arrays import Mask, runs
+from rdnset.basics.arrays import runs
 from rdnset.catalog.series import SERIES, SOLAR_FROM
 from rdnset.catalog.thresholds import balance_terms
 from rdnset.checks.day_table import Array, Doubt
@@ -93,7 +93,7 @@ def _by_the_hour(evidence: Evidence, days: Days, terms: dict[str, Array], suspec
     gains = np.concatenate(weights)
     promising = np.flatnonzero(gains.clip(min=0).sum(axis=1) > _ENOUGH)
     found = best_run_through(gains[promising])
-    is_doubted: Mask = (found > _ENOUGH).any(axis=0)
+    is_doubted = np.asarray((found > _ENOUGH).any(axis=0))
     for start, end in zip(*runs(is_doubted), strict=True):
         best = found[:, start:end].max(axis=1).argmax()
         suspect, mend = divmod(promising[best], len(_LAGS) + 1)

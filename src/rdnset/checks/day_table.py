@@ -151,7 +151,7 @@ def _newest_rows(series: Series, versions: Versions, is_newest: Mask, grid: Grid
     rows = np.flatnonzero(is_newest)
     slots = versions.slot if len(rows) == len(versions) else versions.slot[rows]
     if series.daily:
-        return slots.astype(np.int64), rows[:, None]
+        return np.asarray(slots, np.int64), rows[:, None]
     row_of_hour = np.full(len(grid), -1)
     row_of_hour[slots - np.int64(grid.start)] = rows
     midnights = (grid.start + np.append(grid.day_starts, len(grid))).astype(slots.dtype)

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from rdnset.basics.arrays import Rows, joined_runs
+from rdnset.basics.arrays import joined_runs
 from rdnset.catalog.marks import OUT_OF_RANGE
 from rdnset.catalog.providers import OWN_PREFERRED
 from rdnset.catalog.thresholds import has_known_habits
@@ -36,7 +36,7 @@ def jumps(evidence: Evidence) -> Iterator[Doubt]:
         for jump in np.flatnonzero(is_jump):
             at = edges.searchsorted(jump + 1)
             sides = np.arange(edges[at - 1], edges[at]), np.arange(edges[at], edges[at + 1])
-            before, after = (_distance_from_usual(table, sizes, cell) for cell in (jump, jump + 1))
+            before, after = (_distance_from_usual(table, sizes, int(cell)) for cell in (jump, jump + 1))
             wrong = sides[0] if before > after else sides[1]
             if len(wrong) <= _LONGEST_JUMP_HOURS:
                 yield Doubt(table, wrong, f"it jumps by a factor of {np.exp(abs(rise[jump])):.3g} within an hour")
@@ -104,7 +104,7 @@ def outvoted(evidence: Evidence) -> Iterator[Doubt]:
         tolerance, rivals = table.series.tolerance, list(evidence.rivals(table))
         is_wrong = np.zeros(table.values.shape, bool)
         for (first, first_has), (second, second_has) in combinations(rivals, 2):
-            rows: Rows = np.flatnonzero(first_has & second_has & (first.provider != second.provider))
+            rows = np.flatnonzero(first_has & second_has & (first.provider != second.provider))
             these, those = (on_days(table.day[rows], [other], values) for other in (first, second))
             is_wrong[rows] |= agree(these, those, tolerance) & (table.version[rows] >= 0)
         if is_wrong.any():
