@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from rdnset.basics.arrays import Counts, Floats
 from rdnset.catalog.marks import ACCEPTED, DOUBTED_FILE, DOUBTED_UNIT
@@ -30,7 +29,8 @@ _LEAST_PEAKS = {
     "lignite": {1: 700.0},
 }
 _LEAST_VALUES = 5  # fewer may be stray cells, and say nothing of their column
-_STEADY_GROUPS = ("load", "load forecast", "fuels", "fx")  # as auction prices, they never treble for good in one step
+_STEADY_GROUPS = ("prices", "load", "load forecast", "fuels", "fx")  # they never treble for good in one step
+_DAYS_AROUND_A_JUMP = 7
 _LEAST_JUMP = 3.0  # a euro has cost at least 3.2 PLN
 
 
@@ -72,19 +72,19 @@ def _impossible(series: Series, start: Counts, value: Floats) -> str | None:
 
 
 def _jump(series: Series, start: Counts, value: Floats) -> str | None:
-    """In one step, from a day (or five daily values) wholly on one level to a day wholly on another."""
-    if not (series.is_auction_price or series.group in _STEADY_GROUPS):
+    """In one step, from one level to another that lies well apart from it for a week, or up to the file's end."""
+    if series.group not in _STEADY_GROUPS:
         return None
-    count = _LEAST_VALUES if series.daily else 24 * HOUR // max(1, int(np.median(np.diff(start))))
-    if count < _LEAST_VALUES or len(value) < 2 * count:
+    a_day = _LEAST_VALUES if series.daily else 24 * HOUR // int(np.median(np.diff(start)))
+    if a_day < _LEAST_VALUES or len(value) < 2 * a_day:
         return None
-    level = np.log(np.where(value > 0, value, np.nan))
-    steps = np.abs(np.diff(level))[count - 1 : len(level) - count]
-    for at in np.flatnonzero(steps > np.log(0.8 * _LEAST_JUMP)) + count:
-        lower, upper = sorted(sliding_window_view(level, count)[[at - count, at]], key=np.median)
+    level, reach = np.log(np.where(value > 0, value, np.nan)), _DAYS_AROUND_A_JUMP * a_day
+    steps = np.abs(np.diff(level))[a_day - 1 : len(level) - a_day]
+    for at in np.flatnonzero(steps > np.log(0.8 * _LEAST_JUMP)) + a_day:
+        lower, upper = sorted((level[max(0, at - reach) : at], level[at : at + reach]), key=np.median)
         is_unbroken = start[at] - start[at - 1] <= (35 if series.daily else 1) * WHOLE_DAY
         factor = np.exp(np.median(upper) - np.median(lower))
-        if is_unbroken and lower.max() < upper.min() and factor > _LEAST_JUMP:
+        if is_unbroken and np.quantile(lower, 0.9) < np.quantile(upper, 0.1) and factor > _LEAST_JUMP:
             day = start[at] // WHOLE_DAY if series.daily else timegrid.day_of(start[at] // HOUR)
             return f"its {series.name} jumps by a factor of {factor:.3g} on {timegrid.to_date(int(day))}"
     return None

@@ -19,7 +19,7 @@ from rdnset.tabular.text import key_of, quoted
 
 MOST_NAMED = 30
 _TIME_HEADING = "timestamp|time|datetime|start"
-_HOUR_HEADING = r"(nr|numer)?(godz|hour|kwadrans|quarter|oreb|period|okres).*|h|he|q|czas|time"
+_HOUR_HEADING = r"(nr|numer|delivery)?(godz(?!inow)|hour(?!ly)|kwadrans|quarter|oreb|period|okres).*|h|he|q|czas|time"
 _SAMPLED_ROWS = 5
 
 
@@ -145,8 +145,11 @@ def hour_column(table: Table, day: int) -> list[int]:
     cells = opening(table, day)
     if len(set(cells) - {""}) == len(cells) > 1 or any(map(shows_a_time, cells)):
         return []
-    keys = [key_of(top_of(table, column)) for column in range(len(table.names))]
-    return [column for column, key in enumerate(keys) if column != day and re.fullmatch(_HOUR_HEADING, key)][:1]
+    return [column for column in range(len(table.names)) if column != day and is_headed_as_hours(table, column)][:1]
+
+
+def is_headed_as_hours(table: Table, column: int) -> bool:
+    return re.fullmatch(_HOUR_HEADING, key_of(top_of(table, column))) is not None
 
 
 def shows_a_time(cell: str) -> bool:

@@ -32,13 +32,17 @@ def options_to_adapt(table: Table, hints: Hints) -> list[str]:
 
     taken = [*when, *issue, *headings.dated_columns(table)]
     numeric = [len(table.names) - 1] if is_wide else reshaping.numeric_columns(table, taken)
+    numeric = [column for column in numeric if not headings.is_headed_as_hours(table, column)]
     numeric.sort(key=lambda column: (not stated_units.could_be_a_series(table.names[column]), column < when[0]))
     names = _names_of_series(table, when, taken, is_issued=bool(issue))
     if names and len(numeric) > 1:
         options += ["--value-column", headings.word_for(table, numeric[0])]
-    if not any(map(Wanted().named_by, names or table.names)):
-        heading = names[0] if names else headings.word_for(table, numeric[0]) if numeric else "HEADING"
-        options += ["--column", f"{heading}=SERIES"]
+    named_by = Wanted().named_by
+    unnamed = [headings.word_for(table, column) for column in numeric if not named_by(headings.top_of(table, column))]
+    if candidates := [name for name in names if not named_by(name)] if names else unnamed:
+        options += ["--column", f"{candidates[0]}=SERIES"]
+    elif not (names or numeric):
+        options += ["--column", "HEADING=SERIES"]
     if numeric and _needs("--decimal", lambda: table.numbers(numeric[0])):
         options += ["--decimal", "POINT_OR_COMMA"]
     elif hints.decimal:
