@@ -62,7 +62,7 @@ class WriterLock:
         return self._sign.exists() and not _is_free(self._sign)
 
     def wait_until_free(self) -> None:
-        while self.is_wanted() or not _is_free(self._writer):
+        while not _is_free(self._writer) or self.is_wanted():
             time.sleep(0.2)
 
 
@@ -74,7 +74,7 @@ def _is_free(path: Path) -> bool:
     from filelock import FileLock, Timeout
 
     try:
-        with FileLock(path, timeout=0):
+        with FileLock(path, timeout=0.05):  # long enough to outlast another process's own look
             return True
     except Timeout:
         return False

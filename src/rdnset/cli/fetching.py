@@ -53,7 +53,7 @@ def fetch(
             as_json, planned, [*urls, "", grid(("lane", "requests", "time"), lanes), total] if urls else total
         )
     with progress.watching() as watcher:
-        result = fetching.fetch(settings, scope, watcher)
+        result = fetching.fetch(settings, scope, watcher, on_pause=lambda: say("paused while a refresh runs"))
     for word, lines in (
         ("note", result.notes),
         ("warning", result.warnings + result.holes),
@@ -63,4 +63,5 @@ def fetch(
             say(f"{word}: {line}")
     replies = counted(result.replies, "reply", "replies")
     text = f"{counted(result.requests, 'request')}, {replies} with data, {counted(len(result.failures), 'failure')}"
-    return finish(as_json, vars(result), text, Exit.PARTIAL if result.failures else Exit.DONE)
+    fields = {name: getattr(result, name) for name in ("requests", "replies", "failures", "warnings", "notes", "holes")}
+    return finish(as_json, fields, text, Exit.PARTIAL if result.failures else Exit.DONE)

@@ -1,26 +1,20 @@
-"""`doctor`: probe every feed live, and say what a fetch would give. It adds nothing to the archive."""
+"""The probes of all feeds, with the hosts side by side, and what `doctor` reports of them."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
-from pathlib import Path
 from typing import Any
 
-from rdnset.archive.history import History
-from rdnset.archive.store import Archive
-from rdnset.basics.errors import RdnsetError
-from rdnset.basics.outputs import refuse_stored
-from rdnset.catalog.series import FIRST_DAY, TARGETS
+from rdnset.catalog.series import FIRST_DAY
 from rdnset.clock import timegrid
-from rdnset.clock.timegrid import Grid
 from rdnset.config.settings import Settings
 from rdnset.fetcher.http import TIMED_OUT, Client
 from rdnset.fetcher.probing import Probe, Prober, usual_request
 from rdnset.fetcher.requester import Requester
 from rdnset.fetcher.transcript import Transcript
-from rdnset.fetcher.verdict import Verdict, verdict_on, ways_out
+from rdnset.fetcher.verdict import Period, Verdict, ways_out
 from rdnset.sources.common.feed import Feed, Host
 from rdnset.sources.feeds import FEEDS
 
@@ -32,12 +26,13 @@ _COMPLETED_CHAIN = "the server leaves out an intermediate certificate. It was fe
 class Diagnosis:
     probes: list[Probe]
     verdicts: list[Verdict]  # the default target's comes first
+    out_of_reach: dict[str, list[Period]]  # by series, apart from the targets
     warnings: list[str]
 
     @property
     def advice(self) -> str:
         default, *others = self.verdicts
-        return ways_out(default, others) if default.holes else ""
+        return ways_out(others) if default.has_long_hole else ""
 
     @property
     def is_healthy(self) -> bool:
@@ -51,6 +46,7 @@ class Diagnosis:
             "providers": [_summary(probes) for probes in by_host.values()],
             "feeds": [asdict(probe) for probe in self.probes],
             "verdict": [asdict(verdict) for verdict in self.verdicts],
+            "out_of_reach": {name: list(map(asdict, holes)) for name, holes in self.out_of_reach.items()},
             "advice": self.advice,
             "warnings": self.warnings,
         }
@@ -69,38 +65,15 @@ def _summary(probes: list[Probe]) -> dict[str, Any]:
     }
 
 
-def examine(
-    settings: Settings, save_to: Path | None = None, on_probe: Callable[[Probe], None] = lambda _: None
-) -> Diagnosis:
-    if save_to:
-        refuse_stored(save_to)
-    now = timegrid.now()
-    transcript = Transcript(save_to, secrets=(settings.open_meteo_key, settings.entsoe_token)) if save_to else None
-    hosts = dict.fromkeys(feed.host for feed in FEEDS.values())
+def probe_all(settings: Settings, transcript: Transcript | None, on_probe: Callable[[Probe], None]) -> list[Probe]:
+    now, hosts = timegrid.now(), dict.fromkeys(feed.host for feed in FEEDS.values())
     client = Client(settings, transcript.record) if transcript else Client(settings)
     with closing(client), ThreadPoolExecutor(len(hosts)) as pool:
         try:
             lanes = pool.map(lambda host: _probe_host(host, client, settings, now, on_probe), hosts)
-            probes = [probe for lane in lanes for probe in lane]
+            return [probe for lane in lanes for probe in lane]
         finally:
             client.stop.set()  # after Ctrl-C, the other lanes end too
-
-    today = timegrid.local_date(now)
-    grid = Grid.between(min(settings.fetch_start or FIRST_DAY, today), today)
-    history, warnings = _archived(settings)
-    verdicts = [verdict_on(target, probes, history, grid) for target in TARGETS]
-    diagnosis = Diagnosis(probes=probes, verdicts=verdicts, warnings=warnings)
-    if transcript:
-        transcript.save(diagnosis.to_json())
-    return diagnosis
-
-
-def _archived(settings: Settings) -> tuple[History, list[str]]:
-    try:
-        archive = Archive(settings.data_dir)
-        return History() if archive.is_synthetic else archive.history(without=archive.damaged()), []
-    except RdnsetError as error:
-        return History(), [f"The verdict leaves out what the archive holds. {error}"]
 
 
 def _is_off(feed: Feed, settings: Settings) -> bool:

@@ -1,4 +1,4 @@
-"""The doctor's verdict: which days of each target a fetch would give."""
+"""The doctor's verdict: which days of each series a fetch would give."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,15 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from rdnset.archive.history import History
 from rdnset.basics.arrays import Mask
-from rdnset.catalog.series import SERIES
+from rdnset.basics.wording import counted, some
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import Grid
-from rdnset.fetcher.holdings import rows_between, whole_days
-from rdnset.fetcher.probing import Probe
 
-HOLE_DAYS = 4  # a shorter gap is not reported
+HOLE_DAYS = 4  # a shorter hole is named, but is no reason to act
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,11 @@ class Period:
     end: date
 
     def __str__(self) -> str:
-        return f"{self.start} to {self.end}"
+        return str(self.start) if self.start == self.end else f"{self.start} to {self.end}"
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days + 1
 
 
 @dataclass(frozen=True)
@@ -31,35 +33,46 @@ class Verdict:
     target: str
     fetchable: list[Period]
     holes: list[Period]  # days that neither a fetch nor the archive would give
+    short_days: list[Period]  # days of which they would give only some hours
 
     def __str__(self) -> str:
-        given = " and ".join(map(str, self.fetchable)) or "nothing"
-        if self.holes:
-            return f"{self.target}: a fetch would give {given}. It would lack {' and '.join(map(str, self.holes))}."
-        return f"{self.target}: a fetch would give {given}, which leaves no hole."
+        given = f"{self.target}: a fetch would give {_listed(self.fetchable) or 'nothing'}"
+        lacking = [_listed(self.holes)] if self.holes else []
+        if self.short_days:
+            days = counted(sum(period.days for period in self.short_days), "day")
+            lacking.append(f"some hours of {days} ({_listed(self.short_days)})")
+        return f"{given}. It would lack {', and '.join(lacking)}." if lacking else f"{given}, which leaves no hole."
+
+    @property
+    def has_long_hole(self) -> bool:
+        return any(hole.days >= HOLE_DAYS or not self.fetchable for hole in self.holes)
 
 
-def verdict_on(target: str, probes: Sequence[Probe], history: History, grid: Grid) -> Verdict:
-    has_euro_rate = any("pln_eur" in probe.series for probe in probes)
-    usable = {target} | {series.name for series in SERIES.values() if series.euros_of == target and has_euro_rate}
-    is_fetchable = np.zeros(len(grid.days), bool)
-    for probe in probes:
-        if probe.first_day and probe.last_day and not usable.isdisjoint(probe.series):
-            is_fetchable[rows_between(probe.first_day, probe.last_day, grid)] = True
-    is_held = whole_days(history, target, SERIES[target].ranking, grid)
-    gaps = _periods(~is_fetchable & ~is_held, grid)
-    holes = [gap for gap in gaps if (gap.end - gap.start).days + 1 >= min(HOLE_DAYS, len(grid.days))]
-    return Verdict(target=target, fetchable=_periods(is_fetchable, grid), holes=holes)
+def verdict_on(target: str, is_fetched: Mask, is_held: Mask, grid: Grid) -> Verdict:
+    """From the hours that a trial fetch has given, and those that the archive holds."""
+    has_value = is_fetched | is_held
+    has_some = np.logical_or.reduceat(has_value, grid.day_starts)
+    has_all = np.logical_and.reduceat(has_value, grid.day_starts)
+    return Verdict(
+        target=target,
+        fetchable=periods_of(np.logical_or.reduceat(is_fetched, grid.day_starts), grid),
+        holes=periods_of(~has_some, grid),
+        short_days=periods_of(has_some & ~has_all, grid),
+    )
 
 
-def _periods(chosen: Mask, grid: Grid) -> list[Period]:
-    return [Period(start=start, end=end) for start, end, _ in timegrid.periods(grid.days[chosen])]
+def periods_of(days: Mask, grid: Grid) -> list[Period]:
+    return [Period(start=start, end=end) for start, end, _ in timegrid.periods(grid.days[days])]
 
 
-def ways_out(default: Verdict, others: Sequence[Verdict]) -> str:
+def _listed(periods: Sequence[Period]) -> str:
+    return some([str(period) for period in periods], _MOST_NAMED) if periods else ""
+
+
+def ways_out(others: Sequence[Verdict]) -> str:
     """What to do about a hole in the default target."""
     ways = ["`rdnset import` a file with those days"]
     for other in others:
-        remark = " (which would have a hole too)" if other.holes else ""
+        remark = " (which would have a hole too)" if other.has_long_hole else ""
         ways.append(f"build with `--target {other.target}`{remark}")
     return f"The default target would have a hole. The ways out are to {', or to '.join(ways)}."

@@ -18,6 +18,7 @@ from rdnset.basics.wording import counted
 from rdnset.catalog.providers import with_dependents
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import FIRST_DAY, SERIES, SOURCES, TARGETS
+from rdnset.checks.coverage import PATCHY_DAYS
 from rdnset.checks.freshness import due_through
 from rdnset.checks.screened import screened_history
 from rdnset.clock import timegrid
@@ -94,7 +95,12 @@ def dry_run(settings: Settings, scope: FetchScope) -> dict[str, Any]:
     }
 
 
-def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: None) -> FetchResult:
+def fetch(
+    settings: Settings,
+    scope: FetchScope,
+    watcher: Watcher = lambda *_: None,
+    on_pause: Callable[[], None] = lambda: None,
+) -> FetchResult:
     """It pauses for as long as a refresh needs the archive, and then goes on from there."""
     archive = _real_archive(settings)
     clock_warning = archive.clock_warning()  # it rests on the newest entries, which this run is about to follow
@@ -102,6 +108,7 @@ def fetch(settings: Settings, scope: FetchScope, watcher: Watcher = lambda *_: N
     with archive.writing("fetch"):
         job.ask()
     while job.ending is Ending.GAVE_WAY:
+        on_pause()
         archive.lock.wait_until_free()
         with suppress(LockedError), archive.writing("fetch"):
             job.ask()
@@ -236,17 +243,35 @@ def _warning_on_damaged(entry: Entry, scope: FetchScope, now: datetime) -> str:
 
 
 def _holes(history: History, scope: FetchScope, *, has_failed: bool) -> list[str]:
-    """Only the default target's, since no release is of use without it. `build` reports those of other series."""
-    series = SERIES[TARGETS[0]]
-    grid = Grid.between(scope.first, min(scope.last, _due_through(series)))
-    if series.source not in scope.sources or grid.first > grid.last:
-        return []
+    """A line for the default target, and one for all other series. `build` gives the detail."""
+    holes = {}
+    for series in SERIES.values():
+        is_expected = series.source in scope.sources and not (series.optional or series.daily)
+        if is_expected and (hole := _hole_in(series, history, scope)):
+            holes[series.name] = hole
+    again = "Run the fetch again once the failures below have passed, or" if has_failed else "To fill it,"
+    lines = []
+    if hole := holes.pop(TARGETS[0], None):
+        ways_out = f"`rdnset import` a file, or build with `--target {TARGETS[1]}`"
+        lines.append(f"{TARGETS[0]} has a hole of {hole}. {again} {ways_out}.")
+    if holes and not scope.quick:  # a quick fetch leaves holes on purpose, and says so
+        (name, hole), *others = holes.items()
+        more = f", and {counted(len(others), 'other series has', 'other series have')} one too" if others else ""
+        lines.append(
+            f"{name} has a hole of {hole}{more}. {again} switch on another provider or `rdnset import` a file."
+        )
+    return lines
+
+
+def _hole_in(series: Series, history: History, scope: FetchScope) -> str | None:
+    """In words, the days that are due and remain empty."""
+    first = max(scope.first, series.since + PATCHY_DAYS * DAY if series.since else date.min)
+    grid = Grid.between(first, min(scope.last, _due_through(series)))
+    if grid.first > grid.last:
+        return None
     has_value = merge(history, series.name, grid).rank >= 0
     empty_days = grid.days[~np.logical_or.reduceat(has_value, grid.day_starts)]
     if len(empty_days) < min(HOLE_DAYS, len(grid.days)):
-        return []
+        return None
     start, end = timegrid.to_date(empty_days[0]), timegrid.to_date(empty_days[-1])
-    advice = f"`rdnset import` a file with those days, or build with `--target {TARGETS[1]}`."
-    if has_failed:
-        advice = f"If that is due to a failure below, run the fetch again. Otherwise {advice}"
-    return [f"{series.name} has a hole of {counted(len(empty_days), 'day')} between {start} and {end}. {advice}"]
+    return f"{counted(len(empty_days), 'day')} between {start} and {end}"
