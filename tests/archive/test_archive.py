@@ -11,7 +11,12 @@ import pytest
 from rdnset.archive.store import Archive
 from support import ROOT, in_a_process, rdnset
 
-BUILD = ("build", "--reduced", "--ex-ante", "--quarters", "--json")
+BUILD = ("build", "--start", "2024-10-01", "--end", "2024-10-31", "--no-ex-ante", "--json")
+
+
+@pytest.fixture
+def version(demo_copy):
+    return rdnset(*BUILD).json["version"]
 
 
 def scramble(path):
@@ -42,22 +47,22 @@ DAMAGES = {
 
 
 @pytest.mark.parametrize("damage", DAMAGES)
-def test_either_copy_of_the_index_restores_the_other(demo, demo_copy, damage):
+def test_either_copy_of_the_index_restores_the_other(version, demo_copy, damage):
     DAMAGES[damage](demo_copy)
     run = rdnset(*BUILD)
-    assert (run.json["version"], "is damaged" in run.err) == (demo.json["version"], True)
+    assert (run.json["version"], "is damaged" in run.err) == (version, True)
     assert "Restored" in rdnset("repair").out
     assert rdnset(*BUILD).json["warnings"] == []
 
 
-def test_damaged_caches_are_made_again(demo, demo_copy):
+def test_damaged_caches_are_made_again(version, demo_copy):
     for path in (demo_copy / "cache").rglob("*"):
         if path.is_file():
             scramble(path)
-    assert rdnset(*BUILD).json["version"] == demo.json["version"]
+    assert rdnset(*BUILD).json["version"] == version
 
 
-def test_half_a_receipt_from_a_killed_writer_is_no_damage(demo, demo_copy):
+def test_half_a_receipt_from_a_killed_writer_is_no_damage(demo_copy):
     with (demo_copy / "archive/raw/receipts.txt").open("ab") as file:
         file.write(b'0badf00d {"id":99,"ti')
     assert rdnset(*BUILD).json["warnings"] == []
@@ -82,18 +87,18 @@ def test_an_archive_that_has_lost_its_index_is_not_taken_for_a_smaller_one(demo_
     assert "lost entries" in rdnset("status", status=1).err
 
 
-def test_a_damaged_raw_file_is_named_and_an_import_restores_it(demo, demo_copy):
+def test_a_damaged_raw_file_is_named_and_an_import_restores_it(version, demo_copy):
     raw_file(demo_copy).write_bytes(gzip.compress(b"DATE,DCOILBRENTEU\n2024-06-03,99\n"))
     assert "synthetic-fred-brent.csv is damaged" in rdnset("status").err
-    assert rdnset(*BUILD).json["version"] == demo.json["version"]  # from the cache
+    assert rdnset(*BUILD).json["version"] == version  # from the cache
     shutil.rmtree(demo_copy / "cache")
     assert "Import that file again" in rdnset("build", status=1).err
     rdnset("repair", status=3)
     rdnset("import", ROOT / "sample_data")
-    assert rdnset(*BUILD).json["version"] == demo.json["version"]
+    assert rdnset(*BUILD).json["version"] == version
 
 
-def test_writing_a_file_off_shows_as_lost_coverage(demo_copy):
+def test_writing_a_file_off_shows_as_lost_coverage(version, demo_copy):
     raw_file(demo_copy).unlink()
     rdnset("repair", "--write-off")
     findings = rdnset(*BUILD, status=4).json["findings"]

@@ -166,15 +166,10 @@ def test_a_value_that_is_set_aside_is_asked_of_the_next_provider_and_again_of_it
     assert value("hard_coal", "2025-01-25T12:00Z") == 9000.5
 
 
-def test_advice_names_a_fetch_only_where_one_would_ask(web):
+def test_the_holes_of_all_series_but_the_target_share_one_line():
     only("nbp")
     (hole,) = rdnset("fetch", "generation", *JANUARY, "--json").json["holes"]
-    assert "Switch one on" in hole and "--refetch" not in hole
-
-    only("pse")
-    web("api.raporty.pse.pl", lambda request: httpx.Response(200, json={"value": []}))
-    (hole,) = rdnset("fetch", "generation", *JANUARY, "--json").json["holes"]
-    assert requests_of(*hole.split("`rdnset fetch")[1].split("`")[0].split()) == 1
+    assert "hard_coal has a hole of 12 days between 2025-01-20 and 2025-01-31, and 7 other series" in hole
 
 
 @pytest.mark.slow

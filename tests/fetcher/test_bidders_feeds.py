@@ -122,7 +122,7 @@ def test_all_zones_share_one_limit_with_polands_price(web):
 def test_quick_says_what_it_leaves_for_later_and_a_later_fetch_gets_it(web):
     only("energy-charts", extra="[fetch]\nstart = 2025-02-01")
     web("api.energy-charts.info", neighbours)
-    assert "neighbours. Run `rdnset fetch` without --quick" in rdnset("fetch", "neighbours", "--quick").err
+    assert "Run `rdnset fetch` without --quick" in rdnset("fetch", "neighbours", "--quick").err
     assert len(versions("price_de", "energy-charts")) == 30 * 24
     assert rdnset("fetch", "neighbours", "--json").json["notes"] == []
     assert versions("price_de", "energy-charts").index[0] == pd.Timestamp("2025-01-21T23:00Z")

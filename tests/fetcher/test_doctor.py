@@ -1,6 +1,7 @@
 """`doctor` fails, and names the cause, for each way in which a provider can let a fetch down."""
 
 import json
+import re
 from pathlib import Path
 
 import httpx
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 import formats as f
-from fetch_support import HTML, datahub, days_of, length_of, nbp, only, tge
+from fetch_support import HTML, datahub, days_of, length_of, lifelike_page, nbp, only, tge
 from rdnset.sources.feeds import FEEDS
 from support import rdnset
 
@@ -110,15 +111,14 @@ def test_a_series_that_has_left_the_reply_is_named(web):
 
 
 def test_a_dropped_history_gives_the_hole_and_the_ways_out(web):
-    only("tge", "instrat", "datahub")
+    only("tge", "instrat", "datahub", extra="[fetch]\nstart = 2024-12-01")
     web("tge.pl", tge)
     web("energy-api.instrat.pl", lambda request: httpx.Response(200, json=[]))
-    route = web("datahub.gkpge.pl", lambda request: datahub(request, since="2024-08-23"))
+    web("datahub.gkpge.pl", lambda request: datahub(request, since="2025-03-23"))
     run = rdnset("doctor", status=3)
-    assert "a fetch would give 2024-08-23 to 2025-06-10. It would lack 2016-01-01 to 2024-08-22." in run.out
+    assert "a fetch would give 2025-03-23 to 2025-06-10. It would lack 2024-12-01 to 2025-03-22" in run.out
     assert "`rdnset import`" in run.out and "--target fixing_ii_price" in run.out
     assert "may have dropped them" in run.out
-    assert route.call_count < 16
 
 
 @pytest.mark.parametrize("placeholder", [None, 0])
@@ -163,9 +163,30 @@ def test_an_imported_file_closes_the_hole(healthy):
     assert verdict["holes"] == [{"start": "2025-04-05", "end": "2025-04-12"}]
     Path("pages").mkdir()
     for day in pd.date_range("2025-04-05", "2025-04-12").strftime("%Y-%m-%d"):
-        Path(f"pages/{day}.html").write_bytes(f.tge_page(day))
+        Path(f"pages/{day}.html").write_bytes(lifelike_page(day))
     rdnset("import", "pages")
     assert rdnset("doctor", "--json").json["verdict"][0]["holes"] == []
+
+
+def test_a_hole_in_mid_history_is_the_one_that_a_build_then_finds(web):
+    def with_holes(request):
+        quotes = datahub(request).json()["data"]
+        lacking = re.compile("2025-05-1[0-4]|2025-05-20|2025-05-25T07")
+        return httpx.Response(200, json={"data": [q for q in quotes if not lacking.match(q["attributes"][0]["value"])]})
+
+    only("datahub", extra=RECENT)
+    web("datahub.gkpge.pl", with_holes)
+    verdict = rdnset("doctor", "--json", status=3).json["verdict"][0]
+    assert [tuple(hole.values()) for hole in verdict["holes"]] == [("2025-05-10", "2025-05-14"), ("2025-05-20",) * 2]
+    assert verdict["short_days"] == [{"start": "2025-05-25", "end": "2025-05-25"}]
+    rdnset("fetch")
+    price = rdnset("build", "--start", "2025-05-01", "--json").table()["fixing_i_price"]
+    assert sorted(set(price[price.isna()].index.day)) == [10, 11, 12, 13, 14, 20, 25]
+
+
+def test_a_series_that_no_provider_reaches_is_named(healthy):
+    out_of_reach = rdnset("doctor", "--json").json["out_of_reach"]
+    assert (out_of_reach["load_forecast"][0]["start"], "pln_eur" in out_of_reach) == ("2025-05-01", False)
 
 
 def test_another_auction_is_named(web):

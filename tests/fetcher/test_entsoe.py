@@ -150,7 +150,7 @@ REFUSALS = {
     "crosses no border": document("A11", flow(CZ, DE, {1: 1})),
     "position '3'": document("A44", price({3: 1})),
     "comes twice": document("A44", price({1: 1, "01": 2})),
-    "not a number": document("A44", price({1: "NaN"})),
+    "hold no number": document("A44", price({1: "x", 2: "y"})),
     "resolution": document("A44", price({1: 1}, minutes=5)),
     "curveType": document("A44", price({1: 1}, curve="A05")),
     "not a time": document("A44", price({1: 1})).replace(b"00:00Z", b"00:00"),
@@ -165,6 +165,15 @@ REFUSALS = {
 def test_refusals(words):
     with pytest.raises(ReadError, match=words):
         hourly(REFUSALS[words])
+
+
+@pytest.mark.parametrize("odd", ["3.4e38", "b.d.", "NaN"])
+def test_an_odd_point_costs_only_the_intervals_that_it_stands_for(odd):
+    page = document("A44", price({1: 10, 2: odd, 4: 40}, hours=4, curve="A03"))
+    parsed = to_tracks(entsoe_xml.read_pages(None, [page], Hints()))
+    track = parsed.tracks["fixing_ii_price_eur", "entsoe"]
+    assert (list(track.slot - track.slot[0]), list(track.value)) == ([0, 3], [10, 40])
+    assert "Point 2" in parsed.warnings[0]
 
 
 @pytest.mark.filterwarnings("error")
@@ -209,7 +218,7 @@ def test_every_capture_gives_its_points_and_fills_only_between_them():
 @pytest.mark.shared
 def test_the_german_capture_gives_the_coupled_auction():
     (path,) = (CAPTURES / "entsoe").glob("A44_DELU*")
-    track = to_tracks(entsoe_xml.read_saved(path.read_bytes(), Hints())).tracks["price_de", "entsoe"]
+    track = to_tracks(entsoe_xml.read_pages(None, [path.read_bytes()], Hints())).tracks["price_de", "entsoe"]
     assert (len(track.slot), track.value[0]) == (48, 50.87)  # the day-ahead price of 2021-01-01, 00:00
 
 

@@ -97,7 +97,7 @@ def test_datahubs_reply_for_another_auction_is_a_failure_and_no_data(web):
     only("datahub")
     web("datahub.gkpge.pl", lambda request: datahub(request, contract="Fix_2"))
     assert "'Fix_2', not of Fix_1" in rdnset("fetch", "tge", "--start", "2025-06-09", status=3).err
-    assert (set(kinds()), held("fixing_i_price")["values"]) == ({"unreadable"}, 0)
+    assert (set(kinds()), held("fixing_i_price")["values"]) == ({"unreadable", "unanswered"}, 0)
 
 
 def test_brent_comes_from_eia_unless_fred_is_switched_on():

@@ -87,9 +87,9 @@ def test_capture_pse_time_fields_on_change_days(day):
         assert list(got.index) == list(f.hours(day, day, "15min"))
 
 
-def test_capture_another_price_of_pse_is_refused():
-    with pytest.raises(ReadError, match="none of these reports"):
-        f.parse(capture("pse-new/rce-pln*"))
+def test_capture_pse_rce():
+    prices = samples(capture("pse-new/rce-pln*"), "rce_price")
+    assert (len(prices), prices["2025-10-01 22:00Z"], prices["2025-10-01 22:15Z"]) == (96, 421.4, 403.58)
 
 
 def tge_page_of(rows):

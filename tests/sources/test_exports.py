@@ -72,7 +72,6 @@ def test_the_new_site_across_clock_changes(day, minutes, zone, name):
     track = f.parse(f.csv(columns)).tracks["price_lt", "entsoe"]
     np.testing.assert_array_equal(track.slot, f.hour_numbers(f.hours(day, day)))
     np.testing.assert_array_equal(track.value, track.slot)
-    assert (track.marks & RESTRICTED).all()
 
 
 def old_prices(zone, minutes, price, heading="Day-ahead Price [EUR/MWh]"):

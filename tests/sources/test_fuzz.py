@@ -43,7 +43,7 @@ SEEDS = {name: (f.FIXTURES / name).read_bytes() for name in EXPECTED} | {
 AUTUMN = f.hours("2024-10-27", "2024-10-27")
 LOCAL = {"timezone": f.WARSAW, "labels": "end"}
 OWN_SEEDS = {
-    "offsets": (f.csv({"t": AUTUMN.astype(str), "load": 1.5, "gas_price": 2}), {"shift_days": "1"}),
+    "offsets": (f.csv({"t": AUTUMN.astype(str), "load": 1.5, "gas_price": 2}), {"shift_days": 1}),
     "wall": (f.csv({"t": f.iso(f.wall(AUTUMN)), "load [GWh]": 1.5}), LOCAL),
     "numbers": (f.csv({"d": "2024-03-31", "h": range(1, 24), "load": 1.5}), LOCAL | {"time": "d,h"}),
     "ranges": (f.csv({"d": "2024-10-27", "h": ["1-2", "2-3", "2a-3a"], "load": 1.5}), LOCAL | {"time": "d,h"}),
@@ -109,7 +109,7 @@ def test_saved_files(name):
 @pytest.mark.parametrize("name", OWN_SEEDS)
 def test_own_tables(name):
     seed, options = OWN_SEEDS[name]
-    fuzz(name, seed, [lambda body: read_file(body, Hints(own="yes", **options))])
+    fuzz(name, seed, [lambda body: read_file(body, Hints(own=True, **options))])
 
 
 @pytest.mark.slow

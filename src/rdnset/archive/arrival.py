@@ -17,12 +17,12 @@ from rdnset.catalog.record import Series
 from rdnset.catalog.schedules import CUT_OFFS, FIRST_CUT_OFF
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
-from rdnset.clock.timegrid import HOUR, QUARTER
+from rdnset.clock.timegrid import HOUR, QUARTER, WHOLE_DAY
 from rdnset.clock.timetypes import DayNumber, Slots
 from rdnset.sources.common.tracks import Key, Parsed, Track
 
 _FORECAST_DAYS = 16  # the furthest that weather models and PSE's plans reach beyond the day that is due
-_CLOCK_SLACK_HOURS = 1
+_CLOCK_SLACK_MINUTES = 60
 
 
 def marked(parsed: Parsed, arrived: datetime) -> Parsed:
@@ -47,8 +47,6 @@ def too_early(parsed: Parsed, arrived: datetime) -> list[str]:
 
 def _with_marks(key: Key, track: Track, step: int, arrived: datetime) -> Track:
     name, provider = key
-    if name not in SERIES:  # an own series that is no longer declared
-        return track
     marks = track.marks | MARKS_DTYPE(RESTRICTED) if is_restricted(name, provider) else track.marks
     if _is_too_early(SERIES[name], track.slot[-1:], step, arrived).any():
         marks = np.where(_is_too_early(SERIES[name], track.slot, step, arrived), marks | MARKS_DTYPE(FUTURE), marks)
@@ -64,10 +62,11 @@ def _is_too_early(series: Series, slots: Slots, step: int, arrived: datetime) ->
     if schedule.is_forecast or schedule.is_overwritten:
         # A user's own forecasts and planned outages may reach any distance.
         return np.asarray((days > newest + _FORECAST_DAYS) & bool(series.providers))
-    # Open-Meteo completes today from its model. The tables know which of those hours are still to come.
-    if series.daily or series.source == "weather" or _is_known_ahead(series, today):
+    if series.daily or _is_known_ahead(series, today):
         return np.asarray(days > max(newest, today))
-    return np.asarray(slots.astype(np.int64) * step > arrived.timestamp() / 60 + _CLOCK_SLACK_HOURS * HOUR)
+    # Open-Meteo completes the day in UTC from its model. The history marks those hours as still to come.
+    slack = WHOLE_DAY if series.group == "weather" else _CLOCK_SLACK_MINUTES
+    return np.asarray(slots.astype(np.int64) * step > arrived.timestamp() / 60 + slack)
 
 
 def _is_known_ahead(series: Series, today: DayNumber) -> bool:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from rdnset.archive import arrival, parsing
 from rdnset.archive.clock import clock_warning, in_order_of_time
-from rdnset.archive.history import History
+from rdnset.archive.history import Ask, History
 from rdnset.archive.index import Entry, Index
 from rdnset.archive.lock import WriterLock
 from rdnset.archive.parse_cache import ParseCache
@@ -21,6 +21,7 @@ from rdnset.archive.raw import DamagedError, RawStore, digest_of
 from rdnset.basics.errors import RdnsetError, ReadError
 from rdnset.basics.files import SCRATCH_PREFIX, write_whole
 from rdnset.catalog.corrections import has_corrections
+from rdnset.catalog.own import declared, from_option
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.sources import PARSER_VERSION
@@ -174,18 +175,24 @@ class Archive:
         with self._mutex:
             self.require_index()
             left_out = {entry.id for entry in without}
-            entries = [e for e in self.standing(as_of) if e.kind in _HOLDS_DATA and e.id not in left_out]
-            if not mends:
-                return History(step=step).extended((entry, self._read(entry, mends=False)) for entry in entries)
-            known, path = self._histories[step], self.cache_folder / f"history-{step}.arrow"
-            if not known.entries or known.entries != entries[: len(known.entries)]:
-                known = History.load(path, entries, step)
-            if additions := entries[len(known.entries) :]:
-                known = known.extended((entry, self._read(entry)) for entry in additions)
-                if as_of is None and not without:
-                    known.save(path)
-            self._histories[step] = known
-            return known
+            standing = self.standing(as_of)
+            entries = [e for e in standing if e.kind in _HOLDS_DATA and e.id not in left_out]
+            if mends:
+                known = self._cached_history(entries, step, keep=as_of is None and not without)
+            else:
+                known = History(step=step).extended((entry, self._read(entry, mends=False)) for entry in entries)
+            return replace(known.as_declared(), asks=_asks(standing))
+
+    def _cached_history(self, entries: list[Entry], step: int, *, keep: bool) -> History:
+        known, path = self._histories[step], self.cache_folder / f"history-{step}.arrow"
+        if not known.entries or known.entries != entries[: len(known.entries)]:
+            known = History.load(path, entries, step, self.parsed.stamp)
+        if additions := entries[len(known.entries) :]:
+            known = known.extended((entry, self._read(entry)) for entry in additions)
+            if keep:
+                known.save(path, self.parsed.stamp)
+        self._histories[step] = known
+        return known
 
     def observations(self, entry: Entry) -> Parsed:
         parsed = self._read(entry)
@@ -202,11 +209,12 @@ class Archive:
         # A refused reply is never taken from the cache: its bytes may be there as the answer to another request.
         is_cached = entry.kind != "unreadable" and (mends or not any(map(has_corrections, entry.provider.split())))
         try:
-            if is_cached:
-                parsed = self.parsed.get_or_parse(entry, lambda: self.pages(entry))
-            else:
-                parsed = to_tracks(parsing.read(entry, self.pages(entry), mends=mends))
-            return arrival.marked(parsed, self._time_as_recorded(entry))
+            with declared(from_option(self.parsed.as_declared_now(entry).options.get("own_series"))):
+                if is_cached:
+                    parsed = self.parsed.get_or_parse(entry, lambda: self.pages(entry))
+                else:
+                    parsed = to_tracks(parsing.read(entry, self.pages(entry), mends=mends))
+                return arrival.marked(parsed, self._time_as_recorded(entry))
         except (ReadError, DamagedError) as error:
             if entry.kind == "unreadable":  # kept in case a later parser can read it
                 return Parsed()
@@ -216,6 +224,18 @@ class Archive:
                 "" if entry.feed else f" `rdnset import --withdraw {shlex.quote(entry.origin)}` ends this warning."
             )
             return f"The archived {entry.origin} is no longer used: {error}{withdraw}"
+
+
+def _asks(entries: list[Entry]) -> list[Ask]:
+    if not any(entry.feed for entry in entries):
+        return []
+    from rdnset.sources.feeds import FEEDS  # it loads the parsers, which a build from imported files does without
+
+    return [
+        Ask(entry.time, FEEDS[entry.feed].series, entry.first, entry.last)
+        for entry in entries
+        if entry.feed in FEEDS and entry.first and entry.last
+    ]
 
 
 def way_back(entry: Entry) -> str:

@@ -21,7 +21,7 @@ from rdnset.sources.common.feed import Credentials, Feed, Host, Intermediate
 
 USER_AGENT = f"rdnset/{__version__} (dataset builder for Poland's day-ahead market; python-httpx/{httpx.__version__})"
 TIMED_OUT = "no answer came in time."
-_LEAST_TIMEOUT = 30  # seconds, however much a mirror is hurried
+_HURRIED_TIMEOUT = 60  # seconds; a mirror with a faster pace gets less time, but it still has to compute
 _REDIRECTS = 3
 _SHORTEST_SECRET = 8  # anything shorter could stand in good data by chance
 
@@ -117,11 +117,10 @@ class Client:
 
     def _exchange(self, connections: httpx.Client, url: str, credentials: Credentials | None, timeout: float) -> Answer:
         address = f"{self._mirror}/{url.partition('://')[2]}" if self._mirror else url
+        seconds = max(timeout * self.pace, min(timeout, _HURRIED_TIMEOUT))
         headers = {credentials.header: credentials.secret} if credentials else {}
         try:
-            response, body = self._downloads.get(
-                connections, address, headers, max(timeout * self.pace, _LEAST_TIMEOUT)
-            )
+            response, body = self._downloads.get(connections, address, headers, seconds)
         except (httpx.RequestError, httpx.InvalidURL) as error:
             cause = str(error).replace(credentials.secret, "[key]") if credentials else str(error)
             cause = cause or type(error).__name__

@@ -13,7 +13,7 @@ from rdnset.fetcher.health import Health
 from rdnset.fetcher.lane_log import LaneLog
 from rdnset.fetcher.request import Request, lane_seconds, padded
 from rdnset.fetcher.requester import Reply, Requester
-from rdnset.fetcher.run import Backlog, Run
+from rdnset.fetcher.run import Backlog, Round, Run
 from rdnset.fetcher.upkeep import MOST_REQUESTS
 from rdnset.sources.common.feed import Feed
 
@@ -26,11 +26,14 @@ class Lane:
         self.log = LaneLog(self.host)
         self.backlog = Backlog([each for each in requests if each.feed.host == self.host and run.is_wanted(each)])
         self._asked: list[Request] = []
-        # A fallback plans again once the feeds that it waits for have brought tomorrow's needs, and once they are done.
-        self._waits_for = {feed.name: {other.name for other in run.scope.preferred_feeds(feed)} for feed in feeds}
-        for feed in feeds:
-            if self._waits_for[feed.name]:
-                run.unplanned |= {(feed.name, True), (feed.name, False)}
+        self._waits_for = {
+            Round(feed.name, for_tomorrow): {
+                Round(other.name, for_tomorrow) for other in run.scope.preferred_feeds(feed)
+            }
+            for feed in feeds
+            for for_tomorrow in (True, False)
+        }
+        run.unplanned |= {each for each, betters in self._waits_for.items() if betters}
         self._requester = Requester(run.client, self.host, run.now, in_a_hurry=run.scope.unattended)
         self._requester.allowance.recall(run.archive.entries, run.now)
         self._servers: dict[str, Health] = defaultdict(Health)
@@ -47,9 +50,6 @@ class Lane:
     def seconds_left(self) -> float:
         return lane_seconds(self.backlog.requests) * self.run.client.pace
 
-    def is_busy_for_tomorrow(self) -> bool:
-        return not self.run.busy_feeds(urgent_only=True).isdisjoint(self._waits_for)
-
     def work(self) -> None:
         try:
             while request := self._next_request():
@@ -58,7 +58,7 @@ class Lane:
                     self.backlog.under_way = [each for each in self.backlog.under_way if each[0] is not request]
                     self._drop_hopeless()
                     self._report()
-                    self.run.changed.notify_all()
+                    self.run.take_stock()
         except Stopped:
             pass
         except BaseException as error:  # a full disk, above all: every lane must end
@@ -71,7 +71,7 @@ class Lane:
             while not self.run.client.stop.is_set():
                 if self._plan_fallbacks():
                     self._drop_hopeless()
-                    self.run.changed.notify_all()
+                    self.run.take_stock()
                     continue
                 if possible := self._possible_now():
                     if not self._asked:
@@ -81,7 +81,7 @@ class Lane:
                     self.backlog.under_way.append((request, time.monotonic()))
                     self._asked.append(request)
                     return request
-                if not (self.backlog.requests or self._fallbacks()):
+                if not self.backlog.requests and self.run.unplanned.isdisjoint(self._waits_for):
                     return None
                 self.run.changed.wait()
         raise Stopped
@@ -96,31 +96,18 @@ class Lane:
             return []
         return [request for request in self.backlog.queue if in_use.count(request.address) < connections]
 
-    def _fallbacks(self) -> list[Feed]:
-        """The feeds that have a round to plan."""
-        return [feed for feed in self.feeds if (feed.name, False) in self.run.unplanned]
-
     def _plan_fallbacks(self) -> bool:
         """Whether any fallback had its turn."""
-        if not (fallbacks := self._fallbacks()):
-            return False
-        busy = {urgent_only: self.run.busy_feeds(urgent_only=urgent_only) for urgent_only in (True, False)}
-        rounds = [(feed, urgent_only) for feed in fallbacks for urgent_only in busy]
-        ready = [
-            (feed, urgent_only)
-            for feed, urgent_only in rounds
-            if (feed.name, urgent_only) in self.run.unplanned
-            and self._waits_for[feed.name].isdisjoint(busy[urgent_only])
-        ]
-        if not ready:
-            return False
-        planner = self.run.planner()
-        for feed in dict.fromkeys(feed for feed, _ in ready):
-            own = [request for request in (*self._asked, *self.backlog.queue) if request.feed is feed]
-            expected = [request for request in self.run.expected() if not request.feed.host.slow]
-            self.backlog.queue += filter(self.run.is_wanted, planner.second_round(feed, [*own, *expected]))
-        self.run.unplanned -= {(feed.name, urgent_only) for feed, urgent_only in ready}
-        return True
+        unplanned = self.run.unplanned & self._waits_for.keys()
+        ready = {each for each in unplanned if self._waits_for[each].isdisjoint(self.run.busy)}
+        for feed in self.feeds:
+            if any(each.feed == feed.name for each in ready):
+                own = [request for request in (*self._asked, *self.backlog.queue) if request.feed is feed]
+                expected = [request for request in self.run.expected() if not request.feed.host.slow]
+                planned = self.run.planner().second_round(feed, [*own, *expected])
+                self.backlog.queue += filter(self.run.is_wanted, planned)
+        self.run.unplanned -= ready
+        return bool(ready)
 
     def _drop_hopeless(self) -> None:
         """Leave to the next run what a failing server or feed would not answer, and upkeep past the budget."""

@@ -52,6 +52,8 @@ def run_lanes(run: Run, requests: Sequence[Request]) -> Outcome:
     lanes = [Lane(run, [feed for feed in run.scope.feeds if feed.host == host], requests) for host in hosts]
     # They are daemons so that Ctrl-C need not wait for a parser.
     threads = [threading.Thread(target=lane.work, daemon=True) for lane in lanes for _ in range(lane.most_threads)]
+    with run.changed:
+        run.take_stock()
     try:
         for thread in threads:
             thread.start()
@@ -68,12 +70,15 @@ def run_lanes(run: Run, requests: Sequence[Request]) -> Outcome:
 
 
 def _watch(run: Run, lanes: list[Lane], threads: list[threading.Thread]) -> Ending:
+    stuck: set[str] = set()
     for thread in threads:
         while thread.is_alive() and not run.crashes:
             with run.changed:
+                if stuck != run.stuck_addresses():
+                    stuck = run.stuck_addresses()
+                    run.take_stock()
                 if ending := _reason_to_stop(run, lanes):
                     return ending
-                run.changed.notify_all()  # a request may have become stuck meanwhile
             thread.join(_LOOK_EVERY_SECONDS)
     return Ending.DONE
 
@@ -82,8 +87,7 @@ def _reason_to_stop(run: Run, lanes: list[Lane]) -> Ending | None:
     limits, now = run.limits, time.monotonic()
     if now >= limits.deadline:
         return Ending.DEADLINE
-    is_needed_for_a_release = limits.holds_up_a_release and any(lane.is_busy_for_tomorrow() for lane in lanes)
-    if is_needed_for_a_release:
+    if limits.holds_up_a_release and any(each.for_tomorrow for each in run.busy):
         return None
     if limits.is_lock_wanted():
         return Ending.GAVE_WAY

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 from rdnset.archive.store import Archive
 from rdnset.fetcher.http import Client
@@ -15,6 +16,13 @@ from rdnset.fetcher.scope import FetchScope
 from rdnset.fetcher.time_limits import TimeLimits
 
 Watcher = Callable[[str, int, int, float], None]  # host, requests done, requests in all, seconds left
+
+
+class Round(NamedTuple):
+    """A feed's work on tomorrow's needs, or all its work. A fallback plans each once its betters have finished it."""
+
+    feed: str
+    for_tomorrow: bool
 
 
 @dataclass
@@ -35,7 +43,7 @@ class Backlog:
 
 @dataclass
 class Run:
-    """Whoever touches a backlog or `unplanned` holds `changed`."""
+    """Whoever touches a backlog or a set of rounds holds `changed`."""
 
     archive: Archive
     client: Client
@@ -47,8 +55,8 @@ class Run:
     is_wanted: Callable[[Request], bool]  # others are left out, though they are planned
     requesters: list[Requester] = field(default_factory=list)
     backlogs: list[Backlog] = field(default_factory=list)
-    # The rounds that fallbacks have yet to plan: the feed's name, and whether the round is only for tomorrow's needs.
-    unplanned: set[tuple[str, bool]] = field(default_factory=set)
+    unplanned: set[Round] = field(default_factory=set)  # those that fallbacks have yet to plan
+    busy: set[Round] = field(default_factory=set)  # those that may still bring something
     changed: threading.Condition = field(default_factory=threading.Condition)
     crashes: list[BaseException] = field(default_factory=list)
 
@@ -59,15 +67,21 @@ class Run:
     def pending(self) -> list[Request]:
         return [request for backlog in self.backlogs for request in backlog.requests if not request.upkeep]
 
+    def stuck_addresses(self) -> set[str]:
+        return set().union(*(backlog.stuck_addresses(self.limits.patience) for backlog in self.backlogs))
+
     def expected(self) -> list[Request]:
         """The pending requests whose replies are worth waiting for."""
-        stuck = set().union(*(backlog.stuck_addresses(self.limits.patience) for backlog in self.backlogs))
+        stuck = self.stuck_addresses()
         return [request for request in self.pending() if request.address not in stuck]
 
-    def busy_feeds(self, *, urgent_only: bool) -> set[str]:
-        """Those that may still bring something, be it for tomorrow or at all."""
-        asking = {request.feed.name for request in self.expected() if not urgent_only or request.is_urgent(self.now)}
-        return asking | {name for name, is_urgent in self.unplanned if is_urgent or not urgent_only}
+    def take_stock(self) -> None:
+        """Work out once who is busy, and wake the threads that wait for a change."""
+        expected = self.expected()
+        self.busy = {Round(request.feed.name, for_tomorrow=False) for request in expected}
+        self.busy |= {Round(each.feed.name, for_tomorrow=True) for each in expected if each.is_urgent(self.now)}
+        self.busy |= self.unplanned
+        self.changed.notify_all()
 
     def halt(self) -> None:
         self.client.stop.set()

@@ -257,9 +257,7 @@ def _holes(history: History, scope: FetchScope, *, has_failed: bool) -> list[str
     if holes and not scope.quick:  # a quick fetch leaves holes on purpose, and says so
         (name, hole), *others = holes.items()
         more = f", and {counted(len(others), 'other series has', 'other series have')} one too" if others else ""
-        lines.append(
-            f"{name} has a hole of {hole}{more}. {again} switch on another provider or `rdnset import` a file."
-        )
+        lines.append(f"{name} has a hole of {hole}{more}. {again} switch on a provider or `rdnset import` a file.")
     return lines
 
 

@@ -12,7 +12,6 @@ from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import quoted
 
 _BARE_WORD = re.compile(r"(?<=[\[,:])\s*([-+]?(?:nan|inf|infinity))(?=\s*[,\]}])", re.IGNORECASE)
-_ODD_WORD = "<{}>"  # so that it is not taken for a plain gap
 
 
 def reply_text(body: bytes) -> str:
@@ -34,9 +33,9 @@ def load_json(body: bytes) -> Any:
 def _parsed(text: str) -> Any:
     """JSON has no word for what is no number, but servers write one all the same. It becomes text, an odd cell."""
     try:
-        return json.loads(text, parse_constant=_ODD_WORD.format)
+        return json.loads(text, parse_constant=str)
     except ValueError:
-        return json.loads(_BARE_WORD.sub(lambda found: f'"{_ODD_WORD.format(found[1])}"', text))
+        return json.loads(_BARE_WORD.sub(r'"\1"', text))
 
 
 def records(value: object, what: str) -> list[dict[str, Any]]:

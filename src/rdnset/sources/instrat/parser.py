@@ -104,7 +104,7 @@ def _indices(table: Table, when: int, hints: Hints) -> Reading:
     index, price = table.need("indeks"), table.need("price")
     reading, start, values = Reading(), start_of_days(table.days(when)), table.numbers(price)
     for name, series in _INDICES.items():
-        if (rows := table.is_label(index, name) & ~np.isnan(values)).any():
+        if (rows := table.is_label(index, name) & (~np.isnan(values) | table.odd(price))).any():
             auctions: dict[str, Any] = {
                 "part": table.rows[rows],
                 "combine": "mean",

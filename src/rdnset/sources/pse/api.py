@@ -62,6 +62,7 @@ def _losses(table: Table, start: UtcMinutes, reading: Reading) -> None:
 def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
     code = _column(table, "section_code")
     values = table.numbers(_column(table, "value"))
+    is_given = ~np.isnan(values) | table.odd(_column(table, "value"))  # an odd term leaves its sum unknown
     part = parts_of(table, code)
     known = np.zeros(len(table), bool)
     marks = common.export_marks(values, table.is_label(code, "pl-.*"), reading)
@@ -69,7 +70,7 @@ def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
         into, out = table.is_label(code, f"{border}-pl"), table.is_label(code, f"pl-{border}")
         second_line = table.is_label(code, f"{border}_dob-pl|pl-{border}_dob")  # Ukraine's, and not on all days
         known |= into | out | second_line
-        rows = into | out | (second_line & ~np.isnan(values))
+        rows = into | out | (second_line & is_given)
         has_both = np.isin(start[rows], np.intersect1d(start[into], start[out]))
         reading.samples.append(
             Samples(
@@ -92,6 +93,7 @@ def _flows(table: Table, start: UtcMinutes, reading: Reading) -> None:
 def _generation(table: Table, start: UtcMinutes, reading: Reading) -> None:
     code = _column(table, "alias_entsoe")
     values = table.numbers(_column(table, "value"), "comma")
+    is_given = ~np.isnan(values) | table.odd(_column(table, "value"))
     part = parts_of(table, code, table.find("aliassire"))
     index, texts = table.labels(code)
     for text in sorted(set(texts)):
@@ -100,7 +102,7 @@ def _generation(table: Table, start: UtcMinutes, reading: Reading) -> None:
         series = FUELS.get(text, "other_generation")
         rows = np.array([other == text for other in texts])[index]
         if series == "other_generation":
-            rows &= ~np.isnan(values)
+            rows &= is_given
         reading.samples.append(
             Samples(
                 series=series,

@@ -43,8 +43,8 @@ def add_flows(
             reading.warnings.append(f"net_import_{border} was left out: its export or import column is missing")
             continue
         out = table.numbers(export, usual_mark)
-        if border == "ua":
-            out = np.nan_to_num(out)  # for years nothing could be exported, and PSE wrote "-"
+        if border == "ua":  # for years nothing could be exported, and PSE wrote "-"
+            out = np.where(table.odd(export), np.nan, np.nan_to_num(out))
         exports = Samples(
             series=f"net_import_{border}",
             provider="pse",
@@ -133,13 +133,12 @@ def add_losses(
     if table.matching(units) and is_unsorted and not table.as_sent:
         reading.warnings.append("it is not sorted by time, so if it was cut off, its sums lack units unseen")
     part = parts_of(table, *table.matching(units))
-    losses = Reading()
-    for series, pattern in patterns.items():
-        if (column := table.find(pattern)) is not None:
-            losses.add(
-                series, "pse", table, column, start, minutes, usual_mark=mark, part=part, how="summed over units"
-            )
-    reading.samples += _with_nulls_as_zero(losses.samples) if null_is_zero else losses.samples
+    losses, columns = Reading(), table.find_each(patterns)
+    for series, column in columns.items():
+        losses.add(series, "pse", table, column, start, minutes, usual_mark=mark, part=part, how="summed over units")
+    for samples in _with_nulls_as_zero(losses.samples) if null_is_zero else losses.samples:
+        is_odd = table.odd(columns[samples.series])  # no zero: the sum is unknown
+        reading.samples.append(replace(samples, raw=np.where(is_odd, np.nan, samples.raw)))
 
 
 def _with_nulls_as_zero(losses: list[Samples]) -> list[Samples]:

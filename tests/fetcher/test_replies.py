@@ -1,0 +1,69 @@
+"""A small fault in a reply costs only what it touches, and a refused reply changes nothing."""
+
+import json
+from datetime import UTC, date, datetime, timedelta
+
+import httpx
+import pytest
+
+import formats as f
+from fetch_support import JANUARY, held, kinds, lifelike, nbp, only, value
+from rdnset.archive.index import Entry
+from rdnset.fetcher.allowance import Allowance
+from rdnset.sources.feeds import FEEDS
+from support import rdnset
+
+pytestmark = pytest.mark.usefixtures("web")
+
+
+def test_a_stale_reply_to_another_request_does_not_undo_a_correction(web):
+    stale = {}
+    web("api.nbp.pl", lambda request: stale.setdefault(request.url.path.split("/")[-4], nbp(request, 4.0)))
+    rdnset("fetch", "fx", *JANUARY)
+    web("api.nbp.pl", lambda request: nbp(request, 4.1))
+    rdnset("fetch", "fx", *JANUARY, "--refetch")
+    web("api.nbp.pl", lambda request: httpx.Response(200, content=stale[request.url.path.split("/")[-4]].content))
+    assert "for other days" in rdnset("fetch", "fx", "--start", "2025-05-01", "--end", "2025-05-10", status=3).err
+    assert value("pln_usd", "2025-01-22T12:00") == 4.1
+
+
+@pytest.mark.parametrize("odd", ["3.4e38", '"b.d."', "-nan", "Infinity"])
+def test_an_odd_load_does_not_cost_tomorrows_forecast(web, odd):
+    quarters = f.hours("2025-06-08", "2025-06-11", "15min")
+    rows = f.pse_api_rows(quarters, load_actual=lifelike(quarters, 18_000), load_fcst=lifelike(quarters, 18_100))
+    for row in rows[2 * 96 :]:
+        row["load_actual"] = None
+    rows[5]["load_actual"] = "ODD"
+    only("pse")
+    web(
+        "api.raporty.pse.pl/api/kse-load",
+        lambda _: httpx.Response(200, text=json.dumps({"value": rows}).replace('"ODD"', odd)),
+    )
+    web("api.raporty.pse.pl", lambda request: httpx.Response(200, json={"value": []}))
+    assert "row 6" in rdnset("fetch", "pse", "--start", "2025-06-08").err
+    assert (held("load")["values"], held("load_forecast")["end"]) == (47, "2025-06-11")
+
+
+@pytest.mark.parametrize(
+    "body", ["Unexpected error while streaming data: modelRunUnavailable(x)", "[" + "1," * 4000 + "modelRunUnavailable"]
+)
+def test_a_missing_run_under_status_200_is_no_data_and_is_not_retried(web, body):
+    only("open-meteo", "ecmwf")
+    route = web("single-runs", lambda request: httpx.Response(200, text=body))
+    web("", lambda request: httpx.Response(400, text="The requested model run is not available"))
+    rdnset("fetch", "weather", "--start", "2025-01-20", "--end", "2025-01-20")
+    assert (route.call_count, set(kinds())) == (11, {"empty"})  # the day, and ten of lead-in
+
+
+def test_the_whole_history_of_weather_is_spread_over_more_than_an_hour(clock):
+    clock("2026-12-20T11:00+01:00")
+    assert 3600 <= rdnset("fetch", "weather", "--dry-run", "--json").json["seconds"] < 7200
+
+
+def test_an_allowance_counts_earlier_runs_and_keeps_a_reserve_for_the_morning():
+    feed, now, day = FEEDS["ecmwf-run"], datetime(2026, 1, 1, 9, tzinfo=UTC), date(2025, 1, 1)
+    assert (feed.weight(1), round(FEEDS["weather"].weight(365))) == (4, 42)
+    allowance = Allowance(feed.host, pace=1)
+    allowance.recall([Entry(1, now - timedelta(minutes=20), "reply", feed=feed.name, first=day, last=day)] * 1000, now)
+    assert allowance.wait_for(4, share=1) == 0
+    assert allowance.wait_for(4, share=0.8) == pytest.approx(40 * 60, abs=60)
