@@ -12,6 +12,7 @@ import formats as f
 import rdnset as api
 from support import rdnset, with_own
 
+ISSUED = ("--issued-at", "issued", "--timezone", "Europe/Warsaw", "--labels", "start")
 HOURS = f.hours("2026-01-12", "2026-01-19")
 DAY_OF_MONTH = pd.Series(f.wall(HOURS).day, HOURS, dtype=float)
 
@@ -33,7 +34,7 @@ def issue(name, versions, *options, times=("2026-01-17 12:00",)):
     rows = [(time, issued, value) for issued, value in versions.items() for time in times]
     path = Path(f"issue-{len(list(Path().glob('issue-*')))}.csv")
     pd.DataFrame(rows, columns=["start", "issued", name]).to_csv(path, index=False)
-    rdnset("import", "--own", path, "--time", "start", "--issued-at", "issued", "--timezone", "Europe/Warsaw", *options)
+    rdnset("import", "--own", path, "--time", "start", *ISSUED, *options)
 
 
 def issue_day(name, versions, *options):
@@ -65,7 +66,7 @@ def test_an_issue_may_change_one_quarter_of_an_hour():
     rows = [(f"2026-01-17 12:{minute:02}", "2026-01-16 07:00", 100) for minute in (0, 15, 30, 45)]
     rows += [("2026-01-17 12:15", "2026-01-16 09:00", 140), ("2026-01-17 12:30", "2026-01-16 15:00", 500)]
     pd.DataFrame(rows, columns=["start", "issued", "farm"]).to_csv("q.csv", index=False)
-    rdnset("import", "--own", "q.csv", "--issued-at", "issued", "--timezone", "Europe/Warsaw")
+    rdnset("import", "--own", "q.csv", *ISSUED)
     run = build("--quarters")
     assert list(run.table("ex_ante_15min").loc["2026-01-17 12:00":"2026-01-17 12:45", "farm"]) == [100, 140, 100, 100]
     assert (noon(run, "ex_ante", "farm"), noon(run, "extras", "farm")) == (110, 210)
@@ -180,3 +181,44 @@ def demo_copy_elsewhere(demo):
     folder = shutil.copytree(demo.path.parent.parent, "elsewhere", symlinks=True)
     Path(folder, "archive", "SYNTHETIC").unlink()
     return folder
+
+
+def test_an_outage_announced_after_the_cut_off_is_in_extras_alone():
+    declare("outages")
+    Path("outages.csv").write_text(
+        "from,to,outages,issued\n"
+        "2026-01-17 06:00,2026-01-17 18:00,300,2026-01-14 09:00\n"
+        "2026-01-17 10:00,2026-01-18 14:00,200,2026-01-16 09:00\n"
+        "2026-01-17 11:00,2026-01-17 13:00,900,2026-01-16 12:00\n"
+    )
+    rdnset("import", "--own", "outages.csv", "--events", "from,to", *ISSUED[:4])
+    run = build()
+    assert [noon(run, "ex_ante", "outages", day) for day in (16, 17, 18)] == [0, 500, 200]
+    assert noon(run, "extras", "outages") == 1400
+
+
+@pytest.mark.slow
+def test_a_series_with_signal_lowers_the_error_and_a_late_version_changes_nothing():
+    hours, random = f.hours("2025-10-01", "2025-12-31"), np.random.default_rng(5)
+    wall = f.wall(hours)
+    farm = random.uniform(0, 300, 92)[wall.dayofyear - wall.dayofyear[0]] + random.normal(0, 10, len(hours))
+    price = 500 + 60 * np.sin(wall.hour / 24 * 2 * np.pi) - 0.6 * farm + random.normal(0, 5, len(hours))
+    with_own(pd.Series(np.round(price, 2), hours), "fixing_i_price")
+
+    def issued(values, clock):
+        times = wall.normalize() - pd.Timedelta(days=1) + pd.Timedelta(clock)
+        pd.DataFrame({"start": hours, "issued": times, "farm": values}).to_csv("farm.csv", index=False)
+        rdnset("import", "--own", "farm.csv", *ISSUED)
+
+    def error():
+        build("--end", "2025-12-31")
+        days = {"train": "2025-10-01:2025-12-10", "test": "2025-12-11:2025-12-31"}
+        return api.evaluate({"ours": "ensemble"}, **days)["mae"].iloc[0]
+
+    without = error()
+    declare()
+    issued(farm, "8h")
+    in_time = error()
+    issued(price, "10h 1min")  # it gives the price away
+    assert in_time < without / 2
+    assert error() == in_time

@@ -9,39 +9,8 @@ from rdnset.catalog.providers import OWN, OWN_PREFERRED, providers_of
 from rdnset.catalog.schedules import Schedule
 from rdnset.clock.timegrid import HOUR, WHOLE_DAY
 
-# Counterparts that are computed, and are no series of their own.
-RESIDUAL_LOAD = "load less wind and sun"
-OTHER_CITIES = "the other cities"
-
 OWN_GROUP = "own series"
 Fill = Literal["hourly", "carry", "interpolate", "zero", "none"]
-
-
-@dataclass(frozen=True)
-class Counterpart:
-    """Something that a series rises and falls with, so that a shift in time between the two shows."""
-
-    name: str  # a series, RESIDUAL_LOAD or OTHER_CITIES
-    days: int  # how many are judged together
-    margin: float  # by how much the correlation must improve at another hour
-    by_days: bool = True  # whether a shift of whole days is looked for too
-
-
-@dataclass(frozen=True)
-class Thresholds:
-    """What the checks allow a series. A check whose threshold is not given leaves the series alone.
-
-    docs/quality.md sets each beside the most that real data have shown.
-    """
-
-    step: tuple[int, float] | None = None  # days on either side, and the factor between them that is no real move
-    least_level: tuple[int, float] | None = None  # days, and the least that their median day's mean size can be
-    city_gap: tuple[float, float] | None = None  # from the other cities: a difference in °C, else the log of a ratio
-    frozen_hours: int | None = None  # how long one value, other than zero, must last to count as stuck
-    zero_hours: int | None = None  # the same for zeros, in a series that is never zero for so long
-    days_may_repeat: bool = False
-    counterparts: tuple[Counterpart, ...] = ()
-    solar_noon: tuple[float, float] | None = None  # the longitude, and the hours by which its peak may miss noon there
 
 
 @dataclass(frozen=True)
@@ -74,7 +43,6 @@ class Series:
     on_by_default: bool = True  # otherwise it is fetched only once rdnset.toml switches it on
     # Providers, and the day before which they have only a rough stand-in for it.
     approximate: tuple[tuple[str, ...], date] | None = None
-    thresholds: Thresholds = Thresholds()
 
     @cached_property
     def providers(self) -> tuple[str, ...]:

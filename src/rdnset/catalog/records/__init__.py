@@ -1,0 +1,1 @@
+"""One record for each series that providers publish. Parsers deliver values in the unit given here."""
