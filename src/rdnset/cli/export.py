@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.basics.errors import UsageError
+from rdnset.basics.errors import Exit, RdnsetError, UsageError
 from rdnset.basics.wording import counted, table_name
 from rdnset.cli.common import DataDir, End, Json, ReleaseName, Start, day, example, finish, one_of, open_release, say
 
@@ -21,8 +21,8 @@ app = typer.Typer()
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: a name in this folder.")]
 
 
-def _output(given: Path | None, release: "Release", what: str) -> Path:
-    name = f"rdnset-{'synthetic-' * release.facts['synthetic']}{release.version}-{what}"
+def _output(given: Path | None, what: str, synthetic: bool) -> Path:
+    name = f"rdnset-{'synthetic-' * synthetic}{what}"
     return (given / name if given.is_dir() else given) if given else Path(name)
 
 
@@ -39,6 +39,8 @@ def _column_names(text: str | None) -> list[str] | None:
 
 def _notes(release: "Release", table: str, selection: "Selection", frame: "pd.DataFrame") -> Iterator[str]:
     """What the file lacks of that which was asked for."""
+    if release.failures:
+        yield f"{release.version} failed its checks: {release.failures[0]}"
     first, last = frame["delivery_date"].min(), frame["delivery_date"].max()
     if (selection.start or first) != first or (selection.end or last) != last:
         yield f"Of the days asked for, {table} has only those from {first} to {last}."
@@ -51,6 +53,7 @@ def _notes(release: "Release", table: str, selection: "Selection", frame: "pd.Da
     epilog=example(
         "rdnset export --table reduced --format csv-pl",
         "rdnset export --start 2024-07-01 --end 2024-07-31 --open-only",
+        "rdnset export --vintages load_forecast",
         "rdnset export --prepared --period calm",
     )
 )
@@ -70,6 +73,10 @@ def export(
     open_only: Annotated[
         bool, typer.Option("--open-only", help="Leave out the columns that may not be passed on.")
     ] = False,
+    vintages: Annotated[
+        str | None, typer.Option(metavar="SERIES", help="Every version of a series, with the time when it came.")
+    ] = None,
+    quarters: Annotated[bool, typer.Option("--quarters", help="With --vintages: by quarter-hours.")] = False,
     prepared: Annotated[
         bool, typer.Option("--prepared", help="Write encoded, standardised train and test files.")
     ] = False,
@@ -99,10 +106,17 @@ def export(
         raise UsageError(f"--format is {form}, but --output ends in .{by_name}. Change one of them.")
     if not prepared and (period or train or test or target):
         raise UsageError("--period, --train, --test and --target go with --prepared. Add it.")
+    if vintages is not None:
+        if prepared or columns or table != "full" or release_name != "latest":
+            raise UsageError("--vintages reads the archive. Drop --table, --columns, --prepared and --release.")
+        _export_vintages(vintages, selection, quarters, output, form, data_dir, as_json)
+        return
+    if quarters:
+        raise UsageError("--quarters goes with --vintages. For a table of quarter-hours, use --table full_15min.")
     release = open_release(data_dir, release_name)
     # A file that may be passed on must not share its name with one that may not.
     stem = f"{table}-open" if open_only else table
-    path = _output(output, release, f"{stem}.{form.removesuffix('-pl')}")
+    path = _output(output, f"{release.version}-{stem}.{form.removesuffix('-pl')}", release.facts["synthetic"])
     if prepared:
         from rdnset.forecast.prepare import prepared_frames
 
@@ -121,6 +135,30 @@ def export(
     finish(as_json, {"version": release.version, "path": files[0], "files": files, "notes": messages}, map(str, files))
 
 
+def _export_vintages(
+    name: str,
+    selection: "Selection",
+    quarters: bool,
+    output: Path | None,
+    form: str,
+    data_dir: Path | None,
+    as_json: bool,
+) -> None:
+    from rdnset.archive.store import Archive
+    from rdnset.clock.timegrid import HOUR, QUARTER
+    from rdnset.config.settings import load_settings
+    from rdnset.release.vintages import series_named, vintages, write_vintages
+
+    settings = load_settings(data_dir)
+    series = series_named(name)
+    frame = vintages(settings, series, selection, QUARTER if quarters else HOUR)
+    synthetic = Archive(settings.data_dir).is_synthetic
+    stem = f"vintages-{series.name}{'_15min' * quarters}{'-open' * selection.open_only}"
+    path = _output(output, f"{stem}.{form.removesuffix('-pl')}", synthetic).absolute()
+    write_vintages(frame, path, form, synthetic=synthetic)
+    finish(as_json, {"series": series.name, "rows": len(frame), "path": path, "files": [path]}, str(path))
+
+
 @app.command(epilog=example("rdnset report --output report.html"))
 def report(
     output: Output = None,
@@ -136,53 +174,85 @@ def report(
     from rdnset.release.report import write_report
 
     release = open_release(data_dir, release_name)
-    path = _output(output, release, "report.html").absolute()
+    path = _output(output, f"{release.version}-report.html", release.facts["synthetic"]).absolute()
     write_report(
         release, recorded_findings(load_settings(data_dir), release), path, day(start, "--start"), day(end, "--end")
     )
     finish(as_json, {"version": release.version, "path": path}, str(path))
 
 
-@app.command(epilog=example("rdnset publish outbox", "rdnset publish s3://bucket/rdn"))
+@app.command(
+    epilog=example("rdnset publish outbox", "rdnset publish s3://bucket/rdn", "rdnset publish postgresql://host/market")
+)
 def publish(
-    destination: Annotated[str, typer.Argument(metavar="DEST", help="A folder, or a URL that fsspec knows.")],
+    destination: Annotated[
+        str | None, typer.Argument(metavar="DEST", help="A folder or a URL. Default: those in rdnset.toml.")
+    ] = None,
     release_name: ReleaseName = "latest",
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
-    """Copy a release to a folder or to S3, and then point latest.txt at it."""
+    """Send a release and the forecasts to a folder, S3 or PostgreSQL."""
     from rdnset.config.settings import load_settings
     from rdnset.publishing import publish as job
     from rdnset.release.store import DAILY, LATEST, ReleaseStore
 
-    release = open_release(data_dir, release_name)
     settings = load_settings(data_dir)
+    destinations = settings.destinations if destination is None else (destination,)
+    if not destinations:
+        raise UsageError("Name a destination, or set one under [publish] in rdnset.toml.")
+    release = open_release(data_dir, release_name)
     is_daily = ReleaseStore(settings).pointed_at(DAILY) == release.version
-    done = job.publish(
-        release, destination, pointers=(DAILY, LATEST) if is_daily else (LATEST,), accepted=settings.accepted
-    )
-    for warning in done.warnings:
+    done, errors = [], []
+    for each in destinations:  # one that fails does not keep the release from the others
+        try:
+            published = job.publish(
+                release,
+                each,
+                profile=settings.profile,
+                pointers=(DAILY, LATEST) if is_daily else (LATEST,),
+                forecasts_from=settings.home,
+                accepted=settings.accepted,
+            )
+            done.append(published)
+        except RdnsetError as error:
+            errors.append(error)
+    last_error = None if done else errors.pop()
+    for message in dict.fromkeys(str(error) for error in errors if str(error) != str(last_error)):
+        say(f"error: {message}")
+    if last_error:
+        raise last_error
+    for warning in dict.fromkeys(warning for each in done for warning in each.warnings):
         say(f"warning: {warning}")
-    say(f"note: {len(done.restricted)} columns may not leave your organisation. The release's README lists them.")
-    finish(as_json, vars(done), done.location)
+    say(f"note: {len(release.restricted)} columns may not leave your organisation. The release's README lists them.")
+    result = vars(done[0]) | {"locations": [each.location for each in done], "errors": list(map(str, errors))}
+    finish(as_json, result, result["locations"], Exit.PARTIAL if errors else Exit.DONE)
 
 
-@app.command(epilog=example("rdnset prune --keep 30"))
+@app.command(epilog=example("rdnset prune --keep 30", "rdnset prune outbox --keep 7"))
 def prune(
     keep: Annotated[int, typer.Option(min=1, metavar="N", help="How many of the newest releases to keep.")],
+    destination: Annotated[
+        str | None, typer.Argument(metavar="DEST", help="A published folder to thin, in place of the data folder.")
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")] = False,
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
     """Remove old releases, but never latest, daily or the archive."""
     from rdnset.config.settings import load_settings, require_data_folder
+    from rdnset.publishing.thinning import thin
     from rdnset.release.store import ReleaseStore
 
-    folder = load_settings(data_dir).data_dir
-    require_data_folder(folder)
-    store = ReleaseStore(load_settings(data_dir))
-    removed = store.prune(keep, dry_run=dry_run)
-    kept = [version for version in store.versions() if version not in removed]
+    settings = load_settings(data_dir)
+    if destination is None:
+        require_data_folder(settings.data_dir)
+        store = ReleaseStore(settings)
+        removed = store.prune(keep, dry_run=dry_run)
+        kept = [version for version in store.versions() if version not in removed]
+    else:
+        thinned = thin(destination, keep, profile=settings.profile, dry_run=dry_run)
+        removed, kept = thinned.removed, thinned.kept
     lines = [
         *(f"{'would remove' if dry_run else 'removed'} {version}" for version in removed),
         f"{counted(len(kept), 'release')} {'would be kept' if dry_run else 'kept'}",

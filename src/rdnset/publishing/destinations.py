@@ -23,9 +23,10 @@ def shown(destination: str) -> str:
     """Without user, password and query. It is not parsed as a URL, since a password may break the rules of one."""
     if is_folder(destination):
         return destination.rstrip("/") or "/"
-    scheme = re.match(r"[\w+:]*://|", destination)[0]  # type: ignore[index]
+    scheme = found[0] if (found := re.match(r"[\w+:]*://", destination)) else ""
     rest = _FROM_A_SECRET_ON.sub("", destination.removeprefix(scheme))
     place = rest.rpartition("@")[2].partition("?")[0]
+    place = re.sub(r"^([^/:\[]*):(?!\d+(/|,|$)).*", r"\1", place)  # user:password, with the host forgotten
     return f"{scheme}{place.rstrip('/')}"
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.catalog.columns import FLAG_TABLES, TABLES, described_columns, step_of
+from rdnset.catalog.providers import is_restricted
 from rdnset.catalog.schedules import FIRST_CUT_OFF
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.tables import Table
@@ -108,7 +109,15 @@ class Release:
 
     def fields(self, table: str) -> list[dict[str, Any]]:
         """The dictionary of a table as it was released, keys included."""
-        return list(self.resource(table)["schema"]["fields"])
+        fields = list(self.resource(table)["schema"]["fields"])
+        if self.has_verdict or table in FLAG_TABLES:
+            return fields
+        # rdnset 1 restricted less than the providers' terms do.
+        spans = self.facts["providers"]
+        closed = {name for name in spans if any(is_restricted(name, span["provider"]) for span in spans[name])}
+        columns = described_columns(table, self.target, self.cut_off, fields)
+        restricted = {column.name for column in columns if closed.intersection(column.inputs)}
+        return [field | {"restricted": True} if field["name"] in restricted else field for field in fields]
 
     def _problem(self, resource: dict[str, Any]) -> str | None:
         file = self.path / resource["path"]

@@ -4,6 +4,7 @@ import io
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any, BinaryIO
 
 import pandas as pd
@@ -47,11 +48,17 @@ def write_csv(frame: pd.DataFrame, file: BinaryIO, *, polish: bool = False) -> N
         frame.to_csv(file, index=False, encoding="utf-8", lineterminator="\n")
 
 
-def workbook(frame: pd.DataFrame, title: str, other_sheets: Mapping[str, Sheet]) -> bytes:
-    """The sheets pass through scratch files to save memory. A full disk raises OSError, and leaves none of them."""
+def workbook(
+    frame: pd.DataFrame, title: str, other_sheets: Mapping[str, Sheet], created: datetime | None = None
+) -> bytes:
+    """The sheets pass through scratch files to save memory. A full disk raises OSError, and leaves none of them.
+
+    With a time when it was `created`, the same frame gives the same bytes.
+    """
     content = io.BytesIO()
     with tempfile.TemporaryDirectory(prefix="rdnset-") as scratch:
         book = xlsxwriter.Workbook(content, {"constant_memory": True, "tmpdir": scratch, "nan_inf_to_errors": True})
+        book.set_properties({"created": created or timegrid.now()})
         bold = book.add_format({"bold": True})
         try:
             _add_frame(book, frame, title, bold)
