@@ -33,7 +33,7 @@ def publish(
     forecasts_from: Path | None = None,
     accepted: Sequence[Acceptance] = (),
 ) -> Published:
-    """`forecasts_from` is the folder that holds forecasts/. A database has no `pointers`, since it holds one release."""
+    """`forecasts_from` is the folder that holds forecasts/. A database holds one release, and has no `pointers`."""
     destination = _usable(destination)
     _require_fit(release, accepted)
     release.require_whole()

@@ -3,7 +3,7 @@
 from rdnset.basics.wording import counted, period, some
 from rdnset.catalog.columns import FLAG_TABLES
 from rdnset.release.diff import Diff, TableDiff
-from rdnset.release.markdown import table
+from rdnset.release.markdown import as_text, table
 
 _MOST_REVISIONS = 30
 
@@ -33,7 +33,8 @@ def _table_sections(change: TableDiff) -> list[str]:
     for word, columns in (("Added", change.added_columns), ("Removed", change.removed_columns)):
         if columns:
             items.append(f"- {word} columns: {', '.join(columns)}.")
-    items += [f"- The unit of {column} was {old}, and is {new}." for column, (old, new) in change.changed_units.items()]
+    for column, (old, new) in change.changed_units.items():
+        items.append(f"- The unit of {column} was {as_text(old)}, and is {as_text(new)}.")
     sections = ["\n".join(items)] if items else []
     if change.revisions:
         revised_first = sorted(change.revisions, key=lambda revision: -(revision.revised + revision.lost))

@@ -9,7 +9,7 @@ from rdnset.catalog.columns import Column
 from rdnset.catalog.corrections import CORRECTIONS
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.checks.findings import Finding
-from rdnset.release.markdown import HINDSIGHT, PURPOSES, as_text, dictionary, shares, table
+from rdnset.release.markdown import HINDSIGHT, PURPOSES, WITHHELD, as_text, dictionary, shares, table
 from rdnset.release.snippets import loading
 from rdnset.release.terms import restriction
 
@@ -21,6 +21,7 @@ def data_card(package: dict[str, Any], columns: Mapping[str, Sequence[Column]]) 
     facts = package["rdnset"]
     example = "ex_ante" if "ex_ante" in facts["rows"] else "full"
     coverage = [(row["group"], row["columns"], *shares(row)) for row in facts["coverage"]]
+    findings = [Finding.from_json(finding) for finding in facts["findings"]]
     sections = [
         f"# rdnset {package['version']}",
         *([_SYNTHETIC] if facts["synthetic"] else []),
@@ -33,6 +34,8 @@ def data_card(package: dict[str, Any], columns: Mapping[str, Sequence[Column]]) 
         "## Loading",
         loading(example, date.fromisoformat(facts["ranges"][example][1])),
         *_point_in_time(facts),
+        "## Withheld values",
+        *_withheld([finding for finding in findings if finding.withheld]),
         "## Credits and terms",
         "The data were processed: put on one clock, converted, mended and filled. The terms are a summary.",
         _credits(package),
@@ -40,8 +43,8 @@ def data_card(package: dict[str, Any], columns: Mapping[str, Sequence[Column]]) 
         table(("Group", "Columns", "Published", "Filled", "Missing"), coverage),
         "## Dictionary",
         dictionary(columns, "###"),
-        "## Findings of the checks",
-        _findings([Finding.from_json(finding) for finding in facts["findings"]]),
+        "## Other findings of the checks",
+        _findings([finding for finding in findings if not finding.withheld]),
         "## Mends",
         "Some providers' data have known defects. Each is mended only where it is found.",
         _corrections(facts["mends"]),
@@ -62,7 +65,7 @@ def _tables(facts: dict[str, Any]) -> str:
 
 def _tomorrow(facts: dict[str, Any]) -> str:
     if "ex_ante" not in facts:
-        return "**This release is not ready to forecast tomorrow:** it has no `ex_ante`. Ask for one with `--ex-ante`."
+        return "**This release is not ready to forecast tomorrow:** it has no `ex_ante`. Ask for a release with one."
     next_day = facts["ex_ante"]["next_day"]
     if next_day is None:
         return f"**No day is left to forecast:** the prices of the last day, {facts['ex_ante']['end']}, are known."
@@ -70,7 +73,7 @@ def _tomorrow(facts: dict[str, Any]) -> str:
         missing = some([f"`{name}`" for name in next_day["missing"]], 8)
         return f"**The day to forecast, {next_day['day']}, is not ready:** there are nulls in {missing}."
     filled = some([f"`{name}`" for name in next_day["filled"]], 8)
-    remark = f" Earlier values fill gaps in {filled}." if filled else ""
+    remark = f" Gaps are filled in {filled}." if filled else ""
     return f"**The day to forecast, {next_day['day']}, is ready:** its rows are the last of `ex_ante`.{remark}"
 
 
@@ -108,11 +111,20 @@ def _credits(package: dict[str, Any]) -> str:
     return table(("Provider", "Credit", "Terms", "Retrieved"), rows)
 
 
+def _reason(finding: Finding) -> str:
+    """It may quote a file's name, or the user's note."""
+    return as_text(f"{finding.message}: {finding.accepted}" if finding.accepted else finding.message)
+
+
+def _withheld(findings: list[Finding]) -> list[str]:
+    newest_first = sorted(findings, key=lambda finding: finding.end, reverse=True)
+    rows = [(f"`{f.column}`", f.period, ", ".join(f.providers), f.withheld, f.check, _reason(f)) for f in newest_first]
+    header = ("Column", "Period", "Provider", "Values", "Check", "Reason")
+    return [WITHHELD, table(header, rows)] if rows else ["None."]
+
+
 def _findings(findings: list[Finding]) -> str:
-    rows = []
-    for each in findings:
-        text = f"{each.message}: {as_text(each.accepted)}" if each.accepted else each.message
-        rows.append((each.severity, each.check, f"`{each.column}`", each.period, ", ".join(each.providers), text))
+    rows = [(f.severity, f.check, f"`{f.column}`", f.period, ", ".join(f.providers), _reason(f)) for f in findings]
     return table(("Severity", "Check", "Column", "Period", "Provider", "Finding"), rows) if rows else "None."
 
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from rdnset.catalog.series import BORDERS, CITIES, WEATHER, in_group
-from rdnset.release.page import COLOURS
+from rdnset.release.page import COLOURS, label
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _FUEL_COLOURS = {
@@ -21,6 +21,7 @@ _FUEL_COLOURS = {
     "wind": "#56B4E9",
     "solar": "#F0C808",
 }
+_ABOVE = {"y": 1.02, "yanchor": "bottom"}
 _DAY_AHEAD_INPUTS = ("load_forecast", "residual_load_forecast", "wind_forecast", "solar_forecast")
 
 
@@ -36,7 +37,7 @@ def last_week(price: pd.Series, ex_ante: pd.DataFrame | None, shaded: date) -> g
         figure.update_yaxes(title="MW", row=2, col=1)
     last_day = pd.Timestamp(shaded)
     figure.add_vrect(last_day, last_day + pd.Timedelta(days=1), fillcolor=COLOURS[1], opacity=0.12, line_width=0)
-    return figure.update_layout(height=300 if inputs.empty else 460, hovermode="x unified")
+    return figure.update_layout(height=260 if inputs.empty else 380, hovermode="x unified", legend=_ABOVE)
 
 
 def history(price: pd.Series) -> go.Figure:
@@ -66,7 +67,7 @@ def _band(days: pd.DataFrame) -> go.Scatter:
 
 
 def distribution(price: pd.Series) -> go.Figure:
-    counts, edges = np.histogram(price, bins=80)
+    counts, edges = np.histogram(price, bins=min(80, len(price) // 3 + 1))
     bars = go.Bar(x=((edges[1:] + edges[:-1]) / 2).round(1), y=counts)
     return go.Figure(bars, {"xaxis_title": "PLN/MWh", "yaxis_title": "hours", "bargap": 0.05, "height": 300})
 
@@ -74,7 +75,7 @@ def distribution(price: pd.Series) -> go.Figure:
 def profile(full: pd.DataFrame, target: str) -> go.Figure:
     means = full.pivot_table(target, "day_of_week", "hour").reindex(index=range(7), columns=range(24)).round(1)
     heat = go.Heatmap(z=means.to_numpy(), y=_WEEKDAYS, colorscale="Cividis", colorbar={"title": "PLN/MWh"})
-    return go.Figure(heat, {"xaxis_title": "hour", "yaxis_autorange": "reversed", "height": 300})
+    return go.Figure(heat, {"xaxis_title": "hour, Warsaw time", "yaxis_autorange": "reversed", "height": 300})
 
 
 def mix(means: pd.DataFrame) -> go.Figure:
@@ -96,9 +97,10 @@ def flows(means: pd.DataFrame) -> go.Figure:
 
 def lines(means: pd.DataFrame, unit: str) -> go.Figure:
     traces = [
-        go.Scatter(x=means.index, y=means[name].round(), name=name, mode="lines", line={"width": 1.2}) for name in means
+        go.Scatter(x=means.index, y=means[name].round(3), name=label(str(name)), mode="lines", line={"width": 1.2})
+        for name in means
     ]
-    return go.Figure(traces, {"yaxis_title": unit, "showlegend": True})
+    return go.Figure(traces, {"yaxis_title": label(unit), "showlegend": len(traces) > 1})
 
 
 def weather(means: pd.DataFrame) -> go.Figure:
@@ -113,12 +115,13 @@ def panels(means: pd.DataFrame, units: dict[str, str]) -> go.Figure:
         figure.add_scatter(
             x=means.index, y=means[name].round(2), name=name, mode="lines", showlegend=False, row=row, col=1
         )
-        figure.update_yaxes(title=units[name].replace("<", "&lt;"), row=row, col=1)
+        figure.update_yaxes(title=label(units[name]), row=row, col=1)
     return figure.update_annotations(font_size=13).update_layout(height=480)
 
 
 def within_the_hour(distance: pd.Series) -> go.Figure:
     by_hour = distance.groupby(pd.DatetimeIndex(distance.index).hour).mean().round(1)
     return go.Figure(
-        go.Bar(x=by_hour.index, y=by_hour), {"xaxis_title": "hour", "yaxis_title": "PLN/MWh", "height": 300}
+        go.Bar(x=by_hour.index, y=by_hour),
+        {"xaxis_title": "hour, Warsaw time", "yaxis_title": "PLN/MWh", "height": 300},
     )

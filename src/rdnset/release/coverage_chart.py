@@ -1,4 +1,4 @@
-"""The report's map of flags, by column and month."""
+"""The report's map of flags, by column and month, or by day in a short range."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from rdnset.basics.arrays import Counts
 from rdnset.catalog.columns import FLAG_NAMES, Flag
+from rdnset.release.page import label
 
 PALE_BELOW = 0.05
 FLAG_COLOURS = {
@@ -22,11 +23,14 @@ FLAG_COLOURS = {
     "missing": "#C62828",
 }
 _ROW_PIXELS = 14
+_MOST_DAYS_SHOWN_SINGLY = 62
 
 
 def coverage_chart(flags: pd.DataFrame) -> go.Figure:
     """On a phone a month is a pixel or two wide, so there is no gap between months and no colour bar beside them."""
-    month, months = pd.factorize(pd.DatetimeIndex(flags.index).to_period("M"))
+    times = pd.DatetimeIndex(flags.index)
+    is_short = (times[-1] - times[0]).days < _MOST_DAYS_SHOWN_SINGLY
+    month, months = pd.factorize(times.to_period("D" if is_short else "M"))
     counts = np.stack([_counts_by_month(flags[name], month, len(months)) for name in flags])  # column × month × flag
     unusual = counts[..., 1:]
     commonest = np.where(unusual.any(axis=2), unusual.argmax(axis=2) + 1, 0)
@@ -36,11 +40,11 @@ def coverage_chart(flags: pd.DataFrame) -> go.Figure:
 
     tones = [tone for name in FLAG_NAMES for tone in (_paled(FLAG_COLOURS[name]), FLAG_COLOURS[name])]
     heatmap = go.Heatmap(
-        z=2 * shown + is_strong,
+        z=(2 * shown + is_strong).astype(np.int8),
         x=[str(period) for period in months],
-        y=[name.replace("<", "&lt;") for name in flags.columns],
+        y=[label(name) for name in flags.columns],
         text=[[_described(cell) for cell in column] for column in counts],
-        hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
+        hovertemplate="%{y}, %{x}<br>%{text}<extra></extra>",
         colorscale=[((n + edge) / len(tones), tone) for n, tone in enumerate(tones) for edge in (0, 1)],
         showscale=False,
         zmin=-0.5,
@@ -62,7 +66,8 @@ def _counts_by_month(flags: pd.Series, month: Counts, months: int) -> Counts:
 
 
 def _described(counts: Counts) -> str:
-    return ", ".join(f"{name} {count}" for name, count in zip(FLAG_NAMES, counts, strict=True) if count)
+    """The observed hours are left out, which keeps the page small."""
+    return ", ".join(f"{name} {count}" for name, count in zip(FLAG_NAMES[1:], counts[1:], strict=True) if count)
 
 
 def _paled(colour: str) -> str:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from rdnset.catalog.columns import FLAG_MEANINGS, IN_QUARTERS, Column
+from rdnset.catalog.record import OWN_GROUP
+from rdnset.release.descriptor import VINTAGE_MEANING
 
 HINDSIGHT = (
     "**`full` and `reduced` use hindsight.** They describe what happened, and hold values that nobody knows when bids "
@@ -18,6 +20,10 @@ PURPOSES = {
     f"full{IN_QUARTERS}": "`full` by quarter-hours",
     f"extras{IN_QUARTERS}": "`extras` by quarter-hours",
 }
+WITHHELD = (
+    "These values were doubted, and are in no table. Another provider's values stand in for them, or they are a gap. "
+    "A gap in the target stays null."
+)
 _QUARTERS = (
     "A table whose name ends in `_15min` has the columns of its hourly twin, and 92, 96 or 100 rows a day. "
     "`full_15min` and `ex_ante_15min` also have `quarter`, which counts 0 to 3 within the hour. "
@@ -35,13 +41,18 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def as_text(text: str) -> str:
     """A user's words, which must not become a link, a tag or a new line of a table."""
-    return re.sub(r"([\\`*_\[\]<>&!])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"([\\`*~\[\]<>&!]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
 
 
 def _known(column: Column) -> str:
     if column.group == "target":
         return f"The target: {column.known}"
     return f"**Too late**: {column.known}" if column.too_late else column.known[0].upper() + column.known[1:]
+
+
+def _entry(column: Column) -> tuple[str, ...]:
+    words = (column.unit, column.meaning)
+    return (f"`{column.name}`", *(map(as_text, words) if column.group == OWN_GROUP else words), _known(column))
 
 
 def dictionary(tables: Mapping[str, Sequence[Column]], heading: str) -> str:
@@ -53,14 +64,15 @@ def dictionary(tables: Mapping[str, Sequence[Column]], heading: str) -> str:
     ]
     for name, columns in tables.items():
         if not name.endswith(IN_QUARTERS):
-            rows = [(f"`{column.name}`", column.unit, column.meaning, _known(column)) for column in columns]
+            rows = [_entry(column) for column in columns]
             sections += [f"{heading} {name}", f"{PURPOSES[name]}.", table(("Column", "Unit", "Meaning", "Known"), rows)]
     if any(name.endswith(IN_QUARTERS) for name in tables):
         sections += [f"{heading} Quarter-hours", _QUARTERS]
     sections += [
         f"{heading} flags",
         "`flags` has one word for each cell of `full`, and `ex_ante_flags` for each cell of `ex_ante`. "
-        "`flags_15min` and `ex_ante_flags_15min` do the same for the tables of quarter-hours.",
+        "`flags_15min` and `ex_ante_flags_15min` do the same for the tables of quarter-hours. "
+        f"The last column of `ex_ante_flags`, `vintage`, speaks of the whole row: it is {VINTAGE_MEANING}.",
         table(("Flag", "Meaning"), [(f"`{name}`", meaning) for name, meaning in FLAG_MEANINGS.items()]),
     ]
     return "\n\n".join(sections)

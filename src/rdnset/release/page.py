@@ -69,7 +69,7 @@ def label(text: str) -> str:
 
 
 def _chart(figure: go.Figure) -> dict[str, Any]:
-    chart: dict[str, Any] = json.loads(plotly.io.to_json(figure))
+    chart: dict[str, Any] = json.loads(plotly.io.to_json(figure).replace('T00:00:00"', '"'))  # shorter days
     layout = chart["layout"]
     layout["template"] = {"layout": _LOOK}
     layout.setdefault("height", _LOOK["height"])
