@@ -125,8 +125,9 @@ def _load_table(table: SqlTable, release: Release, earlier: Release | None, load
     """If the table still holds a release that is at hand, only the changes are sent. Else the server compares all."""
     name, is_ours = table.name, table.is_ours()
     purpose = f"How each cell of {FLAG_TABLES[name]} came about" if name in FLAG_TABLES else PURPOSES.get(name, name)
-    comments = _comments(release, name)
+    comments, had = _comments(release, name), loaded["columns"] if loaded else []
     is_as_left = is_ours and loaded is not None and loaded["fingerprint"] == table.fingerprint()
+    is_as_left = is_as_left and table.column_comments().keys() >= set(had)
     if is_as_left and earlier is release:
         return 0
     if is_as_left and earlier:
@@ -137,7 +138,7 @@ def _load_table(table: SqlTable, release: Release, earlier: Release | None, load
         written = table.put(release.arrow(name), purpose, comments, is_all=True)
 
     there = table.column_comments()
-    retired = [column for column in (loaded or {}).get("columns", []) if column in there and column not in comments]
+    retired = [column for column in had if column in there and column not in comments]
     if retired:
         written += table.set_null(retired)
         table.describe(dict.fromkeys(retired, _RETIRED))

@@ -21,4 +21,6 @@ def failures(release: Release, accepted: Sequence[Acceptance] = ()) -> list[str]
         return []
     stored = [*release.facts["findings"], *(build.findings if build else [])]
     failing = [Finding.from_json(each) for each in stored if each["severity"] == "error" or (build and build.strict)]
+    if build and not failing:
+        return ["the log of builds says so"]
     return [failure_text(each) for each in with_acceptances(failing, accepted) if not each.accepted]
