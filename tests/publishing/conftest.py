@@ -1,9 +1,9 @@
-import shutil
 from dataclasses import dataclass
 
 import pandas as pd
 import pytest
 
+import formats
 from rdnset.release.reader import Release
 from support import rdnset
 
@@ -23,10 +23,11 @@ class Releases:
 
 
 @pytest.fixture(scope="session")
-def releases(demo, tmp_path_factory):
+def releases(_market, tmp_path_factory):
     """Three short releases over autumn's change of clock. Tests must not change them."""
     work = tmp_path_factory.mktemp("releases")
-    folder = shutil.copytree(demo.path.parent.parent, work / "data", symlinks=True)
+    folder, hourly = work / "data", _market[0].tz_convert("Europe/Warsaw")
+    rdnset("import", formats.write_market(work / "files", hourly, _market[1]), "--data-dir", folder)
 
     def built(start, end, *options):
         return Release.open(
@@ -39,7 +40,7 @@ def releases(demo, tmp_path_factory):
 
     first = built("2024-10-24", "2024-10-29", "--reduced", "--quarters")
     (folder / "rdnset.toml").write_text(OWN_SERIES)
-    imported(demo.table().loc["2024-10-26 10:00":"2024-10-26 10:00", "oil"] + 5, "--prefer")
-    imported(pd.Series(range(24), demo.table().loc["2024-10-28"].index, float, "farm"))
+    imported(hourly.loc["2024-10-26 10:00":"2024-10-26 10:00", "oil"] + 5, "--prefer")
+    imported(pd.Series(range(24), hourly.loc["2024-10-28"].index, float, "farm"))
     second = built("2024-10-25", "2024-10-30", "--quarters")
     return Releases(first, second, built("2024-10-25", "2024-10-30", "--target", "fixing_ii_price"))

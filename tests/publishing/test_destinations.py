@@ -36,7 +36,8 @@ def test_a_destination_is_shown_without_its_password(given, expected):
         "postgresql://127.0.0.1/db?password=x&Tajne",
     ],
 )
-def test_a_mistyped_url_is_refused_without_its_password(releases, given):
+def test_a_mistyped_url_is_refused_without_its_password(releases, given, monkeypatch):
+    monkeypatch.setattr("psycopg.connect", lambda **parameters: pytest.fail("It tried to connect."))
     run = rdnset("publish", given, "--release", releases.first.path, "--json", status=2)
     assert "Tajne" not in run.out + run.err
     assert "~/.pgpass" in run.err
