@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -18,7 +19,7 @@ from rdnset.clock import timegrid
 from rdnset.publishing.destinations import shown, without_secrets
 from rdnset.publishing.published import Published, narrower, own_copy
 from rdnset.publishing.sql_table import SqlTable
-from rdnset.release.delta import delta
+from rdnset.release.delta import Delta, delta
 from rdnset.release.markdown import PURPOSES
 from rdnset.release.reader import Release
 from rdnset.release.terms import restriction
@@ -83,16 +84,22 @@ def load_release(schema: Schema, release: Release) -> Published:
     version, loaded = _current(schema)
     earlier = release if version == release.version else own_copy(release, version) if version else None
     changed, tables = [], {}
-    for name in dict.fromkeys([*release.tables, *loaded]):
-        table = schema.table(name)
-        if name in release.tables:
-            written = _load_table(table, release, earlier, loaded.get(name))
+    with ThreadPoolExecutor(1) as pool:  # the releases are compared while the server takes its fingerprints
+        deltas = {
+            name: pool.submit(_delta, earlier, release, name) for name in release.tables if earlier and name in loaded
+        }
+        for name in release.tables:
+            table = schema.table(name)
+            had = loaded.get(name, {"columns": []})
+            change = deltas[name].result() if name in deltas and _is_as_left(table, had) else None
+            if _load_table(table, release, change, had["columns"]):
+                changed.append(f"{schema.name}.{name}")
             columns = [field["name"] for field in release.fields(name)]
             tables[name] = {"columns": columns, "fingerprint": table.fingerprint()}
-        else:  # it is emptied and not dropped, since views and grants may rest on it
-            written = table.run("DELETE FROM {table}").rowcount if table.is_ours() else 0
-        if written:
-            changed.append(f"{schema.name}.{name}")
+    for table in (schema.table(name) for name in loaded if name not in tables):
+        # It is emptied and not dropped, since views and grants may rest on it.
+        if table.is_ours() and table.run("DELETE FROM {table}").rowcount:
+            changed.append(f"{schema.name}.{table.name}")
     if version != release.version or tables != loaded:
         _record(schema, release, tables)
     return Published(
@@ -121,24 +128,32 @@ def _current(schema: Schema) -> tuple[str | None, dict[str, Any]]:
     return version, json.loads(tables)
 
 
-def _load_table(table: SqlTable, release: Release, earlier: Release | None, loaded: dict[str, Any] | None) -> int:
-    """If the table still holds a release that is at hand, only the changes are sent. Else the server compares all."""
-    name, is_ours = table.name, table.is_ours()
+def _delta(earlier: Release, release: Release, name: str) -> Delta:
+    if earlier is release:
+        no_rows = release.arrow(name, ["timestamp"]).slice(0, 0)
+        return delta(no_rows, no_rows)
+    return delta(earlier.arrow(name), release.arrow(name))
+
+
+def _is_as_left(table: SqlTable, had: dict[str, Any]) -> bool:
+    """Whether nobody has changed the table since our last load."""
+    has_columns = table.is_ours() and table.column_comments().keys() >= set(had["columns"])
+    return has_columns and table.fingerprint() == had["fingerprint"]
+
+
+def _load_table(table: SqlTable, release: Release, change: Delta | None, had_columns: list[str]) -> int:
+    """Without a `change` from what the table holds, all rows are sent and the server compares them."""
+    name = table.name
     purpose = f"How each cell of {FLAG_TABLES[name]} came about" if name in FLAG_TABLES else PURPOSES.get(name, name)
-    comments, had = _comments(release, name), loaded["columns"] if loaded else []
-    is_as_left = is_ours and loaded is not None and loaded["fingerprint"] == table.fingerprint()
-    is_as_left = is_as_left and table.column_comments().keys() >= set(had)
-    if is_as_left and earlier is release:
-        return 0
-    if is_as_left and earlier:
-        change = delta(earlier.arrow(name), release.arrow(name))
+    comments = _comments(release, name)
+    if change:
         written = table.put(change.rows, purpose, comments)
         written += table.delete(change.removed_rows["timestamp"].to_pylist())
     else:
         written = table.put(release.arrow(name), purpose, comments, is_all=True)
 
     there = table.column_comments()
-    retired = [column for column in had if column in there and column not in comments]
+    retired = [column for column in had_columns if column in there and column not in comments]
     if retired:
         written += table.set_null(retired)
         table.describe(dict.fromkeys(retired, _RETIRED))
@@ -187,7 +202,8 @@ def _record(schema: Schema, release: Release, tables: dict[str, Any]) -> None:
 
 def load_forecasts(schema: Schema, forecasts: "Handover") -> list[str]:
     """Returns the tables that changed. No real forecast is ever deleted from `forecasts`."""
-    from rdnset.publishing.forecasts import KEY, meanings
+    from rdnset.forecast.handover import KEY
+    from rdnset.publishing.forecasts import meanings
 
     changed = []
     for name, frame in (("forecasts", forecasts.history), ("latest_forecast", forecasts.latest)):

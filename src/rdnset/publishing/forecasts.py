@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rdnset.forecast.handover import Handover
+from rdnset.forecast.handover import KEY, Handover
 from rdnset.publishing.places import Place, not_ours, put
 from rdnset.release import sheets
 from rdnset.release.export import about
@@ -16,7 +16,6 @@ from rdnset.release.reader import Release
 from rdnset.release.terms import GENERAL_NOTICE
 
 FORECASTS_FORMAT = 1
-KEY = ("target", "model", "minutes", "issued_at", "timestamp")
 _FOOTER_KEY = b"rdnset.forecasts_format"
 _HISTORY = "forecasts/history.parquet"
 _MEANINGS = {

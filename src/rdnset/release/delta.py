@@ -30,7 +30,7 @@ def delta(old: pa.Table, new: pa.Table) -> Delta:
     is_news = np.ones(len(new), bool)
     is_news[new_rows] = differs
     return Delta(
-        rows=_taken(new, np.flatnonzero(is_news)),
+        rows=new.filter(is_news),
         removed_rows=old.select(["timestamp"]).filter(~np.isin(old_times, new_times)),
         added_columns=[name for name in new_names if name not in old_names],
         removed_columns=[name for name in old_names if name not in new_names],
