@@ -53,7 +53,7 @@ def test_daily_holds_the_daily_release_and_no_table_of_an_earlier_one(releases):
     publish(releases.second, "out", pointers=BOTH)
     publish(releases.other_target, "out")
     assert files_in("out/daily") == files_in(releases.second.path) | {"mine.parquet": b"mine"}
-    assert duckdb.sql("SELECT max(delivery_date) FROM 'out/daily/full.parquet'").fetchone() == (date(2024, 10, 30),)
+    assert duckdb.sql("SELECT max(delivery_date) FROM 'out/daily/full.parquet'").fetchall() == [(date(2024, 10, 30),)]
 
 
 def test_each_profile_has_its_own_folder(releases):

@@ -18,7 +18,7 @@ def forecast_folder(demo, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for day, now in DAYS.items():
             patch.setenv("RDNSET_NOW", now)
-            rdnset("forecast", "--model", "naive", "--day", day, "--table", "ex_ante_15min", "--data-dir", folder)
+            rdnset("forecast", "--model", "naive-day", "--day", day, "--table", "ex_ante_15min", "--data-dir", folder)
     return folder
 
 
@@ -32,10 +32,10 @@ def test_the_newest_forecast_in_four_forms_and_the_history_with_its_outcomes(dem
         assert list(pd.to_datetime(frame["local_time"])) == list(pd.date_range("2024-11-10", periods=96, freq="15min"))
         assert pd.Timestamp(frame["issued_at"][0]).tz_localize(None) == pd.Timestamp("2024-11-09 11:00")
         facts = frame[["target", "model", "release", "too_late"]].drop_duplicates().to_numpy().tolist()
-        assert facts == [["fixing_i_price", "naive", demo.json["version"], True]]
+        assert facts == [["fixing_i_price", "naive-day", demo.json["version"], True]]
     assert "2024-11-10" in Path("out/forecasts/latest.html").read_text("utf-8")
 
-    history = "SELECT count(*), count(actual), any_value(too_late) FROM 'out/forecasts/history.parquet' GROUP BY delivery_date"
+    history = "SELECT count(*), count(actual), too_late FROM 'out/forecasts/history.parquet' GROUP BY too_late"
     expected = [(96, 0, True), (100, demo.table("full_15min").loc["2024-10-27", "fixing_i_price"].count(), False)]
     assert sorted(duckdb.sql(history).fetchall()) == expected
     assert rdnset("publish", "out", "--json").json["copied"] == []

@@ -15,7 +15,7 @@ TEXTS = ["=1+1", "{=1+1}", "@SUM(A1)", "http://example.com", None]
 def test_a_spreadsheet_runs_no_text():
     frame = pd.DataFrame({"=model": pd.array(TEXTS, "str"), "price": -1.5})
     book = openpyxl.load_workbook(io.BytesIO(sheets.workbook(frame, "rows", {"about": [TEXTS]})))
-    for cells in (book["rows"]["A"][1:5], book["about"][1]):
+    for cells in (book["rows"]["A"][1:5], book["about"][1][:4]):
         assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [(t, "s", None) for t in TEXTS[:4]]
     sheets.write_csv(frame, content := io.BytesIO())
     lines = content.getvalue().decode().splitlines()

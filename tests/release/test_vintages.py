@@ -33,7 +33,7 @@ def test_a_withheld_version_is_listed_but_gives_no_value(market):
 
 def test_a_daily_series_and_quarter_hours(demo):
     where = ("--start", "2024-10-28", "--end", "2024-10-28", "--data-dir", demo.path.parent.parent)
-    assert exported("eur_pln", *where)["timestamp"].tolist() == ["2024-10-27T23:00:00Z"]
+    assert exported("gas_price", *where)["timestamp"].tolist() == ["2024-10-27T23:00:00Z"]
     assert exported("load", "--quarters", *where)["local_time"].nunique() == 96
     rdnset("export", "--vintages", "load", "--output", "load.xlsx", *where)
     assert pd.read_excel("load.xlsx")["timestamp"].nunique() == 24

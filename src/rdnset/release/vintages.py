@@ -16,10 +16,10 @@ from rdnset.catalog.record import Series
 from rdnset.catalog.series import all_series
 from rdnset.checks.screened import screened_history
 from rdnset.clock import timegrid
+from rdnset.clock.issues import NOT_ISSUED
 from rdnset.config.settings import Settings, require_data_folder
 from rdnset.release.export import write_frame
 from rdnset.release.selection import Selection
-from rdnset.sources.common.issues import NOT_ISSUED
 
 _MEANINGS = {
     "timestamp": "The start of the period, UTC",
