@@ -123,12 +123,16 @@ def trials(
         at = int(random.integers(len(candidates) - length))
         first, last = int(candidates[at]), int(candidates[at + length - 1])
         is_faulty = (days >= first) & (days <= last)
-        values = np.where(is_faulty, wrong_values(kind, series.unit, rows.value, is_faulty, series.daily, random), rows.value)
+        values = np.where(
+            is_faulty, wrong_values(kind, series.unit, rows.value, is_faulty, series.daily, random), rows.value
+        )
         is_changed = ~np.isclose(values, rows.value, rtol=0.001)
         if not is_changed.any():
             continue
         values, marks = clamped(series, values)
-        faulty = replace(history, versions=history.versions | {key: replace(rows, value=values, marks=rows.marks | marks)})
+        faulty = replace(
+            history, versions=history.versions | {key: replace(rows, value=values, marks=rows.marks | marks)}
+        )
         reach = AROUND * (30 if name == "coal_price" else 1)
         if place == "history":
             seen = cut(faulty, first - reach, lambda _, last=last, reach=reach: last + reach)
@@ -203,7 +207,9 @@ def lost_in(history: History) -> float:
 
 def lost_on_mornings(history: History, mornings: int, random: np.random.Generator) -> float:
     lost = judged_values = 0
-    loads = timegrid.day_of(np.concatenate([rows.slot for (name, _), rows in history.versions.items() if name == "load"]))
+    loads = timegrid.day_of(
+        np.concatenate([rows.slot for (name, _), rows in history.versions.items() if name == "load"])
+    )
     for delivery in random.choice(np.unique(loads)[AROUND:], mornings, replace=False).tolist():
         seen = morning(history, delivery, AROUND)
         screened = judged(seen)

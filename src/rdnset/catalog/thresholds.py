@@ -20,7 +20,7 @@ _CENTRE_LONGITUDE = 19.0
 class Thresholds:
     """A day's *level* is the mean size of its values plus `floor`. A temperature's is its mean."""
 
-    stuck: int | None = None  # how many equal values in a row, other than zeros, cannot be real
+    stuck: int | None = None  # how many equal values in a row, other than zeros or its highest, cannot be real
     zeros: int | None = None  # the same for zeros
     may_repeat: bool = False  # whether one day may equal another
     may_be_reused: bool = False  # a planner may reuse yesterday's figures, which the outcome must then bear out
@@ -34,6 +34,8 @@ class Thresholds:
     providers_apart: float = 2.0  # the factor between two providers' levels
     negative: float | None = None  # how far below zero most of a day's prices can lie
     rhythm: float | None = None  # the evidence that shows a shift against its own usual day; see checks/shifts.py
+    together: float | None = None  # the same against all its witnesses at once, which is far less noisy
+    is_dark_at_night: bool = False  # it is exactly zero from sunset to sunrise
     solar_noon: tuple[float, float] | None = None  # the longitude, and the evidence that shows a shift against the sun
     follows_calendar: bool = False  # its level falls on days off, as load does
 
@@ -64,6 +66,7 @@ _PRICE = Thresholds(
     providers_apart=1.3,
     negative=60,
     rhythm=2,
+    together=0.65,
 )
 _FOREIGN_PRICE = replace(
     _PRICE,
@@ -73,16 +76,17 @@ _FOREIGN_PRICE = replace(
     usual=(1 / 60, 6),
     negative=None,
     step=None,
+    together=1,
     least_without_surplus=None,
 )
-_NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14))
+_NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14), together=1.3)
 _LOAD = Thresholds(
     stuck=10, usual=(0.7, 1.3), step=1.5, jump=1.42, providers_apart=1.25, rhythm=0.6, follows_calendar=True
 )
 _LARGE_FLOW = Thresholds(stuck=12, floor=50, possible=(3, 5_000), usual=(1 / 40, 8))
 _SMALL_FLOW = Thresholds(stuck=22, floor=50, least_month=1)
-_LOSS = Thresholds(stuck=40, zeros=6, floor=200, possible=(200, 25_000), usual=_within(3), step=3.3, jump=4)
-_COAL = Thresholds(stuck=8, possible=(300, 25_000), usual=(1 / 6, 2.5), step=3.3, jump=3, rhythm=2)
+_LOSS = Thresholds(stuck=36, zeros=6, floor=200, possible=(200, 25_000), usual=_within(3), step=3.3, jump=4)
+_COAL = Thresholds(stuck=8, possible=(300, 25_000), usual=(1 / 6, 2.5), step=3.3, jump=3, rhythm=2, together=1)
 _SMALL_FUEL = Thresholds(floor=20, step=8, may_repeat=True)
 _WIND = Thresholds(stuck=12, zeros=3, floor=50, possible=(20, 30_000), least_month=200, jump=15)
 _SUN = Thresholds(stuck=18, zeros=22, floor=100, possible=(10, 25_000), solar_noon=(_CENTRE_LONGITUDE, 2))
@@ -102,6 +106,7 @@ _BY_GROUP = {
     "balancing": _BALANCING_PRICE,
 }
 _BY_NAME = {
+    "fixing_i_price": replace(_PRICE, together=0.45),
     "fixing_i_volume": Thresholds(stuck=8, zeros=6, floor=50, possible=(200, 20_000), usual=_within(3), step=3.3),
     "fixing_ii_volume": Thresholds(stuck=20, floor=50, possible=(20, 20_000)),
     "net_import_de": _LARGE_FLOW,
@@ -129,10 +134,12 @@ _BY_NAME = {
     "coal_price": Thresholds(usual=_within(2.7), step=3),
 }
 _WEATHER = {
-    "temp": Thresholds(stuck=14, zeros=14, usual=(-26, 18), rhythm=2.7),
-    "wind_speed": Thresholds(stuck=10, zeros=6, floor=0.5, possible=(0.3, 25), usual=(1 / 8, 4.6), step=4.5),
-    "cloud_cover": Thresholds(floor=0.2),
-    "solar_radiation": Thresholds(stuck=10, zeros=22, floor=10, possible=(1, 450)),
+    "temp": Thresholds(stuck=14, zeros=14, usual=(-26, 18), rhythm=2.7, together=1.3),
+    "wind_speed": Thresholds(
+        stuck=10, zeros=6, floor=0.5, possible=(0.3, 25), usual=(1 / 8, 4.6), step=4.5, together=2
+    ),
+    "cloud_cover": Thresholds(stuck=16, floor=0.2),
+    "solar_radiation": Thresholds(stuck=10, zeros=22, floor=10, possible=(1, 450), is_dark_at_night=True),
 }
 # Nothing is known of a user's own series, so only a slip of about a thousandfold counts. See checks/repeats.py too.
 _OWN = Thresholds(stuck=24, zeros=24, usual=(1 / 400, 200), providers_apart=200)
@@ -183,7 +190,7 @@ def _grid_pairs() -> Iterator[tuple[str, str, Kinship]]:
 def _weather_pairs() -> Iterator[tuple[str, str, Kinship]]:
     between_cities = {
         "temp": Kinship(day=(-16, 16), month=(-7, 7), shift=3),
-        "wind_speed": Kinship(day=_within(7), month=_within(2.1)),
+        "wind_speed": Kinship(day=_within(7), month=_within(2.1), shift=5),
         "cloud_cover": Kinship(month=_within(5)),
         "solar_radiation": Kinship(day=_within(12), month=_within(3)),
     }

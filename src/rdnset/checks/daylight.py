@@ -14,6 +14,7 @@ _MIDDLES = np.arange(24, dtype=np.float32) + 0.5
 _LATITUDE = np.radians(52)
 _ALLOWED_HOURS = 0.6  # what lies beyond is summed over a run of days, since clouds move one day's middle by up to two
 _TWILIGHT_HOURS = 1.2  # half an hour's length, and the country's breadth
+_MOST_OFF_DAYLIGHT = 0.8  # hours; whole hours place the middle of daylight to within half of one
 _MOST_IN_THE_DARK = 0.015  # of a day's total
 
 
@@ -27,11 +28,15 @@ def testimony(table: DayTable, longitude: float, enough: float) -> Testimony:
     late = row_sums(hourly * from_noon) / total
     is_dark = np.abs(from_noon) > _half_day_hours(table.day)[:, None] + _TWILIGHT_HOURS
     is_shifted = (row_sums(hourly * is_dark) > _MOST_IN_THE_DARK * total) & (np.abs(late) > _ALLOWED_HOURS)
+    if table.thresholds.is_dark_at_night:
+        is_lit = hourly > 0
+        middle_of_daylight = (is_lit.argmax(axis=1) + 24 - is_lit[:, ::-1].argmax(axis=1)) / 2
+        is_shifted |= (np.abs(middle_of_daylight - noon) > _MOST_OFF_DAYLIGHT) & (total > 0) & (hourly[:, 0] == 0)
     is_shifted |= (best_run_through(np.nan_to_num(np.stack([late, -late])) - _ALLOWED_HOURS) > enough).any(axis=0)
 
     def reason(rows: Rows) -> str:
         hours = np.nanmedian(late[rows])
-        return f"it runs {abs(hours):.0f} h {'late' if hours > 0 else 'early'} against the sun"
+        return f"it runs {max(abs(hours), 1):.0f} h {'late' if hours > 0 else 'early'} against the sun"
 
     return Testimony(np.where(is_shifted, 2, np.minimum(np.abs(late) / 2, 0.5)), reason)
 

@@ -79,7 +79,7 @@ def _autumn_days_after_a_zero(evidence: Evidence, table: DayTable) -> Iterator[D
 
 
 def crowded_with_impossible(evidence: Evidence) -> Iterator[Doubt]:
-    """Where many days of a week have impossible values, the unit is wrong, and so are the possible values there."""
+    """Where most of a day, or many days of a week, have impossible values, the possible ones are in that unit too."""
     for table in evidence.tables:
         if (aside := evidence.history.set_aside.get(table.key)) is None:
             continue
@@ -87,11 +87,14 @@ def crowded_with_impossible(evidence: Evidence) -> Iterator[Doubt]:
         day = timegrid.day_of_slot(aside.slot, table.series.step)
         distinct = np.unique(np.stack([day, aside.value]), axis=1)[0].astype(int)  # one value repeated is no unit
         days, counts = np.unique(distinct, return_counts=True)
+        rows = np.flatnonzero(np.isin(table.day, days))
+        possible = np.count_nonzero(np.nan_to_num(table.published[rows]), axis=1)
+        outnumbered = table.day[rows[counts[days.searchsorted(table.day[rows])] >= 2 * possible + _LEAST_VALUES_A_DAY]]
         days = days[counts >= _LEAST_VALUES_A_DAY]
         firsts = np.flatnonzero(days[_MOST_DAYS_A_WEEK:] - days[:-_MOST_DAYS_A_WEEK] < 7)
         crowded = days[(firsts[:, None] + np.arange(_MOST_DAYS_A_WEEK + 1)).ravel()]
         entry = evidence.history.versions[table.key].entry[table.version]
-        for rows in table.spans(np.isin(table.day, crowded)):
+        for rows in table.spans(np.isin(table.day, np.append(crowded, outnumbered))):
             came_with_them = np.isin(entry[rows], aside.entry[np.isin(day, table.day[rows])])
             yield table.doubt(rows, "the same days hold many impossible values, as in a wrong unit", came_with_them)
 

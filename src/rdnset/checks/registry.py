@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from rdnset.checks import balance, hours, levels, repeats, shifts, signs
+from rdnset.checks import balance, files, hours, levels, repeats, shifts, signs
 from rdnset.checks.day_table import Doubt
 from rdnset.checks.evidence import Evidence
 
@@ -22,7 +22,7 @@ class Check:
 _IN_ORDER = (
     Check("set_aside", "withholds"),
     Check("range", "withholds", (hours.crowded_with_impossible,)),
-    Check("file", "withholds"),
+    Check("file", "withholds", (files.doubted_files,)),
     Check("frozen", "withholds", (repeats.frozen,)),
     Check("placeholder", "withholds", (hours.placeholders,)),
     Check("copy", "withholds", (repeats.copies,)),

@@ -27,6 +27,7 @@ def frozen(evidence: Evidence) -> Iterator[Doubt]:
         flat = table.published.ravel()
         firsts, lasts = runs(flat[1:] == flat[:-1])
         is_stuck = lasts - firsts + 1 >= np.where(flat[firsts] == 0, limits[1], limits[0])
+        is_stuck &= flat[firsts] != table.series.valid[1]  # an overcast sky, or a plant at its capacity
         found = [np.arange(first, last + 1) for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True)]
         found = [cells for cells in found if _follow_each_other(table, cells)]
         if found and (has_known_habits(table.series) or _otherwise_never_rests(table, np.concatenate(found))):

@@ -28,6 +28,7 @@ _NOISE = 0.03  # a misfit that is as good as none
 _DAILY_TOLL = 0.2  # taken off each day's evidence, so that chance does not add up
 _BETWEEN_PROVIDERS = Kinship(shift=1, shift_of_days=1.5)
 _USUAL_DAYS = 20  # of the same kind, on either side
+_LEAST_TOGETHER = 3
 _LOADS = ("load", "load_forecast")
 _RENEWABLES = (("wind", "wind_forecast_late"), ("solar", "solar_forecast_late"))
 
@@ -109,29 +110,36 @@ def shifts(evidence: Evidence) -> Iterator[Doubt]:
 def _hear(evidence: Evidence, table: DayTable, residual_shape: Feature) -> Iterator[Testimony]:
     if table.series.daily:
         return
+    thresholds, fits = table.thresholds, []
     for other, is_shared in evidence.rivals(table):
-        days = np.where(is_shared, table.day, -1)
-        yield _against(table.get(_shape), days, [other], _shape, _BETWEEN_PROVIDERS, f"{other.provider}'s")
+        fit = _fit(table.get(_shape), np.where(is_shared, table.day, -1), [other], _shape, _BETWEEN_PROVIDERS)
+        yield _testimony(fit, _BETWEEN_PROVIDERS, f"{other.provider}'s", [other])
     for name, kinship, _ in kin_of(table.series.name):
         if (kin := evidence.of(name)) and kinship.shift:
             is_load, is_kin_load = table.series.name in _LOADS, name in _LOADS
             own = table.get(residual_shape if is_load and not is_kin_load else _shape)
-            theirs = residual_shape if is_kin_load and not is_load else _shape
-            yield _against(own, table.day, kin, theirs, kinship, name)
-    if enough := table.thresholds.rhythm:
-        fit = products_by_lag(table.get(_shape), _usual_shape(evidence, table))
-        yield _testimony(fit, Kinship(shift=enough), "its usual day")
-    if table.thresholds.solar_noon:
-        yield daylight.testimony(table, *table.thresholds.solar_noon)
+            fits.append(_fit(own, table.day, kin, residual_shape if is_kin_load and not is_load else _shape, kinship))
+            yield _testimony(fits[-1], kinship, name, kin)
+    if thresholds.rhythm:
+        fits.append(products_by_lag(table.get(_shape), _usual_shape(evidence, table)))
+        yield _testimony(fits[-1], Kinship(shift=thresholds.rhythm), "its usual day")
+    if thresholds.together and len(fits) >= _LEAST_TOGETHER:
+        yield _testimony(_mean_fit(fits), Kinship(shift=thresholds.together), "the series that it moves with")
+    if thresholds.solar_noon:
+        yield daylight.testimony(table, *thresholds.solar_noon)
 
 
-def _against(
-    own: Array, days: Days, tables: Sequence[DayTable], shape: Feature, kinship: Kinship, called: str
-) -> Testimony:
+def _fit(own: Array, days: Days, tables: Sequence[DayTable], shape: Feature, kinship: Kinship) -> Array:
     fit = products_by_lag(own, on_days(days, tables, shape))
     if kinship.shift_of_days:
         fit = np.vstack([fit, *(_products(own, on_days(days - lag, tables, shape)) for lag in _DAY_LAGS)])
-    return _testimony(fit, kinship, called, tables)
+    return fit
+
+
+def _mean_fit(fits: Sequence[Array]) -> Array:
+    count = sum(~np.isnan(fit[0]) for fit in fits)
+    total = sum(np.where(np.isnan(fit[0]), np.float32(0), fit[:24]) for fit in fits)
+    return np.asarray(total / np.where(count >= _LEAST_TOGETHER, count, np.nan).astype(np.float32))
 
 
 def _testimony(fit: Array, kinship: Kinship, called: str, tables: Sequence[DayTable] = ()) -> Testimony:

@@ -199,6 +199,8 @@ def _withheld_from(history: Screened, dataset: Dataset, options: BuildOptions) -
 
 def _is_urgent(span: Withheld, dataset: Dataset, next_day: Readiness | None) -> bool:
     """Whether it touches the target, or what the next day's rows are made from."""
+    if span.days[0] > dataset.inputs.days.last + 1:
+        return False
     if span.series == dataset.target:
         return True
     if next_day is None:
