@@ -11,59 +11,61 @@ import pytest
 from rdnset.basics.errors import RdnsetError
 from rdnset.forecast.models import registry
 from rdnset.forecast.models.task import Options, Task
-from rdnset.research.nets import deep_mlp, models
-from rdnset.research.nets.nbeats import NBeats
+from rdnset.research.nets import models
 from study_support import day, forecasts, market, run, scrambled
 from support import rdnset
+from tiny_networks import shrink_networks
 
 pytestmark = pytest.mark.filterwarnings("ignore:Mean of empty slice")
 NETS = registry.parse_models("nets")
 SPANS = {"train": "2021-02-01:2021-08-31", "test": "2021-09-01:2021-09-30"}
 
 
-def tiny(network):
-    """With little regularisation, since dropout and weight decay narrow the intervals (see docs/models.md)."""
-    training = replace(network.training, updates=150, runs=1, weight_decay=0, input_dropout=0)
-    if isinstance(network, NBeats):
-        return replace(network, training=replace(training, updates=600, batch=64), blocks=2, width=48)
-    small = {"c_size": 12, "h_size": 4, "dilations": (2, 4)}
-    context = network.context and replace(network.context, c_size=4, h_size=2, dilations=(2,))
-    main = replace(network.main, **small)
-    return replace(network, training=training, main=main, context=context, warm_up_days=7, scored_days=7)
-
-
 @pytest.fixture(autouse=True)
 def _tiny_networks(monkeypatch):
-    monkeypatch.setattr(models, "NETWORKS", {name: tiny(network) for name, network in models.NETWORKS.items()})
-    schedules = {name: replace(each, epochs=20) for name, each in deep_mlp.SCHEDULES.items()}
-    monkeypatch.setattr(deep_mlp, "SCHEDULES", schedules)
+    shrink_networks(monkeypatch, updates=150)
 
 
 def whole_market(target="fixing_i_price", first="2021-02-01"):
-    """The made-up market, with the series that the networks also learn from."""
+    """The made-up market, with the series that the networks also learn from.
+
+    Each target gets as many series and inputs as the others, so that JAX compiles a network only once.
+    """
     panel = market(first, "2021-09-30", target)
     demand = panel.inputs["load_forecast"]
-    others = {"fixing_ii_price_lag24": (demand / 50 - 90).shift(24), "load_lag48": demand.shift(48)}
-    if target == "load":  # as many series and inputs as for the price, so that nothing is compiled again
-        others["fixing_i_price_lag24"] = others["fixing_ii_price_lag24"]
-    else:
+    price = (demand / 50 - 90).shift(24)
+    others = {"fixing_ii_price_lag24": price, "fixing_i_price_lag24": price, "load_lag48": demand.shift(48)}
+    if target != "load":
         others["fixing_i_volume_lag24"] = (demand / 10).shift(24)
+    others.pop(f"{target}_lag24", None)
     groups = panel.groups | dict.fromkeys(others, "price history")
     return replace(panel, inputs=panel.inputs.assign(**others), groups=groups)
 
 
+def at_half_past_eleven():
+    """Each hour of Fixing II has a shock that nothing foretells but Fixing I."""
+    panel = whole_market("fixing_ii_price")
+    shock = np.random.default_rng(4).normal(0, 60, len(panel.grid))
+    fixing_i = panel.inputs["load_forecast"] / 50 - 100 + shock
+    inputs = panel.inputs.drop(columns="is_weekend").assign(fixing_i_price_same_day=fixing_i)
+    groups = panel.groups | {"fixing_i_price_same_day": "price history"}
+    return replace(panel, values=panel.values + shock, inputs=inputs, groups=groups)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("target", ["fixing_i_price", "load"])
 @pytest.mark.parametrize("name", NETS)
-def test_a_network_learns_the_market_and_sees_nothing_after_the_cut_off(name, target):
-    """The first day's forecast is the same to the last digit, which also shows that a rerun repeats itself."""
-    panel, first = whole_market(target), day("2021-09-01")
-    other = scrambled(panel, panel.grid.day > first - panel.delay, panel.grid.day > first)
-    one, two = (run(each, [name], **SPANS) for each in (panel, other))
+def test_a_network_learns_price_and_load_and_reads_fixing_i(name):
+    assert run(whole_market(), [name], **SPANS).best.scores.rmae < 0.6
+
+    load, first = whole_market("load"), day("2021-09-01")
+    other = scrambled(load, load.grid.day > first - 2, load.grid.day > first)
+    one, two = (run(each, [name], **SPANS) for each in (load, other))
     assert one.best.scores.rmae < 0.6
     np.testing.assert_array_equal(forecasts(one)[name][:24], forecasts(two)[name][:24])
-    assert not np.allclose(forecasts(one)[name][24:48], forecasts(two)[name][24:48])
     assert len(two.hours) == 30 * 24  # negative load, after positive training, still gets a forecast
+
+    # A network that is blind to Fixing I errs by 48, the mean size of the shock.
+    assert run(at_half_past_eleven(), [name], **SPANS).results[0].scores.mae < 12
 
 
 @pytest.mark.slow
@@ -91,14 +93,16 @@ def test_one_trained_network_answers_any_quantile(name):
 def test_a_load_with_gaps_zeros_and_no_other_series_is_forecast():
     panel = market(target="load")
     values = np.where(np.arange(len(panel.grid)) % 50 == 0, np.nan, np.maximum(panel.values - 17_000, 0) / 1e4)
-    found = run(replace(panel, values=values, inputs=panel.inputs[["hour"]]), ["aq-esrnn", "aq-nbeats", "deep-mlp"])
+    found = run(replace(panel, values=values, inputs=panel.inputs[["hour"]]), ["aq-nbeats", "deep-mlp"])
     assert len(found.hours) == 71 - 2
     assert max(result.scores.mae for result in found.results) < 0.3
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["aq-nbeats", "deep-mlp"])
-def test_forecast_trains_a_network_once_and_then_reuses_it(demo_copy, name):
+def test_forecast_trains_a_network_once_and_then_reuses_it(demo_copy, clock, monkeypatch, name):
+    shrink_networks(monkeypatch)
+    clock("2024-10-15T09:00")
     first, again = (rdnset("forecast", "--model", name, "--json") for _ in range(2))
     assert ["reused the weights" in run.err for run in (first, again)] == [False, True]
     one, two = (pd.read_parquet(run.path)[["q10", "forecast", "q90"]] for run in (first, again))

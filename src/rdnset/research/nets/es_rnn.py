@@ -52,6 +52,7 @@ class Sequence(NamedTuple):
     regressors: Array
     dropout: Array  # days × the main track's inputs; all ones outside training
     level: Array
+    anchors: Array
     labels: Array
 
 
@@ -143,7 +144,8 @@ class EsRnn:
         # The shortcut carries each hour's recent values past the stack, which is too narrow to pass on all 24.
         shortcut = _SHORTCUT_GAIN * weights[f"{OWN}shortcut"][sequence.series] @ steps.weeks.reshape(days, 7, 24)
         by_head = steps.outputs.reshape(days, -1, OUTPUTS) + shortcut.reshape(days, 1, OUTPUTS)
-        return smoothing.with_season(by_head, steps.seasons[:, None], sequence.main.multiplicative)
+        start = jnp.where(jnp.isnan(sequence.anchors), steps.seasons, sequence.anchors)
+        return smoothing.with_season(by_head, start[:, None], sequence.main.multiplicative)
 
     @partial(jax.jit, static_argnums=0)
     def _forward_batch(self, weights: Weights, batch: Sequence) -> Array:
@@ -160,6 +162,7 @@ class EsRnn:
             regressors=inputs.regressors[inside],
             dropout=np.ones(len(rows)),
             level=np.float32(level),
+            anchors=inputs.anchors[series, inside],
             labels=np.where((rows == inside)[:, None], inputs.labels[series, inside], np.nan),
         )
 

@@ -28,6 +28,7 @@ _USUAL_DAYS = 56
 class Inputs:
     series: list[Series]  # those that the network learns to forecast; the target comes first
     labels: Floats  # series × days × 48, NaN wherever nothing may be learnt
+    anchors: Floats  # series × days × 48: where it is not NaN, a network learns the distance from this first forecast
     context: list[Series]  # those that the context track reads
     calendar: Floats  # days × 90: one-hot weekday, day of the month and week of the year
     regressors: Floats  # days × any number
@@ -57,17 +58,29 @@ def _regressors(panel: Panel) -> dict[str, Floats]:
     holidays = [is_holiday(days - back) for back in (-1, 0, 1, 2, 7)]
     found = {"holidays": np.column_stack(holidays).astype(float)}
     found |= {name: values[:, :1] for name, values in drivers.marks.items()}
+    if drivers.same_day_price is not None:
+        found["has_fixing_i"] = np.isfinite(drivers.same_day_price).all(axis=1, keepdims=True).astype(float)
     if (demand := drivers.demand) is not None:
         last_week = np.nanmean(recent(demand, 7), axis=(0, 2))[:, None]
         found["demand"] = RATIO_GAIN * np.log(demand / last_week)
         for back in (1, 7):
             found[f"demand_change_{back}"] = _in_blocks(RATIO_GAIN * np.log(demand / earlier(demand, back)), 2)
-    for name, values in (drivers.hourly | drivers.renewables).items():
+    for name, values in (drivers.hourly | drivers.renewables | drivers.own).items():
         if "_lag" not in name:
             unusual = anomaly(values)
             usual_size = np.sqrt(np.nanmean(recent(unusual**2, _USUAL_DAYS, newest=0), axis=(0, 2)))
             found[name] = _in_blocks(unusual / usual_size[:, None], 4)
     return found
+
+
+def _anchors(panel: Panel, series: list[Series]) -> Floats:
+    """At 11:30 the target starts from the day's own Fixing I, and in an hour without it from the day before."""
+    anchors = np.full((len(series), *series[0].labels.shape), np.nan)
+    if (fixing_i := drivers_of(panel).same_day_price) is not None:
+        target = series[0]
+        relative = np.arcsinh((fixing_i - target.mean) / target.scale)
+        anchors[0, :, -24:] = np.where(np.isnan(relative), target.week[:, -24:], relative)
+    return anchors
 
 
 def inputs_of(task: Task) -> Inputs:
@@ -100,6 +113,7 @@ def inputs_of(task: Task) -> Inputs:
     return Inputs(
         series=series,
         labels=labels,
+        anchors=_anchors(panel, series),
         context=context or [target],
         calendar=_calendar(grid.days),
         regressors=np.clip(joined, -_FARTHEST, _FARTHEST),

@@ -29,6 +29,7 @@ class Batch(NamedTuple):
     regressors: Array
     dropout: Array  # for the week and then the regressors; all ones outside training
     level: Array
+    anchors: Array
     labels: Array
 
 
@@ -42,6 +43,7 @@ def _examples(inputs: Inputs, series: list[int], rows: Rows, levels: Floats) -> 
         regressors=regressors,
         dropout=np.ones((len(rows), WEEK + regressors.shape[1])),
         level=levels[:, None],
+        anchors=inputs.anchors[series, rows],
         labels=inputs.labels[series, rows],
     )
 
@@ -79,7 +81,8 @@ class NBeats:
             residual = residual - dense(weights, f"{block}.backcast", hidden)
             total = total + dense(weights, f"{block}.forecast", hidden)
         no_season = jnp.where(batch.multiplicative, 1.0, 0.0)
-        return smoothing.with_season(total, no_season, batch.multiplicative)
+        start = jnp.where(jnp.isnan(batch.anchors), no_season, batch.anchors)
+        return smoothing.with_season(total, start, batch.multiplicative)
 
     def draw_batch(self, inputs: Inputs, random: np.random.Generator) -> Batch:
         size = self.training.batch

@@ -49,7 +49,7 @@ def _without_gaps(known: Floats) -> Floats:
 
 
 def _scale(filled: Floats) -> Floats:
-    """As in models/level.py: the geometric mean of the recent moves from day to day and of an eighth of the level."""
+    """The geometric mean of the recent moves from day to day and of an eighth of the level."""
     past = recent(filled, 15, newest=0)
     moves = np.nanmean(np.abs(np.diff(past, axis=0)), axis=(0, 2))
     level = np.abs(past[:7]).mean(axis=(0, 2))
