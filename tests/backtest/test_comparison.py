@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from scipy import fft, stats
+from scipy import stats
 
-from rdnset.forecast.comparison import diebold_mariano, giacomini_white, student_p_value
+from rdnset.forecast.comparison import diebold_mariano, giacomini_white
 
 
 def as_errors(gaps):
@@ -17,17 +17,12 @@ def rejections(test, days, *, mean=0.0, memory=0.0, runs=2000):
     return np.mean([test(*as_errors(mean + gaps))[1] < 0.05 for gaps in noise[:, 20:]])
 
 
-@pytest.mark.parametrize("freedom", [1, 2, 3, 4, 7, 20, 61])
-def test_p_values_are_those_of_students_t(freedom):
-    for statistic in (0, -0.4, 2.1, 9):
-        assert student_p_value(statistic, freedom) == pytest.approx(2 * stats.t.sf(abs(statistic), freedom), abs=1e-12)
-
-
 def test_diebold_mariano_takes_its_variance_from_the_cosine_transform_of_the_days():
     random = np.random.default_rng(0)
     small, large = random.normal(0, 1, (70, 24)), random.normal(0, 1.08, (70, 24))
     gaps = np.abs(small).mean(axis=1) - np.abs(large).mean(axis=1)
-    expected = gaps.mean() / np.sqrt(np.mean(fft.dct(gaps, norm="ortho")[1:7] ** 2) / 70)
+    waves = [np.sqrt(2 / 70) * np.cos(np.pi * number * (np.arange(70) + 0.5) / 70) @ gaps for number in range(1, 7)]
+    expected = gaps.mean() / np.sqrt(np.mean(np.square(waves)) / 70)
     found = diebold_mariano(small.ravel(), large.ravel(), np.repeat(np.arange(70), 24))
     assert found == pytest.approx((expected, 2 * stats.t.sf(abs(expected), 6)))
     assert found[0] < 0

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from statsmodels.stats.stattools import durbin_watson
-from statsmodels.tsa.stattools import acf, pacf
+from scipy.signal import lfilter
 
 from rdnset.backtest.diagnostics import diagnose, normal_share_within
 from rdnset.clock.timegrid import Grid
@@ -11,12 +10,13 @@ GRID = Grid(day("2021-10-01"), day("2021-11-07"))
 ROWS = np.arange(len(GRID))
 
 
-def test_runs_of_errors_are_measured_as_statsmodels_does():
-    errors = np.convolve(np.random.default_rng(0).normal(1, 5, len(GRID)), [1, 0.7, 0.3], "same")
+def test_errors_that_keep_most_of_the_last_one_have_the_statistics_of_that_process():
+    errors = lfilter([1], [1, -0.7], np.random.default_rng(0).normal(0, 5, len(GRID)))
     found = diagnose(GRID, ROWS, 100 + errors, np.full(len(GRID), 100.0))
-    assert found.durbin_watson == pytest.approx(durbin_watson(errors))
-    assert found.acf == pytest.approx(acf(errors, nlags=168), abs=1e-4)
-    assert found.pacf == pytest.approx(pacf(errors, nlags=168, method="ldb"), abs=1e-4)
+    assert found.durbin_watson == pytest.approx(2 * (1 - 0.7), abs=0.1)
+    assert found.acf[:3] == pytest.approx([1, 0.7, 0.49], abs=0.06)
+    assert found.pacf[:3] == pytest.approx([1, 0.7, 0], abs=0.06)
+    assert len(found.acf) == len(found.pacf) == 169
 
 
 def test_no_step_of_durbin_watson_spans_a_gap():

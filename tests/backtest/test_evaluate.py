@@ -16,7 +16,7 @@ SPLIT = ("--train", "2024-09-01:2024-09-30", "--test", "2024-10-01:2024-10-20")
 WITHOUT_THE_EXTRA = """
 import sys
 sys.modules.update(dict.fromkeys(["sklearn", "statsmodels", "prophet", "scipy", "threadpoolctl"]))
-import rdnset.study.prepare
+import rdnset.forecast.prepare
 from rdnset.cli import main
 sys.exit(main())
 """
@@ -54,10 +54,11 @@ def test_hindsight_and_made_up_data_are_marked_in_every_form(folder, options, ma
 
 @pytest.mark.slow
 def test_libraries_stay_quiet_and_results_repeat(folder):
-    call = ("evaluate", "--models", "prophet,mlp,winters,arx", *SPLIT[:3], "2024-10-01", *folder, "--json")
+    call = ("evaluate", "--models", "prophet,mlp,winters", *SPLIT[:3], "2024-10-01", *folder, "--json")
+    call += ("--columns", "hour,load_forecast")
     apart, here = in_a_process(*call), rdnset(*call)
     assert {line.partition(":")[0] for line in apart.err.splitlines()} <= {"note", *MODELS}
-    assert "arx: 50%" in apart.err
+    assert "prophet: 50%" in apart.err
     assert [r["mae"] for r in apart.json["results"]] == [r["mae"] for r in here.json["results"]]
 
 
@@ -159,6 +160,10 @@ def test_a_terminal_gets_a_bar(folder, monkeypatch, capsys):
         (("evaluate", "--working-days", "--models", "ridge"), "runs its own models"),
         (("evaluate", "--timezone", "UTC"), "--load-file"),
         (("evaluate", "--html", "."), "is a folder"),
+        (("evaluate", "--columns", "load_forcast"), "Did you mean load_forecast"),
+        (("evaluate", "--without", "fixing_i_price"), "is no input of ex_ante"),
+        (("evaluate", "--working-days", "--without", "hour"), "runs its own models"),
+        (("evaluate", "--compare", "a.csv", "--forecasts", "a.csv"), "would be lost"),
         (("analyze", "--threshold", "nan"), "--threshold"),
         (("analyze", "--start", "2030-01-01"), "has no fixing_i_price"),
         (("analyze", "--start", "2024-09-02", "--end", "2024-09-01"), "after its end"),
@@ -188,7 +193,8 @@ def test_the_help_names_every_model():
 def test_without_the_extra(folder, call, status):
     done = subprocess.run([sys.executable, "-c", WITHOUT_THE_EXTRA, *call, *folder], capture_output=True, text=True)
     assert done.returncode == status, done.stderr
-    assert ('pip install ".[models]"' in done.stderr) == bool(status)
+    assert ('pip install ".[' in done.stderr) == bool(status)
+    assert ("Left out, for lack of the extra" in done.stderr) != bool(status)
     assert "Traceback" not in done.stderr
 
 

@@ -108,3 +108,22 @@ def test_working_days_drop_weekends_and_holidays_and_rank_the_models(folder):
     assert mape[0] < 0.6  # the noise alone gives 0.4
     assert max(mape + [result["fit_mape"] for result in found["results"]]) < 10
     assert "Ranking" in Path("days.html").read_text("utf-8")
+
+
+def test_an_own_load_is_analysed_beside_the_releases_weather(demo, folder):
+    temperature = demo.table().filter(regex="^temp_").mean(axis="columns").rename_axis("time")
+    load = (2 - temperature / 100).rename("load")
+    load.to_csv("load.csv", sep=";", decimal=",")
+    found = rdnset("analyze", "--load-file", "load.csv", "--decimal", ",", *folder, "--json").json
+    assert found["descriptive"][0]["mean"] == pytest.approx(load.mean())
+    assert (found["correlations"][0]["regressor"][:5], found["correlations"][0]["pearson"] < -0.98) == ("temp_", True)
+    assert found["temperature_break"]["slope_below"] == pytest.approx(-0.01, rel=0.01)
+
+
+def test_an_own_load_needs_no_release():
+    load = customers("2003-01-01", "2003-03-01")
+    found = rdnset("analyze", "--load-file", "load.csv", "--json", "--html", "load.html").json
+    assert (found["descriptive"][0]["max"], found["hindsight"]) == (pytest.approx(load.max()), False)
+    found = rdnset("evaluate", "--load-file", "load.csv", "--models", "linear", "--json").json
+    assert (found["results"][0]["rmae"] < 0.3, found["version"]) == (True, "")
+    assert "nowhere" in rdnset("analyze", "--load-file", "load.csv", "--release", "nowhere", status=2).err

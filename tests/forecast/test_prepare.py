@@ -79,6 +79,7 @@ def test_unusable_columns_are_left_out_by_name():
         holed=wind.where(days != day("2021-02-10")),
     )
     panel = replace(panel, inputs=inputs)
+    panel = replace(panel, groups=dict.fromkeys(panel.inputs, "weather") | panel.groups)
     chosen = select(panel, choose_split(panel, "2021-02-01:2021-02-28", "2021-03-01:2021-03-31", None))
     assert list(chosen.panel.inputs) == ["hour", "is_weekend", "load_forecast", "wind_lag48", "holed"]
     assert chosen.notes == (

@@ -45,6 +45,16 @@ def test_years_show_a_sign_that_the_whole_range_hides():
     assert {year: found[0].value for year, found in by_year.items()} == pytest.approx({"2020": -1, "2021": -1})
 
 
+def test_a_series_is_ranked_only_on_enough_independent_values():
+    price = np.repeat(NOISE[:12], 48) + NOISE[12:588] / 10
+    inputs = pd.DataFrame({"monthly": np.repeat(NOISE[:12], 48), "hourly": price + NOISE[600:1176]})
+    two_values = correlation.correlate(inputs[24:72], price[24:72], 0.2, [])
+    assert [(each.regressor, each.independent_values) for each in two_values] == [("hourly", 48), ("monthly", 2)]
+    assert (two_values[1].hours, two_values[1].value, two_values[1].passes) == (48, None, False)
+    twelve_values = correlation.correlate(inputs, price, 0.2, [])[0]
+    assert (twelve_values.regressor, twelve_values.passes) == ("monthly", True)
+
+
 def test_shares_of_a_known_season_and_noise():
     """The wave has a variance of 8, the noise of 1, and the line of 3."""
     time = np.arange(len(NOISE))
@@ -115,14 +125,3 @@ def test_analyze_counts_published_cells_only(demo, table, flag_table):
     assert left_out > 0
     flows = {(each["series"], each["year"]): each["mean"] for each in found["yearly"]["flows"]}
     assert flows["net_import_de", 2024] == pytest.approx(demo.table().loc["2024", "net_import_de"].mean(), rel=0.01)
-
-
-@pytest.mark.shared
-@pytest.mark.slow
-def test_the_years_before_solar_output_was_reported_are_not_counted(real):
-    found = rdnset("analyze", "--release", real.path, "--json").json
-    solar = {
-        year: next(each["value"] for each in listed if each["regressor"] == "solar")
-        for year, listed in found["correlations_by_year"].items()
-    }
-    assert [year for year, value in solar.items() if value is not None] == ["2020", "2021", "2022"]

@@ -7,6 +7,7 @@ import statsmodels.formula.api as smf
 from scipy import signal, stats
 from statsmodels.tsa.stattools import pacf
 
+from rdnset.backtest.diagnostics import autocorrelations
 from rdnset.forecast.split import Span
 from rdnset.research.stats import correlation, series, temperature
 from rdnset.research.stats.describe import describe
@@ -59,7 +60,7 @@ def test_the_tests_tell_noise_from_a_random_walk():
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_autocorrelations_of_a_known_process():
     values = signal.lfilter([1], [1, -0.8], NOISE)
-    acf, partial = series.autocorrelations(values)
+    acf, partial = autocorrelations(values, 192)
     assert acf[:3] == pytest.approx([1, 0.8, 0.64], abs=0.04)
     assert partial[:6] == pytest.approx(pacf(values, 5, method="ywm"))
 

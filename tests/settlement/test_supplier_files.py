@@ -111,14 +111,14 @@ def test_the_exchange_price_comes_from_the_release_and_is_marked_if_made_up(demo
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "no row of headings"),
-        ("time,load\n2024-05-06 00:00,1\n", "both load and schedule"),
-        ("time,load,schedule\n", "no rows"),
-        ("load,schedule\n1,2\n", "no column of times"),
-        ("time,load,Load,schedule\n2024-05-06 00:00,1,1,1\n", "two of its columns are load"),
+        ("", "empty"),
+        ("time,load\n2024-05-06 00:00,1\n", "no column `schedule`"),
+        ("time,load,schedule\n", "no column `load` with values"),
+        ("load,schedule\n1,2\n", "name the column of times"),
+        ("time,load,Load,schedule\n2024-05-06 00:00,1,1,1\n", "are both load"),
         ("time,load,schedule\n2024-05-06 00:00,much,1\n", "row 2, column 'load'"),
-        ("time,load,schedule\n2024-05-06 00:00,,1\n", "load is empty"),
-        ("time,load,schedule\n2024-05-06,1,1\n2024-05-07,1,1\n", "no time of day"),
+        ("time,load,schedule\n2024-05-06 00:00,,1\n", "no column `load` with values"),
+        ("time,load,schedule\n2024-05-06,1,1\n2024-05-07,1,1\n", "are daily"),
         ("time,load,schedule\n1999-05-06 05:00,1,1\n", "outside 2000-01-01"),
         ("time,load,schedule\n2024-05-06T05:00Z,1,1\n2024-05-06T05:00Z,2,1\n", "another row for the same time"),
         ("time,load,schedule\n2024-05-06 05:15,1,1\n", "whole hours"),
@@ -132,7 +132,17 @@ def test_a_bad_file_is_named_with_its_fault(text, words):
 
 
 @pytest.mark.parametrize(
-    "options", ["--risky-hours 0", "--kc 0", "--band nan", "--unit GW", "--out own.csv", "--release nowhere"]
+    "options",
+    [
+        "--risky-hours 0",
+        "--kc 0.9",
+        "--kc 1,2",
+        "--kc 1.2,25=2",
+        "--band nan",
+        "--unit GW",
+        "--out own.csv",
+        "--release nowhere",
+    ],
 )
 def test_a_wrong_option_is_refused(options):
     assert options.split()[1] in settle(short_by_two(), *options.split(), status=2)["error"]
@@ -142,7 +152,8 @@ def test_a_wrong_option_is_refused(options):
 def test_the_release_gives_cros_through_13_june_2024_and_cen_in_quarters_after_it():
     frame("2024-06-13", 48, fixing_i_price=300 + np.arange(48)).to_csv("prices.csv", index=False)
     frame("2024-06-13", 24, cros=500 + np.arange(24)).to_csv("cros.csv", index=False)
-    frame("2024-06-14", 96, "15min", cen=np.resize([1000, 200, -100, 500], 96)).to_csv("cen.csv", index=False)
+    cen = np.resize([1000, 200, -100, 500], 96) + np.arange(96) // 4
+    frame("2024-06-14", 96, "15min", cen=cen).to_csv("cen.csv", index=False)
     rdnset("import", "--own", "prices.csv", "cros.csv", "cen.csv")
     release = rdnset("build", "--quarters", "--json", status=None).path
     short_in_each_first_quarter = frame("2024-06-13 23:00", 8, "15min", load=[3, 2, 2, 2] * 2, schedule=2)
@@ -151,7 +162,7 @@ def test_the_release_gives_cros_through_13_june_2024_and_cen_in_quarters_after_i
     assert list(column(found, "price")) == [323, 324]
     assert found["sources"]["croz"] == {"cen in extras_15min": 1, "cros in extras": 1}
     by_hour = settle(frame("2024-06-14", 2, load=9, schedule=8), "--release", release)
-    assert by_hour["uncorrected_cost"] == 2 * 400
+    assert by_hour["uncorrected_cost"] == 400 + 401
 
 
 @pytest.mark.parametrize(

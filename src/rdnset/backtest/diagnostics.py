@@ -1,7 +1,9 @@
 """Where and how a model errs: by hour and by week, in its worst hours, and in runs."""
 
+import warnings
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from importlib.util import find_spec
 from statistics import NormalDist
 
 import numpy as np
@@ -50,24 +52,17 @@ def durbin_watson(errors: Floats) -> float | None:
     return ratio(np.nansum(np.diff(errors) ** 2), np.nansum(errors**2))
 
 
-def autocorrelations(errors: Floats, longest: int) -> Floats:
-    """A pair with a NaN in it adds nothing. Constant errors have no autocorrelation, and give an empty array."""
+def autocorrelations(errors: Floats, longest: int) -> tuple[Floats, Floats]:
+    """ACF and PACF, to which a pair with a NaN adds nothing. Both are empty for constant errors, or with no extra."""
+    lags = min(longest, len(errors) // 2)
     centred = np.nan_to_num(errors - np.nanmean(errors))
-    if np.allclose(centred, 0):
-        return np.zeros(0)
-    lags = range(min(longest, len(errors) // 2) + 1)
-    products = np.array([centred[lag:] @ centred[: len(centred) - lag] for lag in lags])
-    return np.asarray(products / products[0])
+    if np.allclose(centred, 0) or not find_spec("statsmodels"):
+        return np.zeros(0), np.zeros(0)
+    from statsmodels.tsa import stattools
 
-
-def partial_autocorrelations(acf: Floats) -> Floats:
-    """By the Durbin-Levinson recursion."""
-    partial, weights = acf.copy(), np.zeros(0)
-    for lag in range(1, len(acf)):
-        earlier = acf[1:lag]
-        partial[lag] = (acf[lag] - weights @ earlier[::-1]) / (1 - weights @ earlier)
-        weights = np.append(weights - partial[lag] * weights[::-1], partial[lag])
-    return partial
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # its tuples are becoming records
+        acf = stattools.acf(centred, nlags=lags)
+        return acf, stattools.levinson_durbin(acf, nlags=lags, isacov=True)[2]
 
 
 def normal_share_within(mean: float, deviation: float, limit: float = CLOSE_PERCENT) -> float:
@@ -97,7 +92,7 @@ def diagnose(grid: Grid, rows: Rows, actual: Floats, forecast: Floats) -> Diagno
     spaced = np.asarray(pd.Series(errors, rows).reindex(range(rows[0], rows[-1] + 1)))
     hourly = pd.Series(errors).groupby(grid.hours[rows]).mean()
     hourly = hourly.reindex(range(hourly.index[0], hourly.index[-1] + 1))
-    acf = autocorrelations(np.asarray(hourly), LONGEST_LAG_HOURS)
+    acf, pacf = autocorrelations(np.asarray(hourly), LONGEST_LAG_HOURS)
     defined = percent[~np.isnan(percent)]
     has_spread = len(defined) > 1 and defined.std() > 0
     days = grid.day[rows]
@@ -105,7 +100,7 @@ def diagnose(grid: Grid, rows: Rows, actual: Floats, forecast: Floats) -> Diagno
     return Diagnostics(
         durbin_watson=durbin_watson(spaced),
         acf=acf.round(4).tolist(),
-        pacf=partial_autocorrelations(acf).round(4).tolist(),
+        pacf=pacf.round(4).tolist(),
         share_within_1_percent=ratio(int(np.sum(np.abs(defined) <= CLOSE_PERCENT)), len(defined)),
         normal_share_within_1_percent=normal_share_within(defined.mean(), defined.std(ddof=1)) if has_spread else None,
         by_hour=_by_group(errors, percent, grid.clock[rows].tolist()),

@@ -1,25 +1,29 @@
 """Run models on one split, and score them all on the same hours."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from itertools import combinations
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from rdnset.backtest import fixing_i, pairs
 from rdnset.backtest.diagnostics import Diagnostics, diagnose
-from rdnset.backtest.remarks import inputs_used, remarks
+from rdnset.backtest.outside import OutsideForecast
+from rdnset.backtest.pairs import DaysAlike
+from rdnset.backtest.remarks import inputs_used, notes_on_missing_libraries, remarks
 from rdnset.basics.arrays import Floats, Mask, Rows, rows_where
 from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.clock.timetypes import Days, UtcHours
 from rdnset.forecast import comparison, metrics
 from rdnset.forecast.comparison import Comparison
-from rdnset.forecast.inputs import SAME_DAY_PRICE, lacking_by_day
+from rdnset.forecast.inputs import only_inputs
 from rdnset.forecast.models import registry
+from rdnset.forecast.models.registry import Model
 from rdnset.forecast.models.task import Forecast, Options, Task, Watch
 from rdnset.forecast.origin import Origin, origin_of
-from rdnset.forecast.panel import LOAD, Panel
-from rdnset.forecast.prediction import Prediction, Problem, predict
+from rdnset.forecast.panel import Panel
+from rdnset.forecast.prediction import Problem, predict
 from rdnset.forecast.prepare import split_rows
 from rdnset.forecast.source import on_days_of
 from rdnset.forecast.split import Split, within
@@ -30,20 +34,11 @@ from rdnset.release.reader import Release
 class Result:
     model: str
     scores: metrics.Scores
+    rmae_fixing_i: float | None  # the MAE over that of the day's own Fixing I, in the hours that have it
     intervals: metrics.Intervals | None
     diagnostics: Diagnostics
-    seconds: float
     forecast: Forecast  # for the scored rows
-
-
-@dataclass(frozen=True)
-class DaysAlike:
-    """The scores on the test days that lack the same main inputs."""
-
-    lacking: tuple[str, ...]
-    days: int
-    mae: dict[str, float]  # by model
-    fixing_i_mae: float | None  # of the day's own Fixing I, taken as a forecast of Fixing II
+    seconds: float = 0
 
 
 @dataclass(frozen=True)
@@ -85,6 +80,7 @@ class Evaluation:
         return {
             "model": result.model,
             **asdict(result.scores),
+            "rmae_fixing_i": result.rmae_fixing_i,
             "intervals": result.intervals,
             "seconds": round(result.seconds, 1),
             "hindsight": self.origin.hindsight,
@@ -127,9 +123,9 @@ def _problem(panel: Panel, quarters: Panel | None, split: Split, options: Option
     return Problem(task, quarters, np.repeat(task.test, 4) & quarters.known), split, list(chosen.notes)
 
 
-def _forecast_by_all(predictions: dict[str, Prediction], notes: list[str]) -> Mask:
-    made = {name: np.isfinite(prediction.forecast.values) for name, prediction in predictions.items()}
-    common = np.ones_like(made[registry.REFERENCE])
+def _forecast_by_all(forecasts: dict[str, Forecast], notes: list[str]) -> Mask:
+    made = {name: np.isfinite(forecast.values) for name, forecast in forecasts.items()}
+    common = np.ones_like(next(iter(made.values())))
     for name, rows in made.items():
         common &= rows
         if not common.any():
@@ -139,82 +135,99 @@ def _forecast_by_all(predictions: dict[str, Prediction], notes: list[str]) -> Ma
     return common
 
 
-def _compare(
-    results: list[Result], actual: Floats, test: Callable[[Floats, Floats], tuple[float, float] | None]
-) -> list[Comparison]:
-    comparisons = []
-    for one, other in combinations(results, 2):
-        statistic, p_value = test(actual - one.forecast.values, actual - other.forecast.values) or (None, None)
-        comparisons.append(Comparison(model=one.model, against=other.model, statistic=statistic, p_value=p_value))
-    return comparisons
+def _with_inputs(problem: Problem, names: Collection[str] | None) -> Problem:
+    if names is None:
+        return problem
+    task = replace(problem.task, panel=only_inputs(problem.task.panel, names))
+    return replace(problem, task=task, quarters=problem.quarters and only_inputs(problem.quarters, [*names, "quarter"]))
 
 
-def _by_inputs(problem: Problem, rows: Rows, results: list[Result]) -> list[DaysAlike]:
-    panel, lacking = problem.panel, lacking_by_day(problem.task.panel)
-    days, actual = panel.grid.day[rows], panel.values[rows]
-    days_by_lack: dict[tuple[str, ...], list[int]] = {}
-    for day in np.unique(days).tolist():
-        days_by_lack.setdefault(lacking[day], []).append(day)
-    found = []
-    for absent, alike in days_by_lack.items():
-        part = np.isin(days, alike)
-        mae = {result.model: float(np.abs(actual - result.forecast.values)[part].mean()) for result in results}
-        fixing_i_mae = None
-        if SAME_DAY_PRICE in panel.inputs and panel.target != LOAD:
-            misses = np.abs(actual - panel.inputs[SAME_DAY_PRICE].to_numpy()[rows])[part]
-            fixing_i_mae = metrics.ratio(np.nansum(misses), np.isfinite(misses).sum())
-        found.append(DaysAlike(lacking=absent, days=len(alike), mae=mae, fixing_i_mae=fixing_i_mae))
-    return found
+def _fixing_i_baseline(problem: Problem, watch: Watch, notes: list[str]) -> dict[str, Forecast]:
+    """Nothing, unless the cut-off lets a bidder see the day's Fixing I."""
+    lacking = np.isnan(fixing_i.same_day_price(problem.panel)[problem.test])
+    if lacking.all():
+        return {}
+    if lacking.any():
+        notes.append(
+            f"The day's Fixing I is missing in {lacking.sum():,} of {len(lacking):,} test rows. There "
+            f"{fixing_i.BASELINE.name} repeats the day before, and the ratio to Fixing I leaves them out."
+        )
+    predictions, _ = predict(problem, [fixing_i.BASELINE], watch)
+    return {name: made.forecast for name, made in predictions.items()}
+
+
+def _result(name: str, made: Forecast, problem: Problem, common: Mask, naive: Floats, options: Options) -> Result:
+    """`common` are those of the test rows that are scored."""
+    panel, rows = problem.panel, rows_where(problem.test)[common]
+    actual, values = panel.values[rows], made.values[common]
+    quantiles = {level: each[common] for level, each in made.quantiles.items()}
+    fixing_i_misses = np.abs(actual - fixing_i.same_day_price(panel)[rows])
+    misses_beside_them = np.abs(actual - values)[np.isfinite(fixing_i_misses)]
+    return Result(
+        model=name,
+        scores=metrics.score(actual, values, naive[common]),
+        rmae_fixing_i=metrics.ratio(misses_beside_them.sum(), np.nansum(fixing_i_misses)),
+        intervals=metrics.score_intervals(actual, quantiles, options.quantiles) if quantiles else None,
+        diagnostics=diagnose(panel.grid, rows, actual, values),
+        forecast=Forecast(values, {level: quantiles[level] for level in options.quantiles if quantiles}),
+    )
 
 
 def evaluate(
-    release: Release,
+    release: Release | None,
     panel: Panel,
     split: Split,
-    names: Sequence[str],
+    models: Mapping[str, Model] | Sequence[str | Model],
     options: Options,
     watch: Watch,
     *,
     quarters: Panel | None = None,
     optional: bool = False,
+    inputs: Collection[str] | None = None,
+    outside: Mapping[str, OutsideForecast] | None = None,
 ) -> Evaluation:
-    """`panel` is in hours. With `optional`, a model that cannot be used on these data is left out with a note."""
-    problem, split, notes = _problem(panel, quarters, split, options)
-    predictions, model_notes = predict(problem, [registry.REFERENCE, *names], watch, optional=optional)
-    inputs, input_notes = inputs_used(problem.task)
-    notes += [*input_notes, *remarks(problem.task, split, names), *model_notes]
-    common = _forecast_by_all(predictions, notes)
-    rows, grid = rows_where(problem.test)[common], problem.panel.grid
-    actual, days = problem.panel.values[rows], grid.day[rows]
-    naive = predictions[registry.REFERENCE].forecast.values[common]
+    """`panel` is in hours, and the models read only its `inputs`, if those are given.
 
-    def result(name: str) -> Result:
-        whole = predictions[name].forecast
-        values = whole.values[common]
-        quantiles = {level: each[common] for level, each in whole.quantiles.items()}
-        return Result(
-            model=name,
-            scores=metrics.score(actual, values, naive),
-            intervals=metrics.score_intervals(actual, quantiles, options.quantiles) if quantiles else None,
-            diagnostics=diagnose(grid, rows, actual, values),
-            seconds=predictions[name].seconds,
-            forecast=Forecast(values, {level: quantiles[level] for level in options.quantiles}),
-        )
+    With `optional`, a model that cannot be used on these data is left out with a note.
+    """
+    if not isinstance(models, Mapping):
+        models = {model.name: model for model in map(registry.model_of, models)}
+    whole, split, notes = _problem(panel, quarters, split, options)
+    problem = _with_inputs(whole, inputs)
+    given = {}
+    for name, file in (outside or {}).items():  # before the models, which may take minutes
+        given[name] = file.on(problem.panel, problem.test, options.quantiles)
+        notes += file.notes(problem.panel, problem.test, options.quantiles)
 
-    results = [result(name) for name in names if name in predictions]
+    ours, model_notes = predict(problem, [registry.REFERENCE, *models.values()], watch, optional=optional)
+    used, input_notes = inputs_used(problem.task)
+    notes += [*input_notes, *remarks(problem.task, split, models), *model_notes, *notes_on_missing_libraries()]
+    predictions = {name: ours[model.name] for name, model in models.items() if model.name in ours}
+    forecasts = {name: made.forecast for name, made in predictions.items()}
+    forecasts |= given | _fixing_i_baseline(whole, watch, notes)
+    naive = ours[registry.REFERENCE].forecast
+    common = _forecast_by_all({registry.REFERENCE: naive} | forecasts, notes)
+
+    results = []
+    for name, forecast in forecasts.items():
+        result = _result(name, forecast, whole, common, naive.values, options)
+        results.append(replace(result, seconds=predictions[name].seconds) if name in predictions else result)
+    rows = rows_where(problem.test)[common]
+    days = problem.panel.grid.day[rows]
+    errors = {result.model: problem.panel.values[rows] - result.forecast.values for result in results}
     delay = 1 if options.hour_ahead else panel.delay
     return Evaluation(
         origin=origin_of(release, problem.panel, hour_ahead=options.hour_ahead),
         split=split,
         options=options,
-        inputs=inputs,
+        inputs=used,
         panel=problem.panel,
         rows=rows,
         results=results,
-        comparisons=_compare(results, actual, lambda one, other: comparison.diebold_mariano(one, other, days)),
-        conditional_comparisons=_compare(
-            results, actual, lambda one, other: comparison.giacomini_white(one, other, days, delay)
+        comparisons=pairs.compare_pairs(errors, partial(comparison.diebold_mariano, days=days)),
+        conditional_comparisons=pairs.compare_pairs(
+            errors, partial(comparison.giacomini_white, days=days, delay=delay)
         ),
-        by_inputs=_by_inputs(problem, rows, results),
+        by_inputs=pairs.by_inputs(whole, rows, errors),
         notes=notes,
     )

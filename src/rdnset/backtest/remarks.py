@@ -1,13 +1,14 @@
 """What a user must be told about how an evaluation was run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from importlib.util import find_spec
 
 import numpy as np
 
 from rdnset.forecast.inputs import with_late_history
-from rdnset.forecast.models import registry
 from rdnset.forecast.models.baselines import WINDOW_DAYS
 from rdnset.forecast.models.fits import fits_of
+from rdnset.forecast.models.registry import Model
 from rdnset.forecast.models.task import Task
 from rdnset.forecast.panel import LOAD
 from rdnset.forecast.prepare import gap_notes
@@ -39,10 +40,17 @@ def inputs_used(task: Task) -> tuple[list[str], list[str]]:
     return used, [*notes, *gap_notes(learning[always], task.train, task.test)]
 
 
-def remarks(task: Task, split: Split, names: Sequence[str]) -> list[str]:
+def notes_on_missing_libraries() -> list[str]:
+    """The naive models run with no extra, and only these statistics are then left out."""
+    needing = {"scipy": "the Diebold-Mariano test", "statsmodels": "the errors' autocorrelations"}
+    missing = [what for library, what in needing.items() if not find_spec(library)]
+    return [f"Left out, for lack of the extra rdnset[models]: {' and '.join(missing)}."] if missing else []
+
+
+def remarks(task: Task, split: Split, models: Mapping[str, Model]) -> list[str]:
     panel, notes = task.panel, []
-    fitted = [name for name in names if registry.MODELS[name].fitted]
-    whole_days = [name for name in fitted if not registry.MODELS[name].hour_ahead]
+    fitted = [name for name, model in models.items() if model.fitted]
+    whole_days = [name for name in fitted if not models[name].hour_ahead]
     if task.options.hour_ahead and whole_days:
         notes.append(f"--horizon 1 is for the baselines. These still forecast whole days: {', '.join(whole_days)}.")
     if task.options.recalibrate and not fitted:

@@ -1,104 +1,33 @@
 """The command `evaluate`: backtest models on a release."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from rdnset.basics.errors import UsageError
-from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, open_release, say
+from rdnset.cli.common import DataDir, Json, ReleaseName, example, finish, say
 from rdnset.cli.model_options import (
     USUAL_QUANTILES,
-    LoadColumn,
-    LoadDateOrder,
-    LoadDecimal,
-    LoadLabels,
     LoadPath,
-    LoadTime,
-    LoadZone,
     OptionalLevels,
-    load_file_of,
+    TableHints,
+    release_if_any,
+    with_table_options,
 )
-from rdnset.cli.model_output import Html, Target, as_text, check_outputs, tell, watch
+from rdnset.cli.model_output import Html, Target, as_text, tell, watch
 from rdnset.forecast.models import registry
-
-if TYPE_CHECKING:
-    from rdnset.backtest.evaluation import Evaluation
-    from rdnset.forecast.panel import Panel
-    from rdnset.forecast.split import Split
-    from rdnset.release.reader import Release
 
 app = typer.Typer()
 
-_USUAL_MODELS = "naive-day,ridge,lear,boosting,ensemble"
 _MODELS_HELP = (
     f"Some of these, with commas between: {', '.join(registry.MODELS)}. `nets` names the networks that train for "
-    f"minutes, and `all` the other models. Default: {_USUAL_MODELS.replace(',', ', ')}."
+    "minutes, and `all` the other models. Default: naive-day, ridge, lear, boosting, ensemble."
 )
-_TABLE_HELP = (
-    "full, reduced, ex_ante, full_15min or ex_ante_15min. Two, like full,reduced, are compared. "
-    "Default: ex_ante if built, else full."
+_TABLE_HELP = "ex_ante (the default), ex_ante_15min, full, full_15min or reduced. Two, like full,reduced, are compared."
+_COLUMNS_HELP = (
+    "Use only these inputs: names, patterns like 'temp_*', or groups like weather. avg_temp is the cities' mean."
 )
-
-
-def _tables(text: str | None, release: "Release") -> list[str]:
-    from rdnset.catalog.columns import step_of
-    from rdnset.forecast.source import model_table
-
-    if text is None:
-        return ["ex_ante" if "ex_ante" in release.tables else "full"]
-    tables = list(dict.fromkeys(map(model_table, text.split(","))))
-    if len(tables) > 2 or step_of(tables[0]) != step_of(tables[-1]):
-        raise UsageError("--table: give one table, or two to compare that are both in hours or both in quarter-hours.")
-    return tables
-
-
-def _check_forecasts_file(path: Path | None) -> None:
-    from rdnset.backtest.backtest_file import BACKTEST_SUFFIXES
-
-    if path is not None and path.suffix.lower() not in BACKTEST_SUFFIXES:
-        raise UsageError(f"--forecasts: {path} must end in {' or '.join(BACKTEST_SUFFIXES)}.")
-
-
-def _show_working_days(release: "Release", panel: "Panel", split: "Split", html: Path | None, as_json: bool) -> None:
-    from rdnset.forecast.views import common
-    from rdnset.research.views import working_days
-    from rdnset.research.working_days import run_experiment
-
-    found = run_experiment(release, panel, split)
-    lead = working_days.lead(found)
-    if html:
-        common.write(html, "Working days", lead, working_days.page(found), found.origin, found.notes)
-    tell(found.notes, html)
-    finish(as_json, found.to_json() | {"html": html}, as_text(found.origin, lead, [working_days.table(found)]))
-
-
-def _show(evaluations: list["Evaluation"], html: Path | None, forecasts: Path | None, as_json: bool) -> None:
-    """The first evaluation is shown whole. A second one is set beside it."""
-    from rdnset.backtest.backtest_file import write_backtest
-    from rdnset.backtest.table_comparison import compare_tables
-    from rdnset.backtest.views import scores
-    from rdnset.forecast.origin import with_cautions_of
-    from rdnset.forecast.views import common
-
-    found, *others = evaluations
-    origin, notes, result, beside = found.origin, list(found.notes), found.to_json(), []
-    for other in others:
-        compared = compare_tables(found, other)
-        origin = with_cautions_of(origin, other.origin)
-        notes += [f"{other.origin.table}: {note}" for note in other.notes if note not in found.notes]
-        result |= {"against": other.to_json(), "between_tables": compared}
-        beside.append(scores.between_tables(compared))
-    lead = scores.lead(found)
-    if forecasts:
-        write_backtest(forecasts, evaluations)
-    if html:
-        common.write(html, "Evaluation", lead, [*beside, *scores.page(found)], origin, notes)
-    tell(notes, html)
-    if forecasts:
-        say(f"Wrote {forecasts}")
-    result |= {"html": html, "forecasts": forecasts}
-    finish(as_json, result, as_text(origin, lead, [*beside, *scores.tables(found)]))
+_COMPARE_HELP = "Also score this outside forecast: a table with times and `forecast`. It can be given more than once."
 
 
 @app.command(
@@ -106,8 +35,10 @@ def _show(evaluations: list["Evaluation"], html: Path | None, forecasts: Path | 
     epilog=example(
         "rdnset evaluate --models naive-day,ensemble --train 2017:2018 --test 2019",
         "rdnset evaluate --table full,reduced --models ridge --period calm",
+        "rdnset evaluate --models ensemble --train 2023 --test 2024 --compare vendor.csv",
     ),
 )
+@with_table_options
 def evaluate(
     table: Annotated[str | None, typer.Option(metavar="NAME", help=_TABLE_HELP)] = None,
     models: Annotated[str | None, typer.Option(metavar="A,B", help=_MODELS_HELP)] = None,
@@ -132,16 +63,14 @@ def evaluate(
     extras: Annotated[
         str | None, typer.Option(metavar="A,B", help="Add these columns of the table extras, with hindsight.")
     ] = None,
+    columns: Annotated[str | None, typer.Option(metavar="A,B", help=_COLUMNS_HELP)] = None,
+    without: Annotated[str | None, typer.Option(metavar="A,B", help="Leave these inputs out, named likewise.")] = None,
+    compare: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_COMPARE_HELP)] = None,
     working_days: Annotated[
         bool, typer.Option("--working-days", help="Rank simple hour-ahead models on working days only.")
     ] = False,
     load_path: LoadPath = None,
-    column: LoadColumn = None,
-    time: LoadTime = None,
-    labels: LoadLabels = None,
-    timezone: LoadZone = None,
-    date_order: LoadDateOrder = None,
-    decimal: LoadDecimal = None,
+    hints: TableHints = None,
     forecasts: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write every forecast there, as .parquet or .csv.")
     ] = None,
@@ -151,59 +80,32 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Forecast a test range with several models, and score them on the same hours."""
-    from rdnset.backtest import evaluation
-    from rdnset.forecast import extra
     from rdnset.forecast.models.task import Options, parse_quantiles
-    from rdnset.forecast.panel import TABLES
-    from rdnset.forecast.source import read_source
-    from rdnset.forecast.split import choose_split
+    from rdnset.jobs import evaluating
 
-    names = registry.parse_models(_USUAL_MODELS if models is None else models)
-    options = Options(horizon=horizon, recalibrate=recalibrate, window=window, quantiles=parse_quantiles(quantiles))
-    load_file = load_file_of(
-        load_path, column=column, time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal
+    request = evaluating.EvaluateRequest(
+        models=models,
+        table=table,
+        train=train,
+        test=test,
+        period=period,
+        target=target,
+        options=Options(horizon=horizon, recalibrate=recalibrate, window=window, quantiles=parse_quantiles(quantiles)),
+        late_forecasts=late_forecasts,
+        extras=extras,
+        columns=columns,
+        without=without,
+        working_days=working_days,
+        load_file=load_path,
+        compare=compare or (),
+        hints=hints,
+        forecasts=forecasts,
+        html=html,
     )
-    if working_days:
-        unused: dict[str, object] = {
-            "--models": models,
-            "--recalibrate": recalibrate,
-            "--quantiles": quantiles,
-            "--extras": extras,
-            "--late-forecasts": late_forecasts or None,
-            "--forecasts": forecasts,
-            "--window": None if window == Options.window else window,
-        }
-        if given := [option for option, value in unused.items() if value is not None]:
-            raise UsageError(f"--working-days runs its own models, so {given[0]} does not go with it. Leave one out.")
-        extra.require(("statsmodels",), "--working-days")
-    else:
-        registry.require(names)
-    release = open_release(data_dir, release_name)
-    check_outputs({"--forecasts": forecasts, "--html": html}, [load_path])
-    _check_forecasts_file(forecasts)
-    tables = _tables(table, release)
-    sources = [
-        read_source(release, name, target, load_file=load_file, late_forecasts=late_forecasts, extras=extras)
-        for name in tables
-    ]
-    panel = sources[0].hours
-
-    if working_days:
-        from rdnset.research.working_days import usual_split
-
-        if len(tables) > 1 or tables[0] not in TABLES:
-            raise UsageError("--working-days works on one hourly table. Leave --table out.")
-        has_split = (train, test, period) != (None, None, None)
-        split = choose_split(panel, train, test, period) if has_split else usual_split(panel)
-        _show_working_days(release, panel, split, html, as_json)
-        return
-
-    split = choose_split(panel, train, test, period)
-    asked_for_all = "all" in [word.strip().lower() for word in (models or "").split(",")]
-    evaluations = [
-        evaluation.evaluate(
-            release, source.hours, split, names, options, watch, quarters=source.quarters, optional=asked_for_all
-        )
-        for source in sources
-    ]
-    _show(evaluations, html, forecasts, as_json)
+    found = evaluating.evaluate(release_if_any(data_dir, release_name, load_path), request, watch)
+    tell(found.notes, html)
+    if forecasts:
+        say(f"Wrote {forecasts}")
+    finish(
+        as_json, found.facts | {"html": html, "forecasts": forecasts}, as_text(found.origin, found.lead, found.tables)
+    )

@@ -1,17 +1,21 @@
-"""The options that `evaluate`, `forecast` and `settle` share."""
+"""The options that `evaluate`, `forecast`, `analyze` and `settle` share."""
 
-from dataclasses import replace
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
-from rdnset.basics.errors import UsageError
-from rdnset.cli.common import one_of
+from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.cli import table_options
+from rdnset.cli.common import open_release, say
 
 if TYPE_CHECKING:
     from rdnset.forecast.own_load import LoadFile
+    from rdnset.release.reader import Release
     from rdnset.sources.common.reading import Hints
 
 USUAL_QUANTILES = "0.1,0.5,0.9"
@@ -20,22 +24,36 @@ LoadPath = Annotated[
     Path | None,
     typer.Option("--load-file", metavar="FILE", help="Your own load as the target: a table with times and `load`."),
 ]
+TableHints = Any  # sources.common.reading.Hints, whose import would bring numpy into --help
+_TABLE_OPTIONS = {
+    "column": table_options.Column,
+    "value_column": table_options.ValueColumn,
+    "time": table_options.Time,
+    "labels": table_options.Labels,
+    "timezone": table_options.Timezone,
+    "date_order": table_options.DateOrder,
+    "decimal": table_options.Decimal,
+}
 
 
-def _about_load_file(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=f"For --load-file: {text}")
+def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that say how to read a user's table. It gets them parsed, as its `hints`."""
 
+    @wraps(command)
+    def run(**options: Any) -> None:
+        from rdnset.sources.own.options import parse_options
 
-LoadColumn = Annotated[
-    str | None, _about_load_file("--column", "MAPPING", "its column of load, as HEADING=load[:UNIT].")
-]
-LoadTime = Annotated[str | None, _about_load_file("--time", "COLUMNS", "its column of times, or DAY,HOUR.")]
-LoadLabels = Annotated[
-    str | None, _about_load_file("--labels", "SIDE", "whether its times are the start or the end of intervals.")
-]
-LoadZone = Annotated[str | None, _about_load_file("--timezone", "ZONE", "the zone of times without an offset.")]
-LoadDateOrder = Annotated[str | None, _about_load_file("--date-order", "ORDER", "dmy or mdy.")]
-LoadDecimal = Annotated[str | None, _about_load_file("--decimal", "MARK", "point or comma.")]
+        hints = parse_options(**{name: options.pop(name) for name in _TABLE_OPTIONS})
+        command(hints=hints, **options)
+
+    signature = inspect.signature(command)
+    parameters = list(signature.parameters.values())
+    place = list(signature.parameters).index("hints")
+    hints = parameters[place]
+    parameters[place : place + 1] = [hints.replace(name=name, annotation=kind) for name, kind in _TABLE_OPTIONS.items()]
+    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
 
 
 class OptionalLevels(TyperCommand):
@@ -49,39 +67,28 @@ class OptionalLevels(TyperCommand):
         return super().parse_args(ctx, given)
 
 
-def hints_of(
-    *, time: str | None, labels: str | None, timezone: str | None, date_order: str | None, decimal: str | None
-) -> "Hints":
-    """The options mean what they mean to `rdnset import --own`."""
+LoadColumn, LoadTime, LoadLabels = table_options.Column, table_options.Time, table_options.Labels
+LoadZone, LoadDateOrder, LoadDecimal = table_options.Timezone, table_options.DateOrder, table_options.Decimal
+
+
+def load_file_of(path: Path | None, hints: "Hints | None" = None, **given: Any) -> "LoadFile | None":
+    from rdnset.forecast.own_load import LoadFile, check_mapped_names
     from rdnset.sources.common.reading import Hints
-    from rdnset.sources.own.options import zone_name
+    from rdnset.sources.own.options import parse_options
 
-    return Hints(
-        time=time,
-        labels=one_of(labels, ("start", "end"), "--labels"),
-        timezone=None if timezone is None else zone_name(timezone),
-        date_order=one_of(date_order, ("dmy", "mdy"), "--date-order"),
-        decimal=one_of(decimal, ("point", "comma"), "--decimal"),
-    )
+    hints = hints or parse_options(**given)
+    if path is None and hints != Hints():
+        raise UsageError("An option that describes the file of --load-file was given without it. Add the file.")
+    check_mapped_names(hints, ["load"])
+    return LoadFile(path, hints) if path else None
 
 
-def load_file_of(
-    path: Path | None,
-    *,
-    column: str | None,
-    time: str | None,
-    labels: str | None,
-    timezone: str | None,
-    date_order: str | None,
-    decimal: str | None,
-) -> "LoadFile | None":
-    from rdnset.forecast.own_load import LoadFile
-    from rdnset.sources.own import options as own_options
-
-    if path is None:
-        if any(option is not None for option in (column, time, labels, timezone, date_order, decimal)):
-            raise UsageError("An option that describes the file of --load-file was given without it. Add the file.")
+def release_if_any(data_dir: Path | None, name: str, load_path: Path | None) -> "Release | None":
+    """A user's own load needs no release, unless one was named."""
+    try:
+        return open_release(data_dir, name)
+    except RdnsetError as error:
+        if load_path is None or name != "latest":
+            raise
+        say(f"note: The only inputs are the load's own past and the calendar, as no release was opened: {error}")
         return None
-    hints = hints_of(time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal)
-    columns = own_options.to_option(own_options.parse_mappings([column])) if column else None
-    return LoadFile(path=path, hints=replace(hints, columns=columns))

@@ -3,15 +3,14 @@
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.basics.errors import UsageError
-from rdnset.basics.outputs import refuse_stored
+from rdnset.basics.outputs import check_outputs as check_outputs
 from rdnset.cli.common import grid, say
 
 if TYPE_CHECKING:
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from rdnset.release.page import Section
 
 _WIDEST_TEXT = 110
-_LIKE = {"--html": "study.html", "--forecasts": "backtest.parquet", "--out": "hours.csv", "--write-rules": "rules.toml"}
 
 Target = Annotated[str | None, typer.Option(metavar="NAME", help="load, or the release's price, which is the default.")]
 Html = Annotated[Path | None, typer.Option(metavar="PATH", help="Also write a page with charts there.")]
@@ -47,29 +45,6 @@ def watch(model: str) -> Iterator[Callable[[float], None]]:
 
     say(f"{model}: started")
     yield tick
-
-
-def _check_output(option: str, path: Path) -> None:
-    nearest_parent = next(folder for folder in path.absolute().parents if folder.exists()) if path.name else path
-    if path.is_dir() or not nearest_parent.is_dir():
-        like = _LIKE[option]
-        raise UsageError(f"{option}: {path} is a folder, or lies inside a file. Name a file, like {like}.")
-    refuse_stored(path)
-
-
-def check_outputs(outputs: Mapping[str, Path | None], inputs: Iterable[Path | None] = ()) -> None:
-    """Before the work, which may take minutes, refuse a file that cannot be written or that would replace another.
-
-    `outputs` has the files by their option, and `inputs` those that the call reads.
-    """
-    taken = [path.resolve() for path in inputs if path]
-    for option, path in outputs.items():
-        if path is None:
-            continue
-        _check_output(option, path)
-        if path.resolve() in taken:
-            raise UsageError(f"{option}: {path} is another file of this call, and would be lost. Name a new one.")
-        taken.append(path.resolve())
 
 
 def as_text(origin: "Origin", lead: str, sections: Iterable["Section"]) -> Iterator[str]:

@@ -1,11 +1,11 @@
 """Tests of whether one model forecasts better than another.
 
-A day's hours are forecast at once and err together, so both tests work on each day's mean absolute error. They need
-numpy alone, so that the naive models can be compared without the extra.
+A day's hours are forecast at once and err together, so both tests work on each day's mean absolute error.
 """
 
 import math
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -32,18 +32,6 @@ def _daily_gaps(error: Floats, other_error: Floats, days: Days) -> Floats | None
     return None if len(gaps) < FEWEST_COMPARED_DAYS or np.allclose(gaps, gaps[0]) else gaps
 
 
-def student_p_value(statistic: float, freedom: int) -> float:
-    """Two-sided, by the finite series for Student's t with a whole number of degrees of freedom."""
-    angle = math.atan(abs(statistic) / math.sqrt(freedom))
-    is_odd = freedom % 2 == 1
-    term, series = (math.cos(angle) if is_odd else 1.0), 0.0
-    for power in range(freedom % 2, freedom - 1, 2):
-        series += term
-        term *= math.cos(angle) ** 2 * (power + 1) / (power + 2)
-    inside = math.sin(angle) * series
-    return max(0.0, 1 - (2 / math.pi * (angle + inside) if is_odd else inside))
-
-
 def diebold_mariano(error: Floats, other_error: Floats, days: Days) -> tuple[float, float] | None:
     """The statistic, negative where `error` is the smaller, and its two-sided p-value.
 
@@ -51,15 +39,16 @@ def diebold_mariano(error: Floats, other_error: Floats, days: Days) -> tuple[flo
     statistic then follows Student's t with a degree of freedom for each wave, which holds on few days too.
     """
     gaps = _daily_gaps(error, other_error, days)
-    if gaps is None:
+    if gaps is None or not find_spec("scipy"):  # the naive models run with no extra, and then go untested
         return None
+    from scipy import fft, special
+
     count = len(gaps)
     waves = max(_FEWEST_WAVES, int(0.4 * count ** (2 / 3)))
-    angles = np.pi * np.outer(np.arange(1, waves + 1), np.arange(count) + 0.5) / count
-    amplitudes = math.sqrt(2 / count) * np.cos(angles) @ gaps
+    amplitudes = fft.dct(gaps, norm="ortho")[1 : waves + 1]
     variance = np.mean(amplitudes**2) / count
     statistic = float(gaps.mean() / math.sqrt(variance))
-    return statistic, student_p_value(statistic, waves)
+    return statistic, float(2 * special.stdtr(waves, -abs(statistic)))
 
 
 def giacomini_white(error: Floats, other_error: Floats, days: Days, delay: int = 1) -> tuple[float, float] | None:

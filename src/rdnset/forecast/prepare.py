@@ -52,7 +52,7 @@ def select(panel: Panel, split: Split) -> Selection:
     rows = split_rows(panel, split)
     inputs, day = rows.panel.inputs, rows.panel.grid.day
     first_day = int(day[rows.test][0])
-    choice = choose_inputs(inputs[rows.train], inputs[day == first_day], first_day)
+    choice = choose_inputs(inputs[rows.train], inputs[day == first_day], first_day, own=rows.panel.own_series)
     inputs = inputs[list(choice.names)]
     left_out = [f"Left out, as {reason}: {', '.join(names)}." for reason, names in choice.left_out.items()]
     notes = (*rows.notes, *left_out, *gap_notes(inputs, rows.train, rows.test))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rdnset.backtest.choosing import with_averages
 from rdnset.basics.arrays import Floats
 from rdnset.basics.errors import UsageError
 from rdnset.basics.wording import some
@@ -13,6 +14,7 @@ from rdnset.catalog.columns import columns_of
 from rdnset.catalog.series import CITIES
 from rdnset.clock import timegrid
 from rdnset.forecast.origin import Origin, origin_of
+from rdnset.forecast.own_load import NATIONAL_LOAD
 from rdnset.forecast.panel import LOAD, Panel
 from rdnset.forecast.split import PERIODS, Span, within
 from rdnset.release.reader import Release
@@ -42,7 +44,7 @@ class Analysis:
     dynamics: Dynamics | None
     temperature_break: temperature.Break | None
     chow_scan: dict[str, list[temperature.Split]]
-    context: Context
+    context: Context | None  # None with no release
     notes: list[str]
 
     def to_json(self) -> dict[str, Any]:
@@ -66,7 +68,8 @@ class Analysis:
 
 def _descriptions(panel: Panel, span: Span, notes: list[str]) -> list[Description]:
     found = []
-    for period, days in {"all": span, **{name: Span.of_years(*years) for name, years in PERIODS.items()}}.items():
+    markets_periods = {} if panel.load_file else {name: Span.of_years(*years) for name, years in PERIODS.items()}
+    for period, days in {"all": span, **markets_periods}.items():
         description = describe(panel, period, days)
         if description is None:
             notes.append(f"The period {period} ({days}) has no {panel.target} here, so it is not described.")
@@ -77,14 +80,17 @@ def _descriptions(panel: Panel, span: Span, notes: list[str]) -> list[Descriptio
     return found
 
 
-def _regressors(release: Release, panel: Panel, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
-    """The table's published inputs, and the names of the fixed 27. Two of those are means of columns of `full`."""
+def _regressors(release: Release | None, panel: Panel, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The table's published inputs, and the names of the fixed 27. Some of those are means of columns of `full`."""
+    if release is None:
+        return panel.inputs, []
     fixed = columns_of("reduced", release.target)[1:]
-    inputs = panel.inputs.copy()
-    for column in fixed:
-        if column.rule == "average" and panel.table == "full":
-            inputs[column.name] = inputs[list(column.inputs)].mean(axis="columns", skipna=False)
-    published = only_published(release, panel.table, panel.grid, inputs)
+    inputs = with_averages(panel, [column.name for column in fixed]).inputs
+    # The release's flags know the national load as `load`, and nothing of a user's own.
+    own = [name for name in inputs.columns if panel.load_file and name.startswith(f"{LOAD}_lag")]
+    released = inputs.drop(columns=own).rename(columns={NATIONAL_LOAD: LOAD})
+    published = only_published(release, panel.table, panel.grid, released).set_axis(inputs.columns.drop(own), axis=1)
+    published = published.join(inputs[own])
     filled = (inputs.count() - published.count()).sort_values(ascending=False, kind="stable")
     if counts := [f"{name} ({count:,})" for name, count in filled.items() if count]:
         notes.append(f"The correlations leave out cells that were filled, not published: {some(counts, _MOST_NAMED)}.")
@@ -96,12 +102,15 @@ def _load_and_temperature(
 ) -> tuple[temperature.Break | None, dict[str, list[temperature.Split]]]:
     grid = panel.grid
 
-    def daily_mean(names: list[str]) -> Floats:
+    def published_mean(names: list[str]) -> Floats:
+        return np.asarray(published_columns(release, grid, names).to_numpy().mean(axis=1))
+
+    def daily_mean(hourly: Floats) -> Floats:
         """NaN for a day that lacks an hour."""
-        hourly = published_columns(release, grid, names).to_numpy().mean(axis=1)
         return np.add.reduceat(hourly, grid.day_starts) / timegrid.hours_in(grid.days)
 
-    degrees, load = daily_mean([f"temp_{city}" for city in CITIES]), daily_mean([LOAD])
+    degrees = daily_mean(published_mean([f"temp_{city}" for city in CITIES]))
+    load = daily_mean(panel.values if panel.load_file else published_mean([LOAD]))
     found = temperature.find_break(degrees, load)
     if found is None:
         notes.append(
@@ -118,7 +127,7 @@ def _load_and_temperature(
     return found, scans
 
 
-def analyze(release: Release, panel: Panel, asked: Span, threshold: float) -> Analysis:
+def analyze(release: Release | None, panel: Panel, asked: Span, threshold: float) -> Analysis:
     if not 0 <= threshold <= 1:
         raise UsageError(f"--threshold: {threshold} is no correlation. Give a number from 0 to 1, like 0.2.")
     span, cut = within(panel, asked, "--start and --end")
@@ -129,13 +138,16 @@ def analyze(release: Release, panel: Panel, asked: Span, threshold: float) -> An
     inputs, fixed = _regressors(release, panel, notes)
     correlations = correlation.correlate(inputs, panel.values, threshold, fixed)
     if unmeasured := [found.regressor for found in correlations if found.value is None]:
-        notes.append(f"No correlation, as empty or constant in the range: {', '.join(unmeasured)}.")
+        notes.append(
+            f"Not ranked, as each has under {correlation.FEWEST_VALUES} independent values in the range: "
+            f"{', '.join(unmeasured)}."
+        )
     measured = pd.concat([pd.Series(panel.values, name=panel.target), inputs.drop(columns=unmeasured)], axis="columns")
     pearson = measured.corr()
 
     descriptions = _descriptions(panel, span, notes)
     dynamics = dynamics_of(panel, notes)
-    temperature_break, chow_scan = _load_and_temperature(release, panel, notes)
+    temperature_break, chow_scan = _load_and_temperature(release, panel, notes) if release else (None, {})
     return Analysis(
         origin=origin_of(release, panel),
         span=span,
@@ -151,6 +163,6 @@ def analyze(release: Release, panel: Panel, asked: Span, threshold: float) -> An
         dynamics=dynamics,
         temperature_break=temperature_break,
         chow_scan=chow_scan,
-        context=context_of(release, panel.grid),
+        context=context_of(release, panel.grid) if release else None,
         notes=notes,
     )

@@ -94,7 +94,7 @@ def _smoothed(values: Floats, fit_length: int, form: str) -> Floats:
         return smoothing.one_step_ahead(values, form, fit_length)
 
 
-def run_experiment(release: Release, panel: Panel, split: Split) -> Experiment:
+def run_experiment(release: Release | None, panel: Panel, split: Split) -> Experiment:
     train, test = _working_days(panel, split.train), _working_days(panel, split.test)
     if len(train) < _FEWEST_DAYS or not len(test):
         raise UsageError(

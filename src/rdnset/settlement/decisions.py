@@ -1,5 +1,6 @@
 """Whether to buy the shortfall that the hour-ahead forecast expects, for each hour, and why."""
 
+import re
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -10,6 +11,9 @@ from rdnset.basics.arrays import Floats, Mask, take
 from rdnset.basics.errors import UsageError
 from rdnset.clock.timegrid import Grid
 from rdnset.settlement.adviser import Adviser
+
+USUAL_FACTOR = 1.2
+_FACTOR = re.compile(r"((?P<first>\d{1,2})(-(?P<last>\d{1,2}))?[=:])?(?P<factor>\d+(\.\d*)?)")
 
 
 class Reason(StrEnum):
@@ -29,15 +33,46 @@ class Policy:
     risky_hours: tuple[int, ...] = (7, 8, 19, 20)  # hour 1 is 00:00-01:00 on a Warsaw clock
     threshold_percent: float = 1.0  # of the forecast; a smaller expected shortfall is left alone
     band_percent: float = 1.0  # of the load
-    price_factor: float = 1.2  # Kc: energy bought an hour ahead costs this many times the exchange price
+    # Kc, for the hours 1 to 24: energy bought an hour ahead costs this many times the exchange price
+    price_factors: tuple[float, ...] = (USUAL_FACTOR,) * 24
     adviser: Adviser | None = None
 
     def __post_init__(self) -> None:
         for option, value in (("--threshold", self.threshold_percent), ("--band", self.band_percent)):
             if not 0 <= value <= 100:
                 raise UsageError(f"{option}: {value:g} is out of range. Give a percentage from 0 to 100, like 1.")
-        if not 0 < self.price_factor <= 100:
-            raise UsageError(f"--kc: {self.price_factor:g} is out of range. Give a factor above 0, like 1.2.")
+        for factor in self.price_factors:
+            if not 1 <= factor <= 100:
+                raise UsageError(
+                    f"--kc: {factor:g} is out of range, as a local purchase is never cheaper than the exchange. "
+                    "Give a factor from 1 to 100, like 1.2."
+                )
+
+    @property
+    def kc(self) -> float | tuple[float, ...]:
+        """One number if all hours have the same factor."""
+        return self.price_factors if len(set(self.price_factors)) > 1 else self.price_factors[0]
+
+
+def parse_price_factors(text: str) -> tuple[float, ...]:
+    """One factor, 24 of them, or one with exceptions for some hours, as in 1.2,7=1.5,19-20=1.4."""
+    fault = UsageError(
+        f"--kc: {text!r} cannot be used. Give one factor with a decimal point, like 1.2; one for each of the 24 hours; "
+        "or one with exceptions, like 1.2,7=1.5,19-20=1.4. Hour 1 is 00:00-01:00."
+    )
+    parts = [_FACTOR.fullmatch(part.replace(" ", "")) for part in text.split(",")]
+    found = [part for part in parts if part]
+    plain = [float(part["factor"]) for part in found if not part["first"]] or [USUAL_FACTOR]
+    if len(found) < len(parts) or len(plain) not in (1, 24):
+        raise fault
+    factors = plain * (24 // len(plain))
+    for part in found:
+        if part["first"]:
+            first, last = int(part["first"]), int(part["last"] or part["first"])
+            if not 1 <= first <= last <= 24:
+                raise fault
+            factors[first - 1 : last] = [float(part["factor"])] * (last - first + 1)
+    return tuple(factors)
 
 
 def parse_risky_hours(text: str) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """All that a settlement needs: the supplier's file, completed from the release and from our own forecast."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,13 +9,12 @@ import numpy as np
 from rdnset.basics.arrays import Floats, Mask
 from rdnset.basics.errors import RdnsetError
 from rdnset.clock.timegrid import Grid
-from rdnset.forecast.models.baselines import FEWEST_DAYS
 from rdnset.forecast.models.task import Watch
 from rdnset.release.reader import Release
 from rdnset.settlement import hour_ahead
 from rdnset.settlement.decisions import Hours
 from rdnset.settlement.plausibility import check_units
-from rdnset.settlement.prices import FILE, HOURLY_CEN, Prices, prices_for
+from rdnset.settlement.prices import HOURLY_CEN, Prices, prices_for
 from rdnset.settlement.supplier_file import SupplierFile, hourly_sum, which_hours
 from rdnset.settlement.tariff import BalancingPrices
 
@@ -45,27 +45,6 @@ def _no_balancing_prices(file: SupplierFile, prices: Prices) -> RdnsetError:
         "and croz, or cro alone for one imbalance price. Or fetch or import cen or cros, and run "
         "`rdnset build --quarters`."
     )
-
-
-def _forecast(file: SupplierFile, grid: Grid, settled: Mask, watch: Watch) -> tuple[Floats, dict[str, float]]:
-    """The hour-ahead forecast, and the settled hours by its source."""
-    load, schedule = hourly_sum(file.columns["load"]), hourly_sum(file.columns["schedule"])
-    forecast, sources = np.full(len(grid), np.nan), {}
-
-    def take(source: str, offered: Floats) -> None:
-        rows = np.isnan(forecast) & np.isfinite(offered)
-        forecast[rows] = offered[rows]
-        if count := int((rows & settled).sum()):
-            sources[source] = float(count)
-
-    if "forecast" in file.columns:
-        take(FILE, hourly_sum(file.columns["forecast"]))
-    lacking = settled & np.isnan(forecast)
-    if (lacking & (grid.day >= grid.first + FEWEST_DAYS)).any():
-        with watch(hour_ahead.MODEL) as tick:
-            take(hour_ahead.MODEL, hour_ahead.model_forecast(grid, load, lacking, tick))
-    take(hour_ahead.FALLBACK, hour_ahead.fallback_forecast(load, schedule))
-    return forecast, sources
 
 
 def gather(file: SupplierFile, open_release: Callable[[], Release], watch: Watch) -> Inputs:
@@ -101,13 +80,14 @@ def gather(file: SupplierFile, open_release: Callable[[], Release], watch: Watch
         warnings.append("There is no exchange price, so the purchases have no cost. Add the column price.")
         has_price = np.ones(len(grid), bool)  # the decisions and the balancing cost can still be given
     elif (lacking := settled & ~has_price).any():
-        warnings.append(f"Not corrected, for lack of an exchange price: {which_hours(file, lacking)}.")
-
-    forecast, forecast_sources = _forecast(file, grid, settled, watch)
-    if hour_ahead.FALLBACK in forecast_sources:
-        notes.append(
-            f"{hour_ahead.MODEL} needs {FEWEST_DAYS} days of load. Until then the forecast is {hour_ahead.FALLBACK}."
+        warnings.append(
+            f"Not corrected, and in neither loss, for lack of an exchange price: {which_hours(file, lacking)}."
         )
+
+    forecast, sources = hour_ahead.forecasts(file, settled, watch)
+    forecast_sources = {source: float(hours) for source, hours in Counter(sources[settled]).items() if source}
+    if hour_ahead.FALLBACK in forecast_sources:
+        notes.append(hour_ahead.FALLBACK_NOTE)
     return Inputs(
         hours=Hours(grid=grid, load=load, schedule=schedule, forecast=forecast, has_price=has_price),
         settled=settled,

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rdnset.clock.timegrid import WARSAW
+from rdnset.release.reader import Release
 from rdnset.settlement.decisions import Policy, decide
 from rdnset.settlement.inputs import Inputs
 from rdnset.settlement.supplier_file import hourly_sum
-from rdnset.settlement.tariff import settle_imbalance
+from rdnset.settlement.tariff import purchase_price, settle_imbalance
 
 _PRICE_FACTORS = (1.2, 1.3, 1.4)
 _LAST_MORNING_HOUR = 12
@@ -25,6 +26,9 @@ class Totals:
     corrected_balancing_cost: float
     purchase_cost: float | None
     saving: float | None
+    # The cost over that of a perfect schedule bought on the exchange, in the hours that have an exchange price
+    uncorrected_loss: float | None
+    corrected_loss: float | None
     bought: float  # MWh
     corrected_hours: int
 
@@ -33,7 +37,7 @@ class Totals:
 class Scenario:
     risky_hours: tuple[int, ...]
     adviser: bool
-    kc: float
+    kc: float | tuple[float, ...]
     totals: Totals
 
     def to_json(self) -> dict[str, Any]:
@@ -49,22 +53,22 @@ class Settlement:
     scenarios: list[Scenario]
 
     @property
-    def synthetic(self) -> bool:
-        return self.inputs.release is not None and bool(self.inputs.release.facts["synthetic"])
+    def release(self) -> Release | None:
+        return self.inputs.release
 
     def to_json(self) -> dict[str, Any]:
-        policy, release = self.policy, self.inputs.release
+        policy, release = self.policy, self.release
         return {
             **asdict(self.totals),
             "start": self.hours["delivery_date"].iloc[0],
             "end": self.hours["delivery_date"].iloc[-1],
-            "kc": policy.price_factor,
+            "kc": policy.kc,
             "band": policy.band_percent,
             "threshold": policy.threshold_percent,
             "risky_hours": policy.risky_hours,
             "adviser": policy.adviser,
             "version": release and release.version,
-            "synthetic": self.synthetic,
+            "synthetic": bool(release and release.facts["synthetic"]),
             "sources": self.inputs.sources,
             "scenarios": self.scenarios,
             "hours": self.hours.astype(object).where(self.hours.notna(), None).to_dict("records"),
@@ -80,7 +84,9 @@ def _by_hour(inputs: Inputs, policy: Policy) -> pd.DataFrame:
     bought = np.repeat(decisions.bought / 4, 4)
     before = settle_imbalance(inputs.load, inputs.schedule, prices, policy.band_percent)
     after = settle_imbalance(inputs.load, inputs.schedule + bought, prices, policy.band_percent)
-    purchase_cost = np.where(bought > 0, bought * policy.price_factor * inputs.price, 0.0)
+    factors = np.array(policy.price_factors)[hours.grid.clock]
+    purchase_cost = np.where(bought > 0, bought * purchase_price(inputs.price, np.repeat(factors, 4)), 0.0)
+    overspent_on_exchange = (inputs.schedule - inputs.load) * inputs.price
     columns = {
         "hour": hours.grid.clock + 1,
         "load": hours.load,
@@ -101,6 +107,9 @@ def _by_hour(inputs: Inputs, policy: Policy) -> pd.DataFrame:
         "corrected_balancing_cost": hourly_sum(after.cost),
         "purchase_cost": hourly_sum(purchase_cost),
         "corrected_cost": hourly_sum(after.cost + purchase_cost),
+        "kc": factors,
+        "uncorrected_loss": hourly_sum(before.cost + overspent_on_exchange),
+        "corrected_loss": hourly_sum(after.cost + purchase_cost + overspent_on_exchange),
     }
     return pd.DataFrame(columns)[inputs.settled].reset_index(drop=True)
 
@@ -109,12 +118,17 @@ def _totals(hours: pd.DataFrame) -> Totals:
     def total(values: "pd.Series[float]") -> float | None:
         return None if values.isna().any() else round(float(values.sum()), 2)
 
+    def loss(values: "pd.Series[float]") -> float | None:
+        return None if values.isna().all() else total(values.dropna())
+
     return Totals(
         uncorrected_cost=round(float(hours["uncorrected_cost"].sum()), 2),
         corrected_cost=total(hours["corrected_cost"]),
         corrected_balancing_cost=round(float(hours["corrected_balancing_cost"].sum()), 2),
         purchase_cost=total(hours["purchase_cost"]),
         saving=total(hours["uncorrected_cost"] - hours["corrected_cost"]),
+        uncorrected_loss=loss(hours["uncorrected_loss"]),
+        corrected_loss=loss(hours["corrected_loss"]),
         bought=round(float(hours["bought"].sum()), 6),
         corrected_hours=int((hours["bought"] > 0).sum()),
     )
@@ -128,11 +142,10 @@ def _scenarios(inputs: Inputs, policy: Policy) -> list[Scenario]:
     policies = dict.fromkeys([policy, *(replace(policy, risky_hours=hours, adviser=None) for hours in sets)])
     scenarios = []
     for each in policies:
-        for factor in sorted({policy.price_factor, *_PRICE_FACTORS}):
-            totals = _totals(_by_hour(inputs, replace(each, price_factor=factor)))
-            scenarios.append(
-                Scenario(risky_hours=each.risky_hours, adviser=bool(each.adviser), kc=factor, totals=totals)
-            )
+        for factors in sorted({policy.price_factors, *((factor,) * 24 for factor in _PRICE_FACTORS)}):
+            priced = replace(each, price_factors=factors)
+            totals = _totals(_by_hour(inputs, priced))
+            scenarios.append(Scenario(each.risky_hours, adviser=bool(each.adviser), kc=priced.kc, totals=totals))
     return scenarios
 
 

@@ -1,6 +1,6 @@
 """The four prices of each quarter-hour: the file's own, and the release's where the file has none."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -39,7 +39,9 @@ def _offers(release: Release, grid: Grid, name: str) -> Iterator[tuple[str, Floa
             yield f"{column} in {table}", np.repeat(values[column].to_numpy(float), 1 if in_quarters else 4)
 
 
-def prices_for(file: SupplierFile, needed: Mask, open_release: Callable[[], Release]) -> Prices:
+def prices_for(
+    file: SupplierFile, needed: Mask, open_release: Callable[[], Release], names: Sequence[str] = PRICES
+) -> Prices:
     """The release is opened only if the file lacks a price in one of the quarter-hours `needed`."""
     prices, release = Prices(), None
 
@@ -51,7 +53,7 @@ def prices_for(file: SupplierFile, needed: Mask, open_release: Callable[[], Rele
             prices.sources[name][source] = int(rows.sum()) / 4
         return bool(rows.any())
 
-    for name in PRICES:
+    for name in names:
         prices.columns[name], prices.sources[name] = np.full(len(file.grid), np.nan), {}
         if name in file.columns:
             take(name, FILE, file.columns[name])

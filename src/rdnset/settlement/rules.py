@@ -7,7 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from rdnset.basics.errors import UsageError
+from rdnset.basics.errors import ReadError, UsageError
+from rdnset.basics.text import decode
 from rdnset.settlement.adviser import DEFUZZIFIERS, RISKS, SETS, Adviser
 from rdnset.tabular.text import quoted
 
@@ -55,10 +56,10 @@ def load_adviser(path: Path | None = None) -> Adviser:
     defaults, given = tomllib.loads(default_text()), {}
     if path is not None:
         try:
-            given = tomllib.loads(path.read_text("utf-8-sig"))
+            given = tomllib.loads(decode(path.read_bytes()))
             fault = _fault(given, defaults)
-        except (ValueError, RecursionError) as error:
-            fault = f"it is not TOML in UTF-8 ({error})"
+        except (ValueError, RecursionError, ReadError) as error:
+            fault = f"it is not TOML ({error})"
         if fault:
             raise UsageError(f"{path}: {fault}. Correct it, or start again from `rdnset settle --write-rules FILE`.")
     settings = defaults | given

@@ -1,4 +1,7 @@
-"""The price of an imbalance: one price inside a tolerance band, another for a shortfall, and a third for a surplus."""
+"""The price of a purchase an hour ahead, and that of an imbalance.
+
+An imbalance has one price inside a tolerance band, another for a shortfall, and a third for a surplus.
+"""
 
 from dataclasses import dataclass
 
@@ -24,6 +27,11 @@ class Imbalance:
     shortfall: Floats  # 0 or more
     surplus: Floats  # 0 or less
     cost: Floats
+
+
+def purchase_price(exchange_price: Floats, factor: Floats | float) -> Floats:
+    """The factor is a seller's margin. Simply multiplied, it would make a negative price lower still."""
+    return exchange_price + (factor - 1) * np.abs(exchange_price)
 
 
 def settle_imbalance(load: Floats, contracted: Floats, prices: BalancingPrices, band_percent: float) -> Imbalance:

@@ -11,7 +11,8 @@ from rdnset.clock.timegrid import WARSAW
 from rdnset.forecast.origin import Origin
 from rdnset.forecast.panel import LOAD
 from rdnset.forecast.views.common import chart
-from rdnset.release.page import Section
+from rdnset.release.page import Section, folded
+from rdnset.settlement.next_hour import Advice
 from rdnset.settlement.outcome import Scenario, Settlement
 
 _HOURS_ON_A_TERMINAL = 50
@@ -25,42 +26,68 @@ def _amount(value: float | None) -> str:
 
 def lead(found: Settlement) -> str:
     days, policy = found.hours["delivery_date"], found.policy
+    lowest, highest = min(policy.price_factors), max(policy.price_factors)
+    factor = f"{lowest:g}" if lowest == highest else f"{lowest:g} to {highest:g}"
     span = days.iloc[0] if days.iloc[0] == days.iloc[-1] else f"{days.iloc[0]} to {days.iloc[-1]}"
     return (
         f"{counted(len(days), 'hour')} of {span}, with a band of {policy.band_percent:g}% and purchases at "
-        f"{policy.price_factor:g} times the exchange price. A positive cost is paid, and a negative one is received."
+        f"{factor} times the exchange price. A positive cost is paid, and a negative one is received."
     )
 
 
-def origin(found: Settlement) -> Origin:
-    texts = []
-    if found.synthetic:
+def origin(found: Settlement | Advice) -> Origin:
+    release = found.release
+    synthetic = bool(release and release.facts["synthetic"])
+    texts = list(found.hour.cautions) if isinstance(found, Advice) else []
+    if synthetic:
         texts.append("SYNTHETIC: prices came from a release that is made up, and say nothing about the market.")
     if found.policy.adviser:
         texts.append("The adviser's default shapes were fitted to four published hours, and prove no skill.")
-    release = found.inputs.release
     return Origin(
         version=release.version if release else "",
         table="",
         target=LOAD,
         unit="MWh",
         hindsight=False,
-        synthetic=found.synthetic,
+        synthetic=synthetic,
         cautions=tuple(texts),
     )
 
 
+def advice_lead(found: Advice) -> str:
+    row = found.row
+    action = f"Buy {row['bought']:,.3f} MWh" if row["bought"] else "Buy nothing"
+    return f"{action} for {found.hour} (hour {row['hour']}): {row['reason']}."
+
+
+def advice_table(found: Advice) -> Section:
+    row = found.row
+    rows = [
+        ("Forecast", f"{row['forecast']:,.3f}" if row["forecast"] is not None else "-", "MWh"),
+        ("Schedule", f"{row['schedule']:,.3f}", "MWh"),
+        ("Exchange price", _amount(row["price"]), "PLN/MWh"),
+        (f"Cost of the purchase at Kc {row['kc']:g}", _amount(row["purchase_cost"]), "PLN"),
+    ]
+    if row["risk"] is not None:
+        rows.append(("The adviser's risk", _amount(row["risk"]), "0 to 1"))
+    text = f"The forecast comes from {found.forecast_source}." if found.forecast_source else ""
+    return Section("Why", text, header=("", "amount", "unit"), rows=rows)
+
+
 def _totals(found: Settlement) -> Section:
     totals = found.totals
+    text = "A loss is the cost over that of a perfect schedule, bought on the exchange."
     rows = [
         ("Cost without corrections", _amount(totals.uncorrected_cost), "PLN"),
         ("Cost with corrections", _amount(totals.corrected_cost), "PLN"),
         ("  of which balancing", _amount(totals.corrected_balancing_cost), "PLN"),
         ("  of which purchases", _amount(totals.purchase_cost), "PLN"),
+        ("Loss without corrections", _amount(totals.uncorrected_loss), "PLN"),
+        ("Loss with corrections", _amount(totals.corrected_loss), "PLN"),
         ("Saving", _amount(totals.saving), "PLN"),
         (f"Bought in {counted(totals.corrected_hours, 'hour')}", _amount(totals.bought), "MWh"),
     ]
-    return Section("Totals", header=("", "amount", "unit"), rows=rows, wide=False)
+    return Section("Totals", text, header=("", "amount", "unit"), rows=rows, wide=False)
 
 
 def _reasons(found: Settlement) -> Section:
@@ -83,7 +110,7 @@ def _scenarios(found: Settlement) -> Section:
         first = scenarios[0].totals
         savings = (_amount(scenario.totals.saving) for scenario in scenarios)
         rows.append((risky, _amount(first.bought), _amount(first.corrected_balancing_cost), *savings))
-    factors = (f"Kc {scenario.kc:g}" for scenario in scenarios)
+    factors = ("Kc by hour" if isinstance(scenario.kc, tuple) else f"Kc {scenario.kc:g}" for scenario in scenarios)
     return Section(
         "Other policies",
         "The last columns give the saving in PLN, when a purchase costs Kc times the exchange price.",
@@ -124,12 +151,12 @@ def _charts(found: Settlement) -> Iterator[Section]:
     costs = {"without corrections": "uncorrected_cost", "with corrections": "corrected_cost"}
     lines = [go.Scatter(x=shown.index, y=shown[column].cumsum(), name=name) for name, column in costs.items()]
     has_price = found.totals.corrected_cost is not None
-    yield Section("Cost so far", figure=chart("", "PLN", *lines[: 1 + has_price]), wide=False)
+    yield Section("Cost so far", figure=chart("Warsaw time", "PLN", *lines[: 1 + has_price]), wide=False)
     energies = (go.Scatter(x=shown.index, y=shown[name], name=name) for name in ("load", "schedule", "forecast"))
-    yield Section("Load, schedule and hour-ahead forecast", figure=chart("", unit, *energies), wide=False)
+    yield Section("Load, schedule and hour-ahead forecast", figure=chart("Warsaw time", unit, *energies), wide=False)
     parts = ("bought", "within_band", "shortfall", "surplus")
     bars = (go.Bar(x=shown.index, y=shown[name], name=name.replace("_", " ")) for name in parts)
-    figure = chart("", unit, *bars).update_layout(barmode="relative")
+    figure = chart("Warsaw time", unit, *bars).update_layout(barmode="relative")
     yield Section("Purchases, and the imbalance that is left", figure=figure, wide=False)
     if has_price:
         savings = (hours["uncorrected_cost"] - hours["corrected_cost"]).groupby(hours["hour"]).sum()
@@ -165,12 +192,13 @@ def tables(found: Settlement) -> list[Section]:
 
 
 def page(found: Settlement) -> list[Section]:
+    warnings = [Section("Warnings", items=found.inputs.warnings)] if found.inputs.warnings else []
+    cost_so_far, *other_charts = _charts(found)
     return [
+        *warnings,
         _totals(found),
-        _reasons(found),
-        *_charts(found),
-        _scenarios(found),
-        *_response_surface(found),
-        _sources(found),
-        _hours(found, _HOURS_ON_A_PAGE),
+        cost_so_far,
+        *folded("Decisions and purchases", [_reasons(found), *other_charts]),
+        *folded("Other policies", [_scenarios(found), *_response_surface(found)]),
+        *folded("Sources and hours", [_sources(found), _hours(found, _HOURS_ON_A_PAGE)]),
     ]

@@ -9,10 +9,11 @@ import plotly.graph_objects as go
 
 from rdnset.backtest.diagnostics import GroupErrors
 from rdnset.backtest.evaluation import Evaluation, Result
-from rdnset.basics.arrays import Floats
+from rdnset.basics.arrays import Counts, Floats
+from rdnset.clock.timegrid import to_wall
 from rdnset.forecast.forecast_file import quantile_column
 from rdnset.forecast.views.common import chart, legend_above
-from rdnset.release.page import COLOURS, Section
+from rdnset.release.page import COLOURS, Section, label
 
 _DAYS_SHOWN_AT_FIRST = 14
 _BINS = 60
@@ -25,7 +26,7 @@ def _style(found: Evaluation, result: Result, *, best_only: bool = True) -> dict
     place = [each.model for each in found.results].index(result.model)
     hidden = best_only and result is not found.best
     return {
-        "name": result.model,
+        "name": label(result.model),
         "marker_color": COLOURS[place % len(COLOURS)],
         "visible": "legendonly" if hidden else True,
     }
@@ -35,16 +36,25 @@ def _errors(found: Evaluation, result: Result) -> Floats:
     return found.actual - result.forecast.values
 
 
-def _time_at(found: Evaluation, row: int) -> str:
+def _clock_slots(found: Evaluation) -> Counts:
+    """Each scored row's place on a Warsaw clock, in steps of the table."""
     grid = found.panel.grid
-    return str(np.datetime64(int(grid.slots[row]) * grid.step, "m")).replace("T", " ")
+    return np.asarray(to_wall(grid.slots[found.rows] * grid.step) // grid.step)
+
+
+def _time_at(found: Evaluation, clock_slot: int) -> str:
+    return str(np.datetime64(int(clock_slot) * found.panel.grid.step, "m")).replace("T", " ")
 
 
 def _in_time(found: Evaluation, values: Floats, **style: object) -> go.Scatter:
-    """A line with a break at each row that was not scored."""
-    spaced = pd.Series(values.round(2), found.rows).reindex(range(found.rows[0], found.rows[-1] + 1))
+    """A line with a break at each row that was not scored. Autumn's repeated hour is the mean of its two passes."""
+    by_clock = pd.Series(values).groupby(_clock_slots(found)).mean()
+    spaced = by_clock.reindex(range(by_clock.index[0], by_clock.index[-1] + 1))
+    digits = 2 if np.abs(found.actual).max() >= 10 else 4
     milliseconds = found.panel.grid.step * 60_000
-    return go.Scatter(x0=_time_at(found, found.rows[0]), dx=milliseconds, y=spaced, mode="lines", **style)
+    return go.Scatter(
+        x0=_time_at(found, spaced.index[0]), dx=milliseconds, y=spaced.round(digits), mode="lines", **style
+    )
 
 
 def forecasts(found: Evaluation) -> Section:
@@ -53,20 +63,21 @@ def forecasts(found: Evaluation) -> Section:
         style = _style(found, result) | {"legendgroup": result.model}
         lines.append(_in_time(found, result.forecast.values, **style))
         for level, values in result.forecast.quantiles.items():
-            edge = {"name": f"{result.model} {quantile_column(level)}", "showlegend": False, "opacity": 0.45}
+            edge = {"name": f"{label(result.model)} {quantile_column(level)}", "showlegend": False, "opacity": 0.45}
             lines.append(_in_time(found, values, **style | edge, line_width=0.8))
     lines.append(_in_time(found, found.actual, name="actual", line={"color": "black", "width": 1}))
-    last = found.rows[-1]
-    first = max(found.rows[0], last - _DAYS_SHOWN_AT_FIRST * 24 * found.panel.grid.rows_an_hour)
+    slots = _clock_slots(found)
+    last = slots.max()
+    first = max(slots.min(), last - _DAYS_SHOWN_AT_FIRST * 24 * found.panel.grid.rows_an_hour)
     figure = chart("", found.origin.unit, *lines)
     figure.update_xaxes(type="date", range=[_time_at(found, first), _time_at(found, last)], rangeslider_visible=True)
-    text = "Times are UTC. Drag the slider to move in time, and click a name to show its model."
+    text = "Times are Warsaw's. Drag the slider to move in time, and click a name to show its model."
     return Section("Forecasts", text, legend_above(figure, 520))
 
 
 def over_time(found: Evaluation) -> Section:
     lines = [_in_time(found, _errors(found, result), line_width=1, **_style(found, result)) for result in found.results]
-    figure = chart("", found.origin.unit, *lines).update_xaxes(type="date")
+    figure = chart("Warsaw time", found.origin.unit, *lines).update_xaxes(type="date")
     return Section("Errors over time", "An error is the actual value less the forecast.", legend_above(figure))
 
 

@@ -10,7 +10,7 @@ from rdnset.clock.timegrid import QUARTER
 from rdnset.forecast.comparison import FEWEST_COMPARED_DAYS, Comparison
 from rdnset.forecast.metrics import SIGNIFICANCE
 from rdnset.forecast.views.common import number, p_value, percent
-from rdnset.release.page import Section
+from rdnset.release.page import Section, folded
 
 
 def _period(found: Evaluation) -> str:
@@ -22,8 +22,9 @@ def lead(found: Evaluation) -> str:
     target = f"The load in {origin.load_file}" if origin.load_file else origin.target
     cut_off = f" with the cut-off {origin.cut_off}" if origin.cut_off and not options.hour_ahead else ""
     refits = f", refitted every {counted(options.recalibrate, 'day')}" if options.recalibrate else ""
+    source = f" from {origin.table} of release {origin.version}" if origin.version else ""
     return (
-        f"{target} ({origin.unit}) from {origin.table} of release {origin.version}, "
+        f"{target} ({origin.unit}){source}, "
         f"{'an hour' if options.hour_ahead else 'a day'} ahead{cut_off}. Trained on {found.split.train}{refits}; "
         f"tested on {counted(len(found.rows), _period(found))} of {found.split.test}."
     )
@@ -36,16 +37,32 @@ def _mark(found: Evaluation) -> str:
 
 
 def _scores(found: Evaluation) -> Section:
+    has_fixing_i = found.best.rmae_fixing_i is not None
+    digits = 2 if found.best.scores.mae >= 1 else 4  # a user's own load may be small
+
     def row(result: Result) -> tuple[str, ...]:
         scores = result.scores
-        sizes = map(number, (scores.mae, scores.rmse, scores.mape, scores.smape))
-        return result.model, *sizes, number(scores.r2, 3), number(scores.rmae, 3), f"{result.seconds:.0f} s"
+        sizes = number(scores.mae, digits), number(scores.rmse, digits), number(scores.mape), number(scores.smape)
+        ratios = [scores.r2, scores.rmae, *([result.rmae_fixing_i] if has_fixing_i else [])]
+        return result.model, *sizes, *(number(each, 3) for each in ratios), f"{result.seconds:.0f} s"
 
     zeros = found.best.scores.mape_zeros_left_out
     text = "rMAE is the MAE over that of naive-day."
+    if has_fixing_i:
+        text += " At this cut-off the baseline to beat is fixing-i, the day's own Fixing I taken as the forecast."
     if zeros:
         text += f" Percentage errors leave out {counted(zeros, _period(found))} with a value of zero."
-    header = ("model", "MAE", "RMSE", "MAPE %", "sMAPE %", "R2", "rMAE", "time")
+    header = (
+        "model",
+        "MAE",
+        "RMSE",
+        "MAPE %",
+        "sMAPE %",
+        "R2",
+        "rMAE",
+        *(["over Fixing I"] if has_fixing_i else []),
+        "time",
+    )
     return Section("Scores" + _mark(found), text, header=header, rows=list(map(row, found.results)))
 
 
@@ -65,16 +82,14 @@ def _more_measures(found: Evaluation) -> Section:
 
 
 def _by_inputs(found: Evaluation) -> Iterator[Section]:
-    has_fixing_i = any(each.fixing_i_mae is not None for each in found.by_inputs)
-    if len(found.by_inputs) < 2 and not has_fixing_i:
+    if len(found.by_inputs) < 2:
         return
     never_there = set.intersection(*(set(each.lacking) for each in found.by_inputs))
     rows = []
     for each in found.by_inputs:
         lacking = ", ".join(name for name in each.lacking if name not in never_there) or "nothing"
-        fixing_i = [number(each.fixing_i_mae)] if has_fixing_i else []
-        rows.append((each.days, *map(number, each.mae.values()), *fixing_i, lacking))
-    header = ("days", *(result.model for result in found.results), *["Fixing I itself"] * has_fixing_i, "lacking")
+        rows.append((each.days, *map(number, each.mae.values()), lacking))
+    header = ("days", *(result.model for result in found.results), "lacking")
     text = "The test days differ in which of the main inputs they have."
     yield Section("MAE by the inputs of the day" + _mark(found), text, header=header, rows=rows)
 
@@ -144,13 +159,9 @@ def page(found: Evaluation) -> list[Section]:
     return [
         _scores(found),
         errors.forecasts(found),
-        *_by_inputs(found),
-        *_intervals(found),
-        *_tests(found),
-        _more_measures(found),
-        errors.over_time(found),
-        *errors.by_period(found),
-        *errors.distribution(found),
-        *errors.autocorrelation(found),
-        *(_worst(found, result) for result in found.results),
+        *folded("Intervals", list(_intervals(found))),
+        *folded("Which model is better", [*_tests(found), *_by_inputs(found)]),
+        *folded("When they err", [errors.over_time(found), *errors.by_period(found)]),
+        *folded("How they err", [_more_measures(found), *errors.distribution(found), *errors.autocorrelation(found)]),
+        *folded(f"Worst {_period(found)}s", [_worst(found, result) for result in found.results]),
     ]

@@ -18,6 +18,8 @@ from rdnset.forecast.prepare import encode
 
 
 def _predict(estimator: Any, task: Task) -> Floats:
+    if task.panel.inputs.columns.empty:
+        raise NotApplicableError("linear, ridge and mlp need an input that varies in training. Choose more columns.")
     inputs = encode(task.panel.inputs, task.train).to_numpy()
     estimator.fit(inputs[task.train], task.panel.values[task.train])
     return np.asarray(estimator.predict(inputs[task.test]))

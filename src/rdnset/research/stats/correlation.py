@@ -9,15 +9,17 @@ import pandas as pd
 from rdnset.basics.arrays import Floats
 from rdnset.clock.timetypes import Days
 
+FEWEST_VALUES = 10  # any two values correlate perfectly, and a few do by chance
 NONLINEAR_GAP = 0.1  # where the two coefficients differ by more, the study trusts Spearman's
 
 
 @dataclass(frozen=True)
 class Correlation:
-    """The coefficients are None for a regressor that is empty or constant."""
+    """The coefficients are None for a regressor with too few independent values."""
 
     regressor: str
     hours: int  # those that have both values
+    independent_values: int
     pearson: float | None
     spearman: float | None
     method: str | None
@@ -26,10 +28,16 @@ class Correlation:
     in_fixed_27: bool
 
 
+def independent_values(pairs: pd.DataFrame) -> int:
+    """A value that is repeated from hour to hour counts once, so a monthly price has one for each month."""
+    return int(pairs.ne(pairs.shift()).sum().min())
+
+
 def _correlate_one(name: str, values: Floats, target: Floats, threshold: float, is_fixed: bool) -> Correlation:
     pairs = pd.DataFrame({"x": values, "y": target}).dropna()
     pearson = spearman = method = value = None
-    if pairs.nunique().min() >= 2:
+    count = independent_values(pairs)
+    if count >= FEWEST_VALUES:
         ranks = pairs.rank()
         pearson = float(pairs["x"].corr(pairs["y"]))
         spearman = float(ranks["x"].corr(ranks["y"]))
@@ -38,6 +46,7 @@ def _correlate_one(name: str, values: Floats, target: Floats, threshold: float, 
     return Correlation(
         regressor=name,
         hours=len(pairs),
+        independent_values=count,
         pearson=pearson,
         spearman=spearman,
         method=method,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rdnset.backtest.diagnostics import autocorrelations
 from rdnset.clock import timegrid
 from rdnset.forecast.panel import Panel
 from rdnset.forecast.split import Span, covered
@@ -55,7 +56,7 @@ def dynamics_of(panel: Panel, notes: list[str]) -> Dynamics | None:
     weekday = timegrid.to_date(span.first).weekday()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # statsmodels is changing its tuples to records
-        acf, pacf = series.autocorrelations(values)
+        acf, pacf = autocorrelations(values, series.LONGEST_LAG_HOURS)
         return Dynamics(
             span=span,
             adf=series.adf(values),

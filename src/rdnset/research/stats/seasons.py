@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from statsmodels.tsa import seasonal
 
+from rdnset.backtest.diagnostics import autocorrelations
 from rdnset.basics.arrays import Floats
 from rdnset.research.models.weekly import WEEK, weekly_index
 from rdnset.research.stats import series
@@ -71,6 +72,6 @@ def transformed(values: Floats) -> list[Transformed]:
     found = []
     for name, rest in candidates.items():
         if rest.std() > 1e-9 * values.std():
-            acf, _ = series.autocorrelations(rest)
+            acf, _ = autocorrelations(rest, series.LONGEST_LAG_HOURS)
             found.append(Transformed(transformation=name, kpss=series.kpss(rest), acf=acf.tolist()))
     return found

@@ -15,6 +15,7 @@ from rdnset.research.models.weekly import WEEK
 
 MOST_SHAPIRO_HOURS = 5000  # its p-value is not reliable for more
 LONGEST_FILL = 72  # hours, as in the dataset's own filling
+LONGEST_LAG_HOURS = WEEK + 24
 _PERIODS = 8
 _SAME_PEAK = 0.1  # periods closer than this share are one peak and its leakage
 
@@ -106,13 +107,6 @@ def shapiro_wilk(values: Floats) -> Verdict:
     """On a random sample, since every n-th hour could fall on the same few hours of the day."""
     sample = np.random.default_rng(0).permutation(values)[:MOST_SHAPIRO_HOURS]
     return _verdict("a normal distribution", *stats.shapiro(sample))
-
-
-def autocorrelations(values: Floats) -> tuple[Floats, Floats]:
-    """ACF and PACF, from lag 0 to a week and a day."""
-    acf = stattools.acf(values, nlags=WEEK + 24, fft=True)
-    pacf = stattools.levinson_durbin(acf, nlags=WEEK + 24, isacov=True)[2]
-    return acf, pacf
 
 
 def periodogram(values: Floats) -> Periodogram:

@@ -23,13 +23,14 @@ _WEATHER_TITLES = {
 def temperature_break(found: Break) -> Section:
     ends = np.array([found.temperatures.min(), found.temperature, found.temperatures.max()])
     fitted = found.load + (ends - found.temperature) * (found.slope_below, 0, found.slope_above)
+    digits = 1 if found.load > 1000 else 4  # a user's own load may be small
     days = go.Scatter(x=found.temperatures, y=found.loads, mode="markers", name="days", marker={"size": 4})
     verdict = (
         f"Load stops falling at {found.temperature:.1f} °C."
         if found.stops_falling
         else f"The slope changes most at {found.temperature:.1f} °C, but no turn from falling to rising is shown."
     )
-    slopes = number(found.slope_below, 1), number(found.slope_above, 1)
+    slopes = number(found.slope_below, digits), number(found.slope_above, digits)
     test = number(found.chow_f), p_value(found.chow_p_value)
     return Section(
         "Load against temperature",

@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rdnset.forecast.views.common import chart, number, percent
-from rdnset.release.page import Section
+from rdnset.release.page import Section, folded
 from rdnset.research.analysis import Analysis
-from rdnset.research.stats.correlation import NONLINEAR_GAP
+from rdnset.research.stats.correlation import FEWEST_VALUES, NONLINEAR_GAP
 from rdnset.research.stats.describe import Description
 from rdnset.research.stats.hellwig import Hellwig
 from rdnset.research.views import context, dynamics
@@ -25,6 +25,9 @@ _SELECTIONS = {
 
 def lead(found: Analysis) -> str:
     origin = found.origin
+    if origin.load_file:
+        beside = f", beside {origin.table} of release {origin.version}" if origin.version else ""
+        return f"The load in {origin.load_file} ({origin.unit}){beside}, {found.span}."
     return f"{origin.target} ({origin.unit}) in {origin.table} of release {origin.version}, {found.span}."
 
 
@@ -80,12 +83,14 @@ def _correlations(found: Analysis) -> Iterator[Section]:
     yield Section(
         "Correlation with the target",
         f"Only published cells count. Spearman is chosen where the two differ by more than {NONLINEAR_GAP}. "
-        f"A regressor passes at {found.threshold:g} or more, of either sign.",
-        header=("regressor", "hours", "Pearson", "Spearman", "chosen", "passes", "in the 27"),
+        f"A regressor passes at {found.threshold:g} or more, of either sign. "
+        f"It is ranked only if it has {FEWEST_VALUES} independent values.",
+        header=("regressor", "hours", "values", "Pearson", "Spearman", "chosen", "passes", "in the 27"),
         rows=[
             (
                 c.regressor,
                 f"{c.hours:,}",
+                f"{c.independent_values:,}",
                 number(c.pearson, 3),
                 number(c.spearman, 3),
                 c.method or "",
@@ -97,7 +102,8 @@ def _correlations(found: Analysis) -> Iterator[Section]:
     )
     groups = [(label, found.selection[key]) for key, label in _SELECTIONS.items()]
     text = " ".join(f"{label} ({len(names)}): {', '.join(names)}." for label, names in groups if names)
-    yield Section("Beside the fixed 27", text)
+    if found.origin.version:
+        yield Section("Beside the fixed 27", text)
 
 
 def _by_year(found: Analysis) -> Section:
@@ -136,32 +142,39 @@ def _heat_map(found: Analysis) -> Section:
     return Section("Heat map", "Pearson's coefficient, on the hours in which both values were published.", figure)
 
 
-def _after_the_description(found: Analysis) -> Iterator[Section]:
+def _regressors(found: Analysis) -> Iterator[Section]:
     yield from _correlations(found)
     if len(found.correlations_by_year) > 1:
         yield _by_year(found)
     if found.hellwig:
         yield _hellwig(found.hellwig)
-    if found.dynamics:
-        yield from dynamics.sections(found.dynamics, found.origin.unit)
+
+
+def _time_series(found: Analysis) -> list[Section]:
+    return list(dynamics.sections(found.dynamics, found.origin.unit)) if found.dynamics else []
+
+
+def _market(found: Analysis) -> Iterator[Section]:
     if found.temperature_break:
         yield context.temperature_break(found.temperature_break)
     if found.chow_scan:
         yield from context.chow_scan(found.chow_scan)
-    yield from context.tables(found.context)
+    if found.context:
+        yield from context.tables(found.context)
 
 
 def tables(found: Analysis) -> list[Section]:
     """For the terminal, which shows no charts."""
-    return [_descriptive(found), *_after_the_description(found)]
+    return [_descriptive(found), *_regressors(found), *_time_series(found), *_market(found)]
 
 
 def page(found: Analysis) -> list[Section]:
+    market_charts = context.charts(found.context) if found.context else ()
     return [
         _descriptive(found),
         _histogram(found),
-        *_profiles(found),
-        _heat_map(found),
-        *_after_the_description(found),
-        *context.charts(found.context),
+        *folded("Hours of the day", list(_profiles(found))),
+        *folded("Regressors", [*_regressors(found), _heat_map(found)]),
+        *folded("Stationarity and seasons", _time_series(found)),
+        *folded("Temperature and the market", [*_market(found), *market_charts]),
     ]
