@@ -1,9 +1,7 @@
 """`evaluate`: backtest models, a user's estimators and outside forecasts on the same hours."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
-from datetime import date
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import pandas as pd
@@ -11,6 +9,7 @@ import pandas as pd
 from rdnset.backtest import choosing, evaluation
 from rdnset.backtest.backtest_file import BACKTEST_SUFFIXES, score_frame, write_backtest
 from rdnset.backtest.outside import OutsideForecast, read_outside_forecast
+from rdnset.backtest.request import EvaluateRequest, models_by_name, words
 from rdnset.backtest.table_comparison import compare_tables
 from rdnset.backtest.views import scores
 from rdnset.basics.errors import UsageError
@@ -19,7 +18,6 @@ from rdnset.catalog.columns import step_of
 from rdnset.forecast import extra
 from rdnset.forecast.forecast_file import quantile_column
 from rdnset.forecast.models import registry
-from rdnset.forecast.models.registry import Estimator, Model
 from rdnset.forecast.models.task import Options, Watch, unwatched
 from rdnset.forecast.origin import Origin, with_cautions_of
 from rdnset.forecast.own_load import LoadFile, check_mapped_names, own_load_panel
@@ -31,38 +29,6 @@ from rdnset.release.page import Section
 from rdnset.release.reader import Release
 from rdnset.sources.common.reading import Hints
 
-USUAL_MODELS = ("naive-day", "ridge", "lear", "boosting", "ensemble")
-Words = str | Sequence[str] | None  # a list, or one text with commas
-Range = str | int | date | tuple[str | int | date, str | int | date] | None  # like 2019, or a first and a last
-Models = Mapping[str, str | Estimator] | Sequence[str | Estimator] | str | Estimator | None
-
-
-@dataclass(frozen=True)
-class EvaluateRequest:
-    """Each field is the option of `rdnset evaluate` of that name. `hints` say how to read the user's files."""
-
-    models: Models = None
-    table: Words = None
-    train: Range = None
-    test: Range = None
-    period: str | None = None
-    target: str | None = None
-    options: Options = field(default_factory=Options)
-    late_forecasts: bool = False
-    extras: Words = None
-    columns: Words = None
-    without: Words = None
-    working_days: bool = False
-    load_file: Path | None = None
-    compare: Sequence[Path] = ()
-    hints: Hints = field(default_factory=Hints)
-    forecasts: Path | None = None
-    html: Path | None = None
-
-    @property
-    def spans(self) -> tuple[str | None, str | None, str | None]:
-        return _range_text(self.train), _range_text(self.test), self.period
-
 
 @dataclass(frozen=True)
 class Backtest:
@@ -72,41 +38,6 @@ class Backtest:
     scores: pd.DataFrame  # a row for each model
     facts: dict[str, Any]  # what --json prints
     notes: list[str]
-
-
-def _range_text(given: Range) -> str | None:
-    ends = given if isinstance(given, tuple | list) else [given]
-    return None if given is None else ":".join(str(end).removesuffix(" 00:00:00") for end in ends)
-
-
-def _words(given: Words) -> list[str]:
-    parts = given.split(",") if isinstance(given, str) else given or []
-    return list(dict.fromkeys(part.strip().lower() for part in parts))
-
-
-def _listed(given: Models) -> list[Any]:
-    if isinstance(given, str):
-        return _words(given)
-    given = USUAL_MODELS if given is None else given
-    return list(given) if isinstance(given, Sequence) else [given]
-
-
-def _models(given: Models) -> dict[str, Model]:
-    """By the names under which they are reported."""
-    if isinstance(given, Mapping):
-        # An estimator may well be called ridge, beside our own model of that name.
-        inner = {name: f"your {name}" if name in registry.MODELS else str(name) for name in given}
-        return {str(name): registry.model_of(model, inner[name]) for name, model in given.items()}
-    models: dict[str, Model] = {}
-    for each in _listed(given):
-        if isinstance(each, str):
-            models |= {name: registry.MODELS[name] for name in registry.parse_models(each)}
-            continue
-        model = registry.model_of(each)
-        if model.name in models:
-            raise UsageError(f"Two estimators are a {model.name}. Name them, as in {{'one': ..., 'other': ...}}.")
-        models[model.name] = model
-    return models
 
 
 def _sources(release: Release | None, request: EvaluateRequest) -> list[Source]:
@@ -122,10 +53,10 @@ def _sources(release: Release | None, request: EvaluateRequest) -> list[Source]:
             f"Release {release.version} has no ex_ante, the table of what a bidder knew in time. Run `rdnset build "
             "--ex-ante`, or ask for scores with hindsight with --table full."
         )
-    tables = list(dict.fromkeys(map(model_table, _words(request.table) or ["ex_ante"])))
+    tables = list(dict.fromkeys(map(model_table, words(request.table) or ["ex_ante"])))
     if len(tables) > 2 or step_of(tables[0]) != step_of(tables[-1]):
         raise UsageError("--table: give one table, or two to compare that are both in hours or both in quarter-hours.")
-    extras = ",".join(_words(request.extras)) if request.extras else None
+    extras = ",".join(words(request.extras)) if request.extras else None
     return [
         read_source(
             release, table, request.target, load_file=load_file, late_forecasts=request.late_forecasts, extras=extras
@@ -175,12 +106,12 @@ def _working_days(release: Release | None, request: EvaluateRequest) -> Backtest
 
 
 def _evaluations(release: Release | None, request: EvaluateRequest, watch: Watch) -> list[evaluation.Evaluation]:
-    models = _models(request.models)
+    models = models_by_name(request.models)
     if not models and not request.compare:
         raise UsageError("There is no model to evaluate. Name one, like ensemble.")
     registry.require(list(models.values()))
     sources = _sources(release, request)
-    columns, without = _words(request.columns), _words(request.without)
+    columns, without = words(request.columns), words(request.without)
     panels = [choosing.with_averages(source.hours, columns) for source in sources]
     choosing.check_words(panels, columns, "--columns")
     choosing.check_words(panels, without, "--without")
@@ -195,7 +126,7 @@ def _evaluations(release: Release | None, request: EvaluateRequest, watch: Watch
             request.options,
             watch,
             quarters=source.quarters,
-            optional="all" in _listed(request.models),
+            optional=request.asks_for_all,
             inputs=choosing.chosen_inputs(panel, columns, without) if columns or without else None,
             outside=outside,
         )
