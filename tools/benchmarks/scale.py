@@ -7,6 +7,8 @@ from pathlib import Path
 
 from benchmarks.timing import Cost, medians, new_release, rdnset, verdict
 
+_MOST_MEGABYTES = 400  # for the larger file, which has 63 MB
+
 
 def _write_losses(path: Path, first: date, days: int, units: int) -> None:
     """Made-up losses in PSE's old layout, the largest of the real formats."""
@@ -41,5 +43,6 @@ def measure(work: Path, options: argparse.Namespace) -> list[bool]:
         ("build from many raw files", from_raw, "many"),
     ):
         costs = medians({name: lambda name=name, job=job: job(name) for name in (f"{kind}-1", f"{kind}-10")}, 1)
-        met.append(verdict(f"{label}, 10 times the input", costs[f"{kind}-10"], costs[f"{kind}-1"], 11))
+        megabytes = _MOST_MEGABYTES if kind == "large" else float("inf")
+        met.append(verdict(f"{label}, 10 times the input", costs[f"{kind}-10"], costs[f"{kind}-1"], 11, megabytes))
     return met

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from rdnset.basics.wording import period
-from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.series import SERIES
 from rdnset.checks.withheld import Withheld
 from rdnset.clock import timegrid
@@ -32,7 +31,8 @@ def unused_series(
     command: list[str],
 ) -> list[Unused]:
     """From what the file shows itself, its disagreement with the providers, and the spans that the checks withhold."""
-    released = {series_shown_by(rule.column) for rule in accepted if rule.check == "file"}
+    names = {SERIES[name].final_name for name, _ in file.parsed.tracks}
+    released = {name for name in names if any(_releases_all(rule, name, file) for rule in accepted)}
     causes = [cause for cause in _causes(file, fits, withheld, hints, released) if cause[0]]
     doubted = tuple(dict.fromkeys([*hints.accept, *(name for names, *_ in causes for name in names)]))
     accept = shlex.join([*command, *as_typed(replace(hints, accept=doubted))])
@@ -42,8 +42,14 @@ def unused_series(
     ]
 
 
+def _releases_all(rule: Acceptance, name: str, file: ParsedFile) -> bool:
+    slots = [track.slot for key, track in file.parsed.tracks.items() if SERIES[key[0]].final_name == name]
+    accepted = rule.slots(SERIES[name].step)
+    return rule.releases("file", name) and all(int(each[0]) in accepted and int(each[-1]) in accepted for each in slots)
+
+
 def _causes(
-    file: ParsedFile, fits: dict[str, Fit], withheld: Sequence[Withheld], hints: Hints, released: set[str | None]
+    file: ParsedFile, fits: dict[str, Fit], withheld: Sequence[Withheld], hints: Hints, released: set[str]
 ) -> Iterator[tuple[list[str], str, dict[str, Any], str]]:
     """Each with its series, its reason, the options to try, and its days."""
     named = {SERIES[name].final_name for doubt in file.doubts for name in doubt.series} - released
@@ -51,7 +57,7 @@ def _causes(
         names = [name for name in doubt.series if SERIES[name].final_name not in released]
         yield names, doubt.reason, _options_of(doubt, hints) if hints.own else {}, ""
     for name, fit in fits.items():
-        if name not in released:
+        if name not in released and not (name in named and "minutes" in (fit.shift or "")):
             first, last = map(timegrid.to_date, days_of(name, fit.doubted[[0, -1]]))
             yield [name], str(fit), _options_for(name, fit, hints), f"of {period(first, last)}"
     for span in withheld:

@@ -5,21 +5,20 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from rdnset.archive import unpack
-from rdnset.archive.history import History
 from rdnset.archive.raw import digest_of
 from rdnset.archive.store import Archive
 from rdnset.basics import limits
 from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.catalog import own
+from rdnset.checks.screened import judged
 from rdnset.checks.sources import clashes_with_earlier
-from rdnset.checks.withheld import Withheld
 from rdnset.config.settings import Settings, data_folder
-from rdnset.intake.agreement import agreements
+from rdnset.intake.agreement import a_quarter_off, agreements
 from rdnset.intake.keeper import Keeper
 from rdnset.intake.parsed_file import ParsedFile, parse_file
 from rdnset.intake.results import FileResult
@@ -78,7 +77,11 @@ def import_found(
     with workers, lock, archive.index.in_batches():
         known_through = archive.entries[-1].id if archive.entries else 0
         keeper = Keeper(archive, dry_run=dry_run)
+        held = cache(keeper.history)
         for found, outcome in _read_ahead(workers, files, partial(parse_file, hints=hints, command=command)):
+            quarters = outcome.parsed.quarters if hints.own and isinstance(outcome, ParsedFile) else {}
+            if quarters and (names := ",".join(a_quarter_off(held(), quarters))):
+                outcome = parse_file(found, replace(hints, a_quarter_off=names), command)  # a build sees only hours
             result, entry = (outcome, None) if isinstance(outcome, FileResult) else keeper.keep(found, outcome)
             if entry and isinstance(outcome, ParsedFile) and (hints.own or outcome.doubts):
                 to_judge[len(results)] = replace(outcome, entry=entry), found.path
@@ -86,7 +89,7 @@ def import_found(
             on_file(result)
         history = keeper.history()
 
-    withheld = _withheld(history, settings) if hints.own and to_judge else []
+    withheld = judged(history, settings.set_aside, settings.accepted).withheld if hints.own and to_judge else []
     for number, (file, path) in to_judge.items():
         compared = list(agreements(history, file.parsed))
         fits = {agreement.series: fit for agreement, fit in compared if fit}
@@ -94,10 +97,6 @@ def import_found(
         doubts = unused_series(file, fits, spans, settings.accepted, hints, [*command, path])
         results[number] = replace(results[number], agreement=[agreement for agreement, _ in compared], doubts=doubts)
     return ImportResult(files=results, disagreements=clashes_with_earlier(history, known_through), dry_run=dry_run)
-
-
-def _withheld(history: History, settings: Settings) -> list[Withheld]:
-    return []
 
 
 def withdraw_files(settings: Settings, paths: Sequence[Path], on_file: Callable[[FileResult], None]) -> ImportResult:

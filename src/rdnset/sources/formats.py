@@ -19,7 +19,7 @@ from rdnset.sources.own import parser as own
 from rdnset.sources.own.headings import find_header
 from rdnset.sources.own.wanted import Wanted
 from rdnset.sources.registry import gathered
-from rdnset.tabular import parquet, sections, workbook
+from rdnset.tabular import parquet, pieces, sections, workbook
 from rdnset.tabular.sheets import Header, Sheet
 from rdnset.tabular.table import Spelling, as_text
 from rdnset.tabular.text import key_of, quoted
@@ -48,6 +48,8 @@ def _read_any(content: bytes, hints: Hints, wanted: Wanted) -> Reading:
     if parquet.is_parquet(content):
         return _read_sheets([Sheet("", parquet.read_table(content))], hints, wanted)
     unknown.refuse_other_documents(content)
+    if len(content) > pieces.LARGE_BYTES and not hints.events and (whole := _read_in_pieces(content, hints, wanted)):
+        return whole
     text = decode(content)
     opening = "".join(text.lstrip()[:20].split())
     if not opening:
@@ -59,6 +61,20 @@ def _read_any(content: bytes, hints: Hints, wanted: Wanted) -> Reading:
     else:
         return _read_sheets([Sheet.of_text(text)], hints, wanted)
     return _judged(reading)
+
+
+def _read_in_pieces(content: bytes, hints: Hints, wanted: Wanted) -> Reading | None:
+    """None unless each piece can be read by itself. The whole may settle what a piece leaves unclear."""
+    whole = Reading()
+    try:
+        for piece in pieces.pieces_of(decode(content)):
+            if (reading := _read_table(piece, hints, wanted)) is None:
+                return None
+            whole.extend(reading)
+            whole.format = reading.format
+    except ReadError:
+        return None
+    return whole
 
 
 def _judged(reading: Reading) -> Reading:

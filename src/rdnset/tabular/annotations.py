@@ -19,6 +19,7 @@ _LIKE_A_DATE = "|".join(
     )
 )
 _SHORT_NUMBER = r"^\d{1,7}([.,]\d*)?(e0)?$"  # a spreadsheet's serial number is one, and so is a stray number
+_TOTALS = re.compile(r"(grand)?total|suma?|razem|ogolem|average|mean|srednia|min|max|liczbajednostek")
 _MOST_ANNOTATIONS = 60
 
 
@@ -61,5 +62,7 @@ def are_harmless(names: list[str], columns: list[pa.Array], undated: Mask, is_da
             is_stray = numbers == filled and len(numbers) <= max(1, len(names) // 3)
             harmless[row] = is_stray or texts == names  # files joined end to end repeat their header
         else:
-            harmless[row] = True
+            touches_data = row in (dated_rows[0] - 1, dated_rows[-1] + 1)
+            is_like_data = touches_data and len(numbers) > 1 and len(filled) >= len(names) - 1 - names.count("")
+            harmless[row] = not is_like_data or any(_TOTALS.fullmatch(key_of(text)) for text in filled)
     return harmless if harmless.sum() <= max(len(dated_rows), _MOST_ANNOTATIONS // 3) else np.zeros_like(harmless)

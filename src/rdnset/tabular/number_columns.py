@@ -21,6 +21,7 @@ _LARGEST = 1e15  # programs write 3.4e38 for a value that they lack
 _SPREADSHEET_ERROR = r"(?i)^(#\pL[\pL/0_ ]*[!?]?|(err|błąd):\d{3})$"  # #N/A, #ARG!, #DZIEL/0!, Err:502
 _NO_DATA = r"(?i)^([-+]?(nan|inf|infinity)|b[./]? ?d\.?|brak( danych)?|n\.?d\.?)$"
 _ERROR_NOTE = "its error cells, such as {}, were taken as gaps"
+_OTHER_MARK = {"point": "comma", "comma": "point"}
 _LEAST_BEFORE_CUT = 5
 
 
@@ -63,6 +64,8 @@ class NumberColumns(NamedColumns):
 
     def odd(self, column: int) -> Mask:
         """The rows whose cell is neither a number nor a plain sign of a missing one."""
+        if not pa.types.is_string(self.columns[column].type):
+            return np.abs(self.columns[column].cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)) > _LARGEST
         index, _ = self._distinct(column)
         cells = self._spellings(column)
         return np.asarray((cells.unreadable | (np.abs(cells.values("point")) > _LARGEST))[index])
@@ -165,8 +168,12 @@ class NumberColumns(NamedColumns):
     def _decimal_mark(self, column: int, cells: Spellings, usual: str, valid: tuple[float, float] | None) -> str:
         """What the file proves goes before the option, which the user may have given for another file."""
         proven = cells.marks or self._marks_of_other_columns(column, hinted=cells.hinted_marks)
+        if len(cells.marks) == 1 and cells.has_thousands_among_decimals(*cells.marks):
+            proven = set(_OTHER_MARK)
         if len(proven) == 1:
             mark = proven.pop()
+            if valid and not cells.marks and _fits(cells, _OTHER_MARK[mark], valid) and not _fits(cells, mark, valid):
+                mark = self.spelling.decimal or _OTHER_MARK[mark]  # one file may have 15,012 beside 412,50
             if self.spelling.decimal not in (None, mark):
                 self.warnings.append(
                     f"the column {quoted(self.names[column])} was read with a decimal {mark}, as the file's numbers "
@@ -188,6 +195,12 @@ class NumberColumns(NamedColumns):
         read = [self._spellings(other) for other in others]
         marks = hinted.union(*(cells.marks for cells in read))
         return marks or marks.union(*(cells.hinted_marks for cells in read))
+
+
+def _fits(cells: Spellings, mark: str, valid: tuple[float, float]) -> bool:
+    """Whether most of the cells that can be read either way are possible with this decimal mark."""
+    values = cells.values(mark)[cells.ambiguous]
+    return bool(((values >= valid[0]) & (values <= valid[1])).mean() > 0.5)
 
 
 def _fraction_length(cell: str) -> int:

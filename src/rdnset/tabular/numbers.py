@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from rdnset.basics.arrays import Floats, Mask
 
 _MISSING = ["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none"]
+_MANY = 4  # cells, which are then no chance
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -55,11 +56,17 @@ class Spellings:
         A bare 0 is no such hint, since many programs write it among numbers with three decimals.
         """
         as_point, as_comma = np.abs(self.point[self.ambiguous]), np.abs(self.comma[self.ambiguous])
-        has_whole_number = ((self.point == self.comma) & (self.point != 0)).any()
+        whole_numbers = ((self.point == self.comma) & (self.point != 0)).sum()
         has_trailing_zero = (np.maximum(as_point, as_comma) % 10 == 0).any()
-        if not (has_whole_number and has_trailing_zero):
+        if whole_numbers < (1 if has_trailing_zero else _MANY):
             return set()
         return set(np.where(as_point > as_comma, "point", "comma").tolist())
+
+    def has_thousands_among_decimals(self, mark: str) -> bool:
+        """As 1,234 among 912,50 and 987,25: nothing else has three decimals, and as a decimal it is far too small."""
+        values = np.abs(self.values(mark))
+        sure, unsure = values[np.isfinite(values) & ~self.ambiguous], values[self.ambiguous]
+        return len(sure) >= _MANY and (sure.round(2) == sure).all() and 32 * unsure.max() < np.median(sure)
 
     def values(self, mark: str) -> Floats:
         first, second = (self.point, self.comma) if mark == "point" else (self.comma, self.point)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from rdnset.basics.arrays import Codes, Counts, Floats, Marks, Rows
+from rdnset.catalog.series import SERIES
 from rdnset.clock.timegrid import HOUR, QUARTER, WHOLE_DAY
 from rdnset.clock.timetypes import Days, Durations, UtcMinutes
 from rdnset.tabular.doubt import Doubt
@@ -54,13 +55,11 @@ class Hints:
     in_time: bool = False
     splice: bool = False
     accept: tuple[str, ...] = ()
+    a_quarter_off: str | None = None  # the series that `import` found to be so, with commas between
     own_series: str | None = None  # the declarations that the file was read with, from catalog.own.to_option
     first: date | None = None
     last: date | None = None
     mends: bool = True
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "columns", self.columns or ())
 
     def to_stored(self) -> dict[str, str]:
         """The user's options, as the archive keeps them with a file. It holds each as text."""
@@ -127,7 +126,8 @@ class Reading:
         **details: Any,
     ) -> None:
         """Take a whole column of a table."""
-        raw = table.numbers(column, usual_mark)
+        is_plain = not details.keys() & {"factor", "shift", "part"}
+        raw = table.numbers(column, usual_mark, SERIES[series].valid if is_plain else None)
         details["marks"] = table.marks | details.get("marks", 0)
         self.samples.append(
             Samples(
@@ -145,7 +145,7 @@ class Reading:
     def add_minor(self, provider: str, table: "Table", column: int, start: UtcMinutes, minutes: Durations) -> None:
         """Count a column towards other_generation. Such a fuel is often not reported, which must not blank the rest."""
         raw, name = table.numbers(column), table.names[column]
-        has = ~np.isnan(raw)
+        has = ~np.isnan(raw) | table.odd(column)  # an odd cell leaves the sum unknown
         self.samples.append(
             Samples(
                 series="other_generation",

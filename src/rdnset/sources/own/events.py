@@ -18,6 +18,7 @@ from rdnset.sources.common.reading import Hints, Samples
 from rdnset.sources.own import headings, moments
 from rdnset.sources.own.samples import marks_of, provider_of
 from rdnset.sources.own.values import ValueColumn
+from rdnset.tabular import dates
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 
@@ -71,7 +72,10 @@ def summed(table: Table, when: list[int], columns: list[ValueColumn], hints: Hin
 
 def _read(table: Table, when: list[int], hints: Hints) -> _Events:
     start = moments.instants(table, when[0], hints).round()
-    are_days = not any(":" in cell for cell in headings.opening(table, when[1]))  # then the last one is included
+    are_midnights = not (table.moments(when[1])[0] % MINUTES_A_DAY).any()
+    are_days = are_midnights and not dates.has_time_of_day(headings.opening(table, when[1])[0])
+    if are_midnights:
+        table.notes.append(f"each event was taken to last {'through' if are_days else 'until 00:00 on'} its last date")
     end = moments.instants(table, when[1], hints, later_by=MINUTES_A_DAY * are_days).round()
     table.refuse(end < start, when[1], "lies before the event's start", "Mend that row, or check --events.")
     identity: Counts = np.arange(len(table))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rdnset.basics.arrays import Counts, Floats
-from rdnset.catalog.marks import ACCEPTED, DOUBTED_FILE, DOUBTED_UNIT
+from rdnset.catalog.marks import ACCEPTED, DOUBTED_CLOCK, DOUBTED_FILE, DOUBTED_UNIT
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
@@ -15,9 +15,9 @@ from rdnset.clock.timegrid import HOUR, WHOLE_DAY
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.tabular.doubt import Doubt
 
-# For so many days, the least that a series' highest value can be. Each is about half of the least that was ever seen.
-_WIND = {1: 50.0, 3: 200.0, 7: 500.0}
-_PLN_PRICE = {1: 10.0, 7: 100.0}
+# For so many days, the least that a series' highest value can be. None is over 60 % of the least seen since 2016.
+_WIND = {1: 50.0, 3: 170.0, 7: 300.0, 28: 900.0}
+_PLN_PRICE = {1: 10.0, 3: 60.0, 7: 100.0}
 _LEAST_PEAKS = {
     "fixing_i_price": _PLN_PRICE,
     "fixing_ii_price": _PLN_PRICE,
@@ -101,6 +101,10 @@ def with_series(reading: Reading, doubts: list[Doubt]) -> list[Doubt]:
 
 def mark(reading: Reading, hints: Hints) -> None:
     """Mark each series that a doubt touches, unless the user has accepted it. Only the doubts that hold remain."""
+    if hints.a_quarter_off:
+        reason = "it would agree with the providers if it were moved by 15 minutes"
+        other_side = {"labels": "start" if hints.labels == "end" else "end"}
+        reading.doubts.append(Doubt(reason, DOUBTED_CLOCK, other_side, series=tuple(hints.a_quarter_off.split(","))))
     names = {samples.series for samples in reading.samples}
     accepted = {name for name in names if {name, SERIES[name].final_name} & set(hints.accept)}
     doubts = [

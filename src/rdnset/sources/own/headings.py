@@ -18,7 +18,7 @@ from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, quoted
 
 MOST_NAMED = 30
-_TIME_HEADING = "timestamp|time|datetime|start"
+_TIME_HEADING = "timestamp|time|datetime|(delivery)?start(time|date)?(utc)?"
 _HOUR_HEADING = r"(nr|numer|delivery)?(godz(?!inow)|hour(?!ly)|kwadrans|quarter|oreb|period|okres).*|h|he|q|czas|time"
 _SAMPLED_ROWS = 5
 

@@ -48,25 +48,26 @@ def samples_of(
     else:
         start, length = times.intervals(has_value)
 
-    marks = np.broadcast_to(table.marks, len(table))[has_value] | marks_of(series, hints)
+    marks = table.marks | marks_of(series, hints)
     for minutes in np.unique(length).tolist():
-        rows = length == minutes
+        has_length = length == minutes
+        rows = slice(None) if has_value.all() and has_length.all() else np.flatnonzero(has_value)[has_length]
         if minutes == QUARTER and is_for_archive:
-            _remark_on_quarters(table, column, start[rows], raw[has_value][rows])
+            _remark_on_quarters(table, column, start[has_length], raw[rows])
         factor = column.conversion.factor * (HOUR / minutes if column.conversion.is_energy and not series.daily else 1)
         yield Samples(
             series=series.name,
             provider=provider_of(hints),
-            start=start[rows],
+            start=start[has_length],
             minutes=minutes,
-            raw=raw[has_value][rows],
-            row=table.rows[has_value][rows],
+            raw=raw[rows],
+            row=table.rows[rows],
             column=heading,
             factor=factor,
             shift=column.conversion.shift,
             how=_in_words(column, factor, hints),
-            marks=marks[rows],
-            issued=None if table.versions is None else np.asarray(table.versions[has_value][rows]),
+            marks=marks if isinstance(marks, int) else marks[rows],
+            issued=None if table.versions is None else np.asarray(table.versions[rows]),
             unit=column.unit,
         )
 
