@@ -4,6 +4,7 @@ have them. Every format goes through here.
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -147,6 +148,10 @@ def _spoil_hours(hours: dict[Key, Track], quarters: dict[Key, Track]) -> None:
 
 def _one_per_interval(group: list[Samples], warnings: list[str]) -> _Intervals:
     """Combine the parts of each interval. One missing or contested part leaves the whole interval out."""
+    if len(group) > 1 and all(one.start.max() < other.start.min() for one, other in pairwise(group)):
+        pieces = [vars(_one_per_interval([samples], warnings)) for samples in group]  # far less to sort at a time
+        names = [name for name, array in pieces[0].items() if array is not None]
+        return _Intervals(**{name: np.concatenate([piece[name] for piece in pieces]) for name in names})
 
     def joined(name: str) -> NDArray[Any]:
         return np.concatenate([np.broadcast_to(getattr(samples, name), samples.start.shape) for samples in group])
