@@ -13,7 +13,6 @@ from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.basics.files import SCRATCH_PREFIX, replacing, scratch_beside
 from rdnset.config.settings import Settings, require_data_folder
 from rdnset.release.reader import Release
-from rdnset.runs.records import Build as Build
 from rdnset.runs.store import RunStore
 
 LATEST = "latest"  # moved by every build that passes
@@ -29,8 +28,8 @@ _VERSION_OR_HASH = re.compile(rf"{VERSION_PATTERN.pattern}|[0-9a-f]{{8}}")
 
 
 class ReleaseStore:
-    def __init__(self, settings: Settings | Path) -> None:
-        self._settings = Settings(settings) if isinstance(settings, Path) else settings
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
 
     @property
     def folder(self) -> Path:
@@ -39,10 +38,6 @@ class ReleaseStore:
     @property
     def runs(self) -> RunStore:
         return RunStore(self._settings.home)
-
-    @property
-    def log_folder(self) -> Path:
-        return self.runs.folder
 
     @contextmanager
     def changing(self, job: str) -> Iterator[None]:
@@ -155,12 +150,6 @@ class ReleaseStore:
 
     def open(self, name: str | os.PathLike[str] | None = None) -> Release:
         return Release.open(self.find(name))
-
-    def record(self, build: Build) -> None:
-        self.runs.add(build)
-
-    def last_build(self, version: str) -> Build | None:
-        return self.runs.last_build(version)
 
 
 def _version_in(pointer: Path) -> str | None:
