@@ -7,20 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.basics.errors import UsageError
+from rdnset.basics.outputs import check_outputs, refuse_unused
 from rdnset.cli.common import DataDir, Json, ReleaseName, day, example, finish, open_release, say
-from rdnset.cli.model_options import (
-    LoadColumn,
-    LoadDateOrder,
-    LoadDecimal,
-    LoadLabels,
-    LoadPath,
-    LoadTime,
-    LoadZone,
-    OptionalLevels,
-    load_file_of,
-)
-from rdnset.cli.model_output import Html, Target, as_text, check_outputs, tell, watch
+from rdnset.cli.model_options import LoadPath, OptionalLevels, TableHints, load_file_of, with_table_options
+from rdnset.cli.model_output import Html, Target, as_text, tell, watch
 
 if TYPE_CHECKING:
     from rdnset.config.settings import Settings
@@ -83,6 +73,7 @@ def _show_record(
     cls=OptionalLevels,
     epilog=example("rdnset forecast --why --html tomorrow.html", "rdnset forecast --score"),
 )
+@with_table_options
 def forecast(
     delivery_day: Annotated[
         str | None, typer.Option("--day", metavar="DAY", help="The delivery day. Default: tomorrow.")
@@ -106,12 +97,10 @@ def forecast(
         bool, typer.Option("--score", help="Make no forecast, but score those that were made before their auction.")
     ] = False,
     load_path: LoadPath = None,
-    column: LoadColumn = None,
-    time: LoadTime = None,
-    labels: LoadLabels = None,
-    timezone: LoadZone = None,
-    date_order: LoadDateOrder = None,
-    decimal: LoadDecimal = None,
+    horizon: Annotated[
+        int, typer.Option(metavar="HOURS", help="1 forecasts the coming hour of --load-file, and needs no release.")
+    ] = 24,
+    hints: TableHints = None,
     html: Html = None,
     release_name: ReleaseName = "latest",
     data_dir: DataDir = None,
@@ -119,27 +108,27 @@ def forecast(
 ) -> None:
     """Forecast tomorrow with intervals, and keep the forecast for a track record."""
     from rdnset.config.settings import load_settings
-    from rdnset.forecast.models.task import parse_quantiles
+    from rdnset.forecast.models.task import Options, parse_quantiles
     from rdnset.jobs import forecasting
 
-    for_one_day: dict[str, object] = {
-        "--day": delivery_day,
-        "--table": table,
-        "--target": target,
-        "--quantiles": quantiles,
-    }
-    for_one_day |= {"--above": above, "--why": why or None}
-    if score and (given := [option for option, value in for_one_day.items() if value is not None]):
-        raise UsageError(f"--score covers all stored forecasts, so {given[0]} does not go with it. Leave one out.")
-    load_file = load_file_of(
-        load_path, column=column, time=time, labels=labels, timezone=timezone, date_order=date_order, decimal=decimal
-    )
+    load_file, levels = load_file_of(load_path, hints), parse_quantiles(quantiles, fewest=1)
+    for_one_day = {"--day": delivery_day, "--table": table, "--above": above is not None, "--why": why}
+    if Options(horizon=horizon).hour_ahead:
+        from rdnset.cli.model_next_hour import show_next_hour
+
+        unused = for_one_day | {"--score": score, "--html": html}
+        show_next_hour(load_file, model, levels, unused=unused, as_json=as_json)
+        return
+    if score:
+        refuse_unused(
+            "--score covers all stored forecasts", for_one_day | {"--target": target, "--quantiles": quantiles}
+        )
     request = forecasting.ForecastRequest(
         day=day(delivery_day, "--day"),
         model="ensemble" if model is None else model,
         table=table,
         target=target,
-        quantiles=parse_quantiles(quantiles, fewest=1),
+        quantiles=levels,
         load_file=load_file,
         above=above,
         why=why,

@@ -17,8 +17,9 @@ Source = Literal["wind", "solar"]
 _WINDOW_DAYS = 120
 LEAD_IN_DAYS = _WINDOW_DAYS + 1  # an estimate reads no older row
 _FEWEST_HOURS = 10 * 24
-_HALF_LIFE = {"wind": 30, "solar": 10}  # days after which a day counts half
-_PENALTY = {"wind": 3.0, "solar": 0.03}
+# Chosen on 2023 and on April to August 2024, with measured weather in place of its forecast
+_HALF_LIFE = {"wind": 30, "solar": 7}  # days after which a day counts half
+_PENALTY = {"wind": 10.0, "solar": 0.3}
 _KNOTS = np.arange(2.0, 14.0, 2.0)  # m/s: the power curve is learnt in straight pieces from each of these to the next
 
 

@@ -16,6 +16,11 @@ CALIBRATED = (0.1, 0.9)  # the interval by which a model's own quantiles are str
 _PROFILE_REACH = 1.5  # hours: the standard deviation of the weights that smooth the errors' size along the clock
 _LATEST_DAYS = 10
 _WIDENING = 1.5  # over the number of days
+# These four were chosen on Fixing I in 2021 and 2022, and on Fixing II from October 2024 to September 2025.
+_LEVEL_REACH = 0.07  # an error counts for the forecasts whose rank among the recent ones lies about this near its own
+_LEAST_WEIGHT = 0.01  # of every error, so that the far quantiles rest on more than a few hours
+_USUAL_LEVELS = (0.4, 0.6)  # the ranks beyond which errors may grow with the distance
+_GROWTH_PENALTY = 600  # in hours
 _TINY = 1e-9
 _OUTER = 0.25  # a quantile this near to 0 or 1 stays on its own side of the forecast
 
@@ -31,18 +36,50 @@ def _size_by_hour(errors: Floats, clock: ClockHours) -> Floats:
     return np.asarray(np.maximum(totals / counts, _TINY))
 
 
+def _size_by_level(errors: Floats, past: Floats, forecast: Floats) -> tuple[Floats, Floats]:
+    """The errors' relative size at the `past` forecasts, and at the new ones, which may lie beyond all of those.
+
+    It grows in a straight line on either side of the usual levels.
+    """
+    low, high = np.quantile(past, _USUAL_LEVELS)
+    if high - low < _TINY or not errors.any():
+        return np.ones(len(past)), np.ones(len(forecast))
+    both = np.concatenate([past, forecast])
+    terms = np.column_stack([np.full(len(both), high - low), low - both, both - high]).clip(min=0) / (high - low)
+    known, sizes = terms[: len(past)], np.abs(errors)
+    penalties = np.diag([0, _GROWTH_PENALTY, _GROWTH_PENALTY])
+    weights, largest = np.ones(len(past)), np.quantile(sizes, 0.99) or np.inf
+    for _ in range(3):  # large errors scatter more, so each pass weighs them by the size that the last one found
+        weighted = known.T * weights
+        growth = np.linalg.solve(weighted @ known + penalties, weighted @ np.minimum(sizes, largest)).clip(min=_TINY)
+        weights, largest = (growth[0] / (known @ growth)) ** 2, 3 * known @ growth
+    return known @ growth, terms[len(past) :] @ growth
+
+
+def _quantiles_nearby(errors: Floats, past: Floats, forecast: Floats, levels: Sequence[float]) -> Floats:
+    """levels × forecasts: the quantiles of the errors that were made at about the same level. They hold the skew."""
+    order, ranked = np.argsort(errors), np.sort(past)
+    past_rank, rank = (np.searchsorted(ranked, values) / len(past) for values in (past[order], forecast))
+    weights = np.exp(-0.5 * ((rank[:, None] - past_rank) / _LEVEL_REACH) ** 2) + _LEAST_WEIGHT
+    shares = (weights.cumsum(axis=1) - weights / 2) / weights.sum(axis=1, keepdims=True)
+    return np.column_stack([np.interp(levels, share, errors[order]) for share in shares])
+
+
 def _error_days(known: list[DayNumber], day: DayNumber, inputs_of: Mapping[DayNumber, Hashable]) -> list[DayNumber]:
     """A model errs more on days that lack a main input, so take the days with the same inputs if they are enough."""
     alike = [each for each in known[-2 * ERROR_DAYS :] if inputs_of.get(each) == inputs_of.get(day)]
     return (alike if len(alike) >= FEWEST_ALIKE_DAYS else known)[-ERROR_DAYS:]
 
 
-def _offsets(errors: Floats, levels: Sequence[float], days: int) -> Floats:
-    """The quantiles of the errors. Those of a few weeks lie closer together than the next day's will."""
-    middle = np.median(errors)
-    offsets = middle + (np.quantile(errors, levels) - middle) * (1 + _WIDENING / days)
-    offsets = np.where(np.array(levels) <= _OUTER, np.minimum(offsets, 0), offsets)
-    return np.where(np.array(levels) >= 1 - _OUTER, np.maximum(offsets, 0), offsets)
+def _offsets(quantiles: Floats, levels: Sequence[float], days: int) -> Floats:
+    """From the errors' median and then their quantiles at `levels`, as rows.
+
+    Those of a few weeks lie closer together than the next day's will.
+    """
+    middle, level = quantiles[0], np.array(levels)[:, None]
+    offsets = middle + (quantiles[1:] - middle) * (1 + _WIDENING / days)
+    offsets = np.where(level <= _OUTER, np.minimum(offsets, 0), offsets)
+    return np.where(level >= 1 - _OUTER, np.maximum(offsets, 0), offsets)
 
 
 def from_recent_errors(
@@ -56,8 +93,8 @@ def from_recent_errors(
     """The quantiles for the rows `wanted`; NaN on a day before which too few errors are known.
 
     `forecast` has a value for each row of the panel. It is NaN where none was made, and was never fitted to its own
-    day. `restlessness` says for each day how much the target had moved lately. Errors are compared on a scale that is
-    the geometric mean of that and of the model's mean error on its last ten days.
+    day. `restlessness` says for each day how much the target had moved lately. Errors are compared on a scale that
+    follows that and the model's mean error on its last ten days, the forecast's level, and the time of day.
     """
     grid, errors = panel.grid, panel.values - forecast
     has_error = np.isfinite(errors)
@@ -69,16 +106,18 @@ def from_recent_errors(
         days = _error_days([each for each in rows_of if each <= day - panel.delay], day, inputs_of)
         # The very first days only serve later ones, so they may take their own error.
         lately = np.mean([mean_error.get(each, np.nan) for each in days[-_LATEST_DAYS:] or [day]])
-        scale[grid.day == day] = np.sqrt(restlessness[day - grid.first] * max(lately, _TINY))
-        rows = wanted & (grid.day == day)
+        scale[grid.day == day] = np.cbrt(restlessness[day - grid.first] * max(lately, _TINY))
+        rows = wanted & (grid.day == day) & np.isfinite(forecast)
         if not rows.any() or len(days) < FEWEST_ERROR_DAYS:
             continue
         past = np.concatenate([rows_of[each] for each in days])
         past = past[np.isfinite(scale[past])]
-        scaled = errors[past] / scale[past]
-        size = _size_by_hour(scaled, grid.clock[past])
-        offsets = _offsets(scaled / size[grid.clock[past]], levels, len(days))
-        found[:, rows[wanted]] = forecast[rows] + np.outer(offsets, size[grid.clock[rows]] * scale[rows])
+        past_size, size = _size_by_level(errors[past] / scale[past], forecast[past], forecast[rows])
+        scaled = errors[past] / scale[past] / past_size
+        by_hour = _size_by_hour(scaled, grid.clock[past])
+        nearby = _quantiles_nearby(scaled / by_hour[grid.clock[past]], forecast[past], forecast[rows], (0.5, *levels))
+        width = scale[rows] * size * by_hour[grid.clock[rows]]
+        found[:, rows[wanted]] = forecast[rows] + width * _offsets(nearby, levels, len(days))
     return dict(zip(levels, found, strict=True))
 
 
@@ -95,7 +134,8 @@ def of_mean(
     totals = np.bincount(grid.day_index[has_error], errors[has_error], minlength=len(grid.days))
     days = np.flatnonzero((counts > 0) & np.isfinite(restlessness))[-ERROR_DAYS:]
     scale = np.sqrt(restlessness)
-    offsets = scale[-1] * _offsets(totals[days] / counts[days] / scale[days], levels, len(days))
+    quantiles = np.quantile(totals[days] / counts[days] / scale[days], (0.5, *levels))
+    offsets = scale[-1] * _offsets(quantiles[:, None], levels, len(days))[:, 0]
     mean = float(forecast[rows & (grid.day == grid.last)].mean())
     return mean, dict(zip(levels, (mean + offsets).tolist(), strict=True))
 
