@@ -6,7 +6,7 @@ It holds rdnset to these promises, and judges them from the releases' files alon
 - They come by the deadline, although a host stalls or a `fetch` is at work.
 - They have the load forecast whenever PSE offered it, whatever odd cell lay beside it.
 - No release holds an impossible value, or a row past tomorrow.
-- Once the faults have ended, `full` equals that of a clean fetch.
+- Once the faults have ended, the runs fall silent, and `full` equals that of a clean fetch.
 - Every `rdnset fetch` command that is given as advice would send a request.
 """
 
@@ -34,6 +34,7 @@ from standin import StandIn, serving
 
 CALM_DAYS = 6  # every recent day is asked for again within so many
 MOST_REQUESTS = 40
+_SILENT_RUNS = 6
 _HISTORY_DAYS = 20
 _PSE = "api.raporty.pse.pl"
 STALL_DEADLINE_SECONDS = 6  # a stalled run lasts so long
@@ -90,6 +91,7 @@ def soak(work: Path, first_day: date, faulty_days: int, seed: int) -> Outcome:
             else:
                 breaches = _refresh(folder, server, run, before, outcome)
                 outcome.breaches += [f"{run.now:%Y-%m-%d %H:%M}: {breach}" for breach in breaches]
+        outcome.breaches += _said_in_the_last_runs(folder)
         _, fresh, _ = rdnset(clean, "refresh")
     outcome.breaches += _differences(_daily(folder), Path(fresh["path"]))
     return outcome
@@ -194,6 +196,12 @@ def _impossible_values(release: Path, tomorrow: date) -> Iterator[str]:
         for column in table.filter(regex=rf"^({TARGET}|wind|gas)(_lag\d+)?$"):
             if ((table[column] == 0).groupby(table["delivery_date"]).sum() >= 23).any():
                 yield f"{name}.{column} has a day of zeros"
+
+
+def _said_in_the_last_runs(folder: Path) -> Iterator[str]:
+    for line in (folder / "refresh.log").read_text().splitlines()[-_SILENT_RUNS:]:
+        run = json.loads(line)
+        yield from (f"{run['time']}: long after the last fault, it said: {message}" for message in run["messages"])
 
 
 def _differences(soaked: Path, clean: Path) -> list[str]:

@@ -13,6 +13,7 @@ from rdnset.basics.wording import table_name
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rdnset.backtest.request import Models, Range
     from rdnset.forecast.models.registry import Estimator
 
 Folder = str | os.PathLike[str] | None
@@ -166,6 +167,44 @@ def forecast(
     made = forecasting.forecast(settings, ReleaseStore(settings).open(version), request)
     made.frame.attrs["warnings"] = made.warnings
     return made.frame
+
+
+def evaluate(
+    models: "Models" = None,
+    *,
+    train: "Range" = None,
+    test: "Range" = None,
+    recalibrate: int | None = None,
+    quantiles: Sequence[float] | str | bool = (),
+    horizon: int = 24,
+    window: int = 6,
+    version: str | os.PathLike[str] = "latest",
+    data_dir: Folder = None,
+    profile: str | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """As `rdnset evaluate`: a row for each `model`, with `mae`, the other scores, and the `p_value` against the best.
+
+    `models` maps names to our models' names or to estimators with `fit` and `predict`. `train` and `test` are like
+    2019, "2017:2018", or a first and a last day. `options` are the command's others, such as `table`, `columns`,
+    `without`, `compare`, `load_file`, `timezone` and `forecasts`. The frame's `attrs` hold the `cautions`, the `notes`
+    and the tests of each pair.
+    """
+    from rdnset.config.settings import load_settings
+    from rdnset.jobs import evaluating
+    from rdnset.release.store import ReleaseStore
+
+    request = evaluating.EvaluateRequest.from_python(
+        models=models,
+        train=train,
+        test=test,
+        recalibrate=recalibrate,
+        quantiles=quantiles,
+        horizon=horizon,
+        window=window,
+        **options,
+    )
+    return evaluating.evaluate(ReleaseStore(load_settings(data_dir, profile)).open(version), request).scores
 
 
 def _day(value: Day) -> date | None:

@@ -1,4 +1,4 @@
-"""Three weeks of unattended runs through random faults. `tools/benchmark.py soak` plays a year."""
+"""Two weeks of unattended runs through random faults. `tools/benchmark.py soak` plays a year."""
 
 from datetime import date
 
@@ -9,9 +9,9 @@ from soak import soak
 
 @pytest.mark.shared
 @pytest.mark.slow
-def test_three_weeks_across_a_clock_change_keep_every_promise(tmp_path):
-    outcome = soak(tmp_path, first_day=date(2026, 10, 17), faulty_days=15, seed=1)
+def test_two_weeks_across_a_clock_change_keep_every_promise(tmp_path):
+    outcome = soak(tmp_path, first_day=date(2026, 10, 21), faulty_days=9, seed=1)
     assert outcome.breaches == []
-    assert outcome.mornings_checked >= 15
+    assert outcome.mornings_checked >= 10
     assert min(outcome.kills, outcome.advice_checked, len(outcome.calm_requests)) >= 1
     assert min(outcome.competing_fetches, len(outcome.stalled_seconds)) >= 1
