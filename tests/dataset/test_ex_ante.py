@@ -8,6 +8,8 @@ import pytest
 import formats as f
 from support import findings_of, rdnset, with_own
 
+pytestmark = pytest.mark.usefixtures("_flat_values_pass")
+
 
 def test_the_inputs_are_as_new_as_the_rules_allow(demo, market):
     (hourly, daily), table = market, demo.table("ex_ante")
@@ -41,10 +43,11 @@ def test_the_inputs_are_as_new_as_the_rules_allow(demo, market):
     assert len(table.columns) - 3 >= 40
 
 
-def test_filling_looks_backwards(demo, market):
+def test_a_gap_in_load_is_filled_near_the_truth_and_flagged(demo, market):
     load, lagged = market[0]["load"], demo.table("ex_ante")["load_lag48"]
-    assert lagged["2024-07-11 10:00"] == pytest.approx(load["2024-07-09 09:00"])
-    assert lagged["2024-07-11 12:00"] == pytest.approx(load["2024-07-08 12:00"])
+    assert list(lagged["2024-07-11 10:00":"2024-07-11 12:00"]) == pytest.approx(
+        list(load["2024-07-09 10:00":"2024-07-09 12:00"]), rel=0.02
+    )
     assert list(demo.table("ex_ante_flags")["load_lag48"]["2024-07-11 09:00":"2024-07-11 10:00"]) == [
         "observed",
         "derived_from_filled",
@@ -67,22 +70,23 @@ def test_status_says_what_tomorrow_lacks(demo_copy, clock):
     assert "fixing_i_price_lag24" in tomorrow["filled"]
 
 
-@pytest.mark.slow
 def test_the_version_of_the_time_is_kept_after_a_revision(market, clock):
-    hourly, daily = market
+    load = market[0]["load"]["2024-10-25":"2024-11-06"]
+    clock("2024-11-07T10:05+01:00")
+    with_prices("2024-11-01", "2024-11-07")
 
     def arrives(moment, more):
         clock(moment)
-        rdnset("import", f.write_market(Path(moment[:13]), hourly.assign(load=hourly["load"] + more), daily))
+        with_own(load + more, "load")
 
     arrives("2024-11-07T10:05+01:00", 0)
     arrives("2024-11-07T15:00+01:00", 10)
     arrives("2024-11-09T10:00+01:00", 20)
     arrives("2024-11-09T10:01+01:00", 30)
-    run = rdnset("build", "--ex-ante", "--json")
-    added = (run.table("ex_ante")["load_lag168"] - hourly["load"].shift(168)).round(6)
+    run = rdnset("build", "--json")
+    added = (run.table("ex_ante")["load_lag168"] - load.shift(168, freq="h")).round(6)
     assert [set(added[f"2024-11-{day:02}"]) for day in (7, 8, 9, 10)] == [{30}, {0}, {10}, {20}]
-    assert run.table().loc["2024-11-01 12:00", "load"] == pytest.approx(hourly.loc["2024-11-01 12:00", "load"] + 30)
+    assert run.table().loc["2024-11-01 12:00", "load"] == pytest.approx(load["2024-11-01 12:00"] + 30)
     assert run.json["ex_ante"]["point_in_time_from"] == "2024-11-09"
     assert "From delivery day 2024-11-09" in (run.path / "README.md").read_text("utf-8")
 
@@ -139,7 +143,7 @@ def test_only_a_plan_from_before_the_cut_off_counts(clock, cut_off, expected):
 def test_each_new_series_enters_as_far_as_it_is_known():
     days_since_new_year = with_prices().pipe(lambda prices: pd.Series(f.wall(prices.index).day, prices.index))
     for name in ("wind_forecast_late", "price_de", "price_sk", "cen", "imbalance_volume"):
-        with_own(days_since_new_year, name)
+        with_own(days_since_new_year, name, "--accept", name)
     row = rdnset("build", "--ex-ante", "--json").table("ex_ante").loc["2026-01-15 12:00"]
     expected = {
         "wind_forecast_late_lag24": 14,

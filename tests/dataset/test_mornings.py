@@ -3,11 +3,14 @@
 from dataclasses import replace
 from datetime import date
 
+import httpx
 import numpy as np
 import pandas as pd
 import pytest
+import respx
 
 import formats as f
+from fetch_support import MIRROR, nbp
 from rdnset.archive.history import Ask, History
 from rdnset.archive.index import Entry
 from rdnset.catalog.columns import FLAG_NAMES
@@ -17,6 +20,7 @@ from rdnset.clock.timegrid import Grid, day_number
 from rdnset.dataset.readiness import readiness
 from rdnset.dataset.tables import Shape, assemble
 from rdnset.sources.common.tracks import Parsed, Track
+from support import rdnset, with_own
 
 DAY = date(2026, 1, 20)
 ROWS = Grid.between(DAY, DAY)
@@ -128,3 +132,33 @@ def test_a_series_that_has_ceased_to_exist_is_not_missed():
     missing = readiness(table, day, history).missing
     assert cell(table, "cros_lag144") == (None, "missing")
     assert "load_forecast" in missing and "cros_lag144" not in missing
+
+
+@pytest.mark.usefixtures("_flat_values_pass")
+@pytest.mark.parametrize("status", [404, 503])
+def test_a_provider_that_had_nothing_or_was_down_in_the_morning_does_not_change_the_row_later(
+    status, clock, monkeypatch
+):
+    monkeypatch.setenv("RDNSET_MIRROR", MIRROR)
+    monkeypatch.setenv("RDNSET_PACE", "0")
+
+    def fetch(moment, handler):
+        clock(moment)
+        with respx.mock() as router:
+            router.get(url__startswith=f"{MIRROR}/api.nbp.pl").mock(side_effect=handler)
+            rdnset("fetch", "fx", "--start", "2026-01-10", status=None)
+
+    def rate_after(moment, handler):
+        fetch(moment, handler)
+        return rdnset("build", "--json", "--end", "2026-01-21", status=None).table("ex_ante")["pln_usd_last"]
+
+    fetch("2026-01-17T15:00+01:00", nbp)
+    clock("2026-01-19T11:00+01:00")
+    index = f.hours("2026-01-12", "2026-01-20")
+    with_own(pd.Series(np.random.default_rng(3).uniform(380, 420, len(index)).round(2), index), "fixing_i_price")
+    morning = rate_after(
+        "2026-01-20T09:30+01:00", lambda request: httpx.Response(status, text="404 NotFound - Not Found - Brak danych")
+    )
+    afternoon = rate_after("2026-01-20T15:00+01:00", lambda request: nbp(request, 4.1))
+    assert set(morning["2026-01-21"]) == set(afternoon["2026-01-21"]) == {4.0}
+    assert rdnset("build", "--json").table().loc["2026-01-19 12:00", "pln_usd"] == 4.1

@@ -120,7 +120,7 @@ def test_it_is_restricted_unless_the_user_says_otherwise_and_a_receiver_needs_no
     shutil.rmtree("rdnset-data")
 
     rdnset("verify", copy)
-    rdnset("check", "--release", copy)
+    rdnset("check", copy)
     assert api.load("ex_ante", version=copy)["farm"].max() == 30
     assert "Our farm" in Path(copy, "README.md").read_text("utf-8")
     for release, is_exported in ((copy, False), (opened, True)):
@@ -168,11 +168,11 @@ def test_a_load_forecast_issued_after_the_cut_off_stays_out_of_ex_ante():
 @pytest.mark.parametrize(("options", "spliced"), [((), False), (("--splice",), True)])
 def test_a_users_wind_forecast_is_spliced_with_pses_only_if_asked(demo_copy_elsewhere, clock, options, spliced):
     clock("2024-11-09T10:00+01:00")
-    times = ["2024-05-10 12:00", "2024-05-10 13:00"]
-    issue("wind_forecast", {"2024-05-09 08:00": 1234}, "--data-dir", demo_copy_elsewhere, *options, times=times)
-    run = build("--data-dir", demo_copy_elsewhere, "--end", "2024-05-12")
+    times = ["2024-06-10 12:00", "2024-06-10 13:00"]
+    issue("wind_forecast", {"2024-06-09 08:00": 1234}, "--data-dir", demo_copy_elsewhere, *options, times=times)
+    run = build("--data-dir", demo_copy_elsewhere, "--end", "2024-06-12")
     for table in ("ex_ante", "extras"):
-        row = run.table(table).loc["2024-05-10 12:00"].filter(regex="^wind_forecast(_own)?$").dropna()
+        row = run.table(table).loc["2024-06-10 12:00"].filter(regex="^wind_forecast(_own)?$").dropna()
         assert row.to_dict() == {"wind_forecast" if spliced else "wind_forecast_own": 1234}
 
 

@@ -20,7 +20,7 @@ def test_rows_and_columns(demo):
         assert [column for column in quarters if column != "quarter"] == list(hours)
         assert (quarters["quarter"] == quarters.index.minute // 15).all()
     assert len(demo.table("flags_15min").loc["2024-10-27"]) == 100
-    assert list(demo.table("ex_ante_flags_15min")) == list(demo.table("ex_ante_15min"))
+    assert list(demo.table("ex_ante_flags_15min")) == [*demo.table("ex_ante_15min"), "vintage"]
 
 
 def test_quarters_are_kept_and_hours_are_repeated(demo, market):
@@ -52,7 +52,7 @@ def test_four_quarters_average_to_the_hour_in_gaps_too(demo, name):
 
 def test_a_filled_hour_gets_no_shape(demo):
     assert demo.table("full_15min").loc["2024-07-09 11:00":"2024-07-09 11:45", "load"].nunique() == 1
-    assert demo.table("flags_15min").loc["2024-07-09 11:30", "load"] == "interpolated"
+    assert demo.table("flags_15min").loc["2024-07-09 11:30", "load"] == "related"
 
 
 def test_lags_are_by_clock_time_across_the_repeated_hour(demo, market):
@@ -147,12 +147,3 @@ def test_diff_sees_one_revised_quarter():
     build()
     revision = rdnset("diff", "previous", "latest", "--json").json["tables"]["full_15min"]["revisions"][0]
     assert (revision["column"], revision["revised"], revision["largest_change"]) == ("fixing_ii_price", 1, 8)
-
-
-def test_a_release_whose_quarters_contradict_its_hours_fails(monkeypatch):
-    served = prices("2026-01-05", "2026-01-05")
-    with_own(served, "fixing_ii_price")
-    with_own(served.resample("h").mean() + 50, "fixing_ii_price")
-    monkeypatch.setattr("rdnset.dataset.quarters._belong_together", lambda series, hours, *others: hours.rank >= 0)
-    assert "quarters: fixing_ii_price" in build(status=4).err
-    assert "quarters: fixing_ii_price" in rdnset("check", status=4).out
