@@ -201,7 +201,7 @@ def test_an_outage_announced_after_the_cut_off_is_in_extras_alone():
 def test_a_series_with_signal_lowers_the_error_and_a_late_version_changes_nothing():
     hours, random = f.hours("2025-10-01", "2025-12-31"), np.random.default_rng(5)
     wall = f.wall(hours)
-    farm = random.uniform(0, 300, 92)[wall.dayofyear - wall.dayofyear[0]] + random.normal(0, 10, len(hours))
+    farm = random.uniform(0, 300, 92)[wall.day_of_year - wall.day_of_year[0]] + random.normal(0, 10, len(hours))
     price = 500 + 60 * np.sin(wall.hour / 24 * 2 * np.pi) - 0.6 * farm + random.normal(0, 5, len(hours))
     with_own(pd.Series(np.round(price, 2), hours), "fixing_i_price")
 
@@ -212,8 +212,9 @@ def test_a_series_with_signal_lowers_the_error_and_a_late_version_changes_nothin
 
     def error():
         build("--end", "2025-12-31")
-        days = {"train": "2025-10-01:2025-12-10", "test": "2025-12-11:2025-12-31"}
-        return api.evaluate({"ours": "ensemble"}, **days)["mae"].iloc[0]
+        days = ("--train", "2025-10-01:2025-12-10", "--test", "2025-12-11:2025-12-31")
+        scores = rdnset("evaluate", "--models", "ensemble", *days, "--json").json["results"]
+        return next(row["mae"] for row in scores if row["model"] == "ensemble")
 
     without = error()
     declare()
