@@ -11,7 +11,7 @@ import pytest
 from rdnset.archive.store import Archive
 from support import ROOT, in_a_process, rdnset
 
-BUILD = ("build", "--start", "2024-10-01", "--end", "2024-10-31", "--no-ex-ante", "--json")
+BUILD = ("build", "--start", "2024-10-01", "--end", "2024-10-31", "--no-ex-ante", "--no-latest", "--json")
 
 
 @pytest.fixture

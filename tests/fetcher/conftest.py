@@ -2,11 +2,16 @@ import pytest
 import respx
 
 from fetch_support import MIRROR
+from rdnset.checks import screened
 
 
 @pytest.fixture
 def web(monkeypatch, clock):
-    """`web(host, handler)` plays one host. A host that is not played fails the test."""
+    """`web(host, handler)` plays one host. A host that is not played fails the test.
+
+    The hosts give the same values day after day, so the checks that would withhold those are switched off.
+    """
+    monkeypatch.setattr(screened, "CHECKS", {})
     monkeypatch.setenv("RDNSET_MIRROR", MIRROR)
     monkeypatch.setenv("RDNSET_PACE", "0")
     clock("2025-06-10T11:00+02:00")

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import formats as f
-from fetch_support import HTML, datahub, days_of, length_of, lifelike_page, nbp, only, tge
+from fetch_support import HTML, datahub, days_of, length_of, nbp, only, tge
 from rdnset.sources.feeds import FEEDS
 from support import rdnset
 
@@ -29,8 +29,9 @@ def probe_of(run, feed):
 
 
 def test_all_is_well_and_nothing_is_stored(healthy):
+    only("tge", "nbp", extra="[fetch]\nstart = 2025-06-08")
     run = rdnset("doctor")
-    assert "fixing_i_price: a fetch would give 2025-05-01 to 2025-06-10, which leaves no hole." in run.out
+    assert "fixing_i_price: a fetch would give 2025-06-08 to 2025-06-10, which leaves no hole." in run.out
     assert not Path("rdnset-data").exists()
 
 
@@ -90,7 +91,8 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("cause", FAULTS)
-def test_a_fault_of_one_feed_is_named(healthy, web, cause):
+def test_a_fault_of_one_feed_is_named(web, cause):
+    only("nbp", extra=RECENT)
     web("api.nbp.pl", lambda request: FAULTS[cause](request) if "/eur/" in request.url.path else nbp(request))
     run = rdnset("doctor", "--json", status=3)
     assert cause in probe_of(run, "nbp-eur")["problem"]
@@ -110,6 +112,7 @@ def test_a_series_that_has_left_the_reply_is_named(web):
     assert "Total load" in probe["notes"][0]
 
 
+@pytest.mark.slow
 def test_a_dropped_history_gives_the_hole_and_the_ways_out(web):
     only("tge", "instrat", "datahub", extra="[fetch]\nstart = 2024-12-01")
     web("tge.pl", tge)
@@ -139,6 +142,7 @@ def test_the_verdict_follows_fixing_i_where_only_fixing_ii_reaches_further_back(
     assert verdict["holes"] == [{"start": "2025-05-01", "end": "2025-05-19"}]
 
 
+@pytest.mark.slow
 def test_a_page_that_keeps_fewer_days_is_named_and_its_days_still_count(healthy, web):
     def three_weeks(request):
         is_kept = pd.to_datetime(request.url.params["dateShow"], dayfirst=True) >= pd.Timestamp("2025-05-20")
@@ -157,13 +161,14 @@ def test_a_feed_that_ends_before_the_start_is_not_asked(web):
     assert (probe["is_off"], probe["problem"]) == (True, "")
 
 
+@pytest.mark.slow
 def test_an_imported_file_closes_the_hole(healthy):
     only("tge", extra="[fetch]\nstart = 2025-04-05")
     verdict = rdnset("doctor", "--json", status=3).json["verdict"][0]
     assert verdict["holes"] == [{"start": "2025-04-05", "end": "2025-04-12"}]
     Path("pages").mkdir()
     for day in pd.date_range("2025-04-05", "2025-04-12").strftime("%Y-%m-%d"):
-        Path(f"pages/{day}.html").write_bytes(lifelike_page(day))
+        Path(f"pages/{day}.html").write_bytes(f.tge_page(day))
     rdnset("import", "pages")
     assert rdnset("doctor", "--json").json["verdict"][0]["holes"] == []
 
@@ -184,8 +189,10 @@ def test_a_hole_in_mid_history_is_the_one_that_a_build_then_finds(web):
     assert sorted(set(price[price.isna()].index.day)) == [10, 11, 12, 13, 14, 20, 25]
 
 
-def test_a_series_that_no_provider_reaches_is_named(healthy):
-    out_of_reach = rdnset("doctor", "--json").json["out_of_reach"]
+def test_a_series_that_no_provider_reaches_is_named(web):
+    only("nbp", extra=RECENT)
+    web("api.nbp.pl", nbp)
+    out_of_reach = rdnset("doctor", "--json", status=3).json["out_of_reach"]
     assert (out_of_reach["load_forecast"][0]["start"], "pln_eur" in out_of_reach) == ("2025-05-01", False)
 
 

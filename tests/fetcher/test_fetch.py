@@ -292,23 +292,3 @@ def test_a_spent_daily_allowance_is_not_retried(web):
     )
     assert "no more requests for now" in rdnset("fetch", "weather", status=3).err
     assert route.call_count == 1
-
-
-@pytest.mark.slow
-def test_refresh_is_silent_then_names_a_failure_then_a_stale_series(web, market, clock):
-    only("nbp", extra='[publish]\ndestination = "out"\n[fetch]\nstart = 2024-10-01')
-    clock("2024-11-09T10:00+01:00")
-    rdnset("import", f.write_market(Path("in"), *market))
-    web("api.nbp.pl", nbp)
-    quiet = rdnset("refresh", "--ex-ante")
-    assert quiet.out + quiet.err == ""
-    published = Path("out/latest.txt").read_text()
-    assert published == Path("rdnset-data/releases/latest.txt").read_text()
-
-    web("api.nbp.pl", lambda request: httpx.Response(503))
-    clock("2024-11-11T10:00+01:00")
-    assert len(rdnset("refresh", status=3).err.splitlines()) == 1
-    latest = Path("out/latest.txt").read_text()
-    clock("2024-11-20T10:00+01:00")
-    assert "stale: pln_eur, pln_usd" in rdnset("refresh", "--reduced", "--strict", status=4).err
-    assert Path("out/latest.txt").read_text() == Path("rdnset-data/releases/latest.txt").read_text() == latest

@@ -4,10 +4,11 @@ import json
 from datetime import UTC, date, datetime, timedelta
 
 import httpx
+import pandas as pd
 import pytest
 
 import formats as f
-from fetch_support import JANUARY, held, kinds, lifelike, nbp, only, value
+from fetch_support import JANUARY, days_of, held, kinds, nbp, only, value
 from rdnset.archive.index import Entry
 from rdnset.fetcher.allowance import Allowance
 from rdnset.sources.feeds import FEEDS
@@ -29,19 +30,18 @@ def test_a_stale_reply_to_another_request_does_not_undo_a_correction(web):
 
 @pytest.mark.parametrize("odd", ["3.4e38", '"b.d."', "-nan", "Infinity"])
 def test_an_odd_load_does_not_cost_tomorrows_forecast(web, odd):
-    quarters = f.hours("2025-06-08", "2025-06-11", "15min")
-    rows = f.pse_api_rows(quarters, load_actual=lifelike(quarters, 18_000), load_fcst=lifelike(quarters, 18_100))
-    for row in rows[2 * 96 :]:
-        row["load_actual"] = None
-    rows[5]["load_actual"] = "ODD"
+    def load(request):
+        quarters = f.hours(*days_of(request), "15min")
+        measured = pd.Series(18_000, quarters, object).where(quarters < "2025-06-09T22:00Z", None)
+        measured[quarters == "2025-06-08T10:15Z"] = "ODD"
+        rows = f.pse_api_rows(quarters, load_actual=list(measured), load_fcst=18_100)
+        return httpx.Response(200, text=json.dumps({"value": rows}).replace('"ODD"', odd))
+
     only("pse")
-    web(
-        "api.raporty.pse.pl/api/kse-load",
-        lambda _: httpx.Response(200, text=json.dumps({"value": rows}).replace('"ODD"', odd)),
-    )
+    web("api.raporty.pse.pl/api/kse-load", load)
     web("api.raporty.pse.pl", lambda request: httpx.Response(200, json={"value": []}))
-    assert "row 6" in rdnset("fetch", "pse", "--start", "2025-06-08").err
-    assert (held("load")["values"], held("load_forecast")["end"]) == (47, "2025-06-11")
+    assert "no usable number" in rdnset("fetch", "pse", "--start", "2025-06-08").err
+    assert (held("load")["values"], held("load_forecast")["end"]) == (12 * 24 - 1, "2025-06-11")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import httpx
@@ -116,7 +116,7 @@ def test_long_work_gives_way_to_a_refresh_and_loses_nothing(web, stalled, job):
             long = pool.submit(fetching.fetch_history, settings, scope, time.monotonic() + 60)
         assert is_under_way.wait(60)
         morning = for_release(30, "fx")
-    assert (morning.failures, morning.unfinished, morning.answered) == ([], {}, ["nbp"])
+    assert (morning.failures, morning.unfinished, held("pln_usd")["end"]) == ([], {}, "2025-06-10")
     assert (long.result().failures, long.result().gave_way) == ([], job == "history")
     assert held("pln_eur")["start"] == ("2023-01-30" if job == "fetch" else "2024-01-01")
 
@@ -125,6 +125,26 @@ def test_a_lock_that_is_not_given_up_costs_the_fetch_but_raises_nothing(web):
     with Archive(Path("rdnset-data")).writing("import"):
         (failure,) = for_release(0.2).failures
     assert "locked by `rdnset import`" in failure
+
+
+@pytest.mark.parametrize("next_run", ["2025-06-11T09:00", "2025-06-12T09:00"])
+def test_after_a_run_with_the_clock_two_days_ahead_as_of_gives_what_the_archive_held(web, clock, next_run):
+    only("nbp")
+    web("api.nbp.pl", nbp)
+    for now in ("2025-06-12T15:00", next_run):
+        clock(f"{now}+02:00")
+        rdnset("fetch", "fx", "--start", "2025-06-01", "--end", "2025-06-05", "--refetch")
+    archive = Archive(Path("rdnset-data"))
+    assert len(archive.standing(datetime.fromisoformat(f"{next_run}+02:00"))) == len(archive.entries) == 4
+
+
+def test_replies_that_are_dated_back_show_nothing_that_could_not_be_known_by_then(web, clock):
+    only("nbp")
+    web("api.nbp.pl", nbp)
+    for now, last in (("2025-06-12", "2025-06-12"), ("2025-06-10", "2025-06-05")):
+        clock(f"{now}T15:00+02:00")
+        rdnset("fetch", "fx", "--start", "2025-06-01", "--end", last, "--refetch")
+    assert held("pln_eur")["end"] == "2025-06-10"
 
 
 @pytest.mark.parametrize("is_covered", [True, False])

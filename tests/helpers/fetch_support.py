@@ -99,11 +99,11 @@ def lifelike(index, level=400):
 
 
 def datahub(request, since="2016-01-01", contract="Fix_1"):
-    """Its filter is on the trading day."""
+    """Its filter is on the trading day. Each price is its hour in UTC."""
     index = f.hours(*(pd.Timestamp(day) + pd.Timedelta(days=1) for day in days_of(request)))
     index = index[index >= pd.Timestamp(since, tz=f.WARSAW)]
     page = index[100 * (int(request.url.params["page"]) - 1) :][:100]
-    quotes = json.loads(f.datahub_reply(page, lifelike(page), lifelike(page, 2000)))
+    quotes = json.loads(f.datahub_reply(page, page.hour))
     for quote in quotes:
         quote["attributes"].append({"name": "contract", "value": contract})
     return httpx.Response(200, json={"data": quotes})
@@ -111,15 +111,7 @@ def datahub(request, since="2016-01-01", contract="Fix_1"):
 
 def tge(request):
     trading_day = pd.to_datetime(request.url.params["dateShow"], dayfirst=True)
-    return httpx.Response(200, content=lifelike_page(f"{trading_day + pd.Timedelta(days=1):%Y-%m-%d}"))
-
-
-def lifelike_page(day):
-    page, index = f.tge_page(day).decode(), f.hours(day, day)
-    for pattern, level in (("1\xa0\\d{3},00", 400), ("2 500,00", 2000), (r"\b7,50", 410)):
-        cells = iter(lifelike(index, level))
-        page = re.sub(pattern, lambda _, cells=cells: f"{next(cells):.2f}".replace(".", ","), page)
-    return page.encode()
+    return httpx.Response(200, content=f.tge_page(f"{trading_day + pd.Timedelta(days=1):%Y-%m-%d}"))
 
 
 def stored_bytes():

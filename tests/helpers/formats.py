@@ -186,12 +186,12 @@ def tge_report(day, empty=None):
     return rows
 
 
-def datahub_reply(index, prices, volumes=2000.0):
-    def quote(label, price, volume):
-        pairs = {"quotationDate": f"{label}:00+00:00", "price": str(price), "volume": str(volume)}
+def datahub_reply(index, prices):
+    def quote(label, price):
+        pairs = {"quotationDate": f"{label}:00+00:00", "price": str(price), "volume": "2000.0"}
         return {"attributes": [{"name": name, "value": value} for name, value in pairs.items()]}
 
-    return json.dumps(list(map(quote, iso(wall(index)), prices, np.broadcast_to(volumes, len(index))))).encode()
+    return json.dumps(list(map(quote, iso(wall(index)), prices))).encode()
 
 
 def write_market(folder, hourly, daily):

@@ -4,7 +4,6 @@ import json
 import shlex
 import shutil
 import threading
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -185,12 +184,15 @@ class Archive:
 
     def _cached_history(self, entries: list[Entry], step: int, *, keep: bool) -> History:
         known, path = self._histories[step], self.cache_folder / f"history-{step}.arrow"
+        recorded = {entry.id: entry.time for entry in self.entries}
+        redated = [(entry.id, entry.time.isoformat()) for entry in entries if entry.time != recorded[entry.id]]
+        stamp = self.parsed.stamp + json.dumps(redated)  # marks rest on these times
         if not known.entries or known.entries != entries[: len(known.entries)]:
-            known = History.load(path, entries, step, self.parsed.stamp)
+            known = History.load(path, entries, step, stamp)
         if additions := entries[len(known.entries) :]:
             known = known.extended((entry, self._read(entry)) for entry in additions)
             if keep:
-                known.save(path, self.parsed.stamp)
+                known.save(path, stamp)
         self._histories[step] = known
         return known
 
@@ -198,11 +200,11 @@ class Archive:
         parsed = self._read(entry)
         return Parsed() if isinstance(parsed, str) else parsed
 
-    def _time_as_recorded(self, entry: Entry) -> datetime:
-        """It never changes, whatever later entries show about the clock, so that the caches stay true."""
-        position = bisect_left(self.entries, entry.id, key=lambda other: other.id)
-        is_recorded = position < len(self.entries) and self.entries[position].id == entry.id
-        return self.entries[position].time if is_recorded else entry.time
+    def _arrival_of(self, entry: Entry) -> datetime:
+        """Of an entry's recorded and mended time, a file gets the later, since no fetch would bring its values back."""
+        if entry.feed:
+            return entry.time
+        return max(entry.time, next((other.time for other in self.entries if other.id == entry.id), entry.time))
 
     def _read(self, entry: Entry, *, mends: bool = True) -> Parsed | str:
         """An entry's observations, or a warning if an earlier rdnset took it and this one refuses it."""
@@ -214,7 +216,7 @@ class Archive:
                     parsed = self.parsed.get_or_parse(entry, lambda: self.pages(entry))
                 else:
                     parsed = to_tracks(parsing.read(entry, self.pages(entry), mends=mends))
-                return arrival.marked(parsed, self._time_as_recorded(entry))
+                return arrival.marked(parsed, self._arrival_of(entry))
         except (ReadError, DamagedError) as error:
             if entry.kind == "unreadable":  # kept in case a later parser can read it
                 return Parsed()

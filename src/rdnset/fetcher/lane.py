@@ -100,14 +100,17 @@ class Lane:
         """Whether any fallback had its turn."""
         unplanned = self.run.unplanned & self._waits_for.keys()
         ready = {each for each in unplanned if self._waits_for[each].isdisjoint(self.run.busy)}
+        if not ready:
+            return False
+        planner = self.run.planner()
         for feed in self.feeds:
             if any(each.feed == feed.name for each in ready):
                 own = [request for request in (*self._asked, *self.backlog.queue) if request.feed is feed]
                 expected = [request for request in self.run.expected() if not request.feed.host.slow]
-                planned = self.run.planner().second_round(feed, [*own, *expected])
+                planned = planner.second_round(feed, [*own, *expected])
                 self.backlog.queue += filter(self.run.is_wanted, planned)
         self.run.unplanned -= ready
-        return bool(ready)
+        return True
 
     def _drop_hopeless(self) -> None:
         """Leave to the next run what a failing server or feed would not answer, and upkeep past the budget."""
