@@ -51,7 +51,7 @@ def test_the_data_cards_own_snippets_give_the_day_to_forecast_in_warsaw_time(dem
         assert [moment.hour for moment in day["warsaw_time"]] == list(range(24))
         assert list(day["load_forecast"]) == list(expected["load_forecast"])
     assert pl.read_parquet("flags.parquet")["load"].cast(pl.String).value_counts().height == 2
-    assert duckdb.sql("SELECT count(*) FROM 'flags.parquet' WHERE load = 'interpolated'").fetchall()[0] == (3,)
+    assert duckdb.sql("SELECT count(*) FROM 'flags.parquet' WHERE load <> 'observed'").fetchall()[0] == (3,)
 
 
 def test_the_data_cards_first_screen(demo):
@@ -220,8 +220,8 @@ def test_the_python_api(demo, demo_copy):
     with pytest.raises(api.ChecksFailedError) as failure:
         api.build(strict=True)
     assert failure.value.result.findings[0]["check"] == "hole"
-    with pytest.raises(api.RdnsetError, match="--ex-ante"):
-        api.load("ex_ante")
+    with pytest.raises(api.RdnsetError, match="--reduced"):
+        api.load("reduced")
     flip(built.path / "full.parquet")
     with pytest.raises(api.RdnsetError, match="does not match its hash"):
         api.load()

@@ -49,7 +49,8 @@ def change_files(earlier: Release | None, release: Release) -> dict[str, bytes]:
         "removed_tables": [table for table in old_tables if table not in release.tables],
         "tables": described,
     }
-    files[summary_name(release.version)] = changes_page(release.version, earlier and diff(earlier, release)).encode()
+    summary = changes_page(release.version, diff(earlier, release) if earlier else None)
+    files[summary_name(release.version)] = summary.encode()
     files[manifest_name(release.version)] = json.dumps(manifest, indent=1).encode() + b"\n"
     return files
 

@@ -88,7 +88,7 @@ def _csv(frame: pd.DataFrame) -> bytes:
 
 def _workbook(release: Release, frame: pd.DataFrame) -> bytes:
     dictionary = [("column", "meaning"), *meanings(frame).items()]
-    other_sheets = {"dictionary": dictionary, "about": [*about(release), [GENERAL_NOTICE]]}
+    other_sheets: dict[str, sheets.Sheet] = {"dictionary": dictionary, "about": [*about(release), [GENERAL_NOTICE]]}
     return sheets.workbook(frame, "forecast", other_sheets, created=frame["issued_at"].iloc[0])
 
 

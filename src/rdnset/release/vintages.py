@@ -73,8 +73,10 @@ def _times(minutes: np.ndarray) -> pd.DatetimeIndex:
 
 
 def _rows(history: History, series: Series, provider: str, versions: Versions, *, is_withheld: bool) -> pd.DataFrame:
-    slots = versions.slot.astype(np.int64)
-    start = _times(timegrid.midnight(slots).astype(np.int64) * 60 if series.daily else slots * history.step)
+    if series.daily:
+        start = _times(timegrid.first_minute_of(timegrid.midnight(np.asarray(versions.slot))))
+    else:
+        start = _times(versions.slot.astype(np.int64) * history.step)
     issued = np.full(len(versions), NOT_ISSUED) if versions.issued is None else versions.issued
     value = np.where(versions.marks & ODD_CELL, np.nan, versions.value)
     is_closed = series.restricted or is_restricted(series.name, provider)
