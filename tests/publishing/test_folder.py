@@ -50,6 +50,7 @@ def test_the_pointer_stays_if_the_copy_breaks_off(releases, monkeypatch):
 def test_daily_holds_the_daily_release_and_no_table_of_an_earlier_one(releases):
     publish(releases.first, "out", pointers=BOTH)
     Path("out/daily/mine.parquet").write_bytes(b"mine")
+    Path("out/daily/.tmp-0123456789ab-full.parquet").write_bytes(b"half a file, from a run that was killed")
     publish(releases.second, "out", pointers=BOTH)
     publish(releases.other_target, "out")
     assert files_in("out/daily") == files_in(releases.second.path) | {"mine.parquet": b"mine"}
@@ -61,6 +62,12 @@ def test_each_profile_has_its_own_folder(releases):
     publish(releases.other_target, "out", profile="fixing-ii", pointers=BOTH)
     assert sorted(path.name for path in Path("out").iterdir()) == ["fixing-i", "fixing-ii"]
     assert files_in("out/fixing-i/daily") == files_in(releases.first.path)
+
+
+def test_a_release_named_by_its_path_does_not_go_to_the_other_auctions_readers(releases):
+    rdnset("init", "--auction", "both")
+    assert "another auction" in rdnset("publish", "out", "--release", releases.first.path, status=2).err
+    assert [path.name for path in Path("out").iterdir()] == ["fixing-i"]
 
 
 @pytest.mark.parametrize("name", ["latest.txt", "daily.txt", "daily/README.md", "daily/full.parquet"])

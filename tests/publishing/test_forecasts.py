@@ -27,7 +27,11 @@ def test_the_newest_forecast_in_four_forms_and_the_history_with_its_outcomes(dem
     shutil.copytree(forecast_folder / "forecasts", demo_copy / "forecasts")
     rdnset("publish", "out")
     latest = pd.read_parquet("out/forecasts/latest.parquet")
-    for frame in (latest, pd.read_csv("out/forecasts/latest.csv"), pd.read_excel("out/forecasts/latest.xlsx")):
+    for frame in (
+        latest,
+        pd.read_csv("out/forecasts/latest.csv"),
+        pd.read_excel("out/forecasts/latest.xlsx", engine="openpyxl"),
+    ):
         assert list(frame["forecast"]) == pytest.approx(list(latest["forecast"]))
         assert list(pd.to_datetime(frame["local_time"])) == list(pd.date_range("2024-11-10", periods=96, freq="15min"))
         assert pd.Timestamp(frame["issued_at"][0]).tz_localize(None) == pd.Timestamp("2024-11-09 11:00")
@@ -61,3 +65,12 @@ def test_a_users_own_file_of_forecasts_is_left_alone(forecast_folder):
     assert "latest.csv is not from rdnset" in rdnset("publish", "out", "--data-dir", forecast_folder, status=1).err
     assert Path("out/forecasts/latest.csv").read_text() == "mine"
     assert Path("out/latest.txt").exists()
+
+
+@pytest.mark.slow
+def test_a_history_of_format_1_is_carried_on(demo, forecast_folder):
+    Path("out/forecasts").mkdir(parents=True)
+    shutil.copy(Path(__file__).with_name("history-v1-synthetic.parquet"), "out/forecasts/history.parquet")
+    publish_forecasts(Release.open(demo.path), "out", forecast_folder)
+    history = pd.read_parquet("out/forecasts/history.parquet")
+    assert (len(history), str(history["delivery_date"][0])) == (24 + 196, "2024-10-01")

@@ -26,7 +26,7 @@ def test_it_opens_with_the_headlines_and_folds_the_rest(demo, market, clock):
     first_screen, _, folds = page.partition("<details>")
     tiles, last, before = tiles_of(first_screen), *(market[0].loc[f"2024-11-0{d}", "fixing_i_price"] for d in (9, 8))
     assert tiles["Tomorrow, 2024-11-10"][0] == "Ready"
-    assert tiles["Withheld since 2024-11-03"][0] == "Nothing"
+    assert tiles["Withheld in the last week"][0] == "Nothing"
     change = f"PLN/MWh, {last.mean() - before.mean():+.2f} on the day before"
     assert tiles["Base on 2024-11-09"] == [f"{last.mean():.2f}", change]
     assert tiles["Dearest hour"] == [f"{last.max():,.2f}", f"at {last.idxmax():%H:%M}"]

@@ -36,7 +36,7 @@ def test_a_daily_series_and_quarter_hours(demo):
     assert exported("gas_price", *where)["timestamp"].tolist() == ["2024-10-27T23:00:00Z"]
     assert exported("load", "--quarters", *where)["local_time"].nunique() == 96
     rdnset("export", "--vintages", "load", "--output", "load.xlsx", *where)
-    assert pd.read_excel("load.xlsx")["timestamp"].nunique() == 24
+    assert pd.read_excel("load.xlsx", engine="openpyxl")["timestamp"].nunique() == 24
 
 
 @pytest.mark.parametrize(

@@ -202,7 +202,12 @@ def publish(
     if not destinations:
         raise UsageError("Name a destination, or set one under [publish] in rdnset.toml.")
     release = open_release(data_dir, release_name)
-    is_daily = ReleaseStore(settings).pointed_at(DAILY) == release.version
+    store = ReleaseStore(settings)
+    if settings.profile and release.version not in store.versions():
+        options = settings.build_options()
+        if (release.target, release.cut_off) != (options.target, options.cut_off):
+            raise UsageError(f"{release.version} is for another auction than this profile. Choose one with --profile.")
+    is_daily = store.pointed_at(DAILY) == release.version
     done, errors = [], []
     for each in destinations:  # one that fails does not keep the release from the others
         try:

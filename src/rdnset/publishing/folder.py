@@ -34,7 +34,7 @@ def publish_release(place: Place, release: Release, pointers: Sequence[str]) -> 
 
 def _changes(place: Place, release: Release, had: str | None) -> tuple[dict[str, bytes], list[str]]:
     """The files of changes since the version that readers `had`, and a warning if they lose by it."""
-    if had == release.version and place.read(changes.manifest_name(had)):
+    if had == release.version and place.read(changes.summary_name(had)):
         return {}, []
     if had in (None, release.version):
         return changes.change_files(None, release), []

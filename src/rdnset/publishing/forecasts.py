@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from rdnset.basics.errors import RdnsetError
 from rdnset.forecast.handover import KEY, Handover
 from rdnset.publishing.places import Place, not_ours, put
 from rdnset.release import sheets
@@ -59,18 +60,25 @@ def put_forecasts(place: Place, release: Release, forecasts: Handover) -> list[s
         for name in latest:
             if place.read(name):
                 raise not_ours(place, name)
-    history = _joined(pd.read_parquet(io.BytesIO(there)), forecasts.history) if there else forecasts.history
+    history = _joined(_read_history(place, there), forecasts.history) if there else forecasts.history
     history = history.sort_values(["issued_at", *KEY], ignore_index=True)
     return put(place, {_HISTORY: _parquet(history)} | latest)
 
 
+def _read_history(place: Place, content: bytes) -> pd.DataFrame:
+    table = pq.read_table(pa.BufferReader(content))
+    if (found := int(table.schema.metadata[_FOOTER_KEY])) != FORECASTS_FORMAT:
+        raise RdnsetError(
+            f"{place.label}/{_HISTORY} has format {found}; this rdnset writes {FORECASTS_FORMAT}. Upgrade rdnset."
+        )
+    return table.to_pandas()
+
+
 def _joined(published: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
-    """What was published stays, even if the data folder has lost it or the release no longer holds its outcome."""
+    """What was published stays, even if the data folder has lost it."""
     if not stored["synthetic"].any():
         published = published[~published["synthetic"]]
-    both = pd.concat([published, stored], ignore_index=True)
-    both["actual"] = both.groupby(list(KEY))["actual"].ffill()
-    return both.drop_duplicates(list(KEY), keep="last")
+    return pd.concat([published, stored], ignore_index=True).drop_duplicates(list(KEY), keep="last")
 
 
 def _parquet(frame: pd.DataFrame) -> bytes:

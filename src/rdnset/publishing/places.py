@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from rdnset.basics.errors import RdnsetError, UsageError
-from rdnset.basics.files import write_whole
+from rdnset.basics.files import SCRATCH_PREFIX, write_whole
 from rdnset.basics.outputs import refuse_inside_release
 from rdnset.publishing.destinations import is_folder, shown, without_secrets
 from rdnset.release.store import LATEST, VERSION_PATTERN
@@ -38,7 +38,10 @@ class _Folder:
         return (self.root / name).read_bytes() if (self.root / name).is_file() else None
 
     def write(self, name: str, content: bytes) -> None:
-        write_whole(self._path(name), content)
+        path = self._path(name)
+        for left_by_a_kill in path.parent.glob(f"{SCRATCH_PREFIX}*-{path.name}"):  # readers of *.parquet would meet it
+            left_by_a_kill.unlink(missing_ok=True)
+        write_whole(path, content)
 
     def remove(self, name: str) -> None:
         path = self._path(name)
@@ -72,11 +75,14 @@ class _Remote:
 
     def write(self, name: str, content: bytes) -> None:
         path = f"{self.root}/{name}"
+        # A file that we may not read could be another's, so the store must refuse to replace it.
+        options = {"mode": "create"} if name in self.forbidden else {}
         if "s3" not in self.system.protocol:  # it has no folders, and would make a misspelt bucket
             self.system.makedirs(path.rpartition("/")[0], exist_ok=True)
+        elif name.endswith(".html"):  # so that a browser shows it
+            options["ContentType"] = "text/html"
         try:
-            # A file that we may not read could be another's, so the store must refuse to replace it.
-            self.system.pipe_file(path, content, mode="create" if name in self.forbidden else "overwrite")
+            self.system.pipe_file(path, content, **options)
         except FileExistsError:
             raise PermissionError(f"{name} is there, but may not be read") from None
         self.forbidden.discard(name)

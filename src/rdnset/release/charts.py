@@ -40,8 +40,8 @@ def last_week(price: pd.Series, ex_ante: pd.DataFrame | None, shaded: date) -> g
     return figure.update_layout(height=260 if inputs.empty else 380, hovermode="x unified", legend=_ABOVE)
 
 
-def history(price: pd.Series) -> go.Figure:
-    days = price.resample("D").agg(["min", "max", "mean"]).round(2)
+def history(price: pd.Series, period: str = "D") -> go.Figure:
+    days = price.resample(period, label="left", closed="left").agg(["min", "max", "mean"]).round(2)
     edge = {"x": days.index, "line": {"width": 0, "color": COLOURS[0]}, "showlegend": False}
     traces = [
         _band(days),

@@ -1,7 +1,6 @@
 """The report's first screen: whether tomorrow is ready, what was withheld, and what prices did."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import pandas as pd
 
@@ -28,7 +27,7 @@ def headlines(release: Release, full: pd.DataFrame, findings: Sequence[Finding])
         f"Withheld: {each.column}, {each.period} ({', '.join(each.providers)}): {each.message}"
         for each in recent[:_MOST_SPANS_NAMED]
     ]
-    tiles = [_tomorrow(release), _withheld(len(recent), len(withheld), week_starts), *_prices(full, release.target)]
+    tiles = [_tomorrow(release), _withheld(len(recent), len(withheld)), *_prices(full, release.target)]
     return Section("", tiles=tiles, items=items)
 
 
@@ -49,13 +48,13 @@ def _tomorrow(release: Release) -> Tile:
     if not next_day["ready"]:
         return Tile(label, "Not ready", f"It {lacks}.", "bad")
     filled = next_day["filled"]
-    return Tile(label, "Ready", f"Gaps are filled in {some(filled, 3)}." if filled else "All inputs came.", "good")
+    return Tile(label, "Ready", f"Gaps are filled in {some(filled, 3)}." if filled else "No input is late.", "good")
 
 
-def _withheld(recent: int, in_all: int, since: date) -> Tile:
-    note = f"And {counted(in_all - recent, 'span')} before." if in_all > recent else "Nothing before."
+def _withheld(recent: int, in_all: int) -> Tile:
+    note = f"Before that: {counted(in_all - recent, 'span') if in_all > recent else 'nothing'}."
     value = counted(recent, "span") if recent else "Nothing"
-    return Tile(f"Withheld since {since}", value, note, "bad" if recent else "good")
+    return Tile("Withheld in the last week", value, note, "bad" if recent else "good")
 
 
 def _prices(full: pd.DataFrame, target: str) -> list[Tile]:
@@ -71,7 +70,9 @@ def _prices(full: pd.DataFrame, target: str) -> list[Tile]:
         note += f", {price.mean() - before[target].mean():+,.2f} on the day before"
     return [
         Tile(f"Base on {day}", f"{price.mean():,.2f}", note),
-        Tile("Peak", f"{peak.mean():,.2f}", "07:00 to 22:00") if len(peak) else Tile("Peak", "None", "No peak hours"),
+        Tile("Peak", f"{peak.mean():,.2f}", "07:00 to 22:00")
+        if len(peak)
+        else Tile("Peak", "–", "Only on working days"),
         Tile("Cheapest hour", f"{price.min():,.2f}", f"at {price.idxmin():%H:%M}"),
         Tile("Dearest hour", f"{price.max():,.2f}", f"at {price.idxmax():%H:%M}"),
     ]

@@ -118,8 +118,9 @@ def _prices(tables: dict[str, pd.DataFrame], target: str) -> Iterator[Section]:
     if _days_in(full) <= _MOST_DAYS_SHOWN_BY_HOUR:
         yield Section("Price history", "By the hour.", charts.lines(full[[target]], "PLN/MWh"))
     else:
-        text = "Daily mean, within each day's lowest and highest hour."
-        yield Section("Price history", text, charts.history(full[target]))
+        rule, word = ("D", "day") if _days_in(full) <= _MOST_DAYS_SHOWN_SINGLY else ("W-MON", "week")
+        text = f"Each {word}'s mean, within its lowest and highest hour."
+        yield Section("Price history", text, charts.history(full[target], rule))
     yield Section("Price distribution", summary, charts.distribution(price), wide=False)
     if _days_in(full) >= 7:
         yield Section("Price by hour and weekday", "Mean, on a Warsaw clock.", charts.profile(full, target), wide=False)
@@ -150,7 +151,7 @@ def _means(frame: pd.DataFrame, least_hours: int = _SHORTEST_DAY_HOURS) -> tuple
     means = days.mean().where(days.count() >= least_hours)
     if _days_in(frame) <= _MOST_DAYS_SHOWN_SINGLY:
         return means, "Daily means"
-    return means.resample("W").mean(), "Weekly means"
+    return means.resample("MS").mean(), "Monthly means"
 
 
 def _drivers(release: Release, full: pd.DataFrame) -> Iterator[Section]:
