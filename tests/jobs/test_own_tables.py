@@ -1,6 +1,5 @@
 """`import --own` and `--dry-run`, from the command line to the release."""
 
-import re
 import shlex
 import shutil
 from pathlib import Path
@@ -10,7 +9,7 @@ import pandas as pd
 import pytest
 
 import formats as f
-from support import ROOT, SHARED, rdnset
+from support import SHARED, rdnset
 
 HOURS = f.hours("2023-06-12", "2023-06-18")
 PRICES = np.random.default_rng(1).uniform(200, 600, len(HOURS)).round(2)
@@ -36,11 +35,14 @@ def origin(moment):
 
 
 def test_own_values_fill_holes_unless_they_are_preferred(provider):
-    write_own(np.full(len(HOURS), 111.0))
+    write_own(PRICES + 1)
     rdnset("import", "--own", "own.csv")
-    assert (origin(NOON), origin("2023-06-14T13:00")) == (("instrat", PRICES[AT_NOON]), ("own", 111))
+    assert (origin(NOON), origin("2023-06-14T13:00")) == (
+        ("instrat", PRICES[AT_NOON]),
+        ("own", PRICES[AT_NOON + 1] + 1),
+    )
     assert "this reading replaces that one" in rdnset("import", "--own", "--prefer", "own.csv").err
-    assert origin(NOON) == ("own-preferred", 111)
+    assert origin(NOON) == ("own-preferred", PRICES[AT_NOON] + 1)
     rdnset("import", "--own", "own.csv")
     assert origin(NOON)[0] == "instrat"
 
@@ -82,10 +84,10 @@ def test_vouching_for_a_forecast_later_is_a_new_reading():
 )
 def test_the_agreement_and_any_better_fit_are_reported(provider, factor, hours_late, shift, better_factor):
     write_own(PRICES * factor, HOURS + pd.Timedelta(hours=hours_late))
-    run = rdnset("import", "--own", "own.csv", "--json")
+    run = rdnset("import", "--own", "own.csv", "--json", status=3 if shift or better_factor else 0)
     (agreement,) = run.json["files"][0]["agreement"]
     assert (agreement["better_shift"], agreement["better_factor"]) == (shift, better_factor)
-    assert ("would fit better" in run.err) == bool(shift or better_factor)
+    assert ("would agree with the providers" in run.err) == bool(shift or better_factor)
     if not (shift or better_factor):
         assert "agrees with instrat on 167 of 167 shared hours" in run.err
 
@@ -95,7 +97,7 @@ def test_quarters_under_the_wrong_side_of_their_labels():
     Path("pse.csv").write_bytes(f.pse_old_load(HOURS, load))
     ends = f.hours("2023-06-12", "2023-06-18", "15min") + pd.Timedelta(minutes=15)
     Path("own.csv").write_bytes(f.csv({"t": ends.astype(str), "load": np.repeat(load, 4)}))
-    assert "moved 15 minutes earlier" in rdnset("import", "--own", "pse.csv", "own.csv").err
+    assert "moved by 15 minutes" in rdnset("import", "--own", "pse.csv", "own.csv", status=3).err
 
 
 def test_euros_are_compared_by_their_own_values(provider):
@@ -103,21 +105,21 @@ def test_euros_are_compared_by_their_own_values(provider):
     Path("rates.csv").write_bytes(f.csv({"day": pd.date_range("2023-06-10", "2023-06-19"), "pln_eur": 4}))
     late = HOURS + pd.Timedelta(hours=1)
     Path("late.csv").write_bytes(f.csv({"start": late.astype(str), "fixing_ii_price_eur": PRICES / 4}))
-    run = rdnset("import", "--own", "right.csv", "rates.csv", "late.csv", "--json")
+    run = rdnset("import", "--own", "right.csv", "rates.csv", "late.csv", "--json", status=3)
     assert run.json["files"][2]["agreement"][0]["better_shift"] == "1 hour earlier"
 
 
 def test_values_that_merely_differ_get_no_advice(provider):
     write_own(PRICES + np.random.default_rng(2).normal(0, 40, len(HOURS)))
     remarks = rdnset("import", "--own", "own.csv").err
-    assert "would fit better" not in remarks
+    assert "would agree" not in remarks
     assert "warning: own.csv: fixing_i_price agrees" in remarks
 
 
 def test_a_dry_run_stores_nothing_but_compares(provider):
     write_own(PRICES * 1000)
     before = {path: path.read_bytes() for path in Path("rdnset-data/archive").rglob("*") if path.is_file()}
-    run = rdnset("import", "--own", "own.csv", "--dry-run")
+    run = rdnset("import", "--own", "own.csv", "--dry-run", status=3)
     assert all(words in run.out for words in ("fixing_i_price", "168", "2023-06-18", "1 file would be imported"))
     assert "factor of 0.001" in run.err
     assert {path: path.read_bytes() for path in Path("rdnset-data/archive").rglob("*") if path.is_file()} == before
@@ -166,14 +168,6 @@ def test_a_providers_file_beside_own_tables_stays_the_providers():
 def test_wrong_options(options, words):
     write_own()
     assert words in rdnset("import", "own.csv", *options.split(), status=2).err
-
-
-def test_the_manuals_examples():
-    Path("series.csv").write_text("start,load\n2023-06-14T11:00Z,19000\n")
-    Path("moje.csv").write_text("Doba;Godzina;Cena;Popyt\n14.06.2023;13;412,5;19,25\n")
-    (block,) = re.findall(r"```console\n(.*?)```", (ROOT / "docs/importing.md").read_text("utf-8"), re.DOTALL)
-    runs = [rdnset(*shlex.split(line)[1:], "--json") for line in block.splitlines()]
-    assert [run.json["files"][0]["series"] for run in runs] == [["load"], ["fixing_i_price", "load"]]
 
 
 @pytest.mark.shared

@@ -106,10 +106,14 @@ def test_monthly_values_at_another_time_than_midnight(name):
         HOURLY[name](pd.date_range("2021-01-01 12:00", periods=6, freq="MS"))
 
 
-def test_a_monthly_part_is_seen_in_a_file_that_was_joined_from_two():
-    later = list(pd.date_range("2024-01-01", periods=300, freq="B").strftime("%Y-%m-%d"))
-    with pytest.raises(ReadError, match="monthly"):
-        DAILY["fred"](days("MS", 8) + later)
+@pytest.mark.parametrize("step", ["MS", "W-FRI"])
+@pytest.mark.parametrize("name", ["fred", "own"])
+def test_of_a_series_that_turns_daily_only_that_part_is_taken(name, step):
+    earlier = list(pd.date_range(end="2023-12-31", periods=40, freq=step).strftime("%Y-%m-%d"))
+    later = list(pd.date_range("2024-01-01", periods=20, freq="B").strftime("%Y-%m-%d"))
+    parsed = DAILY[name](earlier + later)
+    assert [list(values) for values in f.values(parsed).values()] == [later]
+    assert "40 values had to be left out" in parsed.notes[-1]
 
 
 def test_hours_among_the_quarters_of_an_export_do_not_cost_the_quarters():

@@ -62,7 +62,7 @@ def test_unix_times_are_utc_whatever_the_options_say():
 
 
 def test_a_parquet_column_of_numbers_where_ranges_belong():
-    with pytest.raises(ReadError, match="is not a range"):
+    with pytest.raises(ReadError, match="is not a date"):
         f.parse(pd.DataFrame({"MTU (UTC)": [1.5], "Actual Total Load [MW] - BZN|PL": [2e4]}).to_parquet())
 
 
@@ -82,3 +82,26 @@ def test_a_decimal_option_that_the_file_overrules_is_pointed_out():
     parsed = solar(["12,350"], other="4.5", decimal="comma")
     assert f.values(parsed) == {"solar": {"2024-01-02T00": 12350}}
     assert "not as --decimal comma says" in parsed.warnings[0]
+
+
+def test_thousands_commas_in_one_column_beside_decimal_commas_in_another():
+    rows = "2024-01-02T00:00Z;15,012;412,5\n2024-01-02T01:00Z;14,467;398,25\n"
+    assert list(f.values(f.own(f"t;load;fixing_i_price\n{rows}"))["load"].values()) == [15012, 14467]
+    pse = "Date;Hour;Forecasted Day-ahead Total Load;Actual Total Load\n20240102;1;14,899;14097,625\n"
+    assert f.values(f.parse(pse))["load_forecast"] == {"2024-01-01T23": 14899}
+
+
+@pytest.mark.parametrize(
+    ("cells", "other"),
+    [(["912,5", "987,25", "955,75", "990,1", "1,234"], ""), (["306", "512", "777", "998", "1,234"], "4,5")],
+)
+def test_a_thousands_comma_that_either_reading_allows_is_asked_about(cells, other):
+    with pytest.raises(ReadError, match="--decimal"):
+        solar(cells, other)
+    assert f.values(solar(cells, other, decimal="point"))["solar"]["2024-01-02T04"] == 1234
+
+
+@pytest.mark.parametrize("cell", ["310²", "²310", "310¹", "31,5³", "310①"])
+def test_a_footnote_is_no_digit(cell):
+    with pytest.raises(ReadError, match=r"row 3.*is not a number"):
+        solar(["305", cell, "320"])

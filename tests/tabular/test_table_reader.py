@@ -86,11 +86,9 @@ def test_number_spellings(cell, value):
     ("row", "words"),
     [
         ("2021-02-16;about 61", "row 3, column 'DCOILBRENTEU': 'about 61' is not a number"),
-        ("2021-02-16;#DIV/0!", "row 3.*not a number"),
-        ("2021-02-16;inf", "row 3.*not a number"),
         ("2021-02-16;6 1", "row 3.*not a number"),
         ("2021-02-30;61", "row 3.*not a date"),
-        (";61", "row 3.*not a date"),
+        ("Tuesday;61", "row 3.*not a date"),
         ("2021-02-16", "row 3 has 1 cell under"),
         ("2021-02-16;61;25", "row 3 has 3 cells"),
         ('2021-02-16;"61', "broken"),
@@ -104,7 +102,50 @@ def test_a_bad_row_is_named(row, words):
 def test_a_row_of_totals_is_left_out_with_a_note():
     parsed = f.parse("DATE,DCOILBRENTEU\n,USD\n2021-02-15,60\nTotal,60\n")
     assert f.values(parsed) == {"brent_usd": {"2021-02-15": 60}}
-    assert parsed.notes == ["these rows were left out as headings or footers: 2, 4"]
+    assert parsed.notes == ["these rows have no date and were left out: 2, 4"]
+
+
+@pytest.mark.parametrize("row", ["17", "17;", ";17", "44243", "44243;"])
+def test_a_stray_number_is_left_out(row):
+    assert brent("2021-02-15;60", row, "2021-02-17;62", "") == {"2021-02-15": 60, "2021-02-17": 62}
+
+
+@pytest.mark.parametrize(
+    "legend", ["1) dane wstępne", "A;estimate;as of week 7", "Units;1000", "2 - forecast; or not;"]
+)
+def test_a_legend_below_the_table_is_left_out(legend):
+    assert brent("2021-02-15;60", "2021-02-16;61", "", "Legenda:", legend, "") == {"2021-02-15": 60, "2021-02-16": 61}
+
+
+def test_a_first_row_that_lost_its_date_is_not_dropped_from_a_sum():
+    with pytest.raises(ReadError, match=r"row 2.*not a date"):
+        f.parse("Data;Godzina;Kod JW;Wielkość ubytku sieciowego\n;1;A;5\n20240102;1;B;7\n")
+
+
+def test_error_cells_are_gaps_with_one_note():
+    errors = ["#N/D", "#N/D!", "#ARG!", "#DZIEL/0!", "#DIV/0!", "#N/A", "#NAZWA?", "#ADR!", "Err:502"]
+    rows = [f"2024-01-{day + 3:02};{cell};{cell}" for day, cell in enumerate(errors)]
+    parsed = f.own("\n".join(["day;gas_price;co2_eur", "2024-01-02;150;70", *rows, ""]))
+    assert f.values(parsed) == {"gas_price": {"2024-01-02": 150}, "co2_eur": {"2024-01-02": 70}}
+    assert (parsed.notes, parsed.warnings) == (["its error cells, such as '#N/D' in row 3, were taken as gaps"], [])
+
+
+@pytest.mark.parametrize("cell", ["b.d.", "-nan", "inf", "3.4e38", "unknown"])
+def test_an_odd_cell_costs_only_itself(cell):
+    parsed = f.parse(f"DATE;DCOILBRENTEU\n2021-02-15;60\n2021-02-16;{cell}\n2021-02-17;62\n")
+    assert f.values(parsed) == {"brent_usd": {"2021-02-15": 60, "2021-02-17": 62}}
+    assert f"{cell!r} in row 3" in parsed.warnings[0]
+
+
+def test_a_column_of_words_is_refused():
+    with pytest.raises(ReadError, match="'high' is not a number"):
+        brent("2021-02-15;high", "2021-02-16;low", "2021-02-17;62")
+
+
+def test_dots_may_have_the_month_first():
+    assert list(brent("1.12.2021;1", "1.13.2021;2")) == ["2021-01-12", "2021-01-13"]
+    assert list(brent("2.3.2021;1", "2.4.2021;2", date_order="mdy")) == ["2021-02-03", "2021-02-04"]
+    assert list(brent("2.3.2021;1", "3.3.2021;2")) == ["2021-03-02", "2021-03-03"]
 
 
 def test_every_sheet_of_a_workbook_is_read():

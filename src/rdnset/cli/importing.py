@@ -56,6 +56,9 @@ def _tell_comparisons(result: "ImportResult") -> None:
     for file in result.files:
         for agreement in file.agreement:
             say(f"{'warning' if agreement.is_poor else 'note'}: {file.file}: {agreement}.")
+        if file.withheld:
+            spans = counted(len(file.withheld), "short span")
+            say(f"warning: {file.file}: a build will withhold {spans}, such as {file.withheld[0]}.")
         for unused in file.doubts:
             say(f"error: {file.file}: {unused}")
     for clash in result.disagreements:

@@ -41,3 +41,4 @@ class FileResult:
     contents: list[Contents] = field(default_factory=list)
     agreement: list[Agreement] = field(default_factory=list)
     doubts: list[Unused] = field(default_factory=list)
+    withheld: list[str] = field(default_factory=list)  # a few values of a series whose others are used

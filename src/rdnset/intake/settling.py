@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rdnset.basics.wording import period
+from rdnset.basics.wording import period, some
 from rdnset.catalog.series import SERIES
 from rdnset.checks.withheld import Withheld
 from rdnset.clock import timegrid
@@ -20,6 +20,16 @@ from rdnset.sources.own.options import as_typed
 from rdnset.tabular.doubt import Doubt
 
 _SAID_OTHERWISE = ("file", "set_aside")  # checks whose spans `import` has named already
+_LEAST_SHARE = 0.01  # of a series' values; years of real data all have a few placeholders
+
+
+def sorted_spans(file: ParsedFile, withheld: Sequence[Withheld]) -> tuple[list[Withheld], list[Withheld]]:
+    """What the checks withhold of a file: of the series that this puts in doubt, and of the others."""
+    spans = [s for s in withheld if file.entry.id in s.entries and s.check not in _SAID_OTHERWISE and not s.accepted]
+    sizes = {SERIES[name].final_name: len(track.newest().slot) for (name, _), track in file.parsed.tracks.items()}
+    lost = {name: sum(len(span.slots) for span in spans if span.series == name) for name in sizes}
+    doubted = {name for name, size in sizes.items() if lost[name] >= _LEAST_SHARE * size}
+    return [span for span in spans if span.series in doubted], [span for span in spans if span.series not in doubted]
 
 
 def unused_series(
@@ -60,9 +70,9 @@ def _causes(
         if name not in released and not (name in named and "minutes" in (fit.shift or "")):
             first, last = map(timegrid.to_date, days_of(name, fit.doubted[[0, -1]]))
             yield [name], str(fit), _options_for(name, fit, hints), f"of {period(first, last)}"
-    for span in withheld:
-        if span.check not in _SAID_OTHERWISE and not span.accepted and span.series not in named | fits.keys():
-            yield [span.series], span.reason, {}, f"of {period(span.start, span.end)}"
+    for name in dict.fromkeys(span.series for span in withheld if span.series not in named | fits.keys()):
+        spans = sorted((span for span in withheld if span.series == name), key=lambda span: span.start)
+        yield [name], spans[0].reason, {}, f"of {some([period(span.start, span.end) for span in spans])}"
 
 
 def _options_for(name: str, fit: Fit, hints: Hints) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from rdnset.archive.raw import digest_of
 from rdnset.archive.store import Archive
 from rdnset.basics import limits
 from rdnset.basics.errors import RdnsetError, UsageError
+from rdnset.basics.wording import period
 from rdnset.catalog import own
 from rdnset.checks.screened import judged
 from rdnset.checks.sources import clashes_with_earlier
@@ -22,7 +23,7 @@ from rdnset.intake.agreement import a_quarter_off, agreements
 from rdnset.intake.keeper import Keeper
 from rdnset.intake.parsed_file import ParsedFile, parse_file
 from rdnset.intake.results import FileResult
-from rdnset.intake.settling import unused_series
+from rdnset.intake.settling import sorted_spans, unused_series
 from rdnset.intake.workers import start_workers
 from rdnset.sources.common.reading import Hints
 
@@ -93,9 +94,13 @@ def import_found(
     for number, (file, path) in to_judge.items():
         compared = list(agreements(history, file.parsed))
         fits = {agreement.series: fit for agreement, fit in compared if fit}
-        spans = [span for span in withheld if file.entry.id in span.entries]
-        doubts = unused_series(file, fits, spans, settings.accepted, hints, [*command, path])
-        results[number] = replace(results[number], agreement=[agreement for agreement, _ in compared], doubts=doubts)
+        many, few = sorted_spans(file, withheld)
+        results[number] = replace(
+            results[number],
+            agreement=[agreement for agreement, _ in compared],
+            doubts=unused_series(file, fits, many, settings.accepted, hints, [*command, path]),
+            withheld=[f"{span.series} of {period(span.start, span.end)}: {span.reason}" for span in few],
+        )
     return ImportResult(files=results, disagreements=clashes_with_earlier(history, known_through), dry_run=dry_run)
 
 

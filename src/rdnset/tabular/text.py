@@ -4,8 +4,6 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from rdnset.basics.text import decode as decode
-
 _OPENING = 5_000
 _RAISED_DIGITS = re.compile(r"(?<![A-Za-z])[²³¹\u2070-\u2089\u2460-\u24ff]+")  # a footnote, unlike the 2 of m² or CO₂
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"

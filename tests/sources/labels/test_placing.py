@@ -247,7 +247,7 @@ def test_an_hour_that_comes_once_in_autumn_costs_only_the_doubtful_rows():
     later = {position: 99 + position for position in range(4, 25)}
     assert positions(by_start, AUTUMN) == {0: 100, 1: 101} | later
     assert positions(by_end, AUTUMN) == {0: 100} | later
-    assert "either of two hours" in by_end.warnings[0]
+    assert "either of two hours" in by_end.warnings[-1]
 
 
 def test_part_of_a_day_is_not_placed_if_its_hours_may_be_counted():
@@ -265,4 +265,35 @@ def test_rows_lost_from_a_right_day_never_move_the_others(day, write, data):
     kept = sorted(data.draw(st.sets(st.integers(0, len(labels) - 1), min_size=16)))
     found = positions(write(day, [labels[row] for row in kept], [100 + row for row in kept]), day)
     assert all(value == 100 + position for position, value in found.items())
-    assert len(found) >= len(kept) - 1
+    lacks_just_the_last = day == SPRING and kept == list(range(22))
+    assert len(found) >= (0 if lacks_just_the_last else len(kept) - 1)
+
+
+@pytest.mark.parametrize("write", FORMATS)
+@pytest.mark.parametrize("hours", [[0, 1, *range(3, 23)], [0, *range(2, 23)], list(range(22))])
+def test_a_spring_day_that_may_be_counted_and_is_a_row_short_is_left_out(write, hours):
+    if write is not instrat_api:  # a reply may be of a day that is not over
+        assert write(SPRING, hours, values_of(hours)).tracks == {}
+
+
+TRUE_SPRING = [100 + (position * 37) % 50 for position in range(23)]
+
+
+@pytest.mark.parametrize("write", [own_starts, own_numbers])
+@pytest.mark.parametrize("padding", [137, 124, 130.5], ids=["the hour before", "the hour after", "their mean"])
+def test_an_hour_that_pads_spring_is_dropped(write, padding):
+    parsed = write(SPRING, range(24), [*TRUE_SPRING[:2], padding, *TRUE_SPRING[2:]])
+    assert (positions(parsed, SPRING), parsed.warnings) == (dict(enumerate(TRUE_SPRING)), [])
+
+
+@pytest.mark.parametrize(("padded_hour", "lost"), [(2, [1, 2]), (3, [2, 3])])
+def test_a_table_of_24_hours_a_day_loses_only_the_repeated_ones(padded_hour, lost):
+    spring = np.insert(
+        np.array(TRUE_SPRING, float), padded_hour - 1, np.mean(TRUE_SPRING[padded_hour - 2 : padded_hour])
+    )
+    autumn = np.delete(np.arange(100, 125), lost[1])
+    table = f.csv({"d": [SPRING] * 24 + [AUTUMN] * 24, "h": [*range(1, 25)] * 2, "cen": [*spring, *autumn]})
+    parsed = f.own(table, time="d,h", timezone=f.WARSAW, labels="end")
+    in_autumn = {position: value for position, value in positions(parsed, AUTUMN).items() if position >= 0}
+    assert in_autumn == {position: 100 + position for position in range(25) if position not in lost}
+    assert not any(track.marks.any() for track in parsed.tracks.values())

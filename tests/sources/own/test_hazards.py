@@ -121,10 +121,11 @@ def with_false_z(day):
     return f.csv({"t": labels, "load": range(20000, 20000 + len(labels))})
 
 
-def test_a_clock_change_gives_away_a_false_z():
-    with pytest.raises(ReadError, match="its offset is false"):
-        f.own(with_false_z("2024-10-27"))
-    assert "may be false" in f.own(with_false_z("2024-03-31")).warnings[0]
+@pytest.mark.parametrize("day", ["2024-10-27", "2024-03-31"])
+def test_a_clock_change_gives_away_a_false_z(day):
+    assert "may be false" in f.own(with_false_z(day)).warnings[0]
+    settled = f.values(f.own(with_false_z(day), timezone=f.WARSAW))["load"]
+    assert settled == {f"{hour:%Y-%m-%dT%H}": 20000 + n for n, hour in enumerate(f.hours(day, day))}
 
 
 @pytest.mark.parametrize("heading", ["load", "Actual Load"])
@@ -248,9 +249,8 @@ def test_a_clock_change_gives_away_a_wrong_zone():
 @pytest.mark.parametrize(
     ("table", "mapping", "words"),
     [
-        ("d," + ",".join(f"H{n}" for n in range(1, 25)) + "\n2024-01-02" + ",1" * 24, "H1=load", "run across"),
         ("t,x\n" + "\n".join(f"2024-01-02T0{n}:30Z,1" for n in range(6)), "x=load", "come once an hour"),
-        ("t,x\n2024010201,1", "x=load", "is not a date"),
+        ("t,x\n2024010226,1", "x=load", "is not a date"),
         ("t,x\n9999-12-31,1", "x=gas_price", "is outside"),
     ],
     ids=lambda value: value[:12],

@@ -186,7 +186,7 @@ def test_forecasts_count_as_known_in_time_only_on_the_users_word():
     content = "t,wind_forecast,load\n2025-02-13T10:00Z,1,2\n"
     assert not any((track.marks & IN_TIME).any() for track in f.own(content).tracks.values())
     assert "`extras` only" in f.own(content).notes[0]
-    marks = {key[0]: int(track.marks[0] & IN_TIME) for key, track in f.own(content, in_time="yes").tracks.items()}
+    marks = {key[0]: int(track.marks[0] & IN_TIME) for key, track in f.own(content, in_time=True).tracks.items()}
     assert marks == {"wind_forecast": IN_TIME, "load": 0}
 
 
@@ -199,17 +199,16 @@ def test_forecasts_count_as_known_in_time_only_on_the_users_word():
         ("t,load\n2024-02-13 10:00Z,1\n2024-02-13 11:00,1", STARTS, "row 3.*no offset from UTC, though"),
         ("t,load\n2024-02-13 10:05Z,1", {}, "not on a whole hour or quarter"),
         ("t,load\n2024-02-13,1\n2024-02-14,1", STARTS, "are daily, but rdnset needs hourly"),
-        ("d,h,load\n2024-02-13,1,1\n2024-02-13,2,1", ENDS, "--time Day,Hour"),
+        ("d,n,load\n2024-02-13,1,1\n2024-02-13,2,1", ENDS, "--time Day,Hour"),
         ("d,h,load\n2024-02-13,1,1\n2024-02-13,24,1", STARTS | {"time": "d,h"}, "--labels end"),
         ("d,h,load\n2024-02-13,0,1", ENDS | {"time": "d,h"}, "--labels start"),
         ("d,h,load\n2024-02-13,noon,1", ENDS | {"time": "d,h"}, "'noon' is not an hour or a quarter"),
         ("d,h,load\n2024-02-13,1,1", ENDS | {"time": "d,hour"}, "--time names 'hour', but its columns are 'd', 'h'"),
-        ("id,t,load\n7,2024-02-13 10:00Z,1", {}, "first column, 'id', holds no dates, but 't' does"),
-        ("load,t\n1,2024-02-13 10:00Z", {}, "holds no dates"),
+        ("id,a,b,load\n7,2024-02-13 10:00Z,2024-02-13 11:00Z,1", {}, "both 'a' and 'b' hold dates"),
         ("t,load,LOAD\n2024-02-13 10:00Z,1,2", {}, "are both load"),
         ("t,fixing_i_price [EUR/MWh]\n2024-02-13 10:00Z,1", {}, "that fixing_i_price cannot have"),
         ("day,coal_price\n2024-01-31,11.5\n2024-02-29,12.5", {}, "not dated the 1st"),
-        ("t,series,value\n2024-02-13 10:00Z,load,1", {}, "none of its columns bears the name of a series"),
+        ("t,series,value\n2024-02-13 10:00Z,demand,1", {}, "none of its columns bears the name of a series"),
     ],
 )
 def test_refusals(content, hints, words):

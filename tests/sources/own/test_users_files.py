@@ -1,12 +1,17 @@
 """Real files that once went wrong, and the right result for each."""
 
 import gzip
+import re
+import shlex
+from pathlib import Path
 
 import pytest
 
 import formats as f
+from rdnset.archive.store import Archive
 from rdnset.basics.errors import ReadError
-from support import CAPTURES, SHARED
+from rdnset.checks.screened import judged
+from support import CAPTURES, SHARED, rdnset
 
 pytestmark = pytest.mark.shared
 AS_POLAND = {b"BZN|AT": b"BZN|PL", b"BZN|DE-LU": b"BZN|PL"}
@@ -112,3 +117,81 @@ def test_refusals(name, words):
 def test_captures(pattern, series, hour, value):
     (path,) = CAPTURES.glob(pattern)
     assert f.values(f.parse(path.read_bytes()))[series][hour] == value
+
+
+def suggested(name, column, zone=f.WARSAW, side="start", status=0):
+    """Run the command that `import` suggests for a file, with its blanks filled."""
+    error = rdnset("import", SHARED / "data" / "files" / name, "--json", status=3).json["files"][0]["error"]
+    words = [{"ZONE": zone, "START_OR_END": side}.get(word, word) for word in shlex.split(error.splitlines()[-1])]
+    pattern = ".*=SERIES" if "=" in column else "SERIES$"
+    return rdnset(*(re.sub(pattern, column, word) for word in words[1:]), "--json", status=status)
+
+
+def used(series):
+    """The user's values that a build would take."""
+    versions = judged(Archive(Path("rdnset-data")).history()).versions.get((series, "own"))
+    unit = "D" if series in ("co2_eur", "pln_eur", "coal_price") else "h"
+    return (
+        dict(zip(versions.slot.astype(f"datetime64[{unit}]").astype(str), versions.value, strict=True))
+        if versions
+        else {}
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "blanks", "expected"),
+    [
+        ("own-24-rows-every-day.csv", "Load_AC=load", {}, {"2023-03-26T00": 13978, "2023-03-26T01": 13757}),
+        (
+            "own-24-numbered-hours.csv",
+            "fixing_i_price",
+            {"side": "end"},
+            {"2016-03-26T23": 109.58, "2016-03-27T00": 90.28},
+        ),
+        ("own-compact-times.csv", "temp_waw", {"zone": "UTC"}, {"2021-01-01T01": -0.2831784}),
+        ("own-offset-and-z.csv", "load", {}, {"2022-01-01T00": 13935}),
+        ("own-month-first-with-dots.csv", "fixing_i_price", {"zone": "+01:00"}, {"2020-01-13T11": 256.11}),
+        ("own-no-header.csv", "load", {}, {"2018-12-31T23": 15012}),
+        ("own-row-with-only-an-index.csv", "fixing_i_price", {"side": "end"}, {"2020-07-18T22": 198.5}),
+        ("own-two-row-header.xlsx", "co2_eur", {}, {"2018-01-02": 7.79}),
+        ("own-day-and-hour.xlsx", "load", {"side": "end"}, {"2008-12-31T23": 15268.288}),
+        ("own-polish-excel-errors.csv", "coal_price", {}, {"2024-09-01": 78.3, "2024-10-01": None}),
+        ("own-weekly-then-daily.csv", "Zamkniecie=pln_eur", {}, {"2024-04-19": 4.3106, "1984-10-01": None}),
+        ("own-false-offset.csv", "load_energy[MW]=load", {}, {"2024-01-31T23": 18105.6}),
+        ("own-spring-2026.csv", "fixing_ii_price", {}, {"2026-05-08T06": 595.06}),
+        ("own-one-value-repeated.csv", "Load_AC=load", {"status": 3}, {"2015-09-19T10": None, "2015-09-21T10": None}),
+        (
+            "own-price-turns-to-pln.csv",
+            "fixing_ii_price",
+            {"status": 3},
+            {"2017-02-28T10": None, "2017-03-03T10": None},
+        ),
+    ],
+    ids=lambda value: value if str(value).startswith("own-") else "",
+)
+def test_the_suggested_command_gives_the_right_result(name, column, blanks, expected, clock):
+    clock("2026-07-01T08:00Z")
+    suggested(name, column, **blanks)
+    values = used(column.rpartition("=")[2])
+    assert {time: values.get(time) for time in expected} == expected
+
+
+def test_a_monthly_gas_price_is_too_coarse():
+    assert "are monthly" in suggested("own-polish-excel-errors.csv", "Gaz TGE=gas_price", status=3).err
+
+
+def test_a_price_that_turns_to_pln_is_no_price_in_euros_either():
+    suggested("own-price-turns-to-pln.csv", "fixing_ii_price:EUR/MWh", status=3)
+    assert used("fixing_ii_price_eur") == {}
+
+
+def test_a_false_offset_is_not_used_until_it_is_settled():
+    rdnset("import", SHARED / "data/files/own-false-offset.csv", "--column", "load_energy[MW]=load", status=3)
+    assert used("load") == {}
+
+
+@pytest.mark.slow
+def test_only_the_summer_that_is_an_hour_off_is_not_used():
+    rdnset("import", *(SHARED / "data/downloads/instrat").glob("electricity*"))
+    assert "1 hour earlier" in suggested("own-one-summer-off.csv", "fixing_i_price", status=3).err
+    assert {time[:4] for time in used("fixing_i_price")} == {"2018"}

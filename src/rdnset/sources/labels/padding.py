@@ -80,4 +80,4 @@ def _line(numbers: Floats, rows: Rows) -> Floats:
 def _agree(given: Floats, expected: Floats, is_rounded: bool = False) -> bool:
     """An empty cell agrees with anything. A mean may have been rounded to as few decimals as it shows."""
     last_digit = np.select([given.round(n) == given for n in range(3)], [1, 0.1, 0.01], 0.001)
-    return not (np.abs(given - expected) > 0.501 * last_digit * is_rounded).any()
+    return bool((np.isnan(given) | (np.abs(given - expected) <= 0.501 * last_digit * is_rounded)).all())

@@ -119,10 +119,6 @@ def _require_series(name: str, catalogue: Mapping[str, Series], option: str) -> 
         )
 
 
-def to_option(mappings: tuple[ColumnMapping, ...]) -> tuple[ColumnMapping, ...]:
-    return mappings
-
-
 def zone_name(text: str) -> str:
     """A fixed offset as it is, or a zone's name in its proper letter case."""
     if re.fullmatch(r"[-+](0[0-9]|1[0-4]):00", text):
