@@ -13,6 +13,8 @@ import pytest
 import formats as f
 import rdnset as api
 from rdnset.basics.errors import ReadError
+from rdnset.checks.baseline import Baseline
+from rdnset.runs.store import RunStore
 from rdnset.sources import formats
 from support import findings_of, rdnset
 
@@ -26,6 +28,8 @@ def test_a_data_folder_of_format_1_opens_whole():
     holes = [finding for finding in rdnset("check", "--json").json["findings"] if finding["check"] == "hole"]
     assert {finding["accepted"] for finding in holes} == {"It is a small sample"}
     assert len(holes) == len({finding["column"] for finding in holes})  # its advice had other words, yet it is one
+    with Path("rdnset-data/rdnset.toml").open("a") as settings:  # its made-up volume never changes, as if it had stuck
+        settings.write('[[accept]]\ncheck = "frozen"\ncolumn = "*"\nreason = "It is made up"\n')
     rebuilt = rdnset("build", "--json").table()
     assert rebuilt[stored.columns].reset_index(drop=True).equals(stored)
     assert rdnset("build", "--as-of", "2025-02-14T08:00Z", "--json").table()["pln_usd"].iloc[0] == 9
@@ -49,6 +53,21 @@ def test_a_stored_release_with_quarters_opens_whole(refreshed_folder):
     assert api.load("full_15min", version="daily")["fixing_i_price"].iloc[:2].tolist() == [300.5, 301.5]
 
 
+def test_a_stored_log_of_refreshes_is_still_read(refreshed_folder):
+    daily = rdnset("status", "--json").json["daily"]
+    assert (daily["last_run"]["status"], daily["last_moved"]) == (3, "2026-07-20T07:30:00+00:00")
+
+
+def test_profiles_and_records_of_format_2_are_read(clock):
+    shutil.copytree(f.FIXTURES / "data-folder-v2-synthetic-profiles", "rdnset-data")
+    clock("2026-01-20T09:45+01:00")
+    last_run = rdnset("status", "--profile", "fixing-i", "--json").json["daily"]["last_run"]
+    assert (last_run["rdnset_version"], [problem["step"] for problem in last_run["problems"]]) == ("2.0.0", ["publish"])
+    (build,) = RunStore(Path("rdnset-data/profiles/fixing-i")).builds()
+    assert (build.pointers, build.options["reduced"]) == (["latest", "daily"], True)
+    assert Baseline.from_json(build.coverage).published["fixing_i_price"].tolist() == [True] * 48
+
+
 def test_stored_own_tables_and_rules_keep_their_meaning(refreshed_folder):
     rdnset("build", "--ex-ante", "--quarters")
     quarters = api.load("full_15min")
@@ -63,9 +82,12 @@ def test_stored_own_tables_and_rules_keep_their_meaning(refreshed_folder):
 
 def test_a_later_refresh_remembers_what_a_stored_one_said(refreshed_folder, monkeypatch):
     monkeypatch.setenv("RDNSET_MIRROR", "http://127.0.0.1:9")  # every provider is off, so nothing is asked
-    assert rdnset("refresh", "--ex-ante", "--quarters").err == ""
+    run = rdnset("refresh", "--json")
+    assert "ex_ante_15min" in run.json["rows"]
     first, second = map(json.loads, Path("rdnset-data/refresh.log").read_text("utf-8").splitlines())
-    assert ("set aside" in first["messages"][0], second["messages"]) == (True, [])
+    assert ["2026-07-19" in message for message in first["messages"]] == [True, True]
+    (news,) = second["messages"]
+    assert "load, 2026-07-20" in news  # the file ran past the time of its import, which was not checked then
 
 
 def test_after_an_upgrade_a_value_that_is_no_longer_read_warns_and_stops_nothing(monkeypatch):
@@ -73,8 +95,8 @@ def test_after_an_upgrade_a_value_that_is_no_longer_read_warns_and_stops_nothing
     Path("prices.csv").write_bytes(f.instrat_prices(f.wall(f.hours("2025-02-13", "2025-02-13")), range(300, 324)))
     rdnset("import", "rates.csv", "prices.csv")
     rdnset("build")
-    for module in ("archive.store", "runs.baseline"):
-        monkeypatch.setattr(f"rdnset.{module}.PARSER_VERSION", 999)
+    for module in ("archive.store", "checks.baseline"):
+        monkeypatch.setattr(f"rdnset.{module}.PARSER_VERSION", "another")
     read_file = formats.read_file
 
     def stricter(content, hints):

@@ -1,6 +1,7 @@
 """A data folder for `refresh` whose data come by import, and whose providers have nothing to add."""
 
 import json
+from datetime import date, timedelta
 from pathlib import Path
 
 import httpx
@@ -37,8 +38,9 @@ def switch_on(*providers, extra=""):
 
 def series(level, first, last):
     index = f.hours(first, last)
-    noise = np.random.default_rng([level, index[0].day]).uniform(0.95, 1.05, len(index))
-    return pd.Series(level * noise, index).round(2)
+    noise = np.random.default_rng([level, index[0].day]).uniform(0.995, 1.005, len(index))
+    shape = 1 - 0.04 * np.cos(np.pi * (index.tz_convert("Europe/Warsaw").hour - 2) / 12)
+    return pd.Series(level * shape * noise, index).round(2)
 
 
 def prices(first=FIRST, last="2026-01-20"):
@@ -50,12 +52,13 @@ def pointer(name):
 
 
 def grid_data(through):
-    """All that PSE gives. The load forecast reaches one day further."""
+    """All that PSE gives but the load forecast. Fixing II reaches one day further."""
+    with_own(series(410, FIRST, str(date.fromisoformat(through) + timedelta(days=1))), "fixing_ii_price")
     frame = {
         name: series(100, FIRST, through) for name in (f"net_import_{b}" for b in ("de", "cz", "sk", "lt", "se", "ua"))
     }
     levels = {"power_loss": 7000, "network_loss": 100, "hard_coal": 9000, "lignite": 4000, "gas": 2000, "wind": 3000}
-    levels |= {"coal_derived": 60, "oil": 190, "biomass": 240, "fixing_ii_price": 400, "load": 19_000}
+    levels |= {"coal_derived": 60, "oil": 190, "biomass": 240, "load": 19_000}
     frame |= {name: series(level, FIRST, through) for name, level in levels.items()}
     frame["solar"] = frame["load"] * 0 + np.clip(900 - 300 * np.abs(frame["load"].index.hour - 10.5), 0, None)
     frame["solar"] *= frame["load"] / 19_000

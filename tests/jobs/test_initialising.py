@@ -91,7 +91,7 @@ def assert_readable(postgres, profile, day, count):
     inputs = (
         f"SELECT count(load_forecast), count({target}_lag24), count({target}) FROM %s WHERE delivery_date = '{day}'"
     )
-    assert duckdb.sql(inputs % f"'{folder}/daily/ex_ante_15min.parquet'").fetchone() == (count, count, 0)
+    assert duckdb.sql(inputs % f"'{folder}/daily/ex_ante_15min.parquet'").fetchall() == [(count, count, 0)]
     assert postgres.psql(inputs % f"{schema}.ex_ante_15min").strip() == f"{count}|{count}|0"
 
     forecasts = f"SELECT forecast FROM %s WHERE delivery_date = '{day}' AND target = '{target}' ORDER BY timestamp"

@@ -76,7 +76,7 @@ class Notices:
 
 def _newest_lines(spans: Sequence[Withheld]) -> list[str]:
     newest_first = sorted(spans, key=lambda span: span.end, reverse=True)
-    lines = [f"withheld: {span}." for span in newest_first[:_MOST_LINES]]
+    lines = [f"withheld: {span}" for span in newest_first[:_MOST_LINES]]
     if older := len(spans) - len(lines):
         lines.append(f"withheld: {counted(older, 'older span')} too. `rdnset check` lists them all.")
     return lines
