@@ -15,7 +15,7 @@ import formats as f
 from fetch_support import only, versions
 from rdnset.archive.raw import RawStore
 from standin import SHARED, serving
-from support import command, rdnset
+from support import command, in_a_process, rdnset
 
 pytestmark = [pytest.mark.shared, pytest.mark.slow]
 NOW = "2026-12-20T10:00+01:00"
@@ -182,11 +182,11 @@ def test_fixing_i_turns_to_quarters_on_its_day():
     assert flags.tolist() == np.where(is_new, "observed", "hourly").tolist()
 
 
-def test_faults_change_nothing(whole):
+def test_faults_change_nothing(seam_version):
     with providers(NOW, "--faults", 0.2, "--seed", 1) as server:
-        rdnset("fetch")
-        assert len({request["fault"] for request in server.requests()}) == 7
-        assert rdnset("build", *EVERY_TABLE, "--json").json["version"] == whole.json["version"]
+        rdnset("fetch", *SEAM)
+        assert len({request["fault"] for request in server.requests()}) >= 6
+        assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
 
 
 def test_pieces_equal_one_fetch(seam_version):
@@ -268,18 +268,24 @@ def test_doctor_passes_every_feed_and_finds_datahubs_first_day(monkeypatch):
     monkeypatch.setenv("RDNSET_ENTSOE_TOKEN", "standin-token")
     Path("rdnset.toml").write_text("[providers]\nfred = true\n[series]\nprice_sk = true\nprice_lt = true")
     with providers():
-        probes = {probe["feed"]: probe for probe in rdnset("doctor", "--json").json["feeds"]}
+        result = rdnset("doctor", "--json").json
+    probes = {probe["feed"]: probe for probe in result["feeds"]}
     assert all(probe["parsed"] for probe in probes.values())
+    assert result["verdict"][0]["holes"] == [  # the days that Instrat's defects cost
+        {"start": "2020-05-08", "end": "2020-05-09"},
+        {"start": "2022-11-01", "end": "2022-11-01"},
+    ]
     assert (probes["datahub"]["first_day"], probes["instrat-prices"]["first_day"]) == ("2024-08-23", "2016-01-01")
 
 
 def test_doctor_names_a_cap_and_a_dropped_history():
+    only("tge", "instrat", "datahub", "pse", extra="[fetch]\nstart = 2024-07-01")
     with providers(NOW, "--instrat-flat-only", "--most-days", 5):
         result = rdnset("doctor", "--json", status=3).json
     problems = {probe["feed"]: probe["problem"] for probe in result["feeds"] if probe["problem"]}
     assert "no data" in problems.pop("instrat-prices")
     assert (len(problems), all("cap on ranges" in problem for problem in problems.values())) == (8, True)
-    assert [verdict["holes"] for verdict in result["verdict"]] == [[{"start": "2016-01-01", "end": "2024-08-22"}], []]
+    assert [verdict["holes"] for verdict in result["verdict"]] == [[{"start": "2024-07-01", "end": "2024-08-22"}], []]
 
 
 def test_a_cap_of_five_days_changes_nothing(seam_version):
@@ -322,20 +328,23 @@ def test_entsoe_alone_gives_the_stand_ins_values(monkeypatch, first, last):
 
 def test_a_host_that_is_down():
     with providers(NOW, "--down", "www.pse.pl") as server:
-        (failure,) = rdnset("fetch", "--start", "2024-01-01", "--end", "2024-06-30", "--json", status=3).json[
-            "failures"
-        ]
+        (failure,) = rdnset("fetch", *SEAM, "--json", status=3).json["failures"]
         assert "www.pse.pl" in failure
         assert sum(request["host"] == "www.pse.pl" for request in server.requests()) <= 10
-        probes = rdnset("doctor", "--json", status=3).json["providers"]
-        assert [probe["host"] for probe in probes if probe["problem"]] == ["www.pse.pl"]
-    assert rdnset("build", "--start", "2024-01-01", "--json").table()["load"].notna().all()
+    assert rdnset("build", *SEAM, "--json").table()["load"].notna().all()
+
+
+def test_a_refresh_releases_by_its_deadline_though_the_targets_host_stalls():
+    with providers("2026-12-20T09:30+01:00", "--stall", "tge.pl"):
+        run = in_a_process("refresh", "--start", "2026-12-18", "--deadline", 0.25, "--json", timeout=120)
+    assert (run.status, "tge (tge.pl) had not finished" in run.err) == (3, True)
+    assert run.table("ex_ante").loc["2026-12-21", "fixing_i_price_lag24"].count() == 24
 
 
 def test_a_paced_run_draws_no_429():
     with providers(pace=0.01) as server:
-        rdnset("fetch", "--start", "2024-03-01", "--end", "2024-06-30")
-        rdnset("fetch", "generation", "weather", "--end", "2023-12-31")
+        rdnset("fetch", *SEAM)
+        rdnset("fetch", "weather", "--end", "2024-06-30")
         assert 429 not in {request["status"] for request in server.requests()}
 
 

@@ -44,7 +44,7 @@ def test_a_row_of_totals_below_the_exchanges_report():
     rows = [*f.tge_report("2025-10-27"), [*[None] * 4, "Suma", None, 24276, 60012]]
     parsed = f.parse(workbook(rows))
     assert list(f.values(parsed)["fixing_i_price"].values()) == list(range(1000, 1024))
-    assert "left out as headings or footers" in " ".join(parsed.notes)
+    assert "were left out: 125" in " ".join(parsed.notes)
 
 
 def test_tge_volume_in_quarters_is_their_mean_and_comments_are_not_read():
