@@ -20,9 +20,10 @@ _CENTRE_LONGITUDE = 19.0
 class Thresholds:
     """A day's *level* is the mean size of its values plus `floor`. A temperature's is its mean."""
 
-    stuck: int | None = None  # how many equal values in a row, other than zeros or its highest, cannot be real
+    stuck: int | None = None  # how many equal values in a row, other than zeros or nearly its highest, cannot be real
     zeros: int | None = None  # the same for zeros
     may_repeat: bool = False  # whether one day may equal another
+    grain: float = 0.0  # values closer than this do not tell two days apart
     may_be_reused: bool = False  # a planner may reuse yesterday's figures, which the outcome must then bear out
     floor: float = 0.0  # a size that is as good as nothing, so that ratios of tiny values do not count
     possible: Bounds | None = None  # the mean size of a whole day that is not all zeros
@@ -135,10 +136,8 @@ _BY_NAME = {
 }
 _WEATHER = {
     "temp": Thresholds(stuck=14, zeros=14, usual=(-26, 18), rhythm=2.7, together=1.3),
-    "wind_speed": Thresholds(
-        stuck=10, zeros=6, floor=0.5, possible=(0.3, 25), usual=(1 / 8, 4.6), step=4.5, together=2
-    ),
-    "cloud_cover": Thresholds(stuck=16, floor=0.2),
+    "wind_speed": Thresholds(stuck=10, zeros=6, floor=0.5, possible=(0.3, 25), usual=(1 / 8, 4.6), step=4.5),
+    "cloud_cover": Thresholds(stuck=16, floor=0.2, grain=0.25),
     "solar_radiation": Thresholds(stuck=10, zeros=22, floor=10, possible=(1, 450), is_dark_at_night=True),
 }
 # Nothing is known of a user's own series, so only a slip of about a thousandfold counts. See checks/repeats.py too.
@@ -190,7 +189,7 @@ def _grid_pairs() -> Iterator[tuple[str, str, Kinship]]:
 def _weather_pairs() -> Iterator[tuple[str, str, Kinship]]:
     between_cities = {
         "temp": Kinship(day=(-16, 16), month=(-7, 7), shift=3),
-        "wind_speed": Kinship(day=_within(7), month=_within(2.1), shift=5),
+        "wind_speed": Kinship(day=_within(7), month=_within(2.1)),
         "cloud_cover": Kinship(month=_within(5)),
         "solar_radiation": Kinship(day=_within(12), month=_within(3)),
     }

@@ -52,7 +52,8 @@ def placeholders(evidence: Evidence) -> Iterator[Doubt]:
     for table in evidence.tables:
         if not table.series.daily and has_known_habits(table.series):
             yield from _rows_of_nines(evidence, table)
-            yield from _autumn_days_after_a_zero(evidence, table)
+            if not table.series.city:  # the weather is true at zero, and does not come from ENTSO-E
+                yield from _autumn_days_after_a_zero(evidence, table)
 
 
 def _rows_of_nines(evidence: Evidence, table: DayTable) -> Iterator[Doubt]:
@@ -71,9 +72,13 @@ def _autumn_days_after_a_zero(evidence: Evidence, table: DayTable) -> Iterator[D
     aside = evidence.history.set_aside.get(table.key)
     impossible_zeros = aside.slot[aside.value == 0] if aside else np.zeros(0, int)
     for row in np.flatnonzero(timegrid.hours_in(table.day) == 25):
-        first, rest = table.published[row, 0], np.abs(table.published[row, 1:])
+        first, rest = table.published[row, 0], np.abs(table.values[row, 1:])
         starts_with_zero = first == 0 or (np.isnan(first) and timegrid.midnight(table.day[row]) in impossible_zeros)
-        if starts_with_zero and rest[0] > np.nanmean(rest) / 3 > table.thresholds.floor / 3 and rest.all():
+        if not starts_with_zero or not rest.all():
+            continue
+        follows_a_day = row > 0 and table.day[row - 1] == table.day[row] - 1
+        beside = np.nanmin([rest[0], abs(table.values[row - 1, -1]) if follows_a_day else np.nan])
+        if beside > max(np.nanmean(rest) / 3, 2 * table.thresholds.floor):
             reason = "the 25-hour day starts with a zero, so its values are likely an hour late"
             yield table.doubt(np.array([row]), reason, ~evidence.is_confirmed(table)[row])
 

@@ -16,6 +16,7 @@ _LEAST_DISTINCT_VALUES = 8  # a winter's day has so many of sunshine
 _LEAST_COPIED_HOURS = 18
 _WEIGHTS = np.sqrt(np.arange(2, 26))  # unequal days all but never have the same weighted sum
 _GOOD_FORECAST = 0.06  # the most mean error of a sound load forecast, over the load
+_NEARLY_HIGHEST = 0.85
 _RARE = 0.02
 
 
@@ -27,7 +28,9 @@ def frozen(evidence: Evidence) -> Iterator[Doubt]:
         flat = table.published.ravel()
         firsts, lasts = runs(flat[1:] == flat[:-1])
         is_stuck = lasts - firsts + 1 >= np.where(flat[firsts] == 0, limits[1], limits[0])
-        is_stuck &= flat[firsts] != table.series.valid[1]  # an overcast sky, or a plant at its capacity
+        is_stuck &= (
+            flat[firsts] < _NEARLY_HIGHEST * table.series.valid[1]
+        )  # an overcast sky, or a plant at its capacity
         found = [np.arange(first, last + 1) for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True)]
         found = [cells for cells in found if _follow_each_other(table, cells)]
         if found and (has_known_habits(table.series) or _otherwise_never_rests(table, np.concatenate(found))):
@@ -84,8 +87,14 @@ def _equal_days(table: DayTable) -> Iterator[tuple[int, int]]:
             at -= 1  # past other states of the same day
         earlier = order[at]
         is_near = 0 < table.day[later] - table.day[earlier] <= _COPY_WITHIN_DAYS
-        if is_near and len(set(table.published[later].tolist())) >= _LEAST_DISTINCT_VALUES:
+        if is_near and _is_varied(table, table.published[later]):
             yield int(earlier), int(later)
+
+
+def _is_varied(table: DayTable, hourly: Array) -> bool:
+    """Two overcast days are equal by nature."""
+    grain = table.thresholds.grain
+    return len(np.unique(hourly // grain if grain else hourly)) >= _LEAST_DISTINCT_VALUES
 
 
 def _copy_among(evidence: Evidence, table: DayTable, earlier: int, later: int) -> list[int]:
@@ -124,5 +133,5 @@ def _copied_hours(table: DayTable, is_settled: Mask) -> Iterator[Doubt]:
     for start, end in zip(starts[is_long], ends[is_long], strict=True):
         cells = np.arange(start, end) + 24
         cells = cells[~is_settled[cells // 24]]
-        if len(cells) >= _LEAST_COPIED_HOURS and len(set(flat[cells].tolist())) >= _LEAST_DISTINCT_VALUES:
+        if len(cells) >= _LEAST_COPIED_HOURS and _is_varied(table, flat[cells]):
             yield Doubt(table, cells, f"{len(cells)} hours have the same values as on the day before")

@@ -25,6 +25,7 @@ from rdnset.dataset.calendar import is_day_off
 _HOUR_LAGS = np.array([*range(1, 13), *range(-11, 0)])
 _DAY_LAGS = np.array([1, -1, 2, -2])
 _NOISE = 0.03  # a misfit that is as good as none
+_LEAST_FIT = 0.5  # a day that fits at no lag has another shape, and is not shifted
 _DAILY_TOLL = 0.2  # taken off each day's evidence, so that chance does not add up
 _BETWEEN_PROVIDERS = Kinship(shift=1, shift_of_days=1.5)
 _USUAL_DAYS = 20  # of the same kind, on either side
@@ -146,7 +147,8 @@ def _testimony(fit: Array, kinship: Kinship, called: str, tables: Sequence[DayTa
     """`fit` has a row for no lag, one for each lag of hours, and perhaps one for each lag of days."""
 
     def gain(fit_at_lag: Array, rows: Rows | slice = slice(None)) -> Array:
-        return np.asarray(np.log((1 + _NOISE - fit[0, rows]) / (1 + _NOISE - fit_at_lag)))
+        gains = np.log((1 + _NOISE - np.maximum(fit[0, rows], 0)) / (1 + _NOISE - fit_at_lag))
+        return np.where(fit_at_lag < _LEAST_FIT, np.minimum(gains, 0), gains)
 
     def evidence_in(gains: Array) -> Array:
         return best_run_through(np.where(np.isnan(gains), 0, gains) - _DAILY_TOLL)
