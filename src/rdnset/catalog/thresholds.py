@@ -82,10 +82,10 @@ _FOREIGN_PRICE = replace(
 )
 _NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14), together=1.3)
 _LOAD = Thresholds(
-    stuck=10, usual=(0.7, 1.3), step=1.5, jump=1.42, providers_apart=1.25, rhythm=0.6, follows_calendar=True
+    stuck=10, usual=(0.66, 1.36), step=1.5, jump=1.42, providers_apart=1.25, rhythm=0.6, follows_calendar=True
 )
 _LARGE_FLOW = Thresholds(stuck=12, floor=50, possible=(3, 5_000), usual=(1 / 40, 8))
-_SMALL_FLOW = Thresholds(stuck=22, floor=50, least_month=1)
+_SMALL_FLOW = Thresholds(floor=50, least_month=1)  # a direct-current link rests at its limit, or at zero, for days
 _LOSS = Thresholds(stuck=36, zeros=6, floor=200, possible=(200, 25_000), usual=_within(3), step=3.3, jump=4)
 _COAL = Thresholds(stuck=8, possible=(300, 25_000), usual=(1 / 6, 2.5), step=3.3, jump=3, rhythm=2, together=1)
 _SMALL_FUEL = Thresholds(floor=20, step=8, may_repeat=True)
@@ -112,6 +112,7 @@ _BY_NAME = {
     "fixing_ii_volume": Thresholds(stuck=20, floor=50, possible=(20, 20_000)),
     "net_import_de": _LARGE_FLOW,
     "net_import_cz": replace(_LARGE_FLOW, zeros=12),
+    "net_import_ua": replace(_SMALL_FLOW, stuck=22),
     "net_import_sk": _LARGE_FLOW,
     "price_se4": _NORTHERN_PRICE,
     "price_lt": _NORTHERN_PRICE,
