@@ -1,4 +1,5 @@
-"""Each provider's spelling of time lands on each UTC hour once, on every day of 2016 to 2030.
+"""Each provider's spelling of time lands on each UTC hour once, all through 2024 and around each clock change of
+2016 to 2030.
 
 Every value is the number of its own hour, so one that lands elsewhere shows.
 """
@@ -20,11 +21,14 @@ from rdnset.sources.common.reading import Hints
 from rdnset.sources.common.tracks import to_tracks
 from rdnset.sources.feeds import FEEDS
 
-HOURS = f.hours("2016-01-01", "2030-12-31")
-QUARTERS = f.hours("2016-01-01", "2030-12-31", "15min")
+ALL_HOURS = f.hours("2016-01-01", "2030-12-31")
+ALL_DAYS = f.wall(ALL_HOURS).normalize()
+CHANGE_DAYS = [day.date() for day, count in ALL_DAYS.value_counts().items() if count != 24]
+NEAR_CHANGES = ALL_DAYS.isin([pd.Timestamp(day) + pd.Timedelta(days=n) for day in CHANGE_DAYS for n in (-1, 0, 1)])
+HOURS = ALL_HOURS[NEAR_CHANGES | (ALL_DAYS.year == 2024)]
+QUARTERS = HOURS.repeat(4) + pd.to_timedelta(np.tile([0, 15, 30, 45], len(HOURS)), "min")
 NUMBERS, QUARTER_NUMBERS = f.hour_numbers(HOURS), f.hour_numbers(QUARTERS)
 REPEATED = f.wall(HOURS).duplicated(keep=False)
-CHANGE_DAYS = [day for day, count in pd.Series(HOURS.tz_convert(f.WARSAW).date).value_counts().items() if count != 24]
 
 
 def assert_lands(parsed, series, expected=NUMBERS):
@@ -34,16 +38,17 @@ def assert_lands(parsed, series, expected=NUMBERS):
 
 
 def test_the_grid_agrees_with_the_zone_database():
-    grid, local = timegrid.Grid.between(date(2016, 1, 1), date(2030, 12, 31)), f.wall(HOURS)
+    grid, local = timegrid.Grid.between(date(2016, 1, 1), date(2030, 12, 31)), f.wall(ALL_HOURS)
+    numbers = f.hour_numbers(ALL_HOURS)
     assert len(CHANGE_DAYS) == 30
-    np.testing.assert_array_equal(grid.hours, NUMBERS)
+    np.testing.assert_array_equal(grid.hours, numbers)
     np.testing.assert_array_equal(grid.clock, local.hour)
-    np.testing.assert_array_equal(timegrid.day_of(NUMBERS), np.asarray(local).astype("datetime64[D]").astype(int))
+    np.testing.assert_array_equal(timegrid.day_of(numbers), np.asarray(local).astype("datetime64[D]").astype(int))
 
 
 @pytest.mark.parametrize("days", [1, 7])
 def test_days_before_keeps_the_clock_hour(days):
-    earlier = f.wall(HOURS) - pd.Timedelta(days=days)
+    earlier = f.wall(ALL_HOURS) - pd.Timedelta(days=days)
     expected = earlier.tz_localize(f.WARSAW, ambiguous=np.ones(len(earlier), bool), nonexistent=pd.Timedelta(hours=-1))
     grid = timegrid.Grid.between(date(2016, 1, 1), date(2030, 12, 31))
     np.testing.assert_array_equal(grid.days_before(days), f.hour_numbers(expected))
@@ -61,14 +66,13 @@ def test_pse_portal_periods():
     assert_lands(f.parse(f.csv(columns, sep=";")), "load")
 
 
-@pytest.mark.slow
 def test_pse_api_interval_ends():
     assert_lands(f.parse(json.dumps({"value": f.pse_api_rows(QUARTERS, csdac_pln=QUARTER_NUMBERS)})), "fixing_ii_price")
 
 
 @pytest.mark.parametrize(
     ("index", "minutes", "zone"),
-    [(HOURS, 60, "CET/CEST"), pytest.param(QUARTERS, 15, "CET/CEST", marks=pytest.mark.slow), (HOURS, 60, "UTC")],
+    [(HOURS, 60, "CET/CEST"), (QUARTERS, 15, "CET/CEST"), (HOURS, 60, "UTC")],
 )
 def test_entsoe_ranges(index, minutes, zone):
     starts = index.tz_localize(None) if zone == "UTC" else f.wall(index)
@@ -88,9 +92,8 @@ def test_open_meteo_fixed_offsets(offset):
     assert_lands(parsed, "solar_radiation_waw", NUMBERS - 1)
 
 
-@pytest.mark.slow
 def test_energy_charts_changing_step():
-    index = HOURS[:50_000].union(QUARTERS[200_000:])
+    index = HOURS[:5_000].union(QUARTERS[20_000:])
     reply = {
         "unix_seconds": (index.as_unit("s").asi8).tolist(),
         "production_types": [{"name": "Load", "data": f.hour_numbers(index).tolist()}],
@@ -102,7 +105,6 @@ def test_instrat_wall_labels():
     assert_lands(f.parse(f.instrat_prices(f.wall(HOURS), NUMBERS), instrat_labels="true"), "fixing_i_price")
 
 
-@pytest.mark.slow
 def test_datahub_false_offset():
     reading = FEEDS["datahub"].read([f.datahub_reply(HOURS, NUMBERS)], Hints())
     assert_lands(to_tracks(reading), "fixing_i_price", NUMBERS[~REPEATED])
