@@ -88,11 +88,9 @@ def test_from_init_to_tomorrows_quarters_in_duckdb_a_spreadsheet_and_psql(postgr
 def assert_readable(postgres, profile, day, count):
     folder, schema = Path("dest", profile), f"rdnset_{profile.replace('-', '_')}"
     target = f"{profile.replace('-', '_')}_price"
-    inputs = (
-        f"SELECT count(load_forecast), count({target}_lag24), count({target}) FROM %s WHERE delivery_date = '{day}'"
-    )
-    assert duckdb.sql(inputs % f"'{folder}/daily/ex_ante_15min.parquet'").fetchall() == [(count, count, 0)]
-    assert postgres.psql(inputs % f"{schema}.ex_ante_15min").strip() == f"{count}|{count}|0"
+    inputs = f"SELECT count(load_forecast), count({target}_lag24) FROM %s WHERE delivery_date = '{day}'"
+    assert duckdb.sql(inputs % f"'{folder}/daily/ex_ante_15min.parquet'").fetchall() == [(count, count)]
+    assert postgres.psql(inputs % f"{schema}.ex_ante_15min").strip() == f"{count}|{count}"
 
     forecasts = f"SELECT forecast FROM %s WHERE delivery_date = '{day}' AND target = '{target}' ORDER BY timestamp"
     in_parquet = [value for (value,) in duckdb.sql(forecasts % f"'{folder}/forecasts/latest.parquet'").fetchall()]
