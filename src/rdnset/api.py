@@ -190,11 +190,12 @@ def evaluate(
     `without`, `compare`, `load_file`, `timezone` and `forecasts`. The frame's `attrs` hold the `cautions`, the `notes`
     and the tests of each pair.
     """
+    from rdnset.backtest.request import EvaluateRequest
     from rdnset.config.settings import load_settings
     from rdnset.jobs import evaluating
     from rdnset.release.store import ReleaseStore
 
-    request = evaluating.EvaluateRequest.from_python(
+    request = EvaluateRequest.from_python(
         models=models,
         train=train,
         test=test,
