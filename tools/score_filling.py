@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from rdnset.archive.store import Archive
+from rdnset.basics.arrays import take
 from rdnset.catalog.filling import FOR_EVER, NEAR, SAME_WEEKDAY, WEEK, FillRule, fill_rule
 from rdnset.catalog.series import CITIES, SERIES, TARGETS, WEATHER, in_group
 from rdnset.checks.screened import screened_history
@@ -53,7 +54,7 @@ def errors(inputs: Inputs, name: str, rule: FillRule, length: int, parity: int, 
     slots = hidden + grid.start
 
     def read(series: str, wanted: np.ndarray) -> np.ndarray:
-        values = damaged[wanted - grid.start] if series == name else inputs.read(series, wanted)
+        values = take(damaged, wanted - grid.start, np.nan) if series == name else inputs.read(series, wanted)
         return values if hindsight else np.where(wanted <= slots, values, np.nan)
 
     gaps, held = Gaps(SERIES[name], slots, read), grid.slots[~np.isnan(damaged)]

@@ -23,6 +23,10 @@ def sort_key(slots: Slots, times: Counts) -> Counts:
     return np.asarray((slots.astype(np.int64) << _TIME_BITS) + times)
 
 
+def from_key(keys: Counts) -> tuple[Counts, Counts]:
+    return keys >> _TIME_BITS, keys & ((1 << _TIME_BITS) - 1)
+
+
 def newest_by(slots: Slots, times: Counts, wanted: Slots, moments: Counts) -> Rows:
     """Among rows sorted by slot and time, each wanted slot's last row by its moment, or -1 if it has none by then."""
     rows = sort_key(slots, times).searchsorted(sort_key(wanted, moments), "right") - 1
@@ -31,7 +35,7 @@ def newest_by(slots: Slots, times: Counts, wanted: Slots, moments: Counts) -> Ro
 
 def whole_hours(quarters: Slots, issued: UtcMinutes) -> tuple[Slots, UtcMinutes, Rows]:
     """Each version of an hour, with the rows of its four quarters as they stood when one of them was issued."""
-    hours, times = np.divmod(np.unique(sort_key(np.asarray(quarters // 4), issued)), 1 << _TIME_BITS)
+    hours, times = from_key(np.unique(sort_key(np.asarray(quarters // 4), issued)))
     rows = np.column_stack([newest_by(quarters, issued, 4 * hours + place, times) for place in range(4)])
     is_whole = (rows >= 0).all(axis=1)
     return hours[is_whole], times[is_whole], rows[is_whole]

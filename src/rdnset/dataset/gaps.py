@@ -15,6 +15,7 @@ from rdnset.dataset.cells import Cells, flagged
 
 SHORT_HOURS = 6
 LONGEST_HOURS = 72
+NO_SLOT = -(10**6)  # no series has a value there
 _DECIMALS = 6  # so that no processor's last bit changes a release
 
 # Gives a series' values, or NaN. The slots may have more axes, of which the last runs along the gaps.
@@ -41,16 +42,19 @@ class Gaps:
 
     def side(self, held: Slots, direction: int, reach: Counts | int) -> Side:
         """Look back (-1) or ahead (1) as far as `reach`. `held` is rising, and has every slot that `read` may know."""
-        place = np.asarray(held.searchsorted(self.slots, "right" if direction > 0 else "left") - (direction < 0))
+        nearest = held.searchsorted(self.slots, "right" if direction > 0 else "left") - (direction < 0)
         found, value = self.slots.copy(), np.full(len(self.slots), np.nan)
-        while True:
-            slots = np.asarray(take(held, place, 0))
-            is_open = np.isnan(value) & (np.abs(slots - self.slots) <= reach) & (slots > 0)
-            if not is_open.any():
-                return Side(found, value, np.where(np.isnan(value), np.inf, np.abs(found - self.slots)))
-            found = np.where(is_open, slots, found)
-            value = np.where(is_open, self.read(self.series.name, found), value)
-            place = np.asarray(place + direction)
+        # The nearest nearly always serves. Where it does not, all the others are read at once.
+        for steps in (np.arange(1), np.arange(1, np.max(reach, initial=0))):
+            slots = np.asarray(take(held, nearest + direction * steps[:, None], NO_SLOT))
+            is_wanted = np.isnan(value) & (np.abs(slots - self.slots) <= reach)
+            if not is_wanted.any():
+                break
+            values = self.read(self.series.name, np.where(is_wanted, slots, NO_SLOT))
+            first = np.isnan(values).argmin(axis=0), np.arange(len(value))
+            is_found = ~np.isnan(values[first])
+            found[is_found], value[is_found] = slots[first][is_found], values[first][is_found]
+        return Side(found, value, np.where(np.isnan(value), np.inf, np.abs(found - self.slots)))
 
 
 @dataclass(frozen=True)

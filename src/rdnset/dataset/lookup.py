@@ -14,7 +14,7 @@ from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Days, Slots
 from rdnset.dataset import fill
 from rdnset.dataset.cells import Cells, flagged
-from rdnset.dataset.gaps import LONGEST_HOURS, SHORT_HOURS, Estimate, Gaps, estimate
+from rdnset.dataset.gaps import LONGEST_HOURS, NO_SLOT, SHORT_HOURS, Estimate, Gaps, estimate
 from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.merge import Chosen, days_of, extent
 from rdnset.dataset.quarters import in_quarters
@@ -58,8 +58,10 @@ class Lookup:
 
     def _gaps(self, name: str, slots: Slots, delivery: Days) -> Gaps:
         def read(series: str, wanted: Slots) -> Floats:
-            bidders = np.asarray(np.broadcast_to(delivery, wanted.shape).ravel())
-            return self.hours.choose(series, np.asarray(wanted.ravel()), bidders).value.reshape(wanted.shape)
+            values, is_slot = np.full(wanted.shape, np.nan), wanted != NO_SLOT
+            bidders = np.asarray(np.broadcast_to(delivery, wanted.shape)[is_slot])
+            values[is_slot] = self.hours.choose(series, wanted[is_slot], bidders).value
+            return values
 
         return Gaps(SERIES[name], slots, read)
 

@@ -1,12 +1,13 @@
 """What the providers were asked for on the morning of each auction."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from rdnset.archive.history import Ask
-from rdnset.basics.arrays import Mask, rows_where
-from rdnset.clock import timegrid
+from rdnset.basics.arrays import distinct_in_runs
+from rdnset.clock import issues, timegrid
 from rdnset.clock.timetypes import Days, UtcSeconds
 
 NEVER = 2**40
@@ -15,26 +16,27 @@ _NOON = 12  # both auctions have closed by then
 
 class Mornings:
     def __init__(self, asks: Sequence[Ask]) -> None:
-        self._asks = asks
-        self._by_series: dict[str, dict[int, list[Ask]]] = {}
+        found = defaultdict(list)
+        for ask in asks:
+            local = ask.time.astimezone(timegrid.WARSAW)
+            if local.hour < _NOON:
+                days = map(timegrid.day_number, (local.date() + timegrid.DAY, ask.first, ask.last))
+                row = (*days, int(ask.time.timestamp()))
+                for name in ask.series:
+                    found[name].append(row)
+        # By series, a row for each request: the delivery day of its morning, its first and last day, and its time.
+        self._asks = {name: np.array(sorted(rows)) for name, rows in found.items()}
 
-    def first_ask(self, name: str, days: Days, delivery: Days, wanted: Mask) -> UtcSeconds:
-        """When each wanted day of a series was first asked for on the morning before `delivery`, or NEVER."""
-        first, by_delivery = np.full(len(days), NEVER), self._by_delivery(name)
-        rows = rows_where(wanted)
-        for day in by_delivery.keys() & set(np.unique(delivery[rows]).tolist()):
-            of_day = rows[delivery[rows] == day]
-            for ask in by_delivery[day]:
-                is_asked = (days[of_day] >= timegrid.day_number(ask.first)) & (
-                    days[of_day] <= timegrid.day_number(ask.last)
-                )
-                first[of_day[is_asked]] = np.minimum(first[of_day[is_asked]], int(ask.time.timestamp()))
-        return np.asarray(first)
-
-    def _by_delivery(self, name: str) -> dict[int, list[Ask]]:
-        if name not in self._by_series:
-            found = self._by_series[name] = {}
-            for ask in self._asks:
-                if name in ask.series and ask.time.astimezone(timegrid.WARSAW).hour < _NOON:
-                    found.setdefault(timegrid.day_number(timegrid.local_date(ask.time)) + 1, []).append(ask)
-        return self._by_series[name]
+    def first_ask(self, name: str, days: Days, delivery: Days) -> UtcSeconds:
+        """When each day of a series was first asked for on the morning before `delivery`, or NEVER."""
+        if name not in self._asks:
+            return np.asarray(np.full(len(days), NEVER))
+        morning, first, last, time = self._asks[name].T
+        pairs, index = distinct_in_runs(issues.sort_key(np.asarray(delivery), days))
+        bidders, day = issues.from_key(pairs)
+        start, end = morning.searchsorted(bidders, "left"), morning.searchsorted(bidders, "right")
+        asks = start[:, None] + np.arange((end - start).max())
+        is_of_morning = asks < end[:, None]
+        asks = np.where(is_of_morning, asks, 0)
+        covers = is_of_morning & (first[asks] <= day[:, None]) & (day[:, None] <= last[asks])
+        return np.asarray(np.where(covers, time[asks], NEVER).min(axis=1, initial=NEVER)[index])

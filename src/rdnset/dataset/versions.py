@@ -159,7 +159,7 @@ class KnownVersions:
         if is_settled.all():
             return
 
-        asked = self._mornings.first_ask(name, days_of(name, slots, self.inputs.grid.step), delivery, ~is_settled)
+        asked = self._mornings.first_ask(name, days_of(name, slots, self.inputs.grid.step), delivery)
         deadline: UtcSeconds = np.minimum(timegrid.midnight(delivery) * 3600, asked + _SECONDS_AN_ASK)
         # The best provider of the first run that brought a value wins, and no later run of that day changes it.
         for _, versions, first_after in ranked:
