@@ -8,7 +8,7 @@ from importlib import import_module
 # `forecast` names a function and a folder. Python binds a folder's name on its first import, so that must come first.
 import_module("rdnset.forecast")
 
-from rdnset.api import Built, Fetched, build, fetch, forecast, load
+from rdnset.api import Built, Fetched, build, evaluate, fetch, forecast, load
 from rdnset.basics.about import __version__
 from rdnset.basics.errors import ChecksFailedError, FetchFailedError, RdnsetError
 
@@ -20,6 +20,7 @@ __all__ = [
     "RdnsetError",
     "__version__",
     "build",
+    "evaluate",
     "fetch",
     "forecast",
     "load",
