@@ -64,7 +64,7 @@ def _causes(
     """Each with its series, its reason, the options to try, and its days."""
     named = {SERIES[name].final_name for doubt in file.doubts for name in doubt.series} - released
     for doubt in file.doubts:
-        names = [name for name in doubt.series if SERIES[name].final_name not in released]
+        names = [final for name in doubt.series if (final := SERIES[name].final_name) not in released]
         yield names, doubt.reason, _options_of(doubt, hints) if hints.own else {}, ""
     for name, fit in fits.items():
         if name not in released and not (name in named and "minutes" in (fit.shift or "")):

@@ -20,8 +20,9 @@ from rdnset.sources.own.headings import find_header
 from rdnset.sources.own.wanted import Wanted
 from rdnset.sources.registry import gathered
 from rdnset.tabular import parquet, pieces, sections, workbook
+from rdnset.tabular.number_columns import Spelling
 from rdnset.tabular.sheets import Header, Sheet
-from rdnset.tabular.table import Spelling, as_text
+from rdnset.tabular.table import as_text
 from rdnset.tabular.text import key_of, quoted
 
 LAYOUTS: tuple[Layout, ...] = gathered("parser", "LAYOUTS")

@@ -11,7 +11,8 @@ import pyarrow as pa
 from rdnset.basics import limits
 from rdnset.tabular import delimited
 from rdnset.tabular.delimited import COUNTED_DATE, SEPARATORS, cells_of, has_date
-from rdnset.tabular.table import Spelling, Table
+from rdnset.tabular.number_columns import Spelling
+from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of, plain
 
 T = TypeVar("T")

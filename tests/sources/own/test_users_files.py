@@ -176,6 +176,11 @@ def test_the_suggested_command_gives_the_right_result(name, column, blanks, expe
     assert {time: values.get(time) for time in expected} == expected
 
 
+def test_a_day_that_was_placed_by_order_is_used():
+    rdnset("import", SHARED / "data/files/pse-load-2020-03.csv")
+    assert 15952.525 in judged(Archive(Path("rdnset-data")).history()).versions["load", "pse"].value
+
+
 def test_a_monthly_gas_price_is_too_coarse():
     assert "are monthly" in suggested("own-polish-excel-errors.csv", "Gaz TGE=gas_price", status=3).err
 

@@ -86,7 +86,7 @@ def _jump(series: Series, start: Counts, value: Floats) -> str | None:
         factor = np.exp(np.median(upper) - np.median(lower))
         if is_unbroken and np.quantile(lower, 0.9) < np.quantile(upper, 0.1) and factor > _LEAST_JUMP:
             day = start[at] // WHOLE_DAY if series.daily else timegrid.day_of(start[at] // HOUR)
-            return f"its {series.name} jumps by a factor of {factor:.3g} on {timegrid.to_date(int(day))}"
+            return f"it jumps by a factor of {factor:.3g} on {timegrid.to_date(int(day))}"
     return None
 
 

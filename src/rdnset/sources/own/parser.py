@@ -10,8 +10,9 @@ from rdnset.sources.own.samples import samples_of
 from rdnset.sources.own.times import assuming_warsaw_starts, read_times
 from rdnset.sources.own.values import Found, find_values
 from rdnset.sources.own.wanted import Wanted
+from rdnset.tabular.number_columns import Spelling
 from rdnset.tabular.sheets import Header, Sheet
-from rdnset.tabular.table import Spelling, Table
+from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 
 FORMAT = "Your own table"
