@@ -12,7 +12,7 @@ from rdnset.tabular.text import key_of
 _LIKE_A_NUMBER = r"[-+]?\d[\d., ]*(e0)?"
 _LIKE_A_DATE = "|".join(
     (
-        r"^\d+[-/. ] ?\pL*\d*[-/. ] ?\d",  # 2024-01-31, 31 stycznia 2024
+        r"^\d+[-/. ] ?[^-/. ]*[-/. ] ?\d",  # 2024-01-31, 31 stycznia 2024
         r"^\d{4}[-/.mwq]|^\d\d?[-/.]\d{4}",  # a month, a week or a quarter
         r"^\d[\d,. ]{4}",  # a count of days or seconds
         r"^[A-Za-z]\S{2,11} \d{1,2},? \d{4}",  # Jan 31, 2024

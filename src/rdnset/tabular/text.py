@@ -18,6 +18,8 @@ def plain(text: str) -> str:
         return plain(text[:_OPENING]) + rest
     for dash in _DASHES:
         text = text.replace(dash, "-")
+    if unicodedata.is_normalized("NFKC", text):
+        return text
     return unicodedata.normalize("NFKC", _RAISED_DIGITS.sub(r"^\g<0>", text))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rdnset.basics.arrays import Counts, Floats
+from rdnset.basics.arrays import Counts, Floats, starts_of_groups
 from rdnset.catalog.marks import ACCEPTED, DOUBTED_CLOCK, DOUBTED_FILE, DOUBTED_UNIT
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.record import Series
@@ -62,7 +62,7 @@ def _impossible(series: Series, start: Counts, value: Floats) -> str | None:
     low, high = series.valid[0] - series.overshoot[0], series.valid[1] + series.overshoot[1]
     if (((value < low) | (value > high)) & (value != 0)).mean() > 0.5:
         return f"most of its {series.name} lies outside the possible {low:g} to {high:g} {series.unit}"
-    days = len(np.unique(start // HOUR)) // 24
+    days = int(starts_of_groups(start // HOUR).sum()) // 24
     least = max((peak for span, peak in _LEAST_PEAKS.get(series.name, {}).items() if span <= days), default=0)
     if 0 < (peak := np.abs(value).max()) < least:
         return (
