@@ -35,11 +35,10 @@ def change_files(earlier: Release | None, release: Release) -> dict[str, bytes]:
     old_tables = earlier.tables if earlier else []
     files, described = {}, {}
     for table, name in table_names(release.version, release.tables).items():
-        new = release.arrow(table)
-        change = delta(earlier.arrow(table) if earlier and table in old_tables else new.slice(0, 0), new)
-        footer = {**new.schema.metadata, b"rdnset.since": (since or "").encode()}
+        change = delta(earlier, release, table)
+        footer = {**change.rows.schema.metadata, b"rdnset.since": (since or "").encode()}
         content = io.BytesIO()
-        parquet.write([change.rows.replace_schema_metadata(footer)], content)
+        parquet.write(change.rows.replace_schema_metadata(footer), content)
         files[name], described[table] = content.getvalue(), _described(change)
     manifest = {
         "changes_format": CHANGES_FORMAT,

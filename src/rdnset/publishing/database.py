@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -84,18 +83,16 @@ def load_release(schema: Schema, release: Release) -> Published:
     version, loaded = _current(schema)
     earlier = release if version == release.version else own_copy(release, version) if version else None
     changed, tables = [], {}
-    with ThreadPoolExecutor(1) as pool:  # the releases are compared while the server takes its fingerprints
-        deltas = {
-            name: pool.submit(_delta, earlier, release, name) for name in release.tables if earlier and name in loaded
+    for name in release.tables:
+        table, had = schema.table(name), loaded.get(name, {"columns": []})
+        change = delta(earlier, release, name) if earlier and name in loaded and _is_as_left(table, had) else None
+        written = _load_table(table, release, change, had["columns"])
+        if written:
+            changed.append(f"{schema.name}.{name}")
+        tables[name] = {
+            "columns": [field["name"] for field in release.fields(name)],
+            "fingerprint": had["fingerprint"] if change and not written else table.fingerprint(),
         }
-        for name in release.tables:
-            table = schema.table(name)
-            had = loaded.get(name, {"columns": []})
-            change = deltas[name].result() if name in deltas and _is_as_left(table, had) else None
-            if _load_table(table, release, change, had["columns"]):
-                changed.append(f"{schema.name}.{name}")
-            columns = [field["name"] for field in release.fields(name)]
-            tables[name] = {"columns": columns, "fingerprint": table.fingerprint()}
     for table in (schema.table(name) for name in loaded if name not in tables):
         # It is emptied and not dropped, since views and grants may rest on it.
         if table.is_ours() and table.run("DELETE FROM {table}").rowcount:
@@ -126,13 +123,6 @@ def _current(schema: Schema) -> tuple[str | None, dict[str, Any]]:
     if profile != schema.profile:
         raise UsageError(f"The schema {schema.name} belongs to the profile {profile}. Rename one of the two profiles.")
     return version, json.loads(tables)
-
-
-def _delta(earlier: Release, release: Release, name: str) -> Delta:
-    if earlier is release:
-        no_rows = release.arrow(name, ["timestamp"]).slice(0, 0)
-        return delta(no_rows, no_rows)
-    return delta(earlier.arrow(name), release.arrow(name))
 
 
 def _is_as_left(table: SqlTable, had: dict[str, Any]) -> bool:

@@ -7,6 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rdnset.basics.arrays import Mask, Rows
+from rdnset.release import parquet
+from rdnset.release.reader import Release
 
 
 @dataclass(frozen=True)
@@ -17,9 +19,13 @@ class Delta:
     removed_columns: list[str]
 
 
-def delta(old: pa.Table, new: pa.Table) -> Delta:
-    """An added column counts as null in the old table."""
-    old_times, new_times = (table["timestamp"].cast(pa.int64()).to_numpy() for table in (old, new))
+def delta(earlier: Release | None, release: Release, table: str) -> Delta:
+    """An added column counts as null in the earlier table. If there is no such table, every row is new."""
+    if earlier is None or table not in earlier.tables:
+        rows = release.arrow(table)
+        return Delta(rows, rows.select(["timestamp"]).slice(0, 0), [], [])
+    old, new = parquet.read_differing(earlier.checked_file(table), release.checked_file(table))
+    old_times, new_times = (each["timestamp"].cast(pa.int64()).to_numpy() for each in (old, new))
     _, old_rows, new_rows = np.intersect1d(old_times, new_times, assume_unique=True, return_indices=True)
     before, after = _taken(old, old_rows), _taken(new, new_rows)
     old_names, new_names = old.column_names, new.column_names

@@ -71,7 +71,7 @@ def _rows(slots: Slots, step: int) -> list[Rows]:
 
 
 def _table(old: Release, new: Release, name: str) -> TableDiff:
-    before, after = old.arrow(name), new.arrow(name)
+    before, after = parquet.read_differing(old.checked_file(name), new.checked_file(name))
     step = step_of(name)
     old_slots, new_slots = parquet.slots_of(before, step), parquet.slots_of(after, step)
     old_units, new_units = ({f["name"]: f.get("unit", "") for f in release.fields(name)} for release in (old, new))

@@ -1,7 +1,7 @@
 """Tables to Parquet and back. Arrays go through their buffers, which spares a build the import of pandas."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,6 +17,7 @@ from rdnset.clock.timetypes import Slots, UtcHours
 from rdnset.dataset.tables import Table
 
 _MICROSECONDS_A_MINUTE = 60_000_000  # Spark refuses nanoseconds
+_ROWS_IN_A_GROUP = 2**14  # a reader of the newest days need not unpack the whole history
 _FLAG_TYPE = pa.dictionary(pa.int8(), pa.string())
 
 
@@ -67,28 +68,45 @@ def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
     return _assembled([*_keys(table), *columns], footer | {"units": dict.fromkeys(arrays, "flag")})
 
 
-def write(parts: Iterable[pa.Table], file: BinaryIO) -> None:
-    """The parts of one table, each as a row group, so that only one need be in memory."""
-    parts = iter(parts)
-    part = next(parts)
-    words = [field.name for field in part.schema if field.type == _FLAG_TYPE]  # numbers pack better with no dictionary
-    with pq.ParquetWriter(
+def write(table: pa.Table, file: BinaryIO) -> None:
+    words = [field.name for field in table.schema if field.type == _FLAG_TYPE]  # numbers pack better with no dictionary
+    pq.write_table(
+        table,
         file,
-        part.schema,
+        row_group_size=_ROWS_IN_A_GROUP,
         compression="zstd",
         use_dictionary=words,
-        write_statistics=[name for name in part.column_names if name not in words],  # slow for words, and no use
+        write_statistics=[name for name in table.column_names if name not in words],  # slow for words, and no use
         write_batch_size=2**16,
         write_page_checksum=True,
-    ) as writer:
-        writer.write_table(part)
-        for part in parts:
-            writer.write_table(part)
+    )
 
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:
     with path.open("rb") as file:
         return pq.ParquetFile(file, page_checksum_verification=True).read(columns)
+
+
+def read_differing(old: Path, new: Path) -> tuple[pa.Table, pa.Table]:
+    """Both tables, less the groups of rows that they share byte for byte. From day to day that is most of them."""
+    contents = old.read_bytes(), new.read_bytes()
+    files = [pq.ParquetFile(pa.BufferReader(content)) for content in contents]
+    groups = [_row_groups(file, content) for file, content in zip(files, contents, strict=True)]
+    shared = set(groups[0]) & set(groups[1]) if files[0].schema_arrow.equals(files[1].schema_arrow) else set()
+    before, after = (
+        file.read_row_groups([number for number, group in enumerate(its_groups) if group not in shared])
+        for file, its_groups in zip(files, groups, strict=True)
+    )
+    return before, after
+
+
+def _row_groups(file: pq.ParquetFile, content: bytes) -> list[bytes]:
+    groups = []
+    for group in map(file.metadata.row_group, range(file.num_row_groups)):
+        chunks = [group.column(number) for number in range(group.num_columns)]
+        start = chunks[0].dictionary_page_offset or chunks[0].data_page_offset
+        groups.append(content[start : start + sum(chunk.total_compressed_size for chunk in chunks)])
+    return groups
 
 
 def slots_of(table: pa.Table, step: int) -> Slots:

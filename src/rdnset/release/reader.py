@@ -134,11 +134,14 @@ class Release:
         if problems := self.problems():
             raise DamagedReleaseError(f"{' '.join(problems)} {_AGAIN}")
 
-    def arrow(self, table: str, columns: list[str] | None = None) -> pa.Table:
+    def checked_file(self, table: str) -> Path:
         resource = self.resource(table)
         if problem := self._problem(resource):
             raise DamagedReleaseError(f"{problem} {_AGAIN}")
-        return parquet.read(self.path / resource["path"], columns)
+        return self.path / str(resource["path"])
+
+    def arrow(self, table: str, columns: list[str] | None = None) -> pa.Table:
+        return parquet.read(self.checked_file(table), columns)
 
     def cell(self, table: str, column: str, moment: datetime) -> float | None:
         """The value in the row that `moment` lies in. A null is NaN, and None means that there is no such row."""

@@ -30,7 +30,7 @@ def write_release(
             else:
                 table = parquet.flags_table(dataset.flagged[name], footer | {"table": name})
             with (scratch / f"{name}.parquet").open("wb") as file:
-                parquet.write([table], file)
+                parquet.write(table, file)
 
         with ThreadPoolExecutor(2) as pool:
             list(pool.map(write_table, [*dataset.tables, *dataset.flagged]))
