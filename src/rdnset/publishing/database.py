@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -83,16 +84,18 @@ def load_release(schema: Schema, release: Release) -> Published:
     version, loaded = _current(schema)
     earlier = release if version == release.version else own_copy(release, version) if version else None
     changed, tables = [], {}
-    for name in release.tables:
-        table, had = schema.table(name), loaded.get(name, {"columns": []})
-        change = delta(earlier, release, name) if earlier and name in loaded and _is_as_left(table, had) else None
-        written = _load_table(table, release, change, had["columns"])
-        if written:
-            changed.append(f"{schema.name}.{name}")
-        tables[name] = {
-            "columns": [field["name"] for field in release.fields(name)],
-            "fingerprint": had["fingerprint"] if change and not written else table.fingerprint(),
-        }
+    with ThreadPoolExecutor(1) as pool:  # the releases are compared while the server takes its fingerprints
+        deltas = {name: pool.submit(delta, earlier, release, name) for name in release.tables if earlier}
+        for name in release.tables:
+            table, had = schema.table(name), loaded.get(name, {"columns": [], "fingerprint": None})
+            change = deltas[name].result() if earlier and _is_as_left(table, had) else None
+            written = _load_table(table, release, change, had["columns"])
+            if written:
+                changed.append(f"{schema.name}.{name}")
+            tables[name] = {
+                "columns": [field["name"] for field in release.fields(name)],
+                "fingerprint": had["fingerprint"] if change and not written else table.fingerprint(),
+            }
     for table in (schema.table(name) for name in loaded if name not in tables):
         # It is emptied and not dropped, since views and grants may rest on it.
         if table.is_ours() and table.run("DELETE FROM {table}").rowcount:
