@@ -16,7 +16,7 @@ from rdnset.clock.timetypes import Days
 @dataclass(frozen=True)
 class Correction:
     name: str  # stored in releases: never rename one
-    bit: int  # its own, from 0 to 15; catalog/marks.py has the higher ones
+    bit: int  # its own, among those of marks.CORRECTED
     providers: tuple[str, ...]
     defect: str
     remedy: str
@@ -38,7 +38,7 @@ class Correction:
 
 PLACED_BY_ORDER = Correction(
     name="placed-by-order",
-    bit=15,
+    bit=0,
     providers=("pse", "instrat", "entsoe", OWN),
     defect="On a day of clock change, a label is repeated or out of place",
     remedy="Place that day's rows by their order",
@@ -46,7 +46,7 @@ PLACED_BY_ORDER = Correction(
 )
 _DESCRIBED = [(name, record) for name, provider in PROVIDERS.items() for record in provider.corrections]
 CORRECTIONS = (
-    *(Correction(bit=bit, providers=(name,), **record) for bit, (name, record) in enumerate(_DESCRIBED)),
+    *(Correction(bit=bit, providers=(name,), **record) for bit, (name, record) in enumerate(_DESCRIBED, 1)),
     PLACED_BY_ORDER,
 )
 

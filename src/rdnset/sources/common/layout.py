@@ -8,8 +8,9 @@ from rdnset.basics.errors import GarbledError, ReadError
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.common.replies import reply_text
 from rdnset.tabular.delimited import RaggedError
+from rdnset.tabular.number_columns import Spelling
 from rdnset.tabular.sheets import Sheet, starts_with_dates
-from rdnset.tabular.table import Spelling, Table
+from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 
 

@@ -14,8 +14,9 @@ from rdnset.basics.errors import ReadError
 from rdnset.clock.timegrid import HOUR
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.tge import page
+from rdnset.tabular.number_columns import Spelling
 from rdnset.tabular.sheets import Cells, Sheet
-from rdnset.tabular.table import Spelling, Table
+from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of
 
 FORMAT = "TGE's Excel report"
