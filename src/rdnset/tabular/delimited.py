@@ -17,9 +17,17 @@ SEPARATORS = ";,\t|"
 # A whole row in one pair of quotes, perhaps with the empty cells that a spreadsheet adds after it.
 _WRAPPED_ROW = re.compile(r'^"((?:[^"\n]|"")*+)"[;,\t]*$', re.MULTILINE)
 _QUOTED_CELL = re.compile(r'(?<![^;,\t|\n])"(?:[^"]|"")*+"')
-_DATE = r"(\d{4}[-/. ]\d{1,2}[-/. ]\d|\d{1,2}[-/.] ?\d{1,2}[-/.] ?\d\d|\d{1,2}[- ][^\d\s,;]{3,}[- ]\d\d|[12]\d{7})"
+_DATE = "|".join(
+    (
+        r"\d{4}[-/. ]\d{1,2}[-/. ]\d",
+        r"\d{1,2}[-/.] ?\d{1,2}[-/.] ?\d\d",
+        r"\d{1,2}[- ][^\d\s,;]{3,}[- ]\d\d",
+        r"(19|20)\d\d[01]\d[0-3]\d",
+        r"[12]\d{8}0(000)?\b",  # Unix time
+    )
+)
 DATE_IN_LINE = rf'(^|[;,\t|]) *"? *({_DATE}|[A-Za-z]{{3,9}} \d{{1,2}}, \d{{4}})'
-COUNTED_DATE = r"[34]\d{4}([.,]\d+)?(e0)?|\d{8,13}"  # a spreadsheet's serial number, or Unix time
+COUNTED_DATE = r"[34]\d{4}([.,]\d+)?(e0)?|[12]\d{8}0(000)?"  # a spreadsheet's serial number, or Unix time
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 50, 20_000
 _BLOCK_BYTES = 8 * limits.MEGABYTE  # most files fit in one, so their columns need no joining
 

@@ -129,6 +129,16 @@ def test_a_long_table():
     }
 
 
+def test_names_that_differ_only_in_a_sign():
+    table = "PPE;" + METER.replace("pobór", "A+").replace("oddanie", "A-").replace("\n2", "\n15903224001;2")
+    assert f.values(f.own(table, "a+=load", **ENDS)) == TWO_HOURS
+
+
+def test_the_values_of_a_long_table_are_not_one_series():
+    with pytest.raises(ReadError, match=r"'Rodzaj' tells apart several series.*--column 'pobór=load'"):
+        f.own(METER, "Wartość kWh=load", **ENDS)
+
+
 def test_a_long_table_with_the_names_and_units_of_series():
     table = "t,series,value,unit\n2024-01-12T01:00Z,load,15,GW\n2024-01-12T01:00Z,wind,900,MW\n"
     assert f.values(f.own(table)) == {"load": {"2024-01-12T01": 15000}, "wind": {"2024-01-12T01": 900}}

@@ -28,7 +28,7 @@ def find_header(sheet: Sheet, hints: Hints, wanted: Wanted) -> Header | None:
     named = [mapping.heading for mapping in hints.columns if not mapping.heading.isdigit()]
 
     def is_header(cells: list[str]) -> bool | None:
-        return any(_among(cells, heading) for heading in named) or any(map(wanted.named_by, cells)) or None
+        return any(among(cells, heading) for heading in named) or any(map(wanted.named_by, cells)) or None
 
     found = sheet.find_header(is_header)
     return found[1] if found else None
@@ -72,18 +72,19 @@ def top_of(table: Table, column: int) -> str:
     return table.names[column].removesuffix(table.subheadings.get(column, "")).strip() or table.names[column]
 
 
-def _among(names: list[str], heading: str) -> list[int]:
-    """As it was typed, or else whatever its letter case, spacing and accents."""
-    exact = [index for index, name in enumerate(names) if name.strip() == heading]
-    key = key_of(heading)
-    return exact or [index for index, name in enumerate(names) if key and key_of(name) == key]
+def among(names: list[str], heading: str) -> list[int]:
+    """As it was typed, or else whatever its letter case, or else whatever its signs and accents too: A+ is not A-."""
+    for form in (str.strip, str.casefold, key_of):
+        if found := [index for index, name in enumerate(names) if form(heading) and form(name) == form(heading)]:
+            return found
+    return []
 
 
 def headed(table: Table, heading: str) -> list[int]:
     """The columns under a heading, or under that part of it which stands in one of two rows."""
     columns = range(len(table.names))
     tops, subheadings = [top_of(table, n) for n in columns], [table.subheadings.get(n, "") for n in columns]
-    return _among(table.names, heading) or _among(tops, heading) or _among(subheadings, heading)
+    return among(table.names, heading) or among(tops, heading) or among(subheadings, heading)
 
 
 def matches(table: Table, word: str) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rdnset.basics.arrays import Mask
+from rdnset.basics.arrays import Mask, starts_of_groups
 from rdnset.basics.errors import ReadError
 from rdnset.basics.wording import some
 from rdnset.sources.own import headings
@@ -81,6 +81,22 @@ def names_in(table: Table, column: int) -> dict[str, Mask]:
         return {}
     index = cells.indices.to_numpy()
     return {name: index == number for number, name in enumerate(cells.dictionary.to_pylist()) if name}
+
+
+def naming_column(table: Table, times: list[int]) -> int | None:
+    """That of a long table, in which each time comes once for each name."""
+    if distinct_rows(table, times) > 0.75 * len(table):
+        return None
+    words = [n for n in range(len(table.names)) if n not in times and not table.holds_numbers(n) and names_in(table, n)]
+    return next((column for column in words if distinct_rows(table, [*times, column]) > 0.9 * len(table)), None)
+
+
+def distinct_rows(table: Table, columns: list[int]) -> int:
+    keys = np.zeros(len(table), np.int64)
+    for column in columns:
+        cells = table.columns[column].dictionary_encode(null_encoding="encode")
+        keys = keys * len(cells.dictionary) + cells.indices.to_numpy()
+    return int(starts_of_groups(np.sort(keys)).sum())
 
 
 def value_column(table: Table, option: str | None, taken: list[int]) -> int:

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Callable
 
-import numpy as np
-
 from rdnset.basics.errors import ReadError
 from rdnset.sources.common.reading import Hints
 from rdnset.sources.own import doubts, headings, parser, reshaping, stated_units
@@ -14,7 +12,6 @@ from rdnset.tabular.table import Table
 from rdnset.tabular.text import key_of
 
 _ISSUE_HEADING = r".*(issue|publi|created|wydan|aktualiz|updated).*|run(time)?"
-_SAMPLED_ROWS = 200_000
 
 
 def options_to_adapt(table: Table, hints: Hints) -> list[str]:
@@ -34,7 +31,8 @@ def options_to_adapt(table: Table, hints: Hints) -> list[str]:
     numeric = [len(table.names) - 1] if is_wide else reshaping.numeric_columns(table, taken)
     numeric = [column for column in numeric if not headings.is_headed_as_hours(table, column)]
     numeric.sort(key=lambda column: (not stated_units.could_be_a_series(table.names[column]), column < when[0]))
-    names = _names_of_series(table, when, taken, is_issued=bool(issue))
+    naming = reshaping.naming_column(table, taken)
+    names = [] if naming is None else list(reshaping.names_in(table, naming))
     if names and len(numeric) > 1:
         options += ["--value-column", headings.word_for(table, numeric[0])]
     named_by = Wanted().named_by
@@ -85,17 +83,3 @@ def _needs(option: str, read: Callable[[], object]) -> bool:
     except ReadError as error:
         return option in str(error)
     return False
-
-
-def _names_of_series(table: Table, when: list[int], taken: list[int], *, is_issued: bool) -> list[str]:
-    """Those of a long table, in which each time comes once for each name."""
-    sample = table.part(np.arange(len(table)) < _SAMPLED_ROWS)
-    keys = list(zip(*(sample.columns[column].to_pylist() for column in (taken if is_issued else when)), strict=True))
-    if len(set(keys)) > 0.75 * len(keys):
-        return []
-    for column in range(len(table.names)):
-        if column not in taken and not table.holds_numbers(column):
-            names = reshaping.names_in(sample, column)
-            if len(set(zip(keys, sample.columns[column].to_pylist(), strict=True))) > 0.9 * len(keys):
-                return list(names)
-    return []

@@ -55,6 +55,8 @@ def find_values(table: Table, taken: list[int], hints: Hints, wanted: Wanted, *,
         raise ReadError(f"the column {heading} cannot be the time as well. Name the time with --time.")
     columns = [_with_unit(table, index, mapping, wanted, mapping in mappings) for index, mapping in chosen.items()]
     _refuse_twins(table, columns)
+    if columns and not hints.events:
+        _refuse_mixed_series(table, taken, columns[0])
     return [Found(table, columns)] if columns else []
 
 
@@ -80,12 +82,11 @@ def _in_long_table(
     table: Table, taken: list[int], mappings: list[ColumnMapping], wanted: Wanted, value_option: str | None
 ) -> list[Found]:
     """Empty unless some column's cells hold all the mapped headings, or the name of a series."""
-    by_key = {key_of(mapping.heading): mapping for mapping in mappings}
     for column in range(len(table.names)):
         rows_of = {} if column in taken or table.holds_numbers(column) else reshaping.names_in(table, column)
         names = list(rows_of)
         chosen = _bearing_names(names, mappings, wanted)
-        chosen |= {place: by_key[key_of(name)] for place, name in enumerate(names) if key_of(name) in by_key}
+        chosen |= {place: mapping for mapping in mappings for place in headings.among(names, mapping.heading)}
         if not chosen or not set(mappings) <= set(chosen.values()):
             continue
         value = reshaping.value_column(table, value_option, [*taken, column])
@@ -125,6 +126,19 @@ def _unit_cell(table: Table, column: int) -> str:
     """Below the heading, or in a row of units above it."""
     rows_of_units = [row for row in table.above if row and re.fullmatch(HEADING_OF_UNITS, key_of(row[0]))]
     return table.subheadings.get(column) or next((row[column] for row in rows_of_units if len(row) > column), "")
+
+
+def _refuse_mixed_series(table: Table, taken: list[int], column: ValueColumn) -> None:
+    naming = reshaping.naming_column(table, taken)
+    if naming is None:
+        return
+    if reshaping.distinct_rows(table, [*taken, column.index]) > reshaping.distinct_rows(table, taken):
+        names = list(reshaping.names_in(table, naming))
+        listed = some([quoted(name) for name in names], 10)
+        raise ReadError(
+            f"its column {quoted(table.names[naming])} tells apart several series: {listed}. "
+            f"Choose one, as in --column {quoted(f'{names[0]}={column.conversion.series.name}')}."
+        )
 
 
 def _refuse_twins(table: Table, columns: list[ValueColumn]) -> None:
