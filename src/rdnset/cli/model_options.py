@@ -67,16 +67,10 @@ class OptionalLevels(TyperCommand):
         return super().parse_args(ctx, given)
 
 
-LoadColumn, LoadTime, LoadLabels = table_options.Column, table_options.Time, table_options.Labels
-LoadZone, LoadDateOrder, LoadDecimal = table_options.Timezone, table_options.DateOrder, table_options.Decimal
-
-
-def load_file_of(path: Path | None, hints: "Hints | None" = None, **given: Any) -> "LoadFile | None":
+def load_file_of(path: Path | None, hints: "Hints") -> "LoadFile | None":
     from rdnset.forecast.own_load import LoadFile, check_mapped_names
     from rdnset.sources.common.reading import Hints
-    from rdnset.sources.own.options import parse_options
 
-    hints = hints or parse_options(**given)
     if path is None and hints != Hints():
         raise UsageError("An option that describes the file of --load-file was given without it. Add the file.")
     check_mapped_names(hints, ["load"])

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rdnset.basics.outputs import check_outputs as check_outputs
 from rdnset.cli.common import grid, say
 
 if TYPE_CHECKING:

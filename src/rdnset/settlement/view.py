@@ -10,7 +10,7 @@ from rdnset.basics.wording import counted
 from rdnset.clock.timegrid import WARSAW
 from rdnset.forecast.origin import Origin
 from rdnset.forecast.panel import LOAD
-from rdnset.forecast.views.common import chart
+from rdnset.forecast.views.common import chart, legend_above
 from rdnset.release.page import Section, folded
 from rdnset.settlement.next_hour import Advice
 from rdnset.settlement.outcome import Scenario, Settlement
@@ -151,13 +151,15 @@ def _charts(found: Settlement) -> Iterator[Section]:
     costs = {"without corrections": "uncorrected_cost", "with corrections": "corrected_cost"}
     lines = [go.Scatter(x=shown.index, y=shown[column].cumsum(), name=name) for name, column in costs.items()]
     has_price = found.totals.corrected_cost is not None
-    yield Section("Cost so far", figure=chart("Warsaw time", "PLN", *lines[: 1 + has_price]), wide=False)
+    yield Section("Cost so far", figure=legend_above(chart("Warsaw time", "PLN", *lines[: 1 + has_price])), wide=False)
     energies = (go.Scatter(x=shown.index, y=shown[name], name=name) for name in ("load", "schedule", "forecast"))
-    yield Section("Load, schedule and hour-ahead forecast", figure=chart("Warsaw time", unit, *energies), wide=False)
+    yield Section(
+        "Load, schedule and hour-ahead forecast", figure=legend_above(chart("Warsaw time", unit, *energies)), wide=False
+    )
     parts = ("bought", "within_band", "shortfall", "surplus")
     bars = (go.Bar(x=shown.index, y=shown[name], name=name.replace("_", " ")) for name in parts)
     figure = chart("Warsaw time", unit, *bars).update_layout(barmode="relative")
-    yield Section("Purchases, and the imbalance that is left", figure=figure, wide=False)
+    yield Section("Purchases, and the imbalance that is left", figure=legend_above(figure), wide=False)
     if has_price:
         savings = (hours["uncorrected_cost"] - hours["corrected_cost"]).groupby(hours["hour"]).sum()
         figure = chart("hour, 1 to 24", "PLN", go.Bar(x=savings.index, y=savings))
