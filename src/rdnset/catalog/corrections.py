@@ -38,7 +38,7 @@ class Correction:
 
 PLACED_BY_ORDER = Correction(
     name="placed-by-order",
-    bit=0,
+    bit=9,  # the providers' own corrections take the lower ones
     providers=("pse", "instrat", "entsoe", OWN),
     defect="On a day of clock change, a label is repeated or out of place",
     remedy="Place that day's rows by their order",
@@ -46,7 +46,7 @@ PLACED_BY_ORDER = Correction(
 )
 _DESCRIBED = [(name, record) for name, provider in PROVIDERS.items() for record in provider.corrections]
 CORRECTIONS = (
-    *(Correction(bit=bit, providers=(name,), **record) for bit, (name, record) in enumerate(_DESCRIBED, 1)),
+    *(Correction(bit=bit, providers=(name,), **record) for bit, (name, record) in enumerate(_DESCRIBED)),
     PLACED_BY_ORDER,
 )
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import formats as f
 import instrat_fingerprints
 from rdnset.basics.errors import ReadError
-from rdnset.sources.instrat import mends as instrat_mends
+from rdnset.sources.instrat import mends
 from support import DOWNLOADS, SHARED
 
 DOWNLOAD = DOWNLOADS / "instrat" / "electricity_prices_day_ahead_hourly_all.csv"
@@ -43,17 +43,15 @@ def known(monkeypatch):
     """A made-up history, whose fingerprints stand in for the real ones."""
     truth = made_up("2016-01-01", "2020-05-07")
     minutes = np.asarray(f.wall(truth.index)).astype("datetime64[m]").astype(int)
-    days = instrat_mends.by_clock(
-        minutes, truth.to_numpy(), instrat_mends.INSTRAT_EARLY.first, instrat_mends.INSTRAT_EARLY.last
-    )
-    table = instrat_mends.known_fingerprints() | {("early-labels", "fixing_i_price"): instrat_mends.fingerprints(days)}
-    monkeypatch.setattr(instrat_mends, "known_fingerprints", lambda: table)
+    days = mends.by_clock(minutes, truth.to_numpy(), mends.INSTRAT_EARLY.first, mends.INSTRAT_EARLY.last)
+    table = mends.known_fingerprints() | {("early-labels", "fixing_i_price"): mends.fingerprints(days)}
+    monkeypatch.setattr(mends, "known_fingerprints", lambda: table)
     return truth.tz_convert(f.WARSAW)
 
 
 @pytest.mark.parametrize(
     ("first", "last", "lacking"),
-    [("2019-01-01", "2019-12-31", 1), ("2018-03-25", "2018-03-25", 0), ("2017-07-09", "2017-07-09", 0)],
+    [("2019-01-01", "2019-12-31", 1), ("2018-03-25", "2018-03-26", 0), ("2017-07-09", "2017-07-09", 0)],
 )
 def test_any_part_of_the_early_years_is_moved(known, first, last, lacking):
     assert_true(prices(labelled_early(known[first:last])), known[first:last], lacking)
