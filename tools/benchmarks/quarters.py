@@ -9,11 +9,11 @@ from standin import serving
 
 
 def measure(work: Path, options: argparse.Namespace) -> list[bool]:
-    folder, name = work / "data", "build --reduced --ex-ante --quarters"
+    folder, name = work / "data", "build --reduced --quarters"
     with serving("2026-12-20T10:00+01:00") as server:
         rdnset(folder, "fetch", env=server.environment)
         os.environ["RDNSET_NOW"] = server.environment["RDNSET_NOW"]
-    jobs = {name: lambda: new_release(folder, "--ex-ante", "--quarters"), "floor": lambda: floor_on(folder)}
+    jobs = {name: lambda: new_release(folder, "--quarters"), "floor": lambda: floor_on(folder)}
     costs = medians(jobs, options.rounds)
     print(f"{'floor':44} {costs['floor'].seconds:7.2f} s {costs['floor'].megabytes:5.0f} MB")
-    return [verdict(name, costs[name], costs["floor"], 4, 1024)]
+    return [verdict(name, costs[name], costs["floor"], 3.5, 600)]

@@ -11,10 +11,11 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from rdnset.archive import cache_file
 from rdnset.archive.index import Entry
-from rdnset.basics.arrays import Floats, Marks, Mask, Rows, constant, starts_of_groups
+from rdnset.basics.arrays import Floats, Marks, Mask, Rows, SharedArrays, constant, starts_of_groups
 from rdnset.catalog.marks import AHEAD
 from rdnset.catalog.series import SERIES, all_series
 from rdnset.clock import issues
@@ -146,11 +147,13 @@ class History:
         known = entries[: len(header["entries"])]
         if header["entries"] != _identities(known) or header["stamp"] != stamp:
             return cls(step=step)
-        versions = {}
-        for (series, provider), table in zip(header["keys"], tables, strict=True):
-            slots = table["step"].cumsum(dtype=np.int32)
-            issued = issues.restored(table["issued"])
-            versions[series, provider] = Versions(slots, table["value"], table["marks"], table["entry"], issued)
+        versions, shared = {}, SharedArrays()  # series that came in the same replies differ only in their values
+        for series, provider in header["keys"]:
+            table = tables.pop(0)
+            slots, issued = shared(table["step"].cumsum(dtype=np.int32)), issues.restored(table["issued"])
+            marks, entry = shared(table["marks"]), shared(table["entry"])
+            versions[series, provider] = Versions(slots, table["value"], marks, entry, issued)
+        pa.default_memory_pool().release_unused()
         return cls(known, versions, step, header["unreadable"])
 
 

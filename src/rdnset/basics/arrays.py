@@ -82,3 +82,18 @@ def take(values: NDArray[Any], index: Rows, outside: float) -> NDArray[Any]:
         return np.full(index.shape, outside)
     inside = (index >= 0) & (index < len(values))
     return np.where(inside, values.take(index, mode="clip"), outside)
+
+
+class SharedArrays:
+    """Called with an array that nobody will change, it gives an equal one that it has seen, so that one copy serves."""
+
+    def __init__(self) -> None:
+        self._seen: dict[tuple[int, bytes], list[NDArray[Any]]] = {}
+
+    def __call__(self, array: NDArray[Any]) -> NDArray[Any]:
+        alike = self._seen.setdefault((len(array), array[::997].tobytes()), [])
+        for other in alike:
+            if other.dtype == array.dtype and np.array_equal(other, array):
+                return other
+        alike.append(array)
+        return array

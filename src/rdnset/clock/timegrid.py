@@ -330,7 +330,7 @@ class Grid:
         """For each row, the slot at the same time on the clock `count` days earlier."""
         if count not in self._earlier:
             hours = at_clock(self.day - count, self.clock)
-            self._earlier[count] = hours * self.rows_an_hour + self.place_in_hour
+            self._earlier[count] = (hours * self.rows_an_hour + self.place_in_hour).astype(np.int32)
         return self._earlier[count]
 
     @cached_property

@@ -17,14 +17,16 @@ from rdnset.dataset.quarters import in_quarters
 
 # Margins wide enough that no value depends on where a release starts or ends.
 _HOURLY_MARGIN = 7 + fill.NEIGHBOUR_DAYS + 4
+_FEW_SERIES = 3
 _DAILY_MARGIN = 2 * fill.INTERPOLATE_DAYS
 
 
 class Inputs:
     """Each series is worked out when first asked for, on `grid`: the release's own days with a margin."""
 
-    def __init__(self, history: History, days: Grid) -> None:
-        self.history, self.days = history, days
+    def __init__(self, history: History, days: Grid, *, saves_memory: bool = False) -> None:
+        """With `saves_memory`, a series is merged anew unless it is among the last few that were asked for."""
+        self.history, self.days, self._saves_memory = history, days, saves_memory
         self.grid = days.widened(_HOURLY_MARGIN, _HOURLY_MARGIN)
         self._daily_grid = days.widened(_DAILY_MARGIN, _DAILY_MARGIN)
         self._merged: dict[str, Merged] = {}
@@ -32,6 +34,8 @@ class Inputs:
 
     def merged(self, name: str) -> Merged:
         if name not in self._merged:
+            if self._saves_memory and len(self._merged) >= _FEW_SERIES:
+                del self._merged[next(iter(self._merged))]
             self._merged[name] = merge(self.history, name, self._daily_grid if SERIES[name].daily else self.grid)
         return self._merged[name]
 
@@ -77,15 +81,9 @@ class QuarterInputs(Inputs):
     """The same by quarter-hours, over some of the days of `hourly`. Gaps are filled by the hour."""
 
     def __init__(self, history: History, days: Grid, hourly: Inputs) -> None:
-        super().__init__(history, days)
+        super().__init__(history, days, saves_memory=True)
         self.hourly = hourly
         self._hours = hourly.grid.rows_of(Grid(self.grid.first, self.grid.last))
-
-    def merged(self, name: str) -> Merged:
-        """Only the last series is kept. Each is seldom asked for again, and all of them would take 150 MB."""
-        if name not in self._merged:
-            self._merged.clear()
-        return super().merged(name)
 
     def unfilled(self, name: str) -> Cells:
         hours = self.hourly.unfilled(name)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rdnset.archive.history import History
-from rdnset.basics.arrays import Mask
+from rdnset.basics.arrays import Mask, SharedArrays
 from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, columns_of, hourly_twin, own_in_time, own_newest
 from rdnset.catalog.own import own_series
 from rdnset.catalog.schedules import FIRST_CUT_OFF, cut_off_for
@@ -72,7 +72,9 @@ class Dataset:
 
 def assemble(history: History, days: Grid, shape: Shape, quarters: History | None = None) -> Dataset:
     """`quarters` is the history by quarter-hours, if the shape asks for them."""
-    inputs = Inputs(history, Grid(days.first, max(days.last, shape.ex_ante_last or 0)))
+    inputs = Inputs(
+        history, Grid(days.first, max(days.last, shape.ex_ante_last or 0)), saves_memory=quarters is not None
+    )
     tables = _with_hindsight(
         ("full", "reduced", "extras") if shape.reduced else ("full", "extras"), inputs, days, shape
     )
@@ -145,6 +147,9 @@ def _with_hindsight(names: tuple[str, ...], inputs: Inputs, days: Grid, shape: S
 def ex_ante_table(name: str, inputs: Inputs, lookup: Lookup, shape: Shape) -> Table:
     target, *others = _columns(name, inputs, shape)
     cells = {target.name: features.compute(target, inputs)}
-    cells |= {column.name: ex_ante.compute(column, lookup, inputs.days) for column in others}
+    shared = SharedArrays()  # many columns have the same flags
+    for column in others:
+        computed = ex_ante.compute(column, lookup, inputs.days)
+        cells[column.name] = Cells(computed.value, shared(computed.flag))
     as_it_stood = np.isin(inputs.days.day, lookup.hours.held_in_time()[1])
     return Table(inputs.days.slots, (target, *others), cells, inputs.days.step, as_it_stood)

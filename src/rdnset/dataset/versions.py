@@ -73,7 +73,7 @@ class KnownVersions:
             return self.inputs.merged(name)
         if name not in self._merged:
             grid = self.inputs.grid.widened(series.schedule.lag_at(self.cut_off), 0)
-            self._merged[name] = merge_layers(ranked.plain, *slots_of(name, grid))
+            self._merged = {name: merge_layers(ranked.plain, *slots_of(name, grid))}  # one column reads each
         return self._merged[name]
 
     def held(self, name: str) -> Slots:
