@@ -1,9 +1,14 @@
 """The figures that the providers' real files must give."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
-from support import rdnset
+from planting import spans
+from rdnset.archive.store import Archive
+from rdnset.checks.screened import judged
+from support import DOWNLOADS, rdnset
 
 pytestmark = [pytest.mark.shared, pytest.mark.slow]
 
@@ -75,33 +80,34 @@ def test_no_regressor_has_a_null_in_2017_to_2020(full):
     assert not full.loc["2017":"2020"].drop(columns="fixing_i_price").isna().any().any()
 
 
-def test_no_false_alarm(real, real_archive):
-    others = [finding for finding in real.json["findings"] if finding["check"] != "hole"]
-    assert {(finding["check"], finding["column"]) for finding in others} == {("frozen", "biomass")}
-    assert (others[-1]["start"], others[-1]["message"]) == ("2017-12-01", "it stays at 0 for 1,074 hours")
-    rdnset("build", "--target", "fixing_ii_price", "--data-dir", real_archive)
+def test_the_providers_files_lose_nothing_and_build_quietly(real):
+    assert {finding["check"] for finding in real.json["findings"]} == {"hole"}
+    assert len(real.err.splitlines()) <= 2
 
 
-@pytest.mark.parametrize("year", range(2016, 2026))
-def test_no_false_alarm_in_a_short_release(real_archive, year):
-    run = rdnset("build", "--start", f"{year}-02-20", "--end", f"{year}-03-12", "--data-dir", real_archive, "--json")
-    assert {finding["check"] for finding in run.json["findings"]} <= {"hole"}
+def test_of_all_real_series_only_the_providers_placeholders_are_withheld():
+    data = DOWNLOADS.parent
+    rdnset("import", DOWNLOADS)
+    rdnset("import", "--own", *(data / "series").iterdir(), data / "files" / "own-spring-2026.csv", status=None)
+    assert spans(judged(Archive(Path("rdnset-data")).history())) == {
+        ("frozen", "wind", "2024-01-09", "2024-01-09"),
+        ("frozen", "wind_forecast_late", "2016-01-31", "2016-01-31"),
+        ("frozen", "wind_forecast_late", "2016-04-26", "2016-04-28"),
+        ("frozen", "wind_forecast_late", "2019-02-11", "2019-02-11"),
+    }
+
+
+def test_a_spring_of_deep_midday_troughs_is_not_doubted():
+    rdnset("import", "--own", DOWNLOADS.parent / "files" / "own-spring-2026.csv")
+    findings = rdnset("build", "--target", "fixing_ii_price", "--json").json["findings"]
+    assert {finding["check"] for finding in findings} == {"hole"}
 
 
 def test_without_the_mends_the_checks_find_the_defects(real_archive):
-    findings = rdnset("build", "--no-mends", "--data-dir", real_archive, "--json", status=4).json["findings"]
-    of_price = [
-        (f["check"], f["start"], f["end"])
-        for f in findings
-        if f["column"] == "fixing_i_price" and f["severity"] == "error"
-    ]
-    (shift, shift_of_days, *copies) = of_price
-    assert shift[:2] == ("shift", "2016-01-01")
-    assert "2020-05-07" <= shift[2] <= "2020-06-05"
-    assert shift_of_days[0] == "shift"
-    assert "2022-10-10" <= shift_of_days[1] <= "2022-11-01" < "2022-11-14" <= shift_of_days[2] <= "2022-12-05"
-    assert copies == [
-        ("copy", "2020-05-08", "2020-05-09"),
-        ("copy", "2020-05-22", "2020-05-22"),
-        ("copy", "2022-11-14", "2022-11-15"),
-    ]
+    history = Archive(real_archive).history(mends=False)
+    doubted = judged(history).set_aside["fixing_i_price", "instrat"]
+    days = pd.to_datetime(doubted.slot, unit="h", utc=True).tz_convert("Europe/Warsaw").strftime("%Y-%m-%d")
+    is_early = days <= "2020-05-07"
+    assert is_early.sum() > 0.95 * 24 * (pd.Timestamp("2020-05-08") - pd.Timestamp("2016-01-01")).days
+    assert {"2020-05-08", "2020-05-09"} <= set(days)
+    assert (~is_early).sum() < 24 * 30

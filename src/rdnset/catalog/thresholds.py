@@ -45,10 +45,12 @@ class Thresholds:
 class Kinship:
     """How closely one series follows another."""
 
-    day: Bounds | None = None  # the first's level over the second's; for temperatures, less the second's
+    ratio: float = 1.0  # the first's usual level over the second's
+    day: Bounds | None = None  # a day's ratio over that; for temperatures, the first less the second
     month: Bounds | None = None  # the same for a month's median day
     shift: float | None = None  # the evidence that shows a shift between the two
-    shift_of_days: float | None = None  # the same for whole days, where the two are so alike that it shows
+    shift_of_days: float | None = None  # the same for a shift of whole days
+    is_twin: bool = False  # both tell the same thing in the same unit
 
 
 def _within(factor: float) -> Bounds:
@@ -63,7 +65,7 @@ _PRICE = Thresholds(
     least_month=70,
     usual=(1 / 10, 4.2),
     least_without_surplus=0.33,
-    step=3.2,
+    step=2.9,
     providers_apart=1.3,
     negative=60,
     rhythm=2,
@@ -167,24 +169,26 @@ def has_known_habits(series: Series) -> bool:
 
 
 def _market_pairs() -> Iterator[tuple[str, str, Kinship]]:
-    yield *TARGETS, Kinship(day=_within(2.8), shift=1.2, shift_of_days=3.3)
+    yield *TARGETS, Kinship(day=_within(2.8), shift=1.2, shift_of_days=3.5, is_twin=True)
+    across_the_border = Kinship(ratio=4.8, day=(1 / 5, 13), month=(1 / 2.8, 3.2), shift=2.7, shift_of_days=8)
     for target in TARGETS:
-        yield target, "price_de", Kinship(day=(0.95, 60), shift=5)
-        yield target, "price_cz", Kinship(day=(0.95, 60), shift=2.7)
-    yield "price_de", "price_cz", Kinship(day=(1 / 25, 2.4), shift=2.4, shift_of_days=3.3)
-    yield "price_sk", "price_cz", Kinship(day=(1 / 3, 12), shift=2.1, shift_of_days=6.5)
+        yield target, "price_de", replace(across_the_border, shift=5)
+        yield target, "price_cz", across_the_border
+    yield "price_de", "price_cz", Kinship(day=(1 / 25, 2.4), shift=2.4, shift_of_days=8, is_twin=True)
+    yield "price_sk", "price_cz", Kinship(day=(1 / 3, 12), shift=2.1, shift_of_days=5, is_twin=True)
     yield "price_se4", "price_de", Kinship(day=(1 / 100, 5), month=(1 / 30, 2.5), shift=3)
     yield "price_se4", "price_lt", Kinship(day=(1 / 100, 5), month=(1 / 30, 2), shift=3)
 
 
 def _grid_pairs() -> Iterator[tuple[str, str, Kinship]]:
-    yield "load", "load_forecast", Kinship(day=_within(1.2), shift=0.6, shift_of_days=2.4)
+    yield "load", "load_forecast", Kinship(day=_within(1.2), shift=0.6, shift_of_days=1, is_twin=True)
     for load in ("load", "load_forecast"):
         for follower in (*TARGETS, "hard_coal", "lignite"):
-            yield load, follower, Kinship(shift=2)
+            yield load, follower, Kinship(shift=2, shift_of_days=10)
+    with_forecast = Kinship(day=_within(4), month=_within(2.5), shift=2, shift_of_days=4, is_twin=True)
     for output in ("wind", "solar"):
         for first, second in combinations((output, f"{output}_forecast", f"{output}_forecast_late"), 2):
-            yield first, second, Kinship(day=_within(4), month=_within(2.5), shift=2, shift_of_days=4)
+            yield first, second, with_forecast
 
 
 def _weather_pairs() -> Iterator[tuple[str, str, Kinship]]:
@@ -195,8 +199,8 @@ def _weather_pairs() -> Iterator[tuple[str, str, Kinship]]:
         "solar_radiation": Kinship(day=_within(12), month=_within(3)),
     }
     with_forecast = {
-        "temp": Kinship(day=(-9, 9), shift=3, shift_of_days=5),
-        "wind_speed": Kinship(day=_within(2.8), month=_within(1.6), shift=5, shift_of_days=6),
+        "temp": Kinship(day=(-9, 9), shift=3, shift_of_days=4, is_twin=True),
+        "wind_speed": Kinship(day=_within(2.8), month=_within(1.6), shift=5, shift_of_days=4, is_twin=True),
         "cloud_cover": Kinship(month=_within(5)),
         "solar_radiation": Kinship(day=_within(8), month=_within(2.5)),
     }

@@ -35,7 +35,7 @@ def imbalance(evidence: Evidence) -> Iterator[Doubt]:
     if len(days):
         alone = [(name,) for name in (*_LARGE_FUELS, *flows)]
         yield from _in_level(evidence, days, terms, [*alone, ("gas",), ("load",), flows, generation])
-        yield from _by_the_hour(evidence, days, terms, [*alone, flows, generation])
+        yield from _by_the_hour(evidence, days, terms, [*alone, ("load",), flows, generation])
 
 
 def _term(evidence: Evidence, name: str, days: Days) -> Array:
@@ -52,16 +52,16 @@ def _in_level(evidence: Evidence, days: Days, terms: dict[str, Array], suspects:
     load = means["load"]
     supply = np.asarray(sum(mean for name, mean in means.items() if name != "load"))
     is_off = (supply < _BOUNDS[0] * load) | (supply > _BOUNDS[1] * load)
-    if forecasts := evidence.of("load_forecast"):
-        is_load_borne_out = np.abs(on_days(days, forecasts, values).mean(axis=1) / load - 1) < 0.05
-    else:
-        is_load_borne_out = np.zeros(len(days), bool)
+    forecasts = evidence.of("load_forecast")
+    forecast = on_days(days, forecasts, values).mean(axis=1) if forecasts else np.full(len(days), np.nan)
+    is_load_borne_out = np.abs(forecast / load - 1) < 0.05
 
     def misfit(names: Suspects, rows: slice) -> float:
         total = np.asarray(sum(means[name] for name in names))
         usual = np.interp(days, days[~is_off], median_around(total[~is_off], _MONTH, 1)) if not is_off.all() else total
         if names == ("load",):
-            return np.inf if is_load_borne_out[rows].all() else float(np.abs(supply - _USUAL * usual)[rows].mean())
+            expected = np.where(np.isnan(forecast), usual, forecast)
+            return np.inf if is_load_borne_out[rows].all() else float(np.abs(supply - _USUAL * expected)[rows].mean())
         mends = [usual - total, -2 * total] if SERIES[names[0]].group == "flows" else [usual - total]
         return min(float(np.abs(supply + mend - _USUAL * load)[rows].mean()) for mend in mends)
 
@@ -70,8 +70,8 @@ def _in_level(evidence: Evidence, days: Days, terms: dict[str, Array], suspects:
         share = supply[rows].sum() / load[rows].sum()
         misfits = {names: misfit(names, rows) for names in suspects}
         mending = [names for names in suspects if misfits[names] < abs(share - _USUAL) * load[rows].mean() / 2]
-        # Of a whole group and one of its members that mend it about equally, the member is the likelier.
-        blamed = min(mending, key=lambda names: misfits[names] * len(names) ** 0.3, default=None)
+        # A whole group is blamed only if none of its members, nor anything else, would do alone.
+        blamed = min(mending, key=lambda names: (len(names), misfits[names]), default=None)
         everything = tuple(name for name in terms if name != "load" or not is_load_borne_out[rows].all())
         reason = f"generation plus net import comes to {share:.0%} of load"
         yield from _doubts(evidence, blamed or everything, days[rows], reason)
@@ -84,7 +84,7 @@ def _by_the_hour(evidence: Evidence, days: Days, terms: dict[str, Array], suspec
     roughness = products_by_lag(remainder, remainder)[0]
     weights = []
     for names in suspects:
-        term = spectrum_of_changes(np.asarray(sum(terms[name] for name in names)))
+        term = spectrum_of_changes(np.asarray(sum(terms[name] * (-_USUAL if name == "load" else 1) for name in names)))
         with_remainder, with_itself = products_by_lag(term, remainder), products_by_lag(term, term)
         if_moved = roughness + 2 * (with_remainder[0] - with_remainder[_LAGS] + with_itself[0] - with_itself[_LAGS])
         if_negated = roughness + 4 * (with_remainder[0] + with_itself[0])

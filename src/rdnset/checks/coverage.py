@@ -23,10 +23,12 @@ def way_to_fill(series: Series, start: date, end: date, *, fetched: bool = False
     """`fetched` says that the providers have just been asked.
 
     Once anything has been fetched the command needs --refetch, since days asked for lately are not asked again.
+    A long hole is history that was never asked for, as after `fetch --quick`.
     """
+    was_asked = ever_fetched and (end - start).days <= _ONE_HOLE_DAYS
     needs_rates = series.name in ("co2_eur", "brent_usd", "fixing_ii_price")
     sources = f"{series.source} fx" if needs_rates else series.source
-    command = f"`rdnset fetch {sources} --start {start} --end {end}{' --refetch' if ever_fetched else ''}`"
+    command = f"`rdnset fetch {sources} --start {start} --end {end}{' --refetch' if was_asked else ''}`"
     if series.name.startswith("fixing_i_"):
         ways_out = "`rdnset import` a file, or build with `--target fixing_ii_price`."
         return f"No provider gave it: {ways_out}" if fetched else f"Run {command}. If no provider has it, {ways_out}"

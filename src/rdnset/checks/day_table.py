@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class DayTable:
     def provider(self) -> str:
         return self.key[1]
 
-    @property
+    @cached_property
     def thresholds(self) -> Thresholds:
         return thresholds_of(self.series)
 

@@ -11,6 +11,7 @@ from rdnset.checks.evidence import Evidence, on_days
 from rdnset.checks.votes import Testimony, blame, confirmed_days
 from rdnset.checks.windows import median_around, medians_of_runs
 from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days
 from rdnset.dataset.calendar import is_holiday
 
 _WEEK, _MONTH, _LEAST_DAYS = 7, 29, 4
@@ -48,7 +49,11 @@ def _calendar_level(table: DayTable) -> Array:
     """Less what the kind of day explains."""
     if not table.thresholds.follows_calendar:
         return table.get(level)
-    return np.asarray(table.get(level) - _BY_WEEKDAY[np.where(is_holiday(table.day), -1, timegrid.weekday(table.day))])
+    return np.asarray(table.get(level) - level_by_calendar(table.day))
+
+
+def level_by_calendar(days: Days) -> Array:
+    return np.asarray(_BY_WEEKDAY[np.where(is_holiday(days), -1, timegrid.weekday(days))])
 
 
 def impossible_levels(evidence: Evidence) -> Iterator[Doubt]:
@@ -79,7 +84,9 @@ def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
     for name, kinship, is_first in kin_of(table.series.name):
         if (kin := evidence.of(name)) and (kinship.day or kinship.month):
             gap = own - on_days(table.day, kin, level)
-            strength = _strength_of_pair(table, gap if is_first else -gap, kinship.day, kinship.month)
+            strength = _strength_of_pair(
+                table, (gap if is_first else -gap) - np.log(kinship.ratio), kinship.day, kinship.month
+            )
             yield _testimony(table, gap, strength, f"that of {name}", kin)
     if thresholds.usual or thresholds.step:
         yield _against_its_past(evidence, table)
@@ -96,12 +103,11 @@ def _testimony(table: DayTable, gap: Array, strength: Array, called: str, tables
 
 
 def _strength(table: DayTable, gap: Array, bounds: Bounds, *, as_a_month: bool = False) -> Array:
-    """0 in the middle of the bounds, and 1 on either. With equal levels inside them, those are the middle."""
+    """0 with no gap, and 1 on either bound."""
     low, high = bounds if _is_temperature(table) else np.log(bounds)
-    middle = 0 if low < 0 < high else (low + high) / 2
 
     def strength_of(gaps: Array) -> Array:
-        return np.asarray(np.maximum((gaps - middle) / (high - middle), (gaps - middle) / (low - middle)))
+        return np.asarray(np.maximum(gaps / high, gaps / low))
 
     strength = strength_of(gap)
     if not (is_off := strength >= 1).any():

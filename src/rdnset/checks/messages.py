@@ -22,7 +22,8 @@ def lines(findings: Sequence[Finding], strict: bool) -> Iterator[str]:
     for group in groups.values():
         first = group[0]
         word = "error" if first.fails(strict) else "accepted" if first.accepted else "warning"
-        place = f"{some([finding.column for finding in group])}, {first.period} ({', '.join(first.providers)})"
+        columns = some(list(dict.fromkeys(finding.column for finding in group)))
+        place = f"{columns}, {first.period} ({', '.join(first.providers)})"
         yield f"{word}: {first.check}: {place}: {first.message}. {first.accepted or first.advice}".rstrip()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from rdnset.checks import balance, files, hours, levels, repeats, shifts, signs
+from rdnset.checks import balance, day_shifts, files, hours, levels, repeats, shifts, signs
 from rdnset.checks.day_table import Doubt
 from rdnset.checks.evidence import Evidence
 
@@ -28,7 +28,7 @@ _IN_ORDER = (
     Check("copy", "withholds", (repeats.copies,)),
     Check("sign", "withholds", (signs.wrong_signs,)),
     Check("scale", "withholds", (levels.impossible_levels, levels.unlikely_levels, hours.jumps)),
-    Check("shift", "withholds", (shifts.shifts,)),
+    Check("shift", "withholds", (shifts.shifts_of_nature, shifts.shifts_of_the_market, day_shifts.shifts_of_days)),
     Check("outvoted", "withholds", (hours.outvoted,)),
     Check("balance", "withholds", (balance.imbalance,)),
     Check("stale", "fails"),

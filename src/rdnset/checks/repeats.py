@@ -78,6 +78,7 @@ def copies(evidence: Evidence) -> Iterator[Doubt]:
 def _equal_days(table: DayTable) -> Iterator[tuple[int, int]]:
     """The rows of each two nearby days with the same values, the earlier first."""
     sums = row_sums(table.published * _WEIGHTS)
+    sums[row_sums(np.abs(np.diff(table.published, axis=1))) == 0] = np.nan  # flat days are many, and no copies
     if not (np.diff(np.sort(sums)) == 0).any():
         return
     order = np.lexsort((table.day, sums))
@@ -94,14 +95,14 @@ def _equal_days(table: DayTable) -> Iterator[tuple[int, int]]:
 def _is_varied(table: DayTable, hourly: Array) -> bool:
     """Two overcast days are equal by nature."""
     grain = table.thresholds.grain
-    return len(np.unique(hourly // grain if grain else hourly)) >= _LEAST_DISTINCT_VALUES
+    return len(set((hourly // grain if grain else hourly).tolist())) >= _LEAST_DISTINCT_VALUES
 
 
 def _copy_among(evidence: Evidence, table: DayTable, earlier: int, later: int) -> list[int]:
     """The later day, unless a witness that has both clearly fits it better."""
     rows = np.array([earlier, later])
     witnesses = [[other] for other, _ in evidence.rivals(table)]
-    witnesses += [evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.shift_of_days]
+    witnesses += [evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.is_twin]
     for tables in filter(None, witnesses):
         misfit = np.nanstd(on_days(table.day[rows], tables, values) - table.values[rows], axis=1)
         if misfit[0] > 3 * misfit[1] and not table.thresholds.may_be_reused:
@@ -115,7 +116,7 @@ def _is_sound_reuse(evidence: Evidence, table: DayTable) -> Mask:
     That cannot be told from a fault until the load has been measured. So one that came before its day stays withheld,
     as it was on that morning.
     """
-    outcomes = next((evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.shift_of_days), [])
+    outcomes = next((evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.is_twin), [])
     if not outcomes:
         return np.zeros(len(table.day), bool)
     error = row_sums(np.abs(table.values / on_days(table.day, outcomes, values) - 1)) / 24
@@ -130,6 +131,9 @@ def _copied_hours(table: DayTable, is_settled: Mask) -> Iterator[Doubt]:
     flat = table.published[: table.newest].ravel()
     starts, ends = runs(flat[24:] == flat[:-24])
     is_long = ends - starts >= _LEAST_COPIED_HOURS
+    if is_long.any():
+        changes = np.cumsum(np.diff(flat, prepend=0) != 0)
+        is_long &= changes[ends] - changes[starts] >= _LEAST_DISTINCT_VALUES - 1
     for start, end in zip(starts[is_long], ends[is_long], strict=True):
         cells = np.arange(start, end) + 24
         cells = cells[~is_settled[cells // 24]]

@@ -3,8 +3,6 @@
 A withheld value counts as never published: an earlier version or the next provider takes its place, or it is a gap.
 """
 
-import warnings
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
@@ -14,20 +12,18 @@ import numpy as np
 from rdnset.archive.history import History, Versions, joined
 from rdnset.archive.index import Entry
 from rdnset.archive.store import Archive
-from rdnset.basics.arrays import Counts, Mask, Rows
-from rdnset.catalog.marks import ACCEPTED, WITHHELD
+from rdnset.basics.arrays import Counts, Mask
+from rdnset.catalog.marks import WITHHELD
 from rdnset.catalog.series import SERIES
-from rdnset.checks.day_table import DayTable, Doubt, age_of
-from rdnset.checks.evidence import Evidence
-from rdnset.checks.registry import CHECKS
+from rdnset.checks.day_table import age_of
 from rdnset.checks.set_aside import accepted_spans, marked_spans
+from rdnset.checks.verdicts import Verdict, remembered_verdicts, verdicts_on
 from rdnset.checks.withheld import Span, Withheld
-from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import Slots
 from rdnset.config.rules import Acceptance, SetAside
 from rdnset.config.settings import Settings
-from rdnset.dataset.screening import screened, within
+from rdnset.dataset.screening import screened
 from rdnset.sources.common.tracks import Key
 
 
@@ -51,84 +47,57 @@ def screened_history(
 
     Without the mends, the defects are there to be looked at, so they are named but not withheld.
     """
+    rules, accepted = settings.set_aside, settings.accepted
     if hourly is None:
         history = archive.history(as_of, mends=mends, without=without)
-        hourly = judged(history, settings.set_aside, settings.accepted, withhold=mends)
+        plausible = screened(history, rules, accepted)
+        is_of_now = mends and as_of is None
+        verdicts = (
+            remembered_verdicts(archive, plausible, rules, accepted) if is_of_now else verdicts_on(plausible, accepted)
+        )
+        hourly = _acted_on(verdicts, history, plausible, rules, accepted, withhold=mends)
     if step == HOUR:
         return hourly
     history = archive.history(as_of, mends=mends, without=without, step=QUARTER)
-    quarters = screened(history, settings.set_aside, settings.accepted)
+    quarters = screened(history, rules, accepted)
     return _without(quarters, dict(_in_doubted_hours(quarters, hourly)), hourly.withheld)
 
 
-def judged(
-    history: History, rules: Sequence[SetAside] = (), accepted: Sequence[Acceptance] = (), *, withhold: bool = True
-) -> Screened:
+def judged(history: History, rules: Sequence[SetAside] = (), accepted: Sequence[Acceptance] = ()) -> Screened:
+    """For an hourly history that is not an archive's."""
     plausible = screened(history, rules, accepted)
-    verdicts = _Verdicts(plausible, accepted)
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        verdicts.run_checks()  # gaps and absurd values are what they are for
-    if not withhold:
-        verdicts.release_all()
-    result = _without(plausible, verdicts.is_withheld, [])
-    spans = [*marked_spans(plausible, rules), *accepted_spans(history, accepted), *verdicts.spans]
+    return _acted_on(verdicts_on(plausible, accepted), history, plausible, rules, accepted)
+
+
+def _acted_on(
+    verdicts: Sequence[Verdict],
+    history: History,
+    plausible: History,
+    rules: Sequence[SetAside],
+    accepted: Sequence[Acceptance],
+    *,
+    withhold: bool = True,
+) -> Screened:
+    spans = [*marked_spans(plausible, rules), *accepted_spans(history, accepted)]
+    is_withheld = {key: np.zeros(len(plausible.versions[key]), bool) for key in {each.key for each in verdicts}}
+    for verdict in verdicts:
+        is_released = bool(verdict.accepted) or not withhold
+        is_withheld[verdict.key][verdict.rows] = not is_released
+        versions = plausible.versions[verdict.key][verdict.rows]
+        spans.append(
+            Span(
+                verdict.check,
+                verdict.key,
+                versions,
+                verdict.reason,
+                verdict.accepted,
+                is_released,
+                released_by=verdict.check,
+            )
+        )
+    result = _without(plausible, is_withheld, [])
     result.withheld.extend(record for span in spans for record in span.records(result))
     return result
-
-
-class _Verdicts:
-    """A value gets the verdict of the first check that doubts it, and the user's acceptance of that check is final."""
-
-    def __init__(self, history: History, accepted: Sequence[Acceptance]) -> None:
-        self.history, self.accepted = history, accepted
-        self.spans: list[Span] = []
-        self.is_withheld: dict[Key, Mask] = {}
-        self._is_settled: dict[Key, Mask] = {}
-
-    def run_checks(self) -> None:
-        evidence = Evidence(self.history)
-        for check in CHECKS.values():
-            for judge in check.judges:
-                by_table: dict[DayTable, list[Doubt]] = defaultdict(list)
-                for doubt in judge(evidence):
-                    by_table[doubt.table].append(doubt)
-                for table, doubts in by_table.items():
-                    for doubt in sorted(doubts, key=lambda doubt: -len(doubt.cells)):
-                        self._settle(check.name, table.key, doubt.versions(), doubt.reason)
-                    table.drop(self.is_withheld[table.key])
-
-    def release_all(self) -> None:
-        self.spans = [replace(span, is_released=True) for span in self.spans]
-        self.is_withheld = {}
-
-    def _settle(self, check: str, key: Key, rows: Rows, reason: str) -> None:
-        versions, series = self.history.versions[key], SERIES[key[0]]
-        if key not in self._is_settled:
-            self._is_settled[key] = versions.marks & ACCEPTED != 0
-            self.is_withheld[key] = np.zeros(len(versions), bool)
-        if not series.daily:
-            rows = _with_repeated_hours(versions, rows)
-        rows = rows[~self._is_settled[key][rows]]
-        self._is_settled[key][rows] = True
-        for acceptance in self.accepted:
-            is_released = within(versions[rows], acceptance.slots(series.step))
-            if acceptance.releases(check, series.name) and is_released.any():
-                self.spans.append(Span(check, key, versions[rows[is_released]], reason, acceptance.reason, True))
-                rows = rows[~is_released]
-        if len(rows):
-            self.is_withheld[key][rows] = True
-            self.spans.append(Span(check, key, versions[rows], reason, released_by=check))
-
-
-def _with_repeated_hours(versions: Versions, rows: Rows) -> Rows:
-    """The checks see 24 hours a day, so autumn's second 02:00 goes with the first."""
-    slots = versions.slot[rows]
-    days = timegrid.day_of(slots)
-    firsts = rows[(timegrid.hours_in(days) == 25) & (slots == timegrid.at_clock(days, 2))]
-    if not len(firsts):
-        return rows
-    is_second = np.isin(versions.slot, versions.slot[firsts] + 1) & np.isin(versions.entry, versions.entry[rows])
-    return np.asarray(np.union1d(rows, np.flatnonzero(is_second)))
 
 
 def _without(history: History, is_withheld: Mapping[Key, Mask], records: list[Withheld]) -> Screened:

@@ -1,34 +1,32 @@
-"""The check `shift`: days that fit their witnesses clearly better once they are moved, by hours or by days.
+"""The check `shift`: days that fit their witnesses clearly better once they are moved by some hours.
 
 A day's *shape* is its hourly changes, scaled so that a spike counts no more than a calm day. Its *misfit* is 1 less
 the correlation of two shapes. The *evidence* for a lag is the logarithm of how many times smaller the misfit is at that
 lag, summed over a run of days. So one day is enough against a close witness, and a loose one needs weeks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from rdnset.basics.arrays import Rows, runs
 from rdnset.catalog.series import SOLAR_FROM
-from rdnset.catalog.thresholds import Kinship, kin_of
+from rdnset.catalog.thresholds import kin_of
 from rdnset.checks import daylight
 from rdnset.checks.day_table import Array, DayTable, Doubt, is_whole
 from rdnset.checks.evidence import Evidence, Feature, on_days, values
 from rdnset.checks.votes import Testimony, blame
 from rdnset.checks.windows import best_run_through
 from rdnset.clock import timegrid
-from rdnset.clock.timetypes import Days
 from rdnset.dataset.calendar import is_day_off
 
 _HOUR_LAGS = np.array([*range(1, 13), *range(-11, 0)])
-_DAY_LAGS = np.array([1, -1, 2, -2])
 _NOISE = 0.03  # a misfit that is as good as none
 _LEAST_FIT = 0.5  # a day that fits at no lag has another shape, and is not shifted
 _DAILY_TOLL = 0.2  # taken off each day's evidence, so that chance does not add up
-_BETWEEN_PROVIDERS = Kinship(shift=1, shift_of_days=1.5)
-_USUAL_DAYS = 20  # of the same kind, on either side
+_BETWEEN_PROVIDERS = 1.0
+_USUAL_DAYS, _USUAL_DAYS_OF_LOAD = 20, 45  # of the same kind, on either side; the shape of load changes slowly
 _LEAST_TOGETHER = 3
 _LOADS = ("load", "load_forecast")
 _RENEWABLES = (("wind", "wind_forecast_late"), ("solar", "solar_forecast_late"))
@@ -87,15 +85,14 @@ def _usual_shape(evidence: Evidence, table: DayTable) -> Array:
     shapes = on_days(days, tables, _shape)
     is_known, is_off = ~np.isnan(shapes[:, 0]), is_day_off(days)
     at = days.searchsorted(table.day)
+    reach = _USUAL_DAYS_OF_LOAD if table.series.name in _LOADS else _USUAL_DAYS
     usual = np.full((len(at), shapes.shape[1]), np.nan, np.complex64)
     for is_of_kind in (is_off, ~is_off):
         alike, rows = np.flatnonzero(is_of_kind & is_known), np.flatnonzero(is_of_kind[at])
         if len(alike) > 2:
             total = np.cumsum(np.insert(shapes[alike], 0, 0, axis=0), axis=0)
             place = alike.searchsorted(at[rows])
-            around = total.take(place + _USUAL_DAYS + 1, 0, mode="clip") - total.take(
-                place - _USUAL_DAYS, 0, mode="clip"
-            )
+            around = total.take(place + reach + 1, 0, mode="clip") - total.take(place - reach, 0, mode="clip")
             usual[rows] = around - np.where(is_known[at[rows], None], shapes[at[rows]], 0)
     return _scaled(usual)
 
@@ -104,8 +101,23 @@ def fit_with_usual_day(evidence: Evidence, table: DayTable) -> Array:
     return _products(table.get(_shape), _usual_shape(evidence, table))
 
 
-def shifts(evidence: Evidence) -> Iterator[Doubt]:
-    return blame(evidence, partial(_hear, residual_shape=partial(_residual_shape, evidence)))
+def shifts_of_nature(evidence: Evidence) -> Iterator[Doubt]:
+    """Weather, wind and sun are judged first, since the other series are held against the load less wind and sun."""
+    return _shifts(evidence, of_nature=True)
+
+
+def shifts_of_the_market(evidence: Evidence) -> Iterator[Doubt]:
+    return _shifts(evidence, of_nature=False)
+
+
+def _shifts(evidence: Evidence, *, of_nature: bool) -> Iterator[Doubt]:
+    residual_shape = partial(_residual_shape, evidence)
+
+    def hear(evidence: Evidence, table: DayTable) -> Iterable[Testimony]:
+        is_of_nature = bool(table.series.city) or table.series.name.startswith(("wind", "solar"))
+        return _hear(evidence, table, residual_shape) if is_of_nature == of_nature else ()
+
+    return blame(evidence, hear)
 
 
 def _hear(evidence: Evidence, table: DayTable, residual_shape: Feature) -> Iterator[Testimony]:
@@ -113,38 +125,32 @@ def _hear(evidence: Evidence, table: DayTable, residual_shape: Feature) -> Itera
         return
     thresholds, fits = table.thresholds, []
     for other, is_shared in evidence.rivals(table):
-        fit = _fit(table.get(_shape), np.where(is_shared, table.day, -1), [other], _shape, _BETWEEN_PROVIDERS)
+        fit = products_by_lag(table.get(_shape), on_days(np.where(is_shared, table.day, -1), [other], _shape))
         yield _testimony(fit, _BETWEEN_PROVIDERS, f"{other.provider}'s", [other])
     for name, kinship, _ in kin_of(table.series.name):
         if (kin := evidence.of(name)) and kinship.shift:
             is_load, is_kin_load = table.series.name in _LOADS, name in _LOADS
             own = table.get(residual_shape if is_load and not is_kin_load else _shape)
-            fits.append(_fit(own, table.day, kin, residual_shape if is_kin_load and not is_load else _shape, kinship))
-            yield _testimony(fits[-1], kinship, name, kin)
+            theirs = on_days(table.day, kin, residual_shape if is_kin_load and not is_load else _shape)
+            fits.append(products_by_lag(own, theirs))
+            yield _testimony(fits[-1], kinship.shift, name, kin)
     if thresholds.rhythm:
         fits.append(products_by_lag(table.get(_shape), _usual_shape(evidence, table)))
-        yield _testimony(fits[-1], Kinship(shift=thresholds.rhythm), "its usual day")
+        yield _testimony(fits[-1], thresholds.rhythm, "its usual day")
     if thresholds.together and len(fits) >= _LEAST_TOGETHER:
-        yield _testimony(_mean_fit(fits), Kinship(shift=thresholds.together), "the series that it moves with")
+        yield _testimony(_mean_fit(fits), thresholds.together, "the series that it moves with")
     if thresholds.solar_noon:
         yield daylight.testimony(table, *thresholds.solar_noon)
 
 
-def _fit(own: Array, days: Days, tables: Sequence[DayTable], shape: Feature, kinship: Kinship) -> Array:
-    fit = products_by_lag(own, on_days(days, tables, shape))
-    if kinship.shift_of_days:
-        fit = np.vstack([fit, *(_products(own, on_days(days - lag, tables, shape)) for lag in _DAY_LAGS)])
-    return fit
-
-
 def _mean_fit(fits: Sequence[Array]) -> Array:
     count = sum(~np.isnan(fit[0]) for fit in fits)
-    total = sum(np.where(np.isnan(fit[0]), np.float32(0), fit[:24]) for fit in fits)
+    total = sum(np.where(np.isnan(fit[0]), np.float32(0), fit) for fit in fits)
     return np.asarray(total / np.where(count >= _LEAST_TOGETHER, count, np.nan).astype(np.float32))
 
 
-def _testimony(fit: Array, kinship: Kinship, called: str, tables: Sequence[DayTable] = ()) -> Testimony:
-    """`fit` has a row for no lag, one for each lag of hours, and perhaps one for each lag of days."""
+def _testimony(fit: Array, enough: float, called: str, tables: Sequence[DayTable] = ()) -> Testimony:
+    """`fit` has a row for no lag, and one for each other lag."""
 
     def gain(fit_at_lag: Array, rows: Rows | slice = slice(None)) -> Array:
         gains = np.log((1 + _NOISE - np.maximum(fit[0, rows], 0)) / (1 + _NOISE - fit_at_lag))
@@ -153,17 +159,15 @@ def _testimony(fit: Array, kinship: Kinship, called: str, tables: Sequence[DayTa
     def evidence_in(gains: Array) -> Array:
         return best_run_through(np.where(np.isnan(gains), 0, gains) - _DAILY_TOLL)
 
-    enough = np.array([kinship.shift] * len(_HOUR_LAGS) + [kinship.shift_of_days] * len(_DAY_LAGS))[: len(fit) - 1]
-    enough = enough.astype(float)[:, None]
     best_gain = gain(np.fmax.reduce(fit[1:]))
-    strength = np.clip((best_gain + 1) / 2, 0, 0.95)
+    strength = np.where(np.fmax.reduce(fit) < _LEAST_FIT, np.nan, np.clip((best_gain + 1) / 2, 0, 0.95))
     # No single lag can have more evidence than each day's best one, which saves most of the work.
-    for start, end in zip(*runs(evidence_in(best_gain) > enough.min()), strict=True):
+    for start, end in zip(*runs(evidence_in(best_gain) > enough), strict=True):
         rows = slice(start, end)
-        strength[rows][(evidence_in(gain(fit[1:, rows], rows)) > enough).any(axis=0)] = 1
+        strength[rows][(evidence_in(gain(fit[1:, rows], rows)) > enough).any(axis=0)] = 2
 
     def reason(rows: Rows) -> str:
-        lag = np.append(_HOUR_LAGS, 24 * _DAY_LAGS)[np.nansum(gain(fit[1:, rows], rows), axis=1).argmax()]
+        lag = _HOUR_LAGS[np.nansum(gain(fit[1:, rows], rows), axis=1).argmax()]
         return f"it runs {abs(lag)} h {'late' if lag > 0 else 'early'} against {called}"
 
     return Testimony(strength, reason, tables)

@@ -10,12 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdnset.basics.arrays import Rows
-from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.checks.day_table import Array, DayTable, Doubt
 from rdnset.checks.evidence import Evidence, on_days
 
 _TOO_CLOSE_TO_CALL = 0.3  # of a vote
-_AGAINST_OWN_TABLES = 0.5  # which have more ways to be misread than a provider's reply
 
 
 @dataclass(frozen=True)
@@ -36,8 +34,7 @@ def blame(evidence: Evidence, hear: Callable[[Evidence, DayTable], Iterable[Test
     heard = {table: list(hear(evidence, table)) for table in evidence.tables}
 
     def votes_against(table: DayTable) -> Array:
-        start = _AGAINST_OWN_TABLES if table.provider in (OWN, OWN_PREFERRED) else 0.0
-        return np.asarray(sum((testimony.vote for testimony in heard[table]), np.full(len(table.day), start)))
+        return np.asarray(sum((testimony.vote for testimony in heard[table]), np.zeros(len(table.day))))
 
     for table, testimonies in heard.items():
         for testimony in testimonies:

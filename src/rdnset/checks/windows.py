@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rdnset.basics.arrays import runs
 from rdnset.checks.day_table import Array
 
 
@@ -23,13 +24,20 @@ def median_around(values: Array, length: int, least: int) -> Array:
 
 
 def best_run_through(evidence: Array) -> Array:
-    """Along the last axis, the greatest sum of any run that holds each place and gains at both of its ends.
+    """Along the last axis, the sum of the run that holds each place, or 0 outside any.
 
-    It is 0 where there is no such run. So one strong day counts as much as many weak ones, whatever their number.
+    A run reaches as far as it gains at both ends. So one strong day counts as much as many weak ones.
     """
-    ending_here = _best_run_ending_at(evidence)
-    starting_here = _best_run_ending_at(evidence[..., ::-1])[..., ::-1]
-    return np.where((ending_here > 0) & (starting_here > 0), ending_here + starting_here - evidence, 0)
+    evidence = np.concatenate(
+        [evidence, np.full((*evidence.shape[:-1], 1), -1.0)], axis=-1
+    )  # keeps the rows' runs apart
+    is_inside = (_best_run_ending_at(evidence) > 0) & (_best_run_ending_at(evidence[..., ::-1])[..., ::-1] > 0)
+    is_inside[..., -1] = False
+    starts, ends = runs(is_inside.ravel())
+    total = np.append(0, np.cumsum(evidence))
+    found = np.zeros(evidence.shape)
+    found[is_inside] = np.repeat(total[ends] - total[starts], ends - starts)
+    return found[..., :-1]
 
 
 def _best_run_ending_at(evidence: Array) -> Array:
