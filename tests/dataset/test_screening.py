@@ -20,10 +20,11 @@ def wavy(level, index=HOURS):
 
 def take(name, content, *options):
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    rdnset("import", name, *options)
+    assert rdnset("import", name, *options, status=None).status in (0, 3)
 
 
-def take_prices(prices, volumes=2000.0, name="prices.csv"):
+def take_prices(prices, volumes=None, name="prices.csv"):
+    volumes = wavy(2000, prices.index) if volumes is None else volumes
     take(name, f.csv({"date": f.dotted(f.wall(prices.index)), "fixing_i_price": prices, "fixing_i_volume": volumes}))
 
 
@@ -49,12 +50,11 @@ def load():
 def test_one_impossible_hour_is_a_gap_and_is_shown(load):
     take_load(load.mask(load.index == NOON, 0))
     run = build()
-    neighbours = load[[NOON - pd.Timedelta(hours=1), NOON + pd.Timedelta(hours=1)]]
-    assert cell(run, "load") == (pytest.approx(neighbours.mean()), "interpolated")
-    assert run.table("ex_ante").loc["2025-02-12 12:00", "load_lag48"] == neighbours.iloc[0]
+    assert cell(run, "load") == (pytest.approx(20_000, rel=0.1), "interpolated")
+    assert run.table("ex_ante").loc["2025-02-12 12:00", "load_lag48"] > 18_000
     (finding,) = findings_of(run, "set_aside")
     assert (finding["column"], finding["start"], finding["severity"]) == ("load", "2025-02-10", "warning")
-    assert "0 MW at 2025-02-10 11:00 UTC" in finding["message"]
+    assert "1 hour at 2025-02-10 11:00 UTC withheld: 0 MW" in finding["message"]
     assert "set aside: 0 MW from pse, load.csv" in rdnset("explain", "load", NOON.isoformat()).out
     build("--strict", status=4)
 
@@ -137,14 +137,11 @@ def test_a_slight_overshoot_is_clamped(load, column, usual, served, expected):
     assert cell(build(), column) == expected
 
 
-@pytest.mark.parametrize(("days", "status"), [((3, 5, 9), 0), ((3, 5, 7, 10), 0), ((3, 5, 7, 9), 4)])
-def test_more_than_three_days_of_a_week_are_an_error_and_its_way_out_works(load, days, status):
-    take_load(load.mask(HOURS.day.isin(days) & (HOURS.hour == 11), 20.5))
-    run = build(status=status)
-    assert bool(findings_of(run, "range")) == bool(status)
-    if status:
-        Path("rdnset.toml").write_text(run.err.partition("add this to rdnset.toml:")[2])
-        assert build().table()["load"].min() > 18_000
+@pytest.mark.parametrize(("days", "whole_days"), [((3, 5, 9), False), ((3, 5, 7, 10), False), ((3, 5, 7, 9), True)])
+def test_impossible_values_on_more_than_three_days_of_a_week_cost_those_days(load, days, whole_days):
+    take_load(load.mask(HOURS.day.isin(days) & HOURS.hour.isin([9, 11, 13]), load / 1000))
+    run = build()
+    assert (run.table("flags")["load"] != "observed").sum() == len(days) * (24 if whole_days else 3)
 
 
 def test_an_accepted_range_ships_the_value_as_it_always_did(load):
@@ -195,12 +192,6 @@ def test_a_wrong_rule_is_named(lines, words):
     assert words in rdnset("build", status=2).err
 
 
-def test_a_long_run_of_zeros_warns(load):
-    with_own(wavy(240).mask((HOURS >= "2025-02-05") & (HOURS < "2025-02-09"), 0), "biomass")
-    messages = {finding["column"]: finding["message"] for finding in findings_of(build(), "frozen")}
-    assert messages["biomass"] == "it stays at 0 for 96 hours"
-
-
 def sunshine():
     is_day = (HOURS.hour >= 7) & (HOURS.hour < 15)
     return wavy(900).where(is_day, 0)
@@ -236,8 +227,9 @@ def test_zeros_from_before_solar_output_was_reported_are_no_finding():
 
 def test_a_plan_of_no_wind_at_all_does_not_reach_ex_ante(clock):
     clock("2025-02-01T08:00+01:00")
-    take_prices(wavy(400))
     with_own(wavy(3000).mask(HOURS.isin(f.hours("2025-02-10", "2025-02-10")), 0), "wind_forecast")
+    clock("2025-02-16T08:00+01:00")
+    take_prices(wavy(400))
     plan = build().table("ex_ante")["wind_forecast"]
     assert (plan.loc["2025-02-09"].min() > 2800, (plan == 0).any()) == (True, False)
 

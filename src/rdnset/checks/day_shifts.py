@@ -18,7 +18,8 @@ from rdnset.checks.windows import best_run_through
 _LAGS = np.array([0, 1, -1, 2, -2])
 _NOISE = 0.3  # of a usual day's change, squared
 _DAILY_TOLL = 0.15
-_BETWEEN_PROVIDERS, _AGAINST_THE_CALENDAR = 2.5, 8.0
+_BETWEEN_PROVIDERS, _AGAINST_LOOSE_WITNESS = 2.5, 8.0
+_CLOSE, _LEAST_DAYS = 0.15, 7  # a witness is close if its median misfit at some lag is so small, over so many days
 
 
 def shifts_of_days(evidence: Evidence) -> Iterator[Doubt]:
@@ -36,7 +37,7 @@ def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
             yield _testimony(table, theirs, kinship.shift_of_days, name, kin)
     if table.thresholds.follows_calendar:
         yield _testimony(
-            table, level_by_calendar(days.ravel()).reshape(days.shape), _AGAINST_THE_CALENDAR, "the calendar"
+            table, level_by_calendar(days.ravel()).reshape(days.shape), _AGAINST_LOOSE_WITNESS, "the calendar"
         )
 
 
@@ -47,6 +48,9 @@ def _testimony(
     changes = (theirs[:-1] - theirs[1:])[_LAGS + 2]
     misfit = (own / np.nanmean(np.abs(own)) - changes / np.nanmean(np.abs(changes[0]))) ** 2
     gains = np.log((misfit[0] + _NOISE) / (misfit[1:] + _NOISE)) / 2
+    compared = misfit[:, ~np.isnan(misfit).any(axis=0)]
+    if compared.shape[1] < _LEAST_DAYS or np.median(compared, axis=1).min() > _CLOSE:
+        enough = max(enough, _AGAINST_LOOSE_WITNESS)
     is_shifted = (best_run_through(np.where(np.isnan(gains), 0, gains) - _DAILY_TOLL) > enough).any(axis=0)
 
     def reason(rows: Rows) -> str:

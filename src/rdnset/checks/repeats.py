@@ -31,6 +31,8 @@ def frozen(evidence: Evidence) -> Iterator[Doubt]:
         is_stuck &= (
             flat[firsts] < _NEARLY_HIGHEST * table.series.valid[1]
         )  # an overcast sky, or a plant at its capacity
+        if since := table.series.since:  # before a series was reported, zeros are all that a provider can give
+            is_stuck &= table.day[firsts // table.version.shape[1]] >= timegrid.day_number(since)
         found = [np.arange(first, last + 1) for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True)]
         found = [cells for cells in found if _follow_each_other(table, cells)]
         if found and (has_known_habits(table.series) or _otherwise_never_rests(table, np.concatenate(found))):

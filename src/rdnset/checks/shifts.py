@@ -24,6 +24,7 @@ from rdnset.dataset.calendar import is_day_off
 _HOUR_LAGS = np.array([*range(1, 13), *range(-11, 0)])
 _NOISE = 0.03  # a misfit that is as good as none
 _LEAST_FIT = 0.5  # a day that fits at no lag has another shape, and is not shifted
+_ZIGZAG, _LEAST_FIT_OF_A_ZIGZAG = -0.1, 0.85  # the correlation of each change with the next is -0.5 in pure noise
 _DAILY_TOLL = 0.2  # taken off each day's evidence, so that chance does not add up
 _BETWEEN_PROVIDERS = 1.0
 _USUAL_DAYS, _USUAL_DAYS_OF_LOAD = 20, 45  # of the same kind, on either side; the shape of load changes slowly
@@ -63,6 +64,13 @@ def _shape(table: DayTable) -> Array:
     shape = _scaled(spectrum_of_changes(table.values))
     shape[~table.get(is_whole)] = np.nan
     return shape
+
+
+def _least_fit(table: DayTable) -> Array:
+    """A day that only zigzags fits something at one lag or another by chance."""
+    shape = table.get(_shape)
+    smoothness = (shape.real**2 + shape.imag**2) @ _TO_LAGS[1, ::2]
+    return np.where(smoothness < _ZIGZAG, _LEAST_FIT_OF_A_ZIGZAG, _LEAST_FIT)
 
 
 def _residual_shape(evidence: Evidence, table: DayTable) -> Array:
@@ -126,19 +134,19 @@ def _hear(evidence: Evidence, table: DayTable, residual_shape: Feature) -> Itera
     thresholds, fits = table.thresholds, []
     for other, is_shared in evidence.rivals(table):
         fit = products_by_lag(table.get(_shape), on_days(np.where(is_shared, table.day, -1), [other], _shape))
-        yield _testimony(fit, _BETWEEN_PROVIDERS, f"{other.provider}'s", [other])
+        yield _testimony(table, fit, _BETWEEN_PROVIDERS, f"{other.provider}'s", [other])
     for name, kinship, _ in kin_of(table.series.name):
         if (kin := evidence.of(name)) and kinship.shift:
             is_load, is_kin_load = table.series.name in _LOADS, name in _LOADS
             own = table.get(residual_shape if is_load and not is_kin_load else _shape)
             theirs = on_days(table.day, kin, residual_shape if is_kin_load and not is_load else _shape)
             fits.append(products_by_lag(own, theirs))
-            yield _testimony(fits[-1], kinship.shift, name, kin)
+            yield _testimony(table, fits[-1], kinship.shift, name, kin)
     if thresholds.rhythm:
         fits.append(products_by_lag(table.get(_shape), _usual_shape(evidence, table)))
-        yield _testimony(fits[-1], thresholds.rhythm, "its usual day")
+        yield _testimony(table, fits[-1], thresholds.rhythm, "its usual day")
     if thresholds.together and len(fits) >= _LEAST_TOGETHER:
-        yield _testimony(_mean_fit(fits), thresholds.together, "the series that it moves with")
+        yield _testimony(table, _mean_fit(fits), thresholds.together, "the series that it moves with")
     if thresholds.solar_noon:
         yield daylight.testimony(table, *thresholds.solar_noon)
 
@@ -149,18 +157,19 @@ def _mean_fit(fits: Sequence[Array]) -> Array:
     return np.asarray(total / np.where(count >= _LEAST_TOGETHER, count, np.nan).astype(np.float32))
 
 
-def _testimony(fit: Array, enough: float, called: str, tables: Sequence[DayTable] = ()) -> Testimony:
+def _testimony(table: DayTable, fit: Array, enough: float, called: str, tables: Sequence[DayTable] = ()) -> Testimony:
     """`fit` has a row for no lag, and one for each other lag."""
+    least_fit = table.get(_least_fit)
 
     def gain(fit_at_lag: Array, rows: Rows | slice = slice(None)) -> Array:
         gains = np.log((1 + _NOISE - np.maximum(fit[0, rows], 0)) / (1 + _NOISE - fit_at_lag))
-        return np.where(fit_at_lag < _LEAST_FIT, np.minimum(gains, 0), gains)
+        return np.where(fit_at_lag < least_fit[rows], np.minimum(gains, 0), gains)
 
     def evidence_in(gains: Array) -> Array:
         return best_run_through(np.where(np.isnan(gains), 0, gains) - _DAILY_TOLL)
 
     best_gain = gain(np.fmax.reduce(fit[1:]))
-    strength = np.where(np.fmax.reduce(fit) < _LEAST_FIT, np.nan, np.clip((best_gain + 1) / 2, 0, 0.95))
+    strength = np.where(np.fmax.reduce(fit) < least_fit, np.nan, np.clip((best_gain + 1) / 2, 0, 0.95))
     # No single lag can have more evidence than each day's best one, which saves most of the work.
     for start, end in zip(*runs(evidence_in(best_gain) > enough), strict=True):
         rows = slice(start, end)

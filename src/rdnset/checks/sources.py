@@ -9,7 +9,7 @@ import numpy as np
 from rdnset.archive.history import History, Versions
 from rdnset.basics.arrays import rows_where
 from rdnset.basics.wording import counted
-from rdnset.catalog.marks import CONVERTED
+from rdnset.catalog.marks import CONVERTED, SET_ASIDE
 from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
 from rdnset.clock import timegrid
@@ -38,6 +38,8 @@ def _between_providers(name: str, ranked: dict[int, Versions]) -> Iterator[tuple
 def _between_files(history: History, rows: Versions) -> Pair:
     """Where a value replaced another, newer first, unless both were fetched: providers do revise."""
     at = rows_where(rows.slot[1:] == rows.slot[:-1])
+    if rows.issued is not None:  # nor do two issues of a forecast disagree
+        at = at[rows.issued[at] == rows.issued[at + 1]]
     rounding = np.where(rows.marks[at] & CONVERTED, _ROUNDING_IN_EUROS, _ROUNDING)
     at = at[np.abs(rows.value[at + 1] - rows.value[at]) > rounding]
     if len(at):
@@ -53,11 +55,17 @@ def _pairs(history: History, name: str, ranked: dict[int, Versions]) -> Iterator
             yield (SERIES[name].ranking[rank],), pair
 
 
+def _less_set_aside(rows: Versions) -> Versions:
+    is_set_aside = rows.marks & SET_ASIDE != 0
+    return rows[~is_set_aside] if is_set_aside.any() else rows
+
+
 def clashes_with_earlier(history: History, known_through: int) -> list[dict[str, Any]]:
     """Each two files that disagree about a series, where one of them came after the entry `known_through`."""
     clashes = []
     for name in SERIES:
-        for _, (winner, loser) in _pairs(history, name, layers(history, name)):
+        usable = {rank: _less_set_aside(rows) for rank, rows in layers(history, name).items()}
+        for _, (winner, loser) in _pairs(history, name, {rank: rows for rank, rows in usable.items() if rows}):
             pairs, first, counts = np.unique(
                 np.stack([winner.entry, loser.entry]), axis=1, return_index=True, return_counts=True
             )
