@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 import formats as f
-from support import ROOT, findings_of, rdnset, with_own
+from support import findings_of, rdnset, with_own
 
 DAY = "2024-08-21"
-SAMPLE = ROOT / "sample_data"
 
 
 @pytest.fixture
@@ -145,10 +144,11 @@ def test_an_own_series_is_judged_by_its_own_habits(truth):
     assert found == {("frozen", "farm", "2024-08-10"), ("scale", "farm", DAY)}
 
 
-def test_exports_without_their_minus_are_withheld_even_with_no_generation_to_compare():
-    flows = (SAMPLE / "synthetic-pse-old-flows.csv").read_bytes()
-    Path("flows.csv").write_bytes(flows.replace(b";-", b";"))
-    rdnset("import", "flows.csv", SAMPLE / "synthetic-instrat-prices.csv.gz", status=None)
+def test_exports_without_their_minus_are_withheld_even_with_no_generation_to_compare(market):
+    folder = f.write_market(Path("in"), *market)
+    flows = folder / "pse-old-flows.csv"
+    flows.write_bytes(flows.read_bytes().replace(b";-", b";"))
+    rdnset("import", flows, folder / "instrat-prices.csv", status=None)
     assert "net_import_cz" in {finding["column"] for finding in findings_of(build(), "sign") if finding["withheld"]}
 
 

@@ -78,6 +78,9 @@ class DayTable:
         """Take versions out, so that later checks neither judge them nor rely on them."""
         is_gone = is_withheld[self.version] & (self.version >= 0)
         self.version[is_gone], self.published[is_gone], self.values[is_gone] = -1, np.nan, np.nan
+        self.forget()
+
+    def forget(self) -> None:
         self._memo.clear()
 
 

@@ -54,6 +54,8 @@ def verdicts_on(history: History, accepted: Sequence[Acceptance]) -> list[Verdic
                     verdicts.append(verdict)
                     is_withheld[verdict.rows] = not verdict.accepted
             table.drop(is_withheld)
+    for table in evidence.tables:
+        table.forget()  # what it has worked out refers back to it, and would keep it in memory
     return verdicts
 
 
