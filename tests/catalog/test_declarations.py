@@ -2,7 +2,7 @@ import pytest
 
 from rdnset.basics.errors import UsageError
 from rdnset.catalog.columns import columns_of, role_of, role_to_field
-from rdnset.catalog.own import declared
+from rdnset.catalog.own import declared, from_option, to_option
 from rdnset.config.own_series import read_own_series
 
 
@@ -71,3 +71,15 @@ def test_an_own_series_keeps_its_role_where_it_is_not_declared():
         field = {"name": column.name, "role": role_to_field(column)}
     role = role_of(field, "fixing_i_price")
     assert (field["name"], role.driver, role.series, role.lag_days) == ("meter_lag48", "own series", ("meter",), 2)
+
+
+def test_declarations_as_an_archive_of_version_2_holds_them():
+    stored = (
+        '{"series": {"farm": {"daily": false, "known": null, "range": [-Infinity, Infinity], "unit": "MW"}, '
+        '"meter": {"daily": true, "known": {"days": 1, "time": "06:00"}, "range": [0.0, 5.0], "unit": "t"}}, '
+        '"version": 1}'
+    )
+    farm, meter = from_option(stored)
+    assert (farm.unit, farm.schedule.is_issued) == ("MW", True)
+    assert (meter.daily, meter.valid, meter.schedule.lag_at("10:00")) == (True, (0, 5), 2)
+    assert to_option([farm, meter]) == stored

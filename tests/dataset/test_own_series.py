@@ -223,3 +223,12 @@ def test_a_series_with_signal_lowers_the_error_and_a_late_version_changes_nothin
     issued(price, "10h 1min")  # it gives the price away
     assert in_time < without / 2
     assert error() == in_time
+
+
+def test_a_measurement_from_the_future_is_set_aside_until_it_is_declared_a_forecast():
+    declare(known="D+1 06:00")
+    DAY_OF_MONTH.rename("farm").to_csv("farm.csv", index_label="start")
+    rdnset("import", "--own", "farm.csv", status=None)
+    np.testing.assert_equal([noon(build(), "extras", "farm", day) for day in (17, 18)], [17, np.nan])
+    declare(known="D-1 08:00")
+    assert noon(build(), "ex_ante", "farm", 19) == 19

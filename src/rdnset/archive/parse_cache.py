@@ -25,11 +25,15 @@ class ParseCache:
         self.stamp = to_option(self._declared.values())  # of all that the settings add to the bytes and the hints
 
     def as_declared_now(self, entry: Entry) -> Entry:
-        """An import is read with today's unit, range and step of its own series, or else with those of its time."""
+        """An import is read with today's declarations of its own series, or else with those of its time."""
         if _OWN not in entry.options:
             return entry
-        then = from_option(entry.options[_OWN])
-        now = [replace(self._declared.get(series.name, series), schedule=series.schedule) for series in then]
+        now = []
+        for then in from_option(entry.options[_OWN]):
+            series = self._declared.get(then.name, then)
+            if series.schedule.is_issued != then.schedule.is_issued:  # whether a file has times of issue cannot change
+                series = replace(series, schedule=then.schedule)
+            now.append(series)
         return replace(entry, options=entry.options | {_OWN: to_option(now)})
 
     def _path(self, entry: Entry) -> Path:
@@ -82,7 +86,7 @@ class ParseCache:
                 raise
             parsed = _parsed(entry, pages)
             pairs = zip(from_option(entry.options[_OWN]), from_option(current.options[_OWN]), strict=True)
-            changed = [then.name for then, now in pairs if then != now]
+            changed = [then.name for then, now in pairs if to_option([then]) != to_option([now])]
             warning = (
                 f"The archived {entry.origin} no longer gives {' or '.join(changed)}, whose declaration in "
                 f"rdnset.toml has changed: {error} Change it back, or withdraw the file and import it again."

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import time
 from types import MappingProxyType
 
 from rdnset.catalog import schedules
@@ -15,6 +16,7 @@ from rdnset.catalog.record import OWN_GROUP, Fill, Series
 from rdnset.catalog.schedules import Schedule
 
 _IN_FORCE: ContextVar[Mapping[str, Series]] = ContextVar("own_series", default=MappingProxyType({}))
+_OPTION_VERSION = 1
 STEPS = ("quarter-hour", "hour", "day")
 
 
@@ -69,16 +71,24 @@ def declared(series: Iterable[Series]) -> Iterator[None]:
 
 def to_option(series: Iterable[Series]) -> str:
     """What reading a file needs to know of own series. It is archived with the file, which so outlives rdnset.toml."""
-    described = {
-        s.name: {"unit": s.unit, "valid": s.valid, "daily": s.daily, "issued": s.schedule.is_issued} for s in series
-    }
-    return json.dumps(described, sort_keys=True)
+    described = {}
+    for each in series:
+        known = each.schedule.declared_as
+        described[each.name] = {
+            "unit": each.unit,
+            "range": each.valid,
+            "daily": each.daily,
+            "known": known and {"days": known[0], "time": f"{known[1]:%H:%M}"},
+        }
+    return json.dumps({"version": _OPTION_VERSION, "series": described}, sort_keys=True)
 
 
 def from_option(stored: str | None) -> list[Series]:
     records = []
-    for name, described in json.loads(stored or "{}").items():
-        schedule = schedules.ISSUED if described["issued"] else schedules.LOAD_FORECAST
-        low, high = described["valid"]
+    for name, described in (json.loads(stored)["series"] if stored else {}).items():
+        schedule = schedules.ISSUED
+        if known := described["known"]:
+            schedule = schedules.relative_to_delivery(known["days"], time.fromisoformat(known["time"]))
+        low, high = described["range"]
         records.append(own_record(name, described["unit"], schedule, valid=(low, high), daily=described["daily"]))
     return records

@@ -30,6 +30,7 @@ class Schedule:
     is_overwritten: bool = False  # later versions hold hindsight, so only one that is proven to be in time may be used
     grows_between_cut_offs: bool = False  # one more day is public at the second cut-off
     is_issued: bool = False  # each value carries its own time of issue, which may lie any time before delivery
+    declared_as: tuple[int, time] | None = None  # for an own series, the arguments of `relative_to_delivery`
 
     def newest_at(self, delivery: Days, cut_off: str) -> Days:
         return self.newest(delivery) + int(self.grows_between_cut_offs and cut_off == SECOND_CUT_OFF)
@@ -101,4 +102,5 @@ def relative_to_delivery(days: int, clock: time) -> Schedule:
         is_forecast=days < 0,
         due_at=clock if clock <= first_cut_off else time.min,
         grows_between_cut_offs=first_cut_off < clock <= second_cut_off,
+        declared_as=(days, clock),
     )
