@@ -17,7 +17,6 @@ from rdnset.clock.timetypes import Days, UtcMinutes, WallMinutes
 from rdnset.tabular import annotations, dates, swapped_dates
 from rdnset.tabular.columns import MEND
 from rdnset.tabular.number_columns import NumberColumns
-from rdnset.tabular.number_columns import Spelling as Spelling
 from rdnset.tabular.text import quoted
 
 

@@ -149,6 +149,7 @@ def locate(
     needs_judging[day_index[is_impossible | may_be_counted]] = True
     needs_judging[_days_with_repeats(day_index, codes, group)] = True
 
+    cut_day = _day_cut_short(days, minute_of_start[day_index == 0])
     judge = _Judge(table, values, codes, convention)
     for rows in _rows_by_key(rows_where(needs_judging[day_index]), day_index):
         day, starts = zone_clock.intervals(int(labels.day[rows[0]]), int(step[rows].min()), zone)
@@ -157,7 +158,8 @@ def locate(
         if None in ways or len(ways) > 1 or (step[rows] != day.step).any() or may_be_counted[rows].any():
             placement.untrusted[rows] = True
             continue
-        if not table.as_sent and table.versions is None and all(_may_be_miscounted(v, day) for _, v in verdicts):
+        may_stop_early = table.as_sent or table.versions is not None or labels.day[rows[0]] == cut_day
+        if not may_stop_early and all(_may_be_miscounted(verdict, day) for _, verdict in verdicts):
             placement.untrusted[rows] = True
             continue
         for part, verdict in verdicts:
@@ -210,6 +212,11 @@ class _Judge:
         for position, content in enumerate(zip(self.codes[rows].tolist(), *cells, strict=True)):
             first_of.setdefault(repr(content), position)
         return np.isin(np.arange(len(rows)), list(first_of.values()))
+
+
+def _day_cut_short(days: Days, starts_on_first_day: Counts) -> int | None:
+    """A table that does not begin at midnight will not end there either."""
+    return int(days[-1]) if len(days) > 1 and starts_on_first_day.min() > 0 else None
 
 
 def _may_be_miscounted(verdict: Verdict | None, day: Day) -> bool:
