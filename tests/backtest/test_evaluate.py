@@ -7,9 +7,12 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from rdnset.backtest.views import errors
 from rdnset.forecast.models import baselines
 from rdnset.forecast.models.registry import GROUPS, MODELS
 from rdnset.forecast.models.task import NotApplicableError
+from study_support import market
+from study_support import run as run_models
 from support import in_a_process, rdnset
 
 SPLIT = ("--train", "2024-09-01:2024-09-30", "--test", "2024-10-01:2024-10-20")
@@ -75,8 +78,8 @@ def test_quantiles_with_and_without_levels(folder, given, levels):
 def test_a_backtest_is_saved_with_its_marks(demo, folder, name, read):
     call = ("evaluate", "--models", "naive-day,linear", "--table", "full", "--quantiles", "0.025,0.9", *SPLIT, *folder)
     found, saved = rdnset(*call, "--forecasts", name, "--json").json, read(name)
-    errors = (saved["actual"] - saved["forecast"]).abs().groupby(saved["model"]).mean()
-    assert errors.to_dict() == pytest.approx({result["model"]: result["mae"] for result in found["results"]})
+    maes = (saved["actual"] - saved["forecast"]).abs().groupby(saved["model"]).mean()
+    assert maes.to_dict() == pytest.approx({result["model"]: result["mae"] for result in found["results"]})
     naive, price = saved[saved["model"] == "naive-day"], demo.table()["fixing_i_price"]
     assert list(naive["forecast"]) == pytest.approx(
         list(price[pd.to_datetime(naive["timestamp"]) - pd.Timedelta(days=1)])
@@ -223,8 +226,17 @@ def test_analyze_prints_tables_and_writes_charts(folder):
 
 
 def test_analyze_of_a_few_days_says_what_it_left_out(folder):
-    run = rdnset("analyze", "--start", "2024-07-01", "--end", "2024-07-02", *folder, "--json", "--html", "a.html")
+    run = rdnset("analyze", "--start", "2024-06-30", "--end", "2024-07-01", *folder, "--json", "--html", "a.html")
     assert (run.json["descriptive"][0]["hours"], run.json["time_series"]) == (48, None)
     assert run.json["temperature_break"] is None
+    ranked = [each["regressor"] for each in run.json["correlations"] if each["value"] is not None]
+    assert ("load" in ranked, {"coal_price", "gas_price", "month"} & set(ranked)) == (True, set())
     assert "21 days in a row" in run.err
     assert "30 whole days" in run.err
+
+
+def test_the_charts_start_at_midnight_in_warsaw():
+    found = run_models(market(), ["naive-day"])  # from 27 March, and over the change of clocks
+    actual = errors.forecasts(found).figure.data[-1]
+    assert (actual.x0, len(actual.y)) == ("2021-03-27 00:00", 72)
+    assert pd.isna(actual.y).nonzero()[0].tolist() == [24 + 2]

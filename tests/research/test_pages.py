@@ -5,18 +5,18 @@ from pathlib import Path
 import pytest
 
 from browser import assert_page_is_sound
-from settlement_support import worked_day
+from settlement_support import supplier
 from support import rdnset
 
 pytestmark = pytest.mark.slow
 
 
 def test_the_analysis_page_is_sound(demo, browser):
-    rdnset("analyze", "--release", demo.path, "--html", "page.html")
+    rdnset("analyze", "--start", "2024-09-01", "--release", demo.path, "--html", "page.html")
     assert_page_is_sound(browser, Path("page.html"))
 
 
-def test_the_settlement_page_is_sound(browser):
-    worked_day(price=100).to_csv("day.csv", index=False)
-    rdnset("settle", "day.csv", "--adviser", "--html", "page.html")
+def test_the_settlement_page_is_sound(demo, browser):
+    supplier(days=2).assign(cro=400).to_csv("own.csv", index=False)
+    rdnset("settle", "own.csv", "--adviser", "--release", demo.path, "--html", "page.html")
     assert_page_is_sound(browser, Path("page.html"))

@@ -200,3 +200,12 @@ def test_doubtful_sizes_and_signs_are_settled_with_a_warning(columns, words):
 def test_a_load_that_solar_panels_take_through_zero_draws_no_warning():
     load = np.array([12] * 9 + [6, 2, -1, -3, -1, 2, 6] + [12] * 9)
     assert settle(short_by_two(load=load, schedule=load + 2, forecast=load))["warnings"] == []
+
+
+def test_a_decimal_comma_and_other_headings_are_read_as_import_reads_them():
+    Path("own.csv").write_text(
+        "time;Pobór;Grafik;cro\n2024-05-06 00:00;1,250;1,000;400\n2024-05-06 01:00;inf;1,000;400\n"
+    )
+    mappings = ("--column", "Pobór=load", "--column", "Grafik=schedule")
+    assert rdnset("settle", "own.csv", "--decimal", ",", *mappings, "--json").json["uncorrected_cost"] == 100
+    assert "not read here" in rdnset("settle", "own.csv", "--column", "Pobór=wind", status=2).err
