@@ -23,22 +23,27 @@ _PENALTY = {"wind": 10.0, "solar": 0.3}
 _KNOTS = np.arange(2.0, 14.0, 2.0)  # m/s: the power curve is learnt in straight pieces from each of these to the next
 
 
-def _around(values: Floats) -> Floats:
-    """The mean of the hour before and the hour after. The day's ends repeat, so no later day is read."""
-    hours = np.arange(24)
-    return np.asarray(values[:, np.maximum(hours - 1, 0)] + values[:, np.minimum(hours + 1, 23)]) / 2
+def _hours_away(values: Floats, hours: int) -> Floats:
+    """The value that many hours later, or earlier if negative. The day's ends repeat, so no later day is read."""
+    return values[:, np.clip(np.arange(24) + hours, 0, 23)]
 
 
 def _wind_terms(speed: Floats) -> Floats:
-    pieces = np.clip((speed[..., None] - _KNOTS) / 2, 0, 1).reshape(len(speed), 24, -1)
-    return np.concatenate([pieces, np.ones((len(speed), 24, 1))], axis=2)
+    """A speed is that at the hour's start. The farms lie between the cities, so the hours around it count too."""
+    mid_hour = (speed + _hours_away(speed, 1)) / 2
+    pieces = np.clip((mid_hour[..., None] - _KNOTS) / 2, 0, 1)
+    overall = pieces.mean(axis=2).sum(axis=2, keepdims=True)
+    around = [_hours_away(overall, hours) for hours in (-2, 2, 4)]
+    return np.concatenate([pieces.reshape(len(speed), 24, -1), *around, np.ones_like(overall)], axis=2)
 
 
 def _solar_terms(radiation: Floats) -> Floats:
-    """There is no constant, so the night's estimate is 0."""
+    """Tilted panels yield more from the same radiation at some hours. With no constant, the night's estimate is 0."""
     kilowatts = radiation / 1000
     mean = kilowatts.mean(axis=2, keepdims=True)
-    return np.concatenate([kilowatts, _around(mean), mean**2], axis=2)
+    around = (_hours_away(mean, -1) + _hours_away(mean, 1)) / 2
+    angles = np.outer(np.arange(24), [1, 2]) * np.pi / 12
+    return np.concatenate([kilowatts, around, mean**2, mean * np.cos(angles), mean * np.sin(angles)], axis=2)
 
 
 def _fading_sums(daily: Floats, half_life: float) -> Floats:

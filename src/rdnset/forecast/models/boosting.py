@@ -12,8 +12,9 @@ from rdnset.forecast.panel import Panel
 # docs/models.md names the days on which these were chosen.
 _ROUNDS = 500
 _LEARNING_RATE = 0.04
-_FEATURES_A_TREE = 20
-_HOURS_A_TREE = 7000
+_FEATURES_A_TREE = 24
+_HOURS_A_TREE = 5000
+_HALF_LIFE = 365  # days after which an hour is half as likely to be drawn
 
 
 def boosting(task: Task, tick: Tick) -> Forecast:
@@ -23,11 +24,14 @@ def boosting(task: Task, tick: Tick) -> Forecast:
     edges = trees.bin_edges(inputs[::5])  # every fifth hour is enough, and meets all 24 on the clock
     bins = trees.binned(inputs, edges)
     varying = np.flatnonzero(bins.min(axis=1) < bins.max(axis=1))
+    day = task.panel.grid.day[train]
+    recency = 0.5 ** ((day[-1] - day) / _HALF_LIFE)
+    chance = _HOURS_A_TREE * recency / recency.sum()
     middle = np.median(wanted)
     random, errors, grown = np.random.default_rng(SEED), wanted - middle, []
     for done in range(1, _ROUNDS + 1):
         chosen = random.permutation(varying)[:_FEATURES_A_TREE]
-        sample = random.random(len(errors)) < _HOURS_A_TREE / len(errors)
+        sample = random.random(len(errors)) < chance
         tree, answers = trees.grow(bins, errors, chosen, sample)
         grown.append(tree)
         errors -= _LEARNING_RATE * answers

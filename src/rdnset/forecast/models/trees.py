@@ -1,7 +1,7 @@
 """Regression trees of one depth for gradient boosting with absolute loss, on features that are cut into bins.
 
 scikit-learn's booster reads every feature in every hour for each tree. Neighbouring hours and most features say much
-the same, so a tree here sees a sample of both. That is as accurate, and about four times as quick.
+the same, so a tree here sees a sample of both. That is as accurate, and several times as quick.
 
 A tree's nodes are numbered from 1, and the children of node n are 2n and 2n + 1.
 """
@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from rdnset.basics.arrays import Floats, Mask, Rows
 
-BINS = 32  # bin 0 is for gaps
+BINS = 32
 DEPTH = 5
 _LEAVES = 2**DEPTH
-_FEWEST_IN_LEAF = 30
+_FEWEST_IN_LEAF = 100
 
 Binned = NDArray[np.uint8]  # features × rows
 
@@ -24,18 +24,19 @@ Binned = NDArray[np.uint8]  # features × rows
 @dataclass(frozen=True)
 class Tree:
     feature: Rows  # by node
-    last_left_bin: Rows  # by node
+    last_left_bin: NDArray[np.uint8]  # by node
     value: Floats  # by leaf
 
 
 def bin_edges(features: Floats) -> Floats:
     """From rows × features to features × edges, with about as many rows in each bin."""
-    return np.nanquantile(features, np.linspace(0, 1, BINS)[1:-1], axis=0).T
+    return np.nanquantile(features, np.linspace(0, 1, BINS + 1)[1:-1], axis=0).T
 
 
 def binned(features: Floats, edges: Floats) -> Binned:
-    bins = np.array([1 + np.searchsorted(own, column) for own, column in zip(edges, features.T, strict=True)])
-    return np.ascontiguousarray(np.where(np.isnan(features.T), 0, bins), np.uint8)
+    """A gap counts as the median, so that an input which starts late does not serve as a mark of the date."""
+    bins = np.array([np.searchsorted(own, column) for own, column in zip(edges, features.T, strict=True)])
+    return np.ascontiguousarray(np.where(np.isnan(features.T), BINS // 2, bins), np.uint8)
 
 
 def _best_splits(counts: NDArray[np.intp]) -> tuple[Rows, Rows]:
@@ -43,7 +44,7 @@ def _best_splits(counts: NDArray[np.intp]) -> tuple[Rows, Rows]:
 
     `counts` is nodes × features × bins × 2: how many errors are not positive, and how many are.
     """
-    left = counts.cumsum(axis=2)
+    left = counts.cumsum(axis=2).astype(np.float32)
     left_size, left_sum = left[..., 1] + left[..., 0], left[..., 1] - left[..., 0]
     right_size, right_sum = left_size[..., -1:] - left_size, left_sum[..., -1:] - left_sum
     gain = left_sum**2 / np.maximum(left_size, 1) + right_sum**2 / np.maximum(right_size, 1)
@@ -54,26 +55,30 @@ def _best_splits(counts: NDArray[np.intp]) -> tuple[Rows, Rows]:
 
 def _medians(errors: Floats, leaf: Rows) -> Floats:
     """The step that most lowers a leaf's absolute error. An empty leaf has none."""
-    by_leaf = errors[np.argsort(leaf.astype(np.uint8), kind="stable")]
-    parts = np.split(by_leaf, np.bincount(leaf, minlength=_LEAVES).cumsum()[:-1])
-    return np.array([np.sort(part)[len(part) // 2] if len(part) else 0.0 for part in parts])
+    by_size = np.argsort(errors)
+    by_leaf = by_size[np.argsort(leaf.astype(np.uint8)[by_size], kind="stable")]
+    counts = np.bincount(leaf, minlength=_LEAVES)
+    middles = by_leaf.take(counts.cumsum() - (counts + 1) // 2, mode="clip")
+    return np.where(counts > 0, errors[middles], 0)
 
 
 def grow(bins: Binned, errors: Floats, features: Rows, sample: Mask) -> tuple[Tree, Floats]:
     """A tree for the errors, from these features and the rows `sample`; and its answer for every row."""
     bins, rows, sampled = bins[features], np.arange(len(errors)), np.flatnonzero(sample)
     shape = len(features), BINS, 2
-    cells_a_node = int(np.prod(shape))
-    cell = 2 * (BINS * np.arange(len(features))[:, None] + bins.take(sampled, axis=1)) + (errors[sampled] > 0)
-    feature, last_left_bin = np.zeros((2, _LEAVES), int)
-    node = np.ones(len(errors), int)
-    for first in 2 ** np.arange(DEPTH):  # the first node of each layer, which has just as many
-        cells = cell + (node[sampled] - first) * cells_a_node
+    cells_a_node = len(features) * BINS * 2
+    bin_and_sign = 2 * bins.take(sampled, axis=1) + (errors[sampled] > 0)
+    cell = bin_and_sign + 2 * BINS * np.arange(len(features))[:, None]
+    feature, last_left_bin = np.zeros(_LEAVES, int), np.zeros(_LEAVES, np.uint8)
+    node, cells = np.ones(len(errors), int), np.empty_like(cell)
+    for first in (2**layer for layer in range(DEPTH)):  # the first node of each layer, which has just as many
+        np.add(cell, (node.take(sampled) - first) * cells_a_node, out=cells)
         counts = np.bincount(cells.ravel(), minlength=first * cells_a_node).reshape(first, *shape)
         feature[first : 2 * first], last_left_bin[first : 2 * first] = _best_splits(counts)
-        node = 2 * node + (bins.take(feature[node] * len(rows) + rows) > last_left_bin[node])
+        own_bin = bins.take((feature * len(rows)).take(node) + rows)
+        node = 2 * node + (own_bin > last_left_bin.take(node))
     value = _medians(errors[sampled], node[sampled] - _LEAVES)
-    return Tree(features[feature], last_left_bin, value), value[node - _LEAVES]
+    return Tree(features[feature], last_left_bin, value), value.take(node - _LEAVES)
 
 
 def total_of(trees: list[Tree], bins: Binned) -> Floats:
