@@ -13,7 +13,7 @@ import numpy as np
 
 from rdnset.archive.store import Archive
 from rdnset.basics.arrays import take
-from rdnset.catalog.filling import FOR_EVER, NEAR, SAME_WEEKDAY, WEEK, FillRule, fill_rule
+from rdnset.catalog.filling import FOR_EVER, SAME_WEEKDAY, WEEK, FillRule, fill_rule
 from rdnset.catalog.series import CITIES, SERIES, TARGETS, WEATHER, in_group
 from rdnset.checks.screened import screened_history
 from rdnset.clock import timegrid
@@ -25,6 +25,7 @@ from rdnset.dataset.merge import extent
 GAP_HOURS = (1, 6, 24, 72)
 EVERY_HOURS = 11 * 24  # no multiple of a week, and far enough apart that gaps do not meet
 TITLES = ("Temperature", "Wind speed", "Cloud cover", "Radiation")
+NEAR = (1, 2, 3)
 MEMORIES = (3, 8, 24, 72, FOR_EVER)
 GROUPS = {
     "Fixings": TARGETS,

@@ -21,7 +21,8 @@ class FillRule:
     follows_sun: bool = False  # a departure shrinks with the pattern, and so never reaches into the night
 
 
-NEAR, WEEK, SAME_WEEKDAY = (1, 2, 3), (1, 2, 3, 4, 5, 6, 7), (7,)
+WEEK = (1, 2, 3, 4, 5, 6, 7)
+SAME_WEEKDAY = (7,)
 
 _USUAL = FillRule(WEEK, 24)
 _RULES = {

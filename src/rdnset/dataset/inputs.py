@@ -16,7 +16,7 @@ from rdnset.dataset.merge import Merged, merge
 from rdnset.dataset.quarters import in_quarters
 
 # Margins wide enough that no value depends on where a release starts or ends.
-_HOURLY_MARGIN = 7 + fill.NEIGHBOUR_DAYS + 4
+_HOURLY_MARGIN = 7 + 3 + 7 + 1  # days: the longest lag, the longest gap, the days of its pattern, and one to spare
 _FEW_SERIES = 3
 _DAILY_MARGIN = 2 * fill.INTERPOLATE_DAYS
 
