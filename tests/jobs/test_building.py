@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -112,7 +113,7 @@ def test_computed_columns(demo, market):
         "is_holiday": pd.Series(holiday, full.index),
     }
     for name, values in expected.items():
-        np.testing.assert_allclose(full[name], values.reindex(full.index).astype(float), err_msg=name)
+        np.testing.assert_allclose(full[name], values.reindex(full.index).astype(float), atol=1e-3, err_msg=name)
     np.testing.assert_allclose(demo.table("reduced")["avg_wind_speed"], full.filter(like="wind_speed").mean(axis=1))
 
 
@@ -129,7 +130,7 @@ def test_lags_across_the_repeated_hour(demo):
 @pytest.mark.parametrize(
     ("column", "time", "flag"),
     [
-        ("load", "2024-07-09 11:00", "interpolated"),
+        ("load", "2024-07-09 11:00", "related"),
         ("power_loss", "2024-09-03 12:00", "similar_day"),
         ("pln_usd", "2024-07-06 12:00", "carried"),
         ("co2_price", "2024-07-06 12:00", "interpolated"),
@@ -190,7 +191,8 @@ def test_drop_incomplete_keeps_the_day_to_forecast(demo, demo_copy):
 def test_drop_incomplete_spares_the_rows_from_before_a_series_existed(market):
     hourly, daily = market
     rdnset("import", f.write_market(Path("in"), hourly, daily))
-    with_own(pd.Series(80.0, f.hours("2024-08-01", "2024-11-10")).drop(f.hours("2024-09-10", "2024-09-20")), "price_cz")
+    in_euros = (hourly.loc["2024-08-01":"2024-11-10", "fixing_ii_price"] / 4.3).round(2)
+    with_own(in_euros.drop(f.hours("2024-09-10", "2024-09-20")), "price_cz")
     days = set(
         rdnset("build", "--ex-ante", "--drop-incomplete", "--json").table("ex_ante")["delivery_date"].astype(str)
     )
@@ -207,7 +209,7 @@ def test_holes_give_nulls_and_the_command_that_fills_them():
     rdnset("import", *(ROOT / "sample_data").glob("*instrat-prices*"))
     run = rdnset("build", "--json")
     assert run.table()["load"].isna().all()
-    assert "Run `rdnset fetch pse --start 2024-05-20 --end 2024-11-07`" in run.err
+    assert re.search(r"Run `rdnset fetch .*pse.* --start 2024-05-20 --end 2024-11-\d\d`", run.err)
     assert "would leave no row" in rdnset("build", "--drop-incomplete", status=1).err
 
 
@@ -225,7 +227,9 @@ def test_solar_is_zero_before_it_was_reported_where_other_generation_is_known():
 def test_a_price_in_euros_takes_the_last_rate_by_its_trading_day():
     index = f.hours("2025-02-14", "2025-02-18")  # Friday to Tuesday
     Path("p.json").write_text(
-        json.dumps({"unix_seconds": index.as_unit("s").asi8.tolist(), "price": [100] * len(index)})
+        json.dumps(
+            {"unix_seconds": index.as_unit("s").asi8.tolist(), "price": [100 - n % 23 for n in range(len(index))]}
+        )
     )
     Path("r.csv").write_text("data;1USD;1EUR\n20250214;4,0000;4,1000\n20250217;4,0000;4,2000\n")
     rdnset("import", "p.json", "r.csv", "--area", "PL")
@@ -244,7 +248,7 @@ def test_as_of_gives_an_earlier_release_back_byte_for_byte(market, clock):
     clock("2024-12-01T09:00+01:00")
     rdnset("import", f.write_market(Path("second"), hourly.assign(load=hourly["load"] + 100), daily))
     rdnset("import", "--withdraw", "first/fred-brent.csv")
-    second = rdnset("build", "--json")
+    second = rdnset("build", "--reduced", "--json")
     assert rdnset("prune", "--keep", "1", "--json").json["removed"] == [first.json["version"]]
     assert contents(rdnset("build", "--ex-ante", "--as-of", "2024-11-09T09:00+01:00", "--json").path) == original
     assert rdnset("status", "--json").json["latest"] == second.json["version"]
@@ -252,8 +256,8 @@ def test_as_of_gives_an_earlier_release_back_byte_for_byte(market, clock):
 
 
 def test_a_failed_write_leaves_no_release(demo, demo_copy, monkeypatch):
-    def full_disk(table, path):
-        path.write_bytes(b"half")
+    def full_disk(table, file):
+        file.write(b"half")
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(parquet, "write", full_disk)

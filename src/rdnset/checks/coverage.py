@@ -27,7 +27,7 @@ def way_to_fill(series: Series, start: date, end: date, *, fetched: bool = False
     """
     was_asked = ever_fetched and (end - start).days <= _ONE_HOLE_DAYS
     needs_rates = series.name in ("co2_eur", "brent_usd", "fixing_ii_price")
-    sources = f"{series.source} fx" if needs_rates else series.source
+    sources = f"{series.source} fx" if needs_rates and "fx" not in series.source else series.source
     command = f"`rdnset fetch {sources} --start {start} --end {end}{' --refetch' if was_asked else ''}`"
     if series.name.startswith("fixing_i_"):
         ways_out = "`rdnset import` a file, or build with `--target fixing_ii_price`."

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
-from rdnset.basics.wording import counted, some
+from rdnset.basics.wording import period, some
 from rdnset.catalog.columns import series_shown_by
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES, TARGETS
@@ -12,6 +13,7 @@ from rdnset.checks.findings import Finding
 from rdnset.clock import timegrid
 
 _RECENT_DAYS, _MOST_LINES = 7, 2
+_LONG_HOLE_DAYS = 4
 
 
 def lines(findings: Sequence[Finding], strict: bool) -> Iterator[str]:
@@ -53,18 +55,19 @@ def _newest_and_the_rest(findings: Sequence[Finding], rest_is: str) -> Iterator[
 
 
 def _holes(holes: Sequence[Finding], advise: Callable[[Series, date, date], str]) -> Iterator[str]:
-    """One line, with the way to fill the longest hole, or the target's if that is over a week long."""
-    if not holes:
+    """One line with one command. Long holes go before short ones, and a long hole in a price before all."""
+    long = [hole for hole in holes if (hole.end - hole.start).days >= _LONG_HOLE_DAYS]
+    named = [hole for hole in long if hole.column in TARGETS] or long or list(holes[-1:])
+    if not named:
         return
-    longest = max(
-        holes, key=lambda hole: (hole.column in TARGETS and (hole.end - hole.start).days > 7, hole.end - hole.start)
-    )
-    advice = advise(SERIES[str(series_shown_by(longest.column))], longest.start, longest.end)
-    alike = some(list(dict.fromkeys(hole.column for hole in holes if hole.period == longest.period)))
-    line = f"warning: hole: {alike}: nulls on {longest.period}. {advice}".rstrip()
-    if others := {hole.column for hole in holes if hole.period != longest.period}:
-        line += f" `rdnset check` lists the other holes, in {counted(len(others), 'column')}."
-    yield line
+    start, end = min(hole.start for hole in named), max(hole.end for hole in named)
+    series = [SERIES[str(series_shown_by(hole.column))] for hole in named]
+    sources = " ".join(dict.fromkeys(each.source for each in series))
+    leading = next((each for each in series if each.source != "tge"), series[0])
+    advice = advise(replace(leading, source=sources), start, end)
+    columns = some(list(dict.fromkeys(hole.column for hole in named)))
+    line = f"warning: hole: {columns}: nulls {'on' if start == end else 'within'} {period(start, end)}. {advice}"
+    yield f"{line.rstrip()} `rdnset check` lists each hole." if len(holes) > 1 else line.rstrip()
 
 
 def way_out(findings: Sequence[Finding], strict: bool) -> str:
