@@ -79,10 +79,10 @@ def test_from_init_to_tomorrows_quarters_in_duckdb_a_spreadsheet_and_psql(postgr
                 monkeypatch.setenv(name, value)
             choice = ("--profile", *profiles) if len(profiles) == 1 else ()
             rdnset("refresh", *choice)
-            rdnset("status", "--check", *choice)
             tomorrow = str(now.date() + pd.Timedelta(days=1))
             for profile in profiles:
                 assert_readable(postgres, profile, tomorrow, count)
+        rdnset("status", "--check")
 
 
 def assert_readable(postgres, profile, day, count):
