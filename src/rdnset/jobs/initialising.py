@@ -47,7 +47,7 @@ quick = false
 # [entsoe]
 # token = "..."
 
-# A series of your own, such as a bought forecast. docs/importing.md has the details, and those of [inbox].
+# A series of your own, such as a bought forecast. docs/ex-ante.md has the details.
 # [own.farm_forecast]
 # unit = "MW"
 # known = "issued"
