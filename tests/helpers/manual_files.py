@@ -1,0 +1,28 @@
+"""The files that the examples of the manual and the help expect a user to have."""
+
+import shutil
+from pathlib import Path
+
+from settlement_support import write_supplier_file
+from support import ROOT, rdnset
+
+TEXTS = {
+    "series.csv": "start,load\n2023-06-14T11:00Z,19000\n",
+    "moje.csv": "Doba;Godzina;Cena;Popyt\n14.06.2023;13;412,5;19,25\n",
+    "vendor.csv": "start,issued,MW\n2025-06-14T11:00Z,2025-06-13T06:00Z,900\n",
+    "outages.csv": "id,from,to,MW,issued\nA,2025-06-14T10:00Z,2025-06-14T13:00Z,200,2025-06-13T06:00Z\n",
+    "weather.csv": "time,temperature_2m (°C)\n2021-02-03T12:00,1.5\n",
+}
+
+
+def write_files_named_in(calls):
+    words = {word for call in calls for word in call}
+    for name in words.intersection(TEXTS):
+        Path(name).write_text(TEXTS[name], "utf-8")
+    if "supplier.csv" in words:
+        write_supplier_file(Path("supplier.csv"))
+    if any(word.startswith("downloads") for word in words):
+        Path("downloads").mkdir()
+        for name in ("nbp-footer.csv", "fred-dot-for-missing.csv", "instrat-two-auctions.csv"):
+            shutil.copy(ROOT / "tests/fixtures" / name, "downloads")
+        rdnset("import", "downloads")
