@@ -5,23 +5,26 @@ from dataclasses import replace
 
 def _tiny(network, updates):
     """With little regularisation, since dropout and weight decay narrow the intervals."""
-    training = replace(network.training, updates=updates, runs=1, weight_decay=0, input_dropout=0)
+    training = replace(network.training, updates=updates, batch=8, runs=1, weight_decay=0, input_dropout=0)
     if hasattr(network, "blocks"):
-        return replace(network, training=replace(training, updates=4 * updates, batch=64), blocks=2, width=48)
+        return replace(network, training=replace(training, updates=8 * updates, batch=64), blocks=2, width=48)
     context = network.context and replace(network.context, c_size=4, h_size=2, dilations=(2,))
     main = replace(network.main, c_size=12, h_size=4, dilations=(2, 4))
     return replace(network, training=training, main=main, context=context, warm_up_days=7, scored_days=7)
 
 
 def shrink_networks(monkeypatch, updates=4):
-    """A few updates show what a network reads. It needs about 150 to learn."""
+    """A few updates show what a network reads. It needs about 90, at a high rate, to learn."""
     import jax
 
-    from rdnset.research.nets import deep_mlp, models
+    from rdnset.research.nets import deep_mlp, es_rnn, models
 
     jax.config.update("jax_disable_most_optimizations", True)  # compiling takes most of a test's time
     monkeypatch.setattr(models, "NETWORKS", {name: _tiny(each, updates) for name, each in models.NETWORKS.items()})
-    schedules = {name: replace(each, epochs=max(1, updates // 8)) for name, each in deep_mlp.SCHEDULES.items()}
+    monkeypatch.setattr(es_rnn, "_RATE", 0.01)
+    schedules = {
+        name: replace(each, batch=128, epochs=max(1, updates // 15)) for name, each in deep_mlp.SCHEDULES.items()
+    }
     monkeypatch.setattr(deep_mlp, "SCHEDULES", schedules)
 
 

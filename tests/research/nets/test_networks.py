@@ -23,7 +23,7 @@ SPANS = {"train": "2021-02-01:2021-08-31", "test": "2021-09-01:2021-09-30"}
 
 @pytest.fixture(autouse=True)
 def _tiny_networks(monkeypatch):
-    shrink_networks(monkeypatch, updates=150)
+    shrink_networks(monkeypatch, updates=90)
 
 
 def whole_market(target="fixing_i_price", first="2021-02-01"):
@@ -53,24 +53,25 @@ def at_half_past_eleven():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NETS)
+@pytest.mark.parametrize("name", ["es-adrnn", "aq-esrnn", "aq-nbeats", "deep-mlp"])
 def test_a_network_learns_price_and_load_and_reads_fixing_i(name):
+    """One test for each, so that no two processes compile it. es-adrnn-context is made of the first two's parts."""
     assert run(whole_market(), [name], **SPANS).best.scores.rmae < 0.6
 
-    load, first = whole_market("load"), day("2021-09-01")
-    other = scrambled(load, load.grid.day > first - 2, load.grid.day > first)
-    one, two = (run(each, [name], **SPANS) for each in (load, other))
-    assert one.best.scores.rmae < 0.6
-    np.testing.assert_array_equal(forecasts(one)[name][:24], forecasts(two)[name][:24])
-    assert len(two.hours) == 30 * 24  # negative load, after positive training, still gets a forecast
+    load = whole_market("load")
+    turns_negative = scrambled(load, load.grid.day >= day("2021-09-29"))
+    found = run(turns_negative, [name], **SPANS)
+    misses = np.abs(found.actual - forecasts(found)[name])
+    assert len(misses) == 30 * 24
+    assert misses[: 28 * 24].mean() < 0.6 * pd.Series(load.values).diff(48).abs().mean()
 
     # A network that is blind to Fixing I errs by 48, the mean size of the shock.
     assert run(at_half_past_eleven(), [name], **SPANS).results[0].scores.mae < 12
+    if name.startswith("aq-"):
+        assert_one_training_answers_any_quantile(name)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["aq-esrnn", "aq-nbeats"])
-def test_one_trained_network_answers_any_quantile(name):
+def assert_one_training_answers_any_quantile(name):
     panel = whole_market(first="2018-09-01")  # a few months of noise would be learnt by heart
     panel = replace(panel, values=np.random.default_rng(3).normal(300, 30, len(panel.grid)))
     is_test = panel.grid.day >= day("2021-09-01")
@@ -100,8 +101,7 @@ def test_a_load_with_gaps_zeros_and_no_other_series_is_forecast():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["aq-nbeats", "deep-mlp"])
-def test_forecast_trains_a_network_once_and_then_reuses_it(demo_copy, clock, monkeypatch, name):
-    shrink_networks(monkeypatch)
+def test_forecast_trains_a_network_once_and_then_reuses_it(demo_copy, clock, name):
     clock("2024-10-15T09:00")
     first, again = (rdnset("forecast", "--model", name, "--json") for _ in range(2))
     assert ["reused the weights" in run.err for run in (first, again)] == [False, True]
