@@ -39,7 +39,7 @@ FAULTS = {
     "load and its forecast three hours late": ("load load_forecast", WEEK, late(3), "shift"),
     "one fixing two hours early": ("fixing_i_price", WEEK, late(-2), "shift"),
     "radiation in local time": ("solar_radiation_krk", WEEK, late(2), "shift"),
-    "a copied day of load": ("load", DAY, late(14 * 24), "copy"),
+    "a copied day of load": ("load", DAY, late(24), "copy"),
     "a temperature stuck": ("temp_waw", DAY, flat(20), "frozen"),
     "a temperature in Fahrenheit": ("temp_ksz", ("2024-11-05",) * 2, lambda values: values + 24, "scale"),
     "biomass in GW": ("biomass", MONTH, times(0.001), "scale"),
@@ -126,6 +126,11 @@ def test_an_autumn_day_that_starts_with_a_zero_is_withheld_with_all_its_25_hours
     screened = judged(planted(true, name, *AUTUMN, lambda values: np.where(is_first, 0, np.roll(values, 1))))
     assert ("placeholder", name, *AUTUMN) in spans(screened)
     assert len(screened.set_aside[key]) == 25
+
+
+def test_of_two_equal_days_in_one_file_both_go_where_no_witness_tells_the_copy(true):
+    screened = judged(planted(true, "power_loss", *DAY, late(14 * 24)))
+    assert spans(screened) == {("copy", "power_loss", day, day) for day in ("2024-08-07", DAY[0])}
 
 
 def test_a_row_of_nines_is_a_placeholder(true):

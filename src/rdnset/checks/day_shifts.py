@@ -28,17 +28,16 @@ def shifts_of_days(evidence: Evidence) -> Iterator[Doubt]:
 
 def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
     days = table.day - np.arange(-2, 4)[:, None]  # from two days after to three before
+    all_days = np.asarray(days.ravel())
     for other, is_shared in evidence.rivals(table):
-        theirs = np.where(is_shared, on_days(days.ravel(), [other], level).reshape(days.shape), np.nan)
+        theirs = np.where(is_shared, on_days(all_days, [other], level).reshape(days.shape), np.nan)
         yield _testimony(table, theirs, _BETWEEN_PROVIDERS, f"{other.provider}'s", [other])
     for name, kinship, _ in kin_of(table.series.name):
         if (kin := evidence.of(name)) and kinship.shift_of_days:
-            theirs = on_days(days.ravel(), kin, level).reshape(days.shape)
+            theirs = on_days(all_days, kin, level).reshape(days.shape)
             yield _testimony(table, theirs, kinship.shift_of_days, name, kin)
     if table.thresholds.follows_calendar:
-        yield _testimony(
-            table, level_by_calendar(days.ravel()).reshape(days.shape), _AGAINST_LOOSE_WITNESS, "the calendar"
-        )
+        yield _testimony(table, level_by_calendar(all_days).reshape(days.shape), _AGAINST_LOOSE_WITNESS, "the calendar")
 
 
 def _testimony(

@@ -92,9 +92,10 @@ def crowded_with_impossible(evidence: Evidence) -> Iterator[Doubt]:
         day = timegrid.day_of_slot(aside.slot, table.series.step)
         distinct = np.unique(np.stack([day, aside.value]), axis=1)[0].astype(int)  # one value repeated is no unit
         days, counts = np.unique(distinct, return_counts=True)
-        rows = np.flatnonzero(np.isin(table.day, days))
-        possible = np.count_nonzero(np.nan_to_num(table.published[rows]), axis=1)
-        outnumbered = table.day[rows[counts[days.searchsorted(table.day[rows])] >= 2 * possible + _LEAST_VALUES_A_DAY]]
+        is_touched = np.isin(table.day, days)
+        touched = table.day[is_touched]
+        possible = np.count_nonzero(np.nan_to_num(table.published[is_touched]), axis=1)
+        outnumbered = touched[counts[days.searchsorted(touched)] >= 2 * possible + _LEAST_VALUES_A_DAY]
         days = days[counts >= _LEAST_VALUES_A_DAY]
         firsts = np.flatnonzero(days[_MOST_DAYS_A_WEEK:] - days[:-_MOST_DAYS_A_WEEK] < 7)
         crowded = days[(firsts[:, None] + np.arange(_MOST_DAYS_A_WEEK + 1)).ravel()]

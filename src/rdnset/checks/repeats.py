@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdnset.basics.arrays import Mask, runs
+from rdnset.catalog.series import SOLAR_FROM
 from rdnset.catalog.thresholds import has_known_habits, kin_of
 from rdnset.checks.day_table import Array, DayTable, Doubt, row_sums
 from rdnset.checks.evidence import Evidence, on_days, values
@@ -31,8 +32,8 @@ def frozen(evidence: Evidence) -> Iterator[Doubt]:
         is_stuck &= (
             flat[firsts] < _NEARLY_HIGHEST * table.series.valid[1]
         )  # an overcast sky, or a plant at its capacity
-        if since := table.series.since:  # before a series was reported, zeros are all that a provider can give
-            is_stuck &= table.day[firsts // table.version.shape[1]] >= timegrid.day_number(since)
+        if table.series.since == SOLAR_FROM:  # before it was reported, zeros are all that a provider can give
+            is_stuck &= table.day[firsts // 24] >= timegrid.day_number(SOLAR_FROM)
         found = [np.arange(first, last + 1) for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True)]
         found = [cells for cells in found if _follow_each_other(table, cells)]
         if found and (has_known_habits(table.series) or _otherwise_never_rests(table, np.concatenate(found))):
@@ -67,8 +68,8 @@ def copies(evidence: Evidence) -> Iterator[Doubt]:
         is_copy = np.zeros(len(table.day), bool)
         original = np.zeros(len(table.day), int)
         for earlier, later in pairs:
-            for row in _copy_among(evidence, table, earlier, later):
-                is_copy[row], original[row] = True, table.day[earlier + later - row]
+            for row in _copies_among(evidence, table, earlier, later):
+                is_copy[row], original[row] = True, table.day[earlier if row == later else later]
         is_reused = _is_sound_reuse(evidence, table) if table.thresholds.may_be_reused else np.zeros_like(is_copy)
         for rows in table.spans(is_copy & ~is_reused):
             yield table.doubt(rows, f"it has the same 24 values as {timegrid.to_date(original[rows[0]])}")
@@ -100,16 +101,20 @@ def _is_varied(table: DayTable, hourly: Array) -> bool:
     return len(set((hourly // grain if grain else hourly).tolist())) >= _LEAST_DISTINCT_VALUES
 
 
-def _copy_among(evidence: Evidence, table: DayTable, earlier: int, later: int) -> list[int]:
-    """The later day, unless a witness that has both clearly fits it better."""
+def _copies_among(evidence: Evidence, table: DayTable, earlier: int, later: int) -> list[int]:
+    """The day that a witness fits clearly worse. Else the one that repeats yesterday or came later. Else every one."""
     rows = np.array([earlier, later])
     witnesses = [[other] for other, _ in evidence.rivals(table)]
     witnesses += [evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.is_twin]
-    for tables in filter(None, witnesses):
+    for tables in filter(None, witnesses) if not table.thresholds.may_be_reused else ():
         misfit = np.nanstd(on_days(table.day[rows], tables, values) - table.values[rows], axis=1)
-        if misfit[0] > 3 * misfit[1] and not table.thresholds.may_be_reused:
-            return [earlier]
-    return [later]
+        if misfit.max() > 2 * misfit.min():
+            return [int(rows[misfit.argmax()])]
+    entry = evidence.history.versions[table.key].entry[table.version[rows, -1]]
+    if table.day[later] == table.day[earlier] + 1 or entry[1] != entry[0] or table.thresholds.may_be_reused:
+        return [later]
+    is_near = np.abs(table.day - table.day[later]) <= _COPY_WITHIN_DAYS
+    return list(np.flatnonzero(is_near & (table.published == table.published[later]).all(axis=1)))
 
 
 def _is_sound_reuse(evidence: Evidence, table: DayTable) -> Mask:
