@@ -65,8 +65,8 @@ class EvaluateRequest:
         if unknown := given.keys() - {each.name for each in fields(cls)}:
             raise UsageError(f"evaluate has no option {min(unknown)!r}. See `rdnset evaluate --help`.")
         given["compare"] = list(map(Path, _one_or_many(given.get("compare"))))
-        paths = {name: Path(given[name]) for name in ("load_file", "forecasts", "html") if given.get(name)}
-        return cls(**given | paths, options=options, hints=hints)
+        given |= {name: Path(given[name]) for name in ("load_file", "forecasts", "html") if given.get(name)}
+        return cls(**given, options=options, hints=hints)
 
 
 def _one_or_many(given: Any) -> list[Any]:

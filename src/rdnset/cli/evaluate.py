@@ -80,10 +80,11 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Forecast a test range with several models, and score them on the same hours."""
+    from rdnset.backtest.request import EvaluateRequest
     from rdnset.forecast.models.task import Options, parse_quantiles
     from rdnset.jobs import evaluating
 
-    request = evaluating.EvaluateRequest(
+    request = EvaluateRequest(
         models=models,
         table=table,
         train=train,
