@@ -138,11 +138,9 @@ def test_explain_agrees_with_every_column(demo, demo_copy, table):
 
 
 def test_explain_leads_to_the_row_in_the_file(demo_copy, market):
-    (term,) = rdnset("explain", "load", "2024-07-09T09:00Z", "--json").json["terms"]
-    assert (term["flag"], [origin["time"] for origin in term["origins"]]) == (
-        "interpolated",
-        ["2024-07-09 07:00 UTC", "2024-07-09 11:00 UTC"],
-    )
+    (filled,) = rdnset("explain", "load", "2024-07-09T09:00Z", "--json").json["terms"]
+    (term,) = rdnset("explain", "load", "2024-07-09T07:00Z", "--json").json["terms"]
+    assert (filled["flag"], term["flag"]) == ("related", "observed")
     origin = term["origins"][0]
     assert (origin["provider"], origin["conversions"]) == ("pse", ["the mean of four quarters"])
     lines = (f.write_market(Path("in"), *market) / "pse-portal-load.csv").read_text().splitlines()
@@ -234,7 +232,7 @@ def test_prune_removes_nothing_while_it_cannot_tell_the_latest(demo_copy):
 
 
 def test_explain_knows_what_a_release_does_not_hold(demo_copy):
-    rdnset("build", "--end", "2024-07-01")
+    rdnset("build", "--end", "2024-07-01", "--no-ex-ante")
     assert "has no row" in rdnset("explain", "load", "2024-08-01T12:00", "--release", "latest", status=2).err
     call = ("explain", "load_forecast", "2024-06-01T12:00", "--release", "latest", "--json")
     assert rdnset(*call).json["table"] == "extras"
