@@ -1,1 +1,1 @@
-"""The checks that stand between a build and `latest`. docs/quality.md gives the basis of each threshold."""
+"""The checks: what they doubt is withheld before merging. registry.py lists them, and screened.py acts on them."""
