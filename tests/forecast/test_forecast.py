@@ -172,7 +172,13 @@ def test_the_second_cut_off_uses_the_days_fixing_i_and_has_until_noon(demo, cloc
     assert np.abs(pd.read_parquet(run.path)["forecast"] - first).mean() < 10
     clock("2024-11-10T12:00")
     rdnset("build", "--ex-ante")  # the outcome now lies in extras
-    assert rdnset("forecast", "--score", "--json").json["results"][0]["target"] == "fixing_ii_price"
+    (result,) = rdnset("forecast", "--score", "--json").json["results"]
+    second = demo.table("extras")["fixing_ii_price"]["2024-10-16"].to_numpy()
+    assert (result["target"], result["fixing_i_mae"]) == (
+        "fixing_ii_price",
+        pytest.approx(np.abs(second - first).mean()),
+    )
+    assert "Beside Fixing I" in rdnset("forecast", "--score").out
 
 
 @pytest.mark.slow

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from rdnset.basics.errors import RdnsetError
-from rdnset.forecast import intervals
+from rdnset.forecast import intervals, outlook
+from rdnset.forecast.metrics import CRPS_LEVELS
 from study_support import day, forecasts, in_quarters, market, run, scrambled
 
 LEVELS = (0.1, 0.5, 0.9)
@@ -99,3 +101,36 @@ def test_quantiles_that_are_too_narrow_are_stretched_by_the_errors_known_at_the_
     later = stretched(replace(panel, values=np.where(panel.grid.day >= first, 900, panel.values)))
     np.testing.assert_array_equal(later[0.1][:24], found[0.1][:24])
     assert later[0.1][24] < found[0.1][24]
+
+
+def test_width_and_skew_follow_the_level_of_the_forecast():
+    """Above 500 the errors are six times as large, and mostly upward. Which hours are dear changes from day to day."""
+    panel, random = market(last="2021-08-31"), np.random.default_rng(8)
+    forecast = random.uniform(100, 600, len(panel.grid))
+    errors = np.where(
+        forecast > 500, 60 * (random.exponential(size=len(forecast)) - 0.7), random.normal(0, 10, len(forecast))
+    )
+    panel, wanted = replace(panel, values=forecast + errors), panel.grid.day >= day("2021-05-01")
+    found = intervals.from_recent_errors(panel, forecast, np.ones(len(panel.grid.days)), wanted, (0.1, 0.9), {})
+    forecast, actual = forecast[wanted], panel.values[wanted]
+    is_covered, is_dear = (found[0.1] <= actual) & (actual <= found[0.9]), forecast > 550
+    assert (is_covered[is_dear].mean(), is_covered[forecast < 150].mean()) == pytest.approx((0.8, 0.8), abs=0.07)
+    assert (found[0.9] - forecast)[is_dear].mean() > 2 * (forecast - found[0.1])[is_dear].mean()
+
+
+def test_the_chances_of_a_negative_and_of_a_high_price_are_those_of_the_quantiles_law():
+    means = np.array([-400, 0, 100, 900])
+    quantiles = {level: norm.ppf(level, means, 100) for level in CRPS_LEVELS}
+    found = outlook.probabilities(market(), quantiles, None)
+    assert found["p_negative"] == pytest.approx([1, 0.5, 0.159, 0], abs=0.002)
+    assert found["p_above_1000"] == pytest.approx([0, 0, 0, 0.159], abs=0.002)
+
+
+@pytest.mark.parametrize(("errors_a_day", "deviation"), [(1, 30), (24, 30 / 24**0.5)])
+def test_the_interval_of_a_days_mean_is_narrow_only_if_the_hours_errors_cancel(errors_a_day, deviation):
+    panel = market("2021-04-01", "2021-08-31")
+    rows = len(panel.grid)
+    errors = np.repeat(np.random.default_rng(9).normal(0, 30, rows * errors_a_day // 24), 24 // errors_a_day)
+    panel = replace(panel, values=np.where(panel.grid.day < panel.grid.last, 300 + errors, np.nan))
+    mean, found = intervals.of_mean(panel, np.full(rows, 300.0), np.ones(rows // 24), np.ones(rows, bool), (0.1, 0.9))
+    assert (mean, found[0.9] - found[0.1]) == pytest.approx((300, 2.563 * deviation), rel=0.25)

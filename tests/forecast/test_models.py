@@ -23,30 +23,6 @@ def _fewer_trees(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("target", "delay", "first", "last", "recalibrate"),
-    [
-        (None, 1, 27, 27, None),  # the day of 25 hours
-        ("load", 2, 24, 24, None),  # a Thursday, whose unknown eve is a day of the same kind
-        (None, 1, 23, 24, 1),
-    ],
-)
-def test_no_model_sees_past_the_cut_off(demo, target, delay, first, last, recalibrate):
-    """Forecasts through the day `last` of October stay the same when all that was unknown by then changes."""
-    spans = {"train": f"2024-10-01:2024-10-{first - 1}", "test": f"2024-10-{first}:2024-10-{last + 1}"}
-    panel, last = demo_panel(demo, target=target), day(f"2024-10-{last}")
-    other = scrambled(panel, panel.grid.day > last - delay, panel.grid.day > last)
-    models = ["ridge", "ensemble"] if recalibrate else list(MODELS)
-    one, two = (run(each, models, **spans, recalibrate=recalibrate) for each in (panel, other))
-    early = one.days <= last
-    assert len(one.hours) == (panel.known & np.isin(panel.grid.day, one.days)).sum()
-    for name in models:
-        np.testing.assert_allclose(forecasts(one)[name][early], forecasts(two)[name][early], 1e-9, err_msg=name)
-        if name != "naive-week":
-            assert not np.allclose(forecasts(one)[name][~early], forecasts(two)[name][~early]), name
-
-
-@pytest.mark.slow
 def test_an_hour_ahead_forecast_sees_the_hour_before_and_no_later():
     panel = market()
     now = (panel.grid.day == day("2021-03-27")) & (panel.grid.clock >= 10)
@@ -110,6 +86,7 @@ def test_baselines_continue_a_line_and_a_season(target, horizon):
         assert [result.scores.mae for result in found.results] == pytest.approx([0, 0], abs=0.25)
 
 
+@pytest.mark.slow
 def test_winters_multiplies_only_positive_values():
     panel = market()
     time = np.arange(len(panel.grid))

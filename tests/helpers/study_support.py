@@ -1,6 +1,5 @@
 """A made-up market whose rules the tests know, and short ways to run the study on it."""
 
-from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
@@ -10,7 +9,7 @@ import pandas as pd
 
 from rdnset.backtest.evaluation import evaluate
 from rdnset.clock.timegrid import QUARTER, Grid, day_number
-from rdnset.forecast.models.task import Options
+from rdnset.forecast.models.task import Options, unwatched
 from rdnset.forecast.panel import Panel, load_panel
 from rdnset.forecast.split import choose_split
 from rdnset.release.reader import Release
@@ -62,10 +61,6 @@ def in_quarters(panel, shaped_from="2021-02-01", shape=(-30, -10, 15, 25)):
     values = np.repeat(panel.values, 4) + is_shaped * np.array(shape)[grid.place_in_hour]
     inputs = panel.inputs.loc[panel.inputs.index.repeat(4)].reset_index(drop=True)
     return replace(panel, table="ex_ante_15min", grid=grid, values=values, inputs=inputs, late=pd.DataFrame())
-
-
-def unwatched(name):
-    return nullcontext(lambda share: None)
 
 
 def demo_panel(demo, table="ex_ante", target=None):

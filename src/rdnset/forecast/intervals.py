@@ -134,7 +134,8 @@ def of_mean(
     totals = np.bincount(grid.day_index[has_error], errors[has_error], minlength=len(grid.days))
     days = np.flatnonzero((counts > 0) & np.isfinite(restlessness))[-ERROR_DAYS:]
     scale = np.sqrt(restlessness)
-    quantiles = np.quantile(totals[days] / counts[days] / scale[days], (0.5, *levels))
+    # On so few days, only Weibull's positions leave the next one outside as rarely as they promise.
+    quantiles = np.quantile(totals[days] / counts[days] / scale[days], (0.5, *levels), method="weibull")
     offsets = scale[-1] * _offsets(quantiles[:, None], levels, len(days))[:, 0]
     mean = float(forecast[rows & (grid.day == grid.last)].mean())
     return mean, dict(zip(levels, (mean + offsets).tolist(), strict=True))
