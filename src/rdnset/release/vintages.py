@@ -10,7 +10,7 @@ from rdnset.archive.history import History, Versions
 from rdnset.archive.store import Archive
 from rdnset.basics.errors import RdnsetError, UsageError
 from rdnset.catalog.columns import series_shown_by
-from rdnset.catalog.marks import ODD_CELL, RESTRICTED, why_set_aside
+from rdnset.catalog.marks import RESTRICTED, why_set_aside
 from rdnset.catalog.providers import PROVIDERS, is_restricted
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import all_series
@@ -78,20 +78,19 @@ def _rows(history: History, series: Series, provider: str, versions: Versions, *
     else:
         start = _times(versions.slot.astype(np.int64) * history.step)
     issued = np.full(len(versions), NOT_ISSUED) if versions.issued is None else versions.issued
-    value = np.where(versions.marks & ODD_CELL, np.nan, versions.value)
     is_closed = series.restricted or is_restricted(series.name, provider)
     return pd.DataFrame(
         {
             "timestamp": start,
             "delivery_date": start.tz_convert(timegrid.WARSAW).date,
             "series": series.name,
-            "value": np.nan if is_withheld else value,
+            "value": np.nan if is_withheld else versions.value,
             "unit": series.unit,
             "provider": provider,
             "received_at": pd.to_datetime([entry.time for entry in history.entries], utc=True)[versions.entry],
             "issued_at": _times(issued).where(issued != NOT_ISSUED),
             "withheld": [why_set_aside(int(marks)) for marks in versions.marks] if is_withheld else "",
-            "withheld_value": value if is_withheld else np.nan,
+            "withheld_value": versions.value if is_withheld else np.nan,
             "restricted": is_closed | (versions.marks & RESTRICTED != 0),
             "entry": versions.entry,
         }
