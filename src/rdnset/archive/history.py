@@ -4,7 +4,7 @@ A reply that repeats what is known adds nothing here, so years of daily refreshe
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -93,6 +93,7 @@ class History:
     unreadable: list[str] = field(default_factory=list)  # a warning for each entry that today's parsers refuse
     set_aside: dict[Key, Versions] = field(default_factory=dict)  # what dataset/screening.py took out of `versions`
     asks: Sequence[Ask] = ()  # oldest first
+    observations: Callable[[Entry], Parsed] | None = field(default=None, compare=False)  # reads one entry, quarters too
     by_rank: dict[str, dict[int, Versions]] = field(default_factory=dict, init=False)  # the memo of merge.layers
 
     @cached_property
