@@ -2,7 +2,7 @@ import pytest
 import respx
 
 from fetch_support import MIRROR
-from rdnset.checks import screened
+from rdnset.checks import verdicts
 
 
 @pytest.fixture
@@ -11,7 +11,7 @@ def web(monkeypatch, clock):
 
     The hosts give the same values day after day, so the checks that would withhold those are switched off.
     """
-    monkeypatch.setattr(screened, "CHECKS", {})
+    monkeypatch.setattr(verdicts, "CHECKS", {})
     monkeypatch.setenv("RDNSET_MIRROR", MIRROR)
     monkeypatch.setenv("RDNSET_PACE", "0")
     clock("2025-06-10T11:00+02:00")

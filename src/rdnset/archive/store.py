@@ -180,7 +180,7 @@ class Archive:
                 known = self._cached_history(entries, step, keep=as_of is None and not without)
             else:
                 known = History(step=step).extended((entry, self._read(entry, mends=False)) for entry in entries)
-            return replace(known.as_declared(), asks=_asks(standing))
+            return replace(known.as_declared(), asks=_asks(standing), observations=self.observations)
 
     def _cached_history(self, entries: list[Entry], step: int, *, keep: bool) -> History:
         known, path = self._histories[step], self.cache_folder / f"history-{step}.arrow"

@@ -35,6 +35,7 @@ class Layout:
         reading.format = self.name
         reading.notes += table.notes
         reading.warnings += table.warnings
+        reading.doubts += table.doubts
         if len(table) and (unknown := table.unknown_columns()):
             reading.warnings.append(f"unknown columns were left out: {', '.join(map(quoted, unknown[:10]))}")
         return reading

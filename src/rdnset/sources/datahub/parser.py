@@ -95,6 +95,7 @@ def _read_rows(rows: list[_Row]) -> Reading:
         reading.add("fixing_i_volume", "datahub", table, 2, start, lengths_of(start))
     reading.notes += table.notes
     reading.warnings += table.warnings
+    reading.doubts += table.doubts
     return reading
 
 

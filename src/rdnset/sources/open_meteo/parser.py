@@ -185,6 +185,7 @@ def read_json(document: Any, hints: Hints) -> Reading:
         if len(table):
             _read_place(table, table.need("time"), {key_of(k): v for k, v in place.items()}, hints, reading)
         reading.warnings += table.warnings
+        reading.doubts += table.doubts
         if unknown := table.unknown_columns() if len(table) else None:
             reading.warnings.append(f"unknown variables were left out: {', '.join(map(quoted, unknown[:10]))}")
     return reading
