@@ -182,12 +182,13 @@ def test_the_second_cut_off_uses_the_days_fixing_i_and_has_until_noon(demo, cloc
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("table", ["ex_ante", "ex_ante_15min"])
-def test_values_from_after_the_cut_off_change_no_forecast_through_a_whole_build(table):
+def test_values_from_after_the_cut_off_change_no_forecast_through_a_whole_build():
+    """The forecast of quarter-hours rests on that of hours, so this covers both."""
+
     def made():
         rdnset("build", "--ex-ante", "--quarters", "--json", status=None)
         release = max(Path("rdnset-data/releases").glob("2*"), key=lambda path: path.stat().st_mtime_ns)
-        call = ("forecast", "--model", "arx", "--table", table, "--release", release, "--json", "--day")
+        call = ("forecast", "--model", "arx", "--table", "ex_ante_15min", "--release", release, "--json", "--day")
         return [pd.read_parquet(rdnset(*call, each).path) for each in ("2024-10-15", "2024-10-16")]
 
     before = made()
@@ -195,7 +196,7 @@ def test_values_from_after_the_cut_off_change_no_forecast_through_a_whole_build(
     other = np.random.default_rng(0).uniform(1, 2, len(times))
     sizes = {"fixing_i_price": 700, "fixing_ii_price": 700, "price_de": 150, "wind_forecast_late": 900, "load": 15_000}
     pd.DataFrame({name: size * other for name, size in sizes.items()}, times).to_csv("synthetic-future.csv")
-    rdnset("import", "--own", "--prefer", "synthetic-future.csv")
+    rdnset("import", "--own", "--prefer", "synthetic-future.csv", *(f"--accept={name}" for name in sizes))
     after = made()
     pd.testing.assert_frame_equal(before[0], after[0])
     assert not before[1].equals(after[1])

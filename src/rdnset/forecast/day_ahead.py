@@ -14,7 +14,7 @@ from rdnset.catalog.series import SERIES
 from rdnset.clock.timegrid import WARSAW, to_date
 from rdnset.clock.timetypes import DayNumber
 from rdnset.forecast.forecast_store import StoredForecast
-from rdnset.forecast.inputs import MAIN_INPUTS, fewest_rows, with_late_history
+from rdnset.forecast.inputs import FROM_WEATHER, MAIN_INPUTS, fewest_rows, with_late_history
 from rdnset.forecast.models.task import Options, Task
 from rdnset.forecast.outcomes import rows_of
 from rdnset.forecast.panel import LOAD, Panel
@@ -48,6 +48,7 @@ _STAND_INS = (Flag.CARRIED, Flag.SIMILAR_DAY, Flag.RELATED)
 class InputReport:
     missing: list[str]  # inputs with an empty cell on the day
     usual: list[str]  # those of them that are main inputs, or that the last weeks had
+    estimated: list[str]  # those of them for which the estimate from the weather is there
     filled: list[str]  # hourly inputs in which an earlier value stands in
 
 
@@ -167,4 +168,5 @@ def report_inputs(release: Release, panel: Panel, day: DayNumber) -> InputReport
     was_there = panel.inputs[(days < day) & (days >= day - _RECENT_DAYS)].notna().any()
     missing = [name for name in panel.inputs.columns if is_missing[name] and not _has_ended(panel.role(name), day)]
     usual = [name for name in missing if was_there[name] or name in MAIN_INPUTS]
-    return InputReport(missing=missing, usual=usual, filled=_filled(release, panel, day))
+    estimated = [name for name in missing if not is_missing.get(FROM_WEATHER.get(name), True)]
+    return InputReport(missing=missing, usual=usual, estimated=estimated, filled=_filled(release, panel, day))

@@ -38,7 +38,7 @@ MAIN_INPUTS = (
 )
 FEWEST_DAYS = 28  # of training with a value, or half of the training days if that is less
 FEWEST_OWN_DAYS = 10  # the same for a user's own series, which has a step of its own in the ensemble
-_FROM_WEATHER = {"wind_forecast": "wind_from_weather", "solar_forecast": "solar_from_weather"}
+FROM_WEATHER = {"wind_forecast": "wind_from_weather", "solar_forecast": "solar_from_weather"}
 _BIAS_DAYS = 28
 _BIAS_PRIOR_DAYS = 1  # the first days' ratio counts for less, as if there had been one more day without a bias
 _MOST_BIAS = 1.3
@@ -60,7 +60,7 @@ def with_residual_load(inputs: pd.DataFrame) -> pd.DataFrame:
 
 def _with_late(panel: Panel, takes_late: dict[str, Mask]) -> Panel:
     inputs, groups = panel.inputs.copy(), dict(panel.groups)
-    plan_of = {estimate: plan for plan, estimate in _FROM_WEATHER.items()}
+    plan_of = {estimate: plan for plan, estimate in FROM_WEATHER.items()}
     for name, rows in takes_late.items():
         inputs[name] = np.where(rows, panel.late[plan_of.get(name, name)], inputs.get(name, np.nan))
         groups.setdefault(name, "plan")
@@ -89,7 +89,7 @@ def with_late_history(panel: Panel, before: DayNumber | None = None) -> Panel:
     A day is filled whole or not at all. A caller must forecast only days that were not filled, or use no filled column.
     """
     plans = [name for name in panel.late.columns if name in panel.inputs]
-    estimates = [_FROM_WEATHER[name] for name in panel.late.columns if _FROM_WEATHER[name] in panel.inputs]
+    estimates = [FROM_WEATHER[name] for name in panel.late.columns if FROM_WEATHER[name] in panel.inputs]
     if plans:
         panel = replace(panel, inputs=panel.inputs.assign(**{name: _without_bias(panel, name) for name in plans}))
     takes_late = {}
@@ -130,7 +130,7 @@ def with_extras(release: Release, panel: Panel, text: str) -> Panel:
 def only_inputs(panel: Panel, names: Collection[str]) -> Panel:
     """The panel with no other inputs than these. A late forecast goes with the input for which it stands in."""
     kept = [name for name in panel.inputs.columns if name in names]
-    late = [name for name in panel.late.columns if name in names or _FROM_WEATHER[name] in names]
+    late = [name for name in panel.late.columns if name in names or FROM_WEATHER[name] in names]
     return replace(panel, inputs=panel.inputs[kept], late=panel.late[late])
 
 

@@ -129,15 +129,17 @@ def of_mean(
     Some of the hours' errors cancel in a mean, so these come from the errors of the same mean on earlier days.
     """
     grid, errors = panel.grid, panel.values - forecast
-    has_error = rows & np.isfinite(errors)
-    counts = np.bincount(grid.day_index[has_error], minlength=len(grid.days))
-    totals = np.bincount(grid.day_index[has_error], errors[has_error], minlength=len(grid.days))
-    days = np.flatnonzero((counts > 0) & np.isfinite(restlessness))[-ERROR_DAYS:]
-    scale = np.sqrt(restlessness)
+    scale = np.cbrt(restlessness)[grid.day_index]
+    has_error = rows & np.isfinite(errors + scale)
+    past = has_error & np.isin(grid.day, np.unique(grid.day[has_error])[-ERROR_DAYS:])
+    wanted = rows & (grid.day == grid.last)
+    past_size, size = _size_by_level(errors[past] / scale[past], forecast[past], forecast[wanted])
+    _, day = np.unique(grid.day[past], return_inverse=True)
+    scaled = np.bincount(day, errors[past]) / np.bincount(day, past_size * scale[past])
     # On so few days, only Weibull's positions leave the next one outside as rarely as they promise.
-    quantiles = np.quantile(totals[days] / counts[days] / scale[days], (0.5, *levels), method="weibull")
-    offsets = scale[-1] * _offsets(quantiles[:, None], levels, len(days))[:, 0]
-    mean = float(forecast[rows & (grid.day == grid.last)].mean())
+    quantiles = np.quantile(scaled, (0.5, *levels), method="weibull")
+    offsets = np.mean(size * scale[wanted]) * _offsets(quantiles[:, None], levels, len(scaled))[:, 0]
+    mean = float(forecast[wanted].mean())
     return mean, dict(zip(levels, (mean + offsets).tolist(), strict=True))
 
 

@@ -20,7 +20,7 @@ from rdnset.forecast import day_ahead, outlook, why
 from rdnset.forecast.day_ahead import InputReport
 from rdnset.forecast.forecast_file import forecast_frame
 from rdnset.forecast.forecast_store import ForecastStore, Record, StoredForecast
-from rdnset.forecast.inputs import MAIN_INPUTS
+from rdnset.forecast.inputs import FROM_WEATHER, MAIN_INPUTS
 from rdnset.forecast.intervals import ERROR_DAYS
 from rdnset.forecast.metrics import CRPS_LEVELS
 from rdnset.forecast.models import registry
@@ -145,6 +145,8 @@ def _about_inputs(inputs: InputReport, day: DayNumber) -> tuple[list[str], list[
             f"These inputs are missing in some or all hours of {to_date(day)}, so the forecast is made without those "
             f"values: {', '.join(inputs.usual)}. `rdnset status` says what to fetch."
         )
+    if estimates := [FROM_WEATHER[name] for name in inputs.estimated]:
+        notes.append(f"Where PSE's plan is absent, the ensemble takes {' and '.join(estimates)}.")
     if inputs.filled:
         warnings.append(f"In these inputs an earlier value stands in for a missing one: {', '.join(inputs.filled)}.")
     if long_gone := [name for name in inputs.missing if name not in inputs.usual]:
