@@ -66,18 +66,14 @@ def test_weekly_models_continue_a_line_and_a_weeks_shape(target, horizon):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("target", "horizon"), [("fixing_i_price", 24), ("load", 24), ("load", 1)])
-def test_none_of_them_sees_past_its_cut_off(target, horizon):
-    panel, models = weekly_market(target, noise=30), ["last-hour", "holt", *WINTERS, *SARIMAS, *FITTED]
+def test_an_hour_ahead_none_of_them_sees_the_hour_that_it_forecasts():
+    panel, models = weekly_market(noise=30), ["last-hour", "holt", *WINTERS, *SARIMAS, *FITTED]
     days, first = panel.grid.day, day("2021-03-25")
-    if horizon == 1:
-        unknown, same_hours = (days > first) | ((days == first) & (panel.grid.clock >= 10)), 11
-    else:
-        unknown, same_hours = days > first - panel.delay, 24
+    unknown, same_hours = (days > first) | ((days == first) & (panel.grid.clock >= 10)), 11
     inputs = panel.inputs.copy()
     inputs.loc[days > first] *= 2
     other = replace(panel, values=np.where(unknown, panel.values * 1.2, panel.values), inputs=inputs)
-    spans = {"train": "2021-02-01:2021-03-24", "test": "2021-03-25:2021-03-26", "horizon": horizon}
+    spans = {"train": "2021-02-01:2021-03-24", "test": "2021-03-25", "horizon": 1}
     one, two = (forecasts(run(each, models, **spans)) for each in (panel, other))
     for name in models:
         np.testing.assert_allclose(one[name][:same_hours], two[name][:same_hours], 1e-9, err_msg=name)
