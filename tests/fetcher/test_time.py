@@ -147,10 +147,13 @@ def test_replies_that_are_dated_back_show_nothing_that_could_not_be_known_by_the
     assert held("pln_eur")["end"] == "2025-06-10"
 
 
-@pytest.mark.parametrize("is_covered", [True, False])
-def test_a_provider_has_ended_only_if_another_keeps_its_series_current(web, is_covered):
-    only("datahub", *["tge"] * is_covered)
+@pytest.mark.parametrize(
+    ("others", "status", "expected"),
+    [(["tge"], 410, [("datahub", True)]), (["tge"], 503, [("datahub", False)]), ([], 410, [])],
+)
+def test_a_failing_provider_is_covered_only_if_another_keeps_its_series_current(web, others, status, expected):
+    only("datahub", *others)
     web("tge.pl", tge)
-    web("datahub.gkpge.pl", lambda request: httpx.Response(410))
+    web("datahub.gkpge.pl", lambda request: httpx.Response(status))
     result = for_release(600, "tge", start=date(2025, 4, 1))
-    assert (list(result.ended), len(result.failures)) == ((["datahub"], 0) if is_covered else ([], 1))
+    assert ([(each.provider, each.refuses) for each in result.covered], len(result.failures)) == (expected, 1)

@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -10,8 +11,9 @@ import pytest
 
 import formats as f
 import rdnset as api
-from rdnset.fetcher.lanes import FetchResult
-from rdnset.jobs import fetching
+from rdnset.fetcher.lanes import Covered, FetchResult
+from rdnset.jobs import fetching, refreshing
+from rdnset.unattended import sending
 from refresh_support import (
     FIRST,
     gauges,
@@ -146,16 +148,66 @@ def test_at_the_deadline_it_releases_what_it_has_and_names_the_provider(monkeypa
     assert (run.err, pointer("daily")) == ("error: pse had not finished.\n", run.json["version"])
 
 
-def test_an_ended_provider_is_named_again_only_after_it_has_answered(monkeypatch):
+def failing(*, refuses):
+    return FetchResult(failures=["It failed."], covered=[Covered("datahub", ["It failed."], refuses)])
+
+
+def test_a_provider_that_refuses_is_named_again_only_after_it_has_answered(monkeypatch):
     prices()
-    ended, unasked, back = (
-        FetchResult(ended={"datahub": "It has ended."}),
-        FetchResult(),
-        FetchResult(answered=["datahub"]),
-    )
+    ended, unasked, back = failing(refuses=True), FetchResult(), FetchResult(answered=["datahub"])
     for result, status in ((ended, 3), (unasked, 0), (ended, 0), (back, 0), (ended, 3)):
         fetches(monkeypatch, result)
-        assert ("It has ended." in rdnset("refresh", status=status).err) == bool(status)
+        assert rdnset("refresh", status=status).err.count("It failed.") == bool(status)
+
+
+def test_an_outage_is_named_on_every_run_until_its_third_day(monkeypatch, clock):
+    prices()
+    fetches(monkeypatch, failing(refuses=False))
+    said = []
+    for day in (20, 20, 21, 22, 22):
+        clock(f"2026-01-{day}T09:30+01:00")
+        run = rdnset("refresh", "--no-ex-ante", status=None)
+        said.append((run.status, run.err.partition(":")[0]))
+    assert said == [(3, "error"), (3, "error"), (3, "error"), (3, "warning"), (0, "")]
+
+
+def test_a_destination_that_hangs_holds_back_no_other_and_no_profile(monkeypatch):
+    def publish_or_hang(release, destination, **options):
+        if destination.endswith("stuck"):
+            is_over.wait()
+            return None
+        return publish(release, destination, **options)
+
+    is_over, publish = threading.Event(), refreshing.publish
+    monkeypatch.setattr(refreshing, "publish", publish_or_hang)
+    monkeypatch.setattr(sending, "PATIENCE_SECONDS", 0)
+    result = sending.Sender.result
+
+    def result_with_no_time_left(sender, future):
+        if sender._label.endswith("stuck"):
+            sender._allowed = 0
+        return result(sender, future)
+
+    monkeypatch.setattr(sending.Sender, "result", result_with_no_time_left)
+    prices()
+    switch_on(extra="[profiles.one]\n[profiles.two]\nreduced = true")
+    run = rdnset("refresh", "--publish", "stuck", "--publish", "out", status=3)
+    is_over.set()
+    assert run.err.count("stuck had not finished") == 2
+    assert all(Path("out", profile, "daily.txt").exists() for profile in ("one", "two"))
+
+
+def test_as_of_gives_back_each_release_around_runs_with_the_clock_ahead(clock):
+    versions = {}
+    for day, ahead in ((14, 0), (15, 3), (16, 3), (17, 0), (18, 0), (20, 0)):
+        now = f"2026-01-{day + ahead}T09:30+01:00"
+        clock(now)
+        prices(FIRST if day == 14 else f"2026-01-{day - 1}", f"2026-01-{day}")
+        run = rdnset("refresh", "--json", status=None)
+        if not ahead:
+            assert run.table("ex_ante").loc[f"2026-01-{day + 1}", "fixing_i_price_lag24"].count() == 24
+            versions[now] = run.json["version"]
+    assert {now: rdnset("build", "--as-of", now, "--json").json["version"] for now in versions} == versions
 
 
 def test_a_silent_cron_is_noticed(clock):

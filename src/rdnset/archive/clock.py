@@ -17,7 +17,8 @@ def in_order_of_time(entries: list[Entry]) -> list[Entry]:
     """The same entries, with times that never run backwards.
 
     Of the two sides of a step back, the one that covers fewer days is taken to be wrong, and gets the time of its
-    neighbour on the other side.
+    neighbour on the other side. While the later side is still growing, it is right if the earlier side can have been
+    ahead, since it would otherwise seem to have come after each morning's cut-off.
     """
     ordered: list[Entry] = []
     position = 0
@@ -25,7 +26,9 @@ def in_order_of_time(entries: list[Entry]) -> list[Entry]:
         entry = entries[position]
         if ordered and entry.time < ordered[-1].time:
             before, after = _overlap(ordered, entries[position:])
-            if _days_covered(before) > _days_covered(after):
+            is_growing = position + len(after) == len(entries)
+            was_ahead = is_growing and _fits_between(before, ordered[: -len(before)], entry)
+            if not was_ahead and _days_covered(before) > _days_covered(after):
                 ordered += [replace(other, time=ordered[-1].time) for other in after]
                 position += len(after)
                 continue
@@ -40,6 +43,11 @@ def _overlap(earlier: list[Entry], later: list[Entry]) -> tuple[list[Entry], lis
     before = list(takewhile(lambda entry: entry.time > later[0].time, reversed(earlier)))
     after = list(takewhile(lambda entry: entry.time < earlier[-1].time, later))
     return before[::-1], after
+
+
+def _fits_between(stretch: list[Entry], earlier: list[Entry], following: Entry) -> bool:
+    """Whether there was time enough for these entries between their two neighbours."""
+    return bool(earlier) and stretch[-1].time - stretch[0].time <= following.time - earlier[-1].time
 
 
 def _days_covered(entries: list[Entry]) -> int:

@@ -12,6 +12,7 @@ class FetchError(RdnsetError):
 
     next_step = " Run `rdnset doctor`."
     answered = True  # the server said something, so the network is not to blame
+    may_pass = False  # it is no sign that the provider has stopped serving this
 
 
 class BadRequestError(FetchError):
@@ -27,15 +28,19 @@ class HostError(FetchError):
 class ExhaustedError(HostError):
     """The allowance is spent, for every server that shares it."""
 
+    may_pass = True
+
 
 class CertificateError(HostError):
     answered = False
+    may_pass = True
 
 
 class PassingError(FetchError):
     """A failure that may pass."""
 
     next_step = " Run it again later."
+    may_pass = True
 
     def __init__(self, message: str, wait: float = 0, *, answered: bool = False, timed_out: bool = False) -> None:
         super().__init__(message)

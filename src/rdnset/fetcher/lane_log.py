@@ -13,6 +13,7 @@ from rdnset.sources.common.feed import Feed, Host
 class Failure:
     feeds: tuple[Feed, ...]  # all that failed for one cause
     line: str
+    may_pass: bool  # an outage, as opposed to an answer that refuses the request
 
 
 @dataclass
@@ -22,7 +23,7 @@ class LaneLog:
     answered: list[Request] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _notes: list[str] = field(default_factory=list)
-    _failed: dict[str, list[Request]] = field(default_factory=dict)  # by cause
+    _failed: dict[tuple[str, bool], list[Request]] = field(default_factory=dict)  # by cause, and if it may pass
     _dropped: list[Request] = field(default_factory=list)
 
     @property
@@ -44,7 +45,7 @@ class LaneLog:
         )
 
     def note_failure(self, request: Request, error: FetchError) -> None:
-        self._failed.setdefault(f"{error}{error.next_step}", []).append(request)
+        self._failed.setdefault((f"{error}{error.next_step}", error.may_pass), []).append(request)
 
     def note_dropped(self, request: Request) -> None:
         self._dropped.append(request)
@@ -68,9 +69,9 @@ class LaneLog:
 
     def _failures(self, *, of_upkeep: bool) -> list[Failure]:
         failures = []
-        for cause, requests in self._failed.items():
+        for (cause, may_pass), requests in self._failed.items():
             if chosen := [request for request in requests if bool(request.upkeep) == of_upkeep]:
                 more = f" and {len(chosen) - 1} more" if len(chosen) > 1 else ""
                 line = f"{chosen[0].feed.provider} ({self.host.name}), {chosen[0]}{more}: {cause}"
-                failures.append(Failure(tuple(request.feed for request in chosen), line))
+                failures.append(Failure(tuple(request.feed for request in chosen), line, may_pass))
         return failures

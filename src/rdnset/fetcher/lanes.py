@@ -15,6 +15,15 @@ from rdnset.fetcher.run import Run
 _LOOK_EVERY_SECONDS = 0.1
 
 
+@dataclass(frozen=True)
+class Covered:
+    """A provider that fails, while others keep its series current."""
+
+    provider: str
+    failures: list[str]
+    refuses: bool  # it answers, but not with the data
+
+
 @dataclass
 class FetchResult:
     """What a fetch did. `failures` has one line for each; all that was fetched before and beside them is kept."""
@@ -26,7 +35,7 @@ class FetchResult:
     notes: list[str] = field(default_factory=list)
     holes: list[str] = field(default_factory=list)
     unfinished: dict[str, str] = field(default_factory=dict)  # a line for each provider that the deadline cut short
-    ended: dict[str, str] = field(default_factory=dict)  # a line for each that fails, while others give its series
+    covered: list[Covered] = field(default_factory=list)  # their lines are in `failures` too
     answered: list[str] = field(default_factory=list)  # the providers that replied and never failed
     history_left: bool = False  # it stopped so that a release need not wait for history
     gave_way: bool = False  # it stopped because a refresh needed the archive

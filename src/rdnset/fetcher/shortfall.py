@@ -11,6 +11,7 @@ from rdnset.catalog.series import SERIES
 from rdnset.clock.timegrid import Grid
 from rdnset.fetcher.holdings import whole_days
 from rdnset.fetcher.lane_log import Failure
+from rdnset.fetcher.lanes import Covered
 from rdnset.fetcher.request import Request
 from rdnset.fetcher.scope import FetchScope
 from rdnset.sources.common.feed import Feed
@@ -34,13 +35,10 @@ def unfinished(left: Sequence[Request], now: datetime) -> dict[str, str]:
     return lines
 
 
-def failed_or_ended(
+def covered(
     failures: Sequence[Failure], history: History, scope: FetchScope, due_through: Callable[[Series], date]
-) -> tuple[list[str], dict[str, str]]:
-    """The lines of the failures that cost something, and a line for each provider whose series others keep current.
-
-    A provider that has ended cannot be told from one that is down, and need not be.
-    """
+) -> list[Covered]:
+    """The providers that have failed, while others keep all the series in question current."""
 
     def is_covered(feed: Feed) -> bool:
         for series in (SERIES[name] for name in scope.series_of(feed)):
@@ -51,14 +49,11 @@ def failed_or_ended(
         return True
 
     uncovered = {feed.provider for failure in failures for feed in failure.feeds if not is_covered(feed)}
-    lines, ended = [], {}
+    by_provider = defaultdict(list)
     for failure in failures:
-        if any(feed.provider in uncovered for feed in failure.feeds):
-            lines.append(failure.line)
-        else:
-            provider = failure.feeds[0].provider
-            ended[provider] = (
-                f"{failure.line} Other providers keep its series up to date, so this is said only once. "
-                "If it has ended, switch it off in rdnset.toml."
-            )
-    return lines, ended
+        if uncovered.isdisjoint(feed.provider for feed in failure.feeds):
+            by_provider[failure.feeds[0].provider].append(failure)
+    return [
+        Covered(provider, [each.line for each in own], refuses=not any(each.may_pass for each in own))
+        for provider, own in by_provider.items()
+    ]

@@ -32,7 +32,7 @@ from rdnset.fetcher.plan import Plan, Planner
 from rdnset.fetcher.request import Request, lane_seconds
 from rdnset.fetcher.run import Run, Watcher
 from rdnset.fetcher.scope import FetchScope
-from rdnset.fetcher.shortfall import failed_or_ended, unfinished
+from rdnset.fetcher.shortfall import covered, unfinished
 from rdnset.fetcher.time_limits import TimeLimits
 from rdnset.fetcher.verdict import HOLE_DAYS
 from rdnset.sources.feeds import FEEDS
@@ -113,7 +113,6 @@ def fetch(
         with suppress(LockedError), archive.writing("fetch"):
             job.ask()
     result = job.result()
-    result.failures = [failure.line for failure in job.failures]
     result.warnings += filter(None, [clock_warning])
     result.holes = _holes(job.history(), scope, has_failed=bool(result.failures))
     return result
@@ -204,6 +203,7 @@ class _Job:
         return FetchResult(
             requests=sum(outcome.requests for outcome in self._outcomes),
             replies=sum(log.replies for log in logs),
+            failures=[failure.line for failure in self.failures],
             warnings=list(dict.fromkeys(warnings)),
             notes=list(dict.fromkeys(notes)),
             answered=sorted(replied - failed),
@@ -213,7 +213,7 @@ class _Job:
     def result_of_refresh(self) -> FetchResult:
         result, left = self.result(), self._outcomes[-1].left
         if self.failures:
-            result.failures, result.ended = failed_or_ended(self.failures, self.history(), self.scope, _due_through)
+            result.covered = covered(self.failures, self.history(), self.scope, _due_through)
         if self.ending is Ending.DEADLINE:
             result.unfinished = unfinished(left, timegrid.now())
         result.history_left = self.ending is Ending.HISTORY_LEFT and bool(left)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -18,17 +19,19 @@ from rdnset.config.settings import Settings, homes_without_settings, load_profil
 from rdnset.fetcher.lanes import FetchResult
 from rdnset.jobs import building, fetching
 from rdnset.jobs.inbox import read_inboxes
+from rdnset.publishing.destinations import is_folder, shown
 from rdnset.publishing.publish import publish, publish_forecasts
+from rdnset.publishing.published import Published
 from rdnset.release.reader import Release
 from rdnset.release.store import DAILY, LATEST
 from rdnset.runs.records import Refresh
 from rdnset.runs.store import RunStore
 from rdnset.unattended import due, lasting
 from rdnset.unattended.journal import Journal
-from rdnset.unattended.notices import Notices
+from rdnset.unattended.notices import INBOX, SHARED_TOPICS, Notices
+from rdnset.unattended.sending import Sender
 
 _POINTERS = (LATEST, DAILY)
-_INBOX, _ENDED = "inbox", "ended"  # the topics of notices that all profiles share
 
 
 @dataclass
@@ -41,6 +44,7 @@ class Delivery:
     published: list[str] = field(default_factory=list)
     missing_inputs: list[str] = field(default_factory=list)  # tomorrow's, that are due
     forecasts: list[Path] = field(default_factory=list)
+    under_way: list[tuple[Sender, Future[Published | list[str]]]] = field(default_factory=list)
 
 
 class ProfileRun:
@@ -53,6 +57,8 @@ class ProfileRun:
         self.told_before = _told_in(settings.home)
         self.delivery = Delivery(Notices(self.told_before))
         self.daily_moved = False
+        folders_first = sorted(run.destinations, key=lambda destination: not is_folder(destination))
+        self._senders = {each: Sender(shown(each), 60 * run.deadline) for each in folders_first}
 
     def release(self, last_day: date, *, fetch_failed: bool) -> None:
         """It takes the place of this run's earlier release, whose troubles may have been mended since."""
@@ -74,7 +80,7 @@ class ProfileRun:
         self._tell_news(built)
         self._tell_what_is_late(built)
         if built.passed:
-            self._publish(Release.open(built.path))
+            self._send(partial(publish, Release.open(built.path), profile=self.settings.profile, pointers=_POINTERS))
         else:
             failing = [finding for finding in built.findings if finding.fails(self.run.strict)]
             journal.add("check", "", messages.lines(failing, self.run.strict), Exit.CHECK_FAILED)
@@ -103,19 +109,25 @@ class ProfileRun:
             self.delivery.missing_inputs = [column.name for column in missing]
             journal.add("inputs", "warning", [due.missing_line(built.next_day.day, missing)], Exit.PARTIAL)
 
-    def _publish(self, release: Release) -> None:
-        for destination in self.run.destinations:
+    def _send(self, to: Callable[[str], Published | list[str]]) -> None:
+        """`to` publishes to one destination, and gives a release's record or the forecasts' warnings."""
+        for destination, sender in self._senders.items():
+            self.delivery.under_way.append((sender, sender.send(partial(to, destination))))
+
+    def await_publishing(self) -> None:
+        for sender, future in self.delivery.under_way:
             try:
-                done = publish(release, destination, profile=self.settings.profile, pointers=_POINTERS)
+                done = sender.result(future)
             except EXPECTED as error:
                 self.delivery.journal.add("publish", "error", [str(explained(error))], Exit.PARTIAL)
-            else:
+                continue
+            if isinstance(done, Published):
                 self.delivery.published.append(done.location)
-                self.delivery.journal.add("publish", "warning", done.warnings)
+            self.delivery.journal.add("publish", "warning", done.warnings if isinstance(done, Published) else done)
 
     def forecast(self) -> None:
         """The release is out by now, so nothing that goes wrong here can hold it back."""
-        built, journal = self.delivery.built, self.delivery.journal
+        built = self.delivery.built
         if not (built and built.passed):
             return
         release = Release.open(built.path)
@@ -125,13 +137,7 @@ class ProfileRun:
         if not (self.settings.home / "forecasts").is_dir():
             return
         # Also without a new forecast, since the release may bring the outcome of earlier ones.
-        for destination in self.run.destinations:
-            try:
-                warnings = publish_forecasts(release, destination, self.settings.home, profile=self.settings.profile)
-            except EXPECTED as error:
-                journal.add("publish", "error", [str(explained(error))], Exit.PARTIAL)
-            else:
-                journal.add("publish", "warning", warnings)
+        self._send(partial(publish_forecasts, release, home=self.settings.home, profile=self.settings.profile))
 
     def _forecast_from(self, release: Release, table: str) -> None:
         from rdnset.jobs import forecasting  # it needs pandas, which a plain refresh does without
@@ -183,7 +189,7 @@ class Run:
         """`named` holds the table options of the command line, with None for those that it leaves open."""
         self.profiles = [ProfileRun(settings, named, options) for settings in profiles]
         told = self.profiles[0].told_before
-        self._notices = Notices({topic: told[topic] for topic in (_INBOX, _ENDED) if topic in told})
+        self._notices = Notices({topic: told[topic] for topic in SHARED_TOPICS if topic in told})
         try:
             self._steps(profiles[0], options)
         except BaseException as error:
@@ -205,7 +211,7 @@ class Run:
         self.journal.add("fetch", "warning", filter(None, [Archive(settings.data_dir).clock_warning()]))
 
         bad_files = {file.key: file.message for file in read_inboxes(settings, settings.inboxes, deadline).bad}
-        self.journal.add("inbox", "warning", self._notices.once(_INBOX, bad_files), Exit.PARTIAL)
+        self.journal.add("inbox", "warning", self._notices.once(INBOX, bad_files), Exit.PARTIAL)
 
         urgent = fetching.fetch_for_release(settings, scope, deadline)
         self._take(urgent)
@@ -217,16 +223,21 @@ class Run:
             if history.replies and not history.gave_way:
                 self._deliver(scope.last)
 
+        for profile in self.profiles:
+            profile.await_publishing()
+
     def _take(self, fetched: FetchResult) -> None:
         """A failed provider does not stop the build: what the others brought may be enough."""
         self.fetched.requests += fetched.requests
         self.fetched.replies += fetched.replies
-        self.fetched.failures += [line for line in fetched.failures if line not in self.fetched.failures]
+        ended, news = self._notices.ended(fetched.covered, fetched.answered)
+        failures = [line for line in fetched.failures if not any(line in each.failures for each in ended)]
+        self.fetched.covered += fetched.covered
+        self.fetched.failures += [line for line in failures if line not in self.fetched.failures]
         self.fetched.unfinished |= fetched.unfinished
         self.journal.add("fetch", "warning", fetched.warnings)
-        self.journal.add("fetch", "error", [*fetched.failures, *fetched.unfinished.values()], Exit.PARTIAL)
-        unasked = set(self._notices.keys(_ENDED)) - set(fetched.answered)
-        self.journal.add("fetch", "warning", self._notices.once(_ENDED, fetched.ended, keep=unasked), Exit.PARTIAL)
+        self.journal.add("fetch", "error", [*failures, *fetched.unfinished.values()], Exit.PARTIAL)
+        self.journal.add("fetch", "warning", news, Exit.PARTIAL)
         self._speak()
 
     def _deliver(self, last_day: date) -> None:

@@ -14,8 +14,12 @@ from rdnset.checks.coverage import way_to_fill
 from rdnset.checks.withheld import Withheld
 from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Slots
+from rdnset.fetcher.lanes import Covered
 
 _WITHHELD = "set aside "  # the start of a topic, followed by a series
+INBOX, _ENDED, _FAILING = "inbox", "ended", "failing"
+SHARED_TOPICS = (INBOX, _ENDED, _FAILING)  # they are the same for all profiles
+_DAYS_TO_END = 3
 _MOST_LINES = 5
 # The providers' history has a few small holes for good. The first run of all names only large or recent ones.
 _LARGE_HOLE_HOURS, _RECENT_DAYS = 96, 7
@@ -39,6 +43,24 @@ class Notices:
 
     def keys(self, topic: str) -> list[str]:
         return list(self.told.get(topic, []))
+
+    def ended(self, covered: Sequence[Covered], answered: Collection[str]) -> tuple[list[Covered], list[str]]:
+        """The providers that count as ended, and a line for each that is new.
+
+        One has ended if it refuses, or has failed on three days with no answer in between. Less is an outage.
+        """
+        today = str(timegrid.local_date(timegrid.now()))
+        days = {name: failed for name, failed in self.told.get(_FAILING, {}).items() if name not in answered}
+        for each in covered:
+            days[each.provider] = sorted({*days.get(each.provider, []), today})[-_DAYS_TO_END:]
+        self.told[_FAILING] = days
+        known = set(self.keys(_ENDED)) - set(answered)
+        ended = [c for c in covered if c.refuses or c.provider in known or len(days[c.provider]) == _DAYS_TO_END]
+        advice = (
+            "Other providers keep its series up to date, so this is not said again until it has answered. "
+            "If it has ended, switch it off in rdnset.toml."
+        )
+        return ended, self.once(_ENDED, {each.provider: f"{each.failures[0]} {advice}" for each in ended}, keep=known)
 
     def withheld(self, spans: Sequence[Withheld], urgent: Sequence[Withheld]) -> tuple[list[str], list[str]]:
         """The lines for urgent spans, and for the others. Of the others, one that only grows is not new."""

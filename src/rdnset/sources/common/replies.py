@@ -8,6 +8,7 @@ from typing import Any
 from rdnset.basics import limits
 from rdnset.basics.errors import GarbledError, ReadError
 from rdnset.basics.text import decode
+from rdnset.sources.common.odd_times import drop_odd_times
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import quoted
 
@@ -44,12 +45,21 @@ def records(value: object, what: str) -> list[dict[str, Any]]:
     return value
 
 
-def table_of(rows: list[dict[str, Any]], required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Chosen fields of JSON records. A null is a missing value, but a field that no record has is an unknown shape."""
+def table_of(
+    rows: list[dict[str, Any]], required: Sequence[str], optional: Sequence[str] = (), terms: Sequence[str] = ()
+) -> Table:
+    """Chosen fields of JSON records. A null is a missing value, but a field that no record has is an unknown shape.
+
+    The first field is the time. The fields `terms` tell apart the records that are summed in one interval.
+    """
     present = set().union(*rows)
     if rows and (lacking := [name for name in required if name not in present]):
         raise ReadError(
             f"its records have no field {lacking[0]!r}, only {quoted(sorted(present))}. The format may have changed."
         )
     names = [*required, *(name for name in optional if name in present)]
-    return from_values({name: [row.get(name) for row in rows] for name in names})
+    table = from_values({name: [row.get(name) for row in rows] for name in names})
+    term_columns = [names.index(name) for name in terms if name in names]
+    if term_columns or not terms:
+        drop_odd_times(table, terms=term_columns)
+    return table

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rdnset.basics.arrays import Mask
+from rdnset.basics.arrays import Mask, Rows
 from rdnset.basics.errors import ReadError
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, MINUTES_A_DAY
@@ -80,7 +80,7 @@ def _read_rows(rows: list[_Row]) -> Reading:
         return reading
     table = table_of(rows, ("quotationDate", "price", "volume"))
     wall = table.wall_minutes(0)  # its +00:00 is false
-    _check_trading_days(rows, wall)
+    _check_trading_days(rows, table.rows, wall)
     is_unclear = _is_no_single_hour(wall)
     if is_unclear.any():
         reading.notes.append("02:00 on a day of clock change is no single hour and was left out")
@@ -99,9 +99,10 @@ def _read_rows(rows: list[_Row]) -> Reading:
     return reading
 
 
-def _check_trading_days(rows: list[_Row], wall: WallMinutes) -> None:
+def _check_trading_days(rows: list[_Row], numbers: Rows, wall: WallMinutes) -> None:
     """Should the labels ever turn into true UTC, or into the auction's own day, the prices must not move in silence."""
-    for number, (row, day) in enumerate(zip(rows, wall // MINUTES_A_DAY, strict=True), 1):
+    for number, day in zip(numbers, wall // MINUTES_A_DAY, strict=True):
+        row = rows[number - 1]
         traded = re.match(r"\d{4}-\d\d-\d\d", str(row.get("tradingDate")))
         if traded and traded[0] != str(timegrid.to_date(day - 1)):
             raise ReadError(

@@ -12,6 +12,7 @@ from rdnset.catalog.marks import RESTRICTED
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import Durations, UtcMinutes
 from rdnset.sources.common import zones
+from rdnset.sources.common.odd_times import drop_odd_times
 from rdnset.sources.common.reading import Hints, Reading, lengths_of
 from rdnset.sources.common.replies import records
 from rdnset.sources.common.spacing import coarser
@@ -73,9 +74,11 @@ def _from_v1(document: Any, shape: str) -> _Reply:
     named = [{"name": "price", "data": document[shape]}] if shape == "price" else records(document[shape], shape)
     columns = {str(item.get("name")): item.get("data") for item in named}
     units = {"price": str(document.get("unit", "EUR/MWh")), "production_types": "MW", "countries": "GW"}
+    table = from_values({"unix_seconds": document["unix_seconds"]} | columns)
+    drop_odd_times(table)
     return _Reply(
         shape=shape,
-        table=from_values({"unix_seconds": document["unix_seconds"]} | columns),
+        table=table,
         unit=units[shape],
         licence=str(document.get("license_info")),
         is_deprecated=bool(document.get("deprecated")),
@@ -103,6 +106,7 @@ def _from_v2(document: dict[str, Any]) -> _Reply:
             raise ReadError(f"{quoted(series.get('id'))} has a unit of its own. The format may have changed.")
     columns = {name: [row.get(name) for row in values] for name in names}
     table = from_values({"timestamp": [row.get("timestamp") for row in rows]} | columns)
+    drop_odd_times(table)
     if len(table):
         table.refuse(np.isnan(table.stamps(0)[1]), 0, "has no offset from UTC", "Save the reply as it came.")
     return _Reply(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -80,6 +81,7 @@ def _long_generation(table: Table, when: int, hints: Hints) -> Reading:
     fuel, output = table.need("productiontype"), table.need("generationmw")
     table.refuse(table.is_label(fuel, ""), fuel, "names no production type")
     start, length = read_ranges(table, when, [output], hints, groups=parts_of(table, fuel))
+    is_odd = table.odd(output)
     table.convert_to_numbers(output)  # the decimal mark is judged on all fuels together
     index, texts = table.labels(fuel)
     for text in sorted(set(texts)):
@@ -91,6 +93,11 @@ def _long_generation(table: Table, when: int, hints: Hints) -> Reading:
             reading.add(series, PROVIDER, part, output, start[rows], length[rows])
         elif re.fullmatch(_MINOR_FUELS, key_of(text)):
             reading.add_minor(PROVIDER, part, output, start[rows], length[rows])
+            odd = rows & is_odd  # by now these cells look like those of a fuel that was not reported
+            given, unknown = reading.samples[-1], np.full(odd.sum(), np.nan)
+            reading.samples.append(
+                replace(given, start=start[odd], minutes=length[odd], raw=unknown, row=table.rows[odd], marks=0)
+            )
         else:
             reading.warnings.append(f"the unknown production type {quoted(text)} was left out")
     return reading

@@ -11,6 +11,7 @@ from rdnset.catalog.series import CITIES, SERIES
 from rdnset.clock.timegrid import HOUR, WHOLE_DAY
 from rdnset.clock.timetypes import UtcMinutes
 from rdnset.sources.common.layout import Layout
+from rdnset.sources.common.odd_times import drop_odd_times
 from rdnset.sources.common.reading import Hints, Reading, Samples
 from rdnset.sources.common.replies import records
 from rdnset.sources.common.spacing import OtherTableError, coarser
@@ -183,6 +184,7 @@ def read_json(document: Any, hints: Hints) -> Reading:
         hourly, units = records([place.get("hourly"), place.get("hourly_units")], "hourly or hourly_units")
         table = from_values({k if k == "time" else f"{k} ({units.get(k)})": values for k, values in hourly.items()})
         if len(table):
+            drop_odd_times(table, table.need("time"))
             _read_place(table, table.need("time"), {key_of(k): v for k, v in place.items()}, hints, reading)
         reading.warnings += table.warnings
         reading.doubts += table.doubts

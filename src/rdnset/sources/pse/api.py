@@ -123,6 +123,7 @@ class Entity:
     fields: tuple[str, ...]
     take: Callable[[Table, UtcMinutes, Reading], None]
     optional: tuple[str, ...] = ()
+    terms: tuple[str, ...] = ()  # the fields that tell apart the rows of one interval
 
     def read_table(self, table: Table, when: int, hints: Hints, may_be_cut: bool = False) -> Reading:
         reading, start = Reading(format=f"PSE's {self.name}"), table.utc_minutes(when) - QUARTER
@@ -146,9 +147,10 @@ class Entity:
         rows = [row for document in documents for row in rows_of(document)]
         if not rows:
             return Reading()
-        table = table_of(rows, (_END, *self.fields), self.optional)
+        table = table_of(rows, (_END, *self.fields), self.optional, self.terms)
         has_more = bool(documents[-1].get("nextLink"))
-        reading = self.read_table(table, 0, hints, may_be_cut=has_more or len(rows) % 100 == 0)
+        may_be_cut = has_more or len(rows) % 100 == 0
+        reading = self.read_table(table, 0, hints, may_be_cut) if len(table) else Reading()
         reading.warnings += table.warnings
         if has_more:
             reading.warnings.append("it is one page of a longer reply; only its whole hours were taken")
@@ -156,9 +158,11 @@ class Entity:
 
 
 LOAD = Entity("kse-load", ("load_actual", "load_fcst"), _load)
-FLOWS = Entity("przeplywy-mocy", ("section_code", "value"), _flows)
-LOSSES = Entity("pdwkseub", ("non_us_cap", "grid_lim"), _losses, ("resource_code",))
-GENERATION = Entity("his-gen-pal", ("alias_entsoe", "value"), _generation, ("alias_sire",))
+FLOWS = Entity("przeplywy-mocy", ("section_code", "value"), _flows, terms=("section_code",))
+LOSSES = Entity("pdwkseub", ("non_us_cap", "grid_lim"), _losses, ("resource_code",), terms=("resource_code",))
+GENERATION = Entity(
+    "his-gen-pal", ("alias_entsoe", "value"), _generation, ("alias_sire",), terms=("alias_entsoe", "alias_sire")
+)
 PRICE = Entity("csdac-pln", ("csdac_pln",), _price)
 TOTALS = Entity(name="his-wlk-cal", fields=("wi", "pv"), take=_totals, optional=("demand",))
 ENTITIES = (LOAD, FLOWS, LOSSES, GENERATION, PRICE, TOTALS)
