@@ -85,12 +85,16 @@ def test_examples_run_on_the_demo(demo, group, request, clock):
     if group[0][0] not in ("import", "init"):
         shutil.copytree(demo.path.parent.parent, "rdnset-data", symlinks=True)
     write_files_named_in(group)
+    if group[0][0] == "prune":
+        rdnset("publish", "outbox")
     stand_ins = {
         "2026-12-19-1a2b3c4d": demo.json["version"],
         "s3://bucket/rdn": "memory://bucket/rdn",
         "2026-12-01T10:00+01:00": "2059-01-01",  # the demo's archive dates from today
     }
     for call in group:
+        if call[0] == "forecast":
+            clock("2024-11-09T10:00+01:00")  # the morning before the sample's last day
         stand_ins |= {word: request.getfixturevalue("postgres").url for word in call if word.startswith("postgresql:")}
         assert isinstance(rdnset(*(stand_ins.get(word, word) for word in call), "--json").json, dict)
 

@@ -120,9 +120,12 @@ def test_on_an_empty_folder_a_command_names_the_next_step(call):
 
 
 def test_a_provider_with_corrections_is_named_only_in_sources_and_the_catalogue():
-    """The one exception is its option of `import`."""
+    """The one exception is its option of `import`, which an inbox may give too."""
     naming = {path.relative_to(SOURCE) for path in SOURCE.rglob("*.py") if "instrat" in path.read_text("utf-8").lower()}
-    assert {path.as_posix() for path in naming if path.parts[0] not in ("sources", "catalog")} == {"cli/importing.py"}
+    assert {path.as_posix() for path in naming if path.parts[0] not in ("sources", "catalog")} == {
+        "cli/importing.py",
+        "config/inbox.py",
+    }
 
 
 def test_the_function_forecast_outlives_an_import_of_the_folder_of_that_name():

@@ -3,6 +3,9 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from settlement_support import write_supplier_file
 from support import ROOT, rdnset
 
@@ -21,8 +24,18 @@ def write_files_named_in(calls):
         Path(name).write_text(TEXTS[name], "utf-8")
     if "supplier.csv" in words:
         write_supplier_file(Path("supplier.csv"))
+    if "customers.csv" in words:
+        _write_hours("customers.csv", "load", "2023-01-01", "2023-04-01")
+    if "--compare" in words:
+        _write_hours("vendor.csv", "forecast", "2024-01-01", "2025-01-01")
     if any(word.startswith("downloads") for word in words):
         Path("downloads").mkdir()
         for name in ("nbp-footer.csv", "fred-dot-for-missing.csv", "instrat-two-auctions.csv"):
             shutil.copy(ROOT / "tests/fixtures" / name, "downloads")
         rdnset("import", "downloads")
+
+
+def _write_hours(name, column, start, end):
+    hours = pd.date_range(start, end, freq="h", tz="UTC")
+    values = 400 + 80 * np.sin(hours.hour / 4) + np.random.default_rng(0).normal(0, 10, len(hours))
+    pd.Series(values, hours, name=column).to_csv(name, index_label="start")
