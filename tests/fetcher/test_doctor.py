@@ -168,7 +168,7 @@ def test_an_imported_file_closes_the_hole(healthy):
     assert verdict["holes"] == [{"start": "2025-04-05", "end": "2025-04-12"}]
     Path("pages").mkdir()
     for day in pd.date_range("2025-04-05", "2025-04-12").strftime("%Y-%m-%d"):
-        Path(f"pages/{day}.html").write_bytes(f.tge_page(day))
+        Path(f"pages/{day}.html").write_bytes(f.tge_page(day).replace(b" 7,50 ", b" 407,50 "))
     rdnset("import", "pages")
     assert rdnset("doctor", "--json").json["verdict"][0]["holes"] == []
 

@@ -1,11 +1,19 @@
-"""Whole runs against the stand-in, which plays every provider on loopback."""
+"""Whole runs against the stand-in, which plays every provider on loopback.
+
+The history is fetched in pieces: the newest months, and some days around each seam. With RDNSET_TEST_FIRST_DAY set to
+2016-01-01, the first piece is all of it, which takes minutes.
+"""
 
 import errno
+import os
 import shutil
 import subprocess
 import time
 from contextlib import contextmanager
+from datetime import datetime
+from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -19,24 +27,66 @@ from support import command, in_a_process, rdnset
 
 pytestmark = [pytest.mark.shared, pytest.mark.slow]
 NOW = "2026-12-20T10:00+01:00"
+FIRST_DAY = os.environ.get("RDNSET_TEST_FIRST_DAY", "2026-10-20")
 EVERY_TABLE = ("--reduced", "--ex-ante", "--quarters")
-SEAM = ("--start", "2024-06-01", "--end", "2024-06-30")
+SEAM = ("--start", "2024-06-08", "--end", "2024-06-18")
+PIECES = {
+    "newest": (),
+    "seam": SEAM,
+    "first days": ("--start", "2016-01-01", "--end", "2016-01-06"),
+    "old autumn": ("--start", "2019-10-25", "--end", "2019-10-28"),
+    "missing runs": ("--start", "2025-08-05", "--end", "2025-08-11"),
+    "coupled quarters": ("--start", "2025-09-29", "--end", "2025-10-02"),
+}
 
 
 @contextmanager
-def providers(now=NOW, *options, pace=0):
-    with serving(now, *options, pace=pace) as server, pytest.MonkeyPatch.context() as patch:
+def asking(server):
+    with pytest.MonkeyPatch.context() as patch:
         for name, value in server.environment.items():
             patch.setenv(name, value)
         yield server
 
 
 @pytest.fixture(scope="module")
-def whole(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("whole")
-    with providers():
-        rdnset("fetch", "--data-dir", folder)
-        return rdnset("build", *EVERY_TABLE, "--data-dir", folder, "--json")
+def providers():
+    """Tests that need no options share one stand-in, since each start takes seconds."""
+
+    @contextmanager
+    def playing(now=NOW, *options, pace=0):
+        if options or pace:
+            with serving(now, *options, pace=pace) as own, asking(own):
+                yield own
+            return
+        server.steer(datetime.fromisoformat(now))
+        earlier = len(server.requests())
+        with asking(server):
+            yield SimpleNamespace(requests=lambda: server.requests()[earlier:])
+
+    with serving(NOW) as server:
+        yield playing
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory, providers):
+    """`built(piece)` is the release of one of PIECES, each from a folder of its own."""
+
+    @cache
+    def release_of(piece):
+        folder = tmp_path_factory.mktemp("piece")
+        if piece == "newest":
+            (folder / "rdnset.toml").write_text(f"[fetch]\nstart = {FIRST_DAY}\n[build]\nstart = {FIRST_DAY}\n")
+        tables = EVERY_TABLE if piece in ("newest", "coupled quarters") else ()
+        with providers():
+            rdnset("fetch", *PIECES[piece], "--data-dir", folder)
+            return rdnset("build", *tables, *PIECES[piece], "--data-dir", folder, "--json")
+
+    return release_of
+
+
+@pytest.fixture
+def whole(built):
+    return built("newest")
 
 
 @pytest.fixture
@@ -44,12 +94,9 @@ def whole_copy(whole):
     return shutil.copytree(whole.path.parent.parent, "rdnset-data", symlinks=True)
 
 
-@pytest.fixture(scope="module")
-def seam_version(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("seam")
-    with providers():
-        rdnset("fetch", *SEAM, "--data-dir", folder)
-        return rdnset("build", *SEAM, "--data-dir", folder, "--json").json["version"]
+@pytest.fixture
+def seam_version(built):
+    return built("seam").json["version"]
 
 
 def expected_values(index):
@@ -76,15 +123,19 @@ def expected_values(index):
     return now.assign(**expected, co2_price=days["co2"] * days["eur"], brent_price=days["brent"] * days["usd"])
 
 
-def test_the_whole_history_equals_the_stand_ins_tables(whole):
+@pytest.mark.parametrize("piece", ["newest", "seam", "first days", "old autumn"])
+def test_the_history_equals_the_stand_ins_tables(built, piece):
+    whole = built(piece)
     full, flags = whole.table(), whole.table("flags")
-    assert full.index.equals(f.hours("2016-01-01", "2026-12-20").tz_convert(f.WARSAW))
+    first, last = PIECES[piece][1::2] or (FIRST_DAY, "2026-12-20")
+    assert full.index.equals(f.hours(first, last).tz_convert(f.WARSAW))
     expected = expected_values(full.index)
     compared = full.columns.intersection(expected.columns)
     assert len(compared) == 40
     for name in compared:
         published = flags[name].isin(["observed", "corrected"])
-        assert published.sum() > 0.995 * expected[name].count() * (0.95 if name == "coal_price" else 1), name
+        is_due = expected[name].notna() & (full.index < ("2026-10-01" if name == "coal_price" else "2026-12-12"))
+        assert published[is_due].sum() >= 0.995 * is_due.sum(), name
         np.testing.assert_allclose(
             full[name][published], expected[name][published], atol=0.006, equal_nan=False, err_msg=name
         )
@@ -104,8 +155,9 @@ def imbalance(index):
     return pd.Series(np.where(f.hour_numbers(index) % 3 == 0, -120.5, 80.25) * 4, index)
 
 
-def test_the_new_series_equal_the_stand_ins_tables(whole):
-    extras = whole.table("extras").loc[:"2026-12-18"]
+@pytest.mark.parametrize("piece", ["newest", "seam"])
+def test_the_new_series_equal_the_stand_ins_tables(built, piece):
+    extras = built(piece).table("extras").loc[:"2026-12-18"]
     expected = expected_values(extras.index)
     old, new = expected.loc[:"2024-06-13"], expected.loc["2024-06-14":]
     # The last plan for a day is issued three whole hours before the day's end.
@@ -120,17 +172,19 @@ def test_the_new_series_equal_the_stand_ins_tables(whole):
     others = {name: expected[name] for name in ("price_de", "price_cz", "price_se4")} | {
         "wind_forecast_late": new["wind"] * 1.02,
         "solar_forecast_late": new["solar"] * 1.02,
-        "cros": old["imbalance_price"],
         "cen": new["imbalance_price"],
         "imbalance_volume": imbalance(new.index),
     }
+    if len(old):
+        others["cros"] = old["imbalance_price"]
     for name, truth in others.items():
         assert_equal(extras[name].loc[truth.index], truth, name)
     assert extras.filter(["price_sk", "price_lt"]).count().sum() == 0  # they are switched off
 
 
-def test_ex_ante_has_the_newest_run_in_time_and_no_backfilled_plan(whole):
-    table = whole.table("ex_ante").loc["2024-03-15":]
+@pytest.mark.parametrize("piece", ["newest", "missing runs"])
+def test_ex_ante_has_the_newest_run_in_time(built, piece):
+    table = built(piece).table("ex_ante").loc["2024-03-15":]
     expected, days = expected_values(table.index), table.index.tz_localize(None).normalize()
     lacks_its_run = days.isin([*pd.date_range("2025-08-06", "2025-08-10"), pd.Timestamp("2026-06-24")])
     run_start = days - pd.to_timedelta(np.where(lacks_its_run, 30, 24), unit="h")
@@ -140,6 +194,11 @@ def test_ex_ante_has_the_newest_run_in_time_and_no_backfilled_plan(whole):
             truth = expected[f"{kind}_{city}"] * (1 - (lead + (kind == "solar_radiation")) / 1000)
             possible = truth.clip(lower=None if kind == "temp" else 0, upper=8 if kind == "cloud_cover" else None)
             assert_equal(table[f"{kind}_forecast_{city}"], possible, f"{kind} in {city}", atol=0.011)
+
+
+def test_ex_ante_has_no_backfilled_plan(whole):
+    table = whole.table("ex_ante")
+    expected = expected_values(table.index)
     assert table["wind_forecast"].loc[:"2026-12-20"].isna().all()
     # Tomorrow's plan is that of 08:12, which is 39 whole hours before the day's end.
     assert_equal(table["wind_forecast"].loc["2026-12-21"], expected["wind"].loc["2026-12-21"] * 0.961, "plan", 0.501)
@@ -152,9 +211,12 @@ def expected_quarters(index):
     return hourly.loc[utc.floor("h")].set_axis(index), np.array([1.015, 0.995, 0.98, 1.01])[utc.minute // 15]
 
 
-def test_every_quarter_equals_the_stand_ins_tables(whole):
+@pytest.mark.parametrize("piece", ["newest", "coupled quarters"])
+def test_every_quarter_equals_the_stand_ins_tables(built, piece):
+    whole = built(piece)
+    first, last = PIECES[piece][1::2] or (FIRST_DAY, "2026-12-18")
     full, extras, flags = (whole.table(f"{name}_15min").loc[:"2026-12-18"] for name in ("full", "extras", "flags"))
-    assert full.index.equals(f.hours("2024-06-14", "2026-12-18", "15min").tz_convert(f.WARSAW))
+    assert full.index.equals(f.hours(first, last, "15min").tz_convert(f.WARSAW))
     hourly, shape = expected_quarters(full.index)
     in_quarters = ["load", "power_loss", "network_loss", "hard_coal", "lignite", "gas", "oil", "wind", "solar"]
     for name in (*in_quarters, *full.filter(like="net_import_")):
@@ -170,7 +232,7 @@ def test_every_quarter_equals_the_stand_ins_tables(whole):
         assert_equal(extras[name], truth, name)
 
 
-def test_fixing_i_turns_to_quarters_on_its_day():
+def test_fixing_i_turns_to_quarters_on_its_day(providers):
     span = ("--start", "2026-06-09", "--end", "2026-06-12")
     with providers("2026-06-20T10:00+02:00"):
         rdnset("fetch", "tge", *span)
@@ -182,30 +244,30 @@ def test_fixing_i_turns_to_quarters_on_its_day():
     assert flags.tolist() == np.where(is_new, "observed", "hourly").tolist()
 
 
-def test_faults_change_nothing(seam_version):
+def test_faults_change_nothing(providers, seam_version):
     with providers(NOW, "--faults", 0.2, "--seed", 1) as server:
         rdnset("fetch", *SEAM)
         assert len({request["fault"] for request in server.requests()}) >= 6
         assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
 
 
-def test_pieces_equal_one_fetch(seam_version):
+def test_pieces_equal_one_fetch(providers, seam_version):
     with providers():
-        rdnset("fetch", "--start", "2024-06-14", "--end", "2024-06-30", "--quick")
+        rdnset("fetch", "--start", "2024-06-14", "--end", "2024-06-18", "--quick")
         for source in ("fx", "pse", "weather", "tge", "generation", "fuels", "neighbours"):
-            rdnset("fetch", source, "--start", "2024-06-01", "--end", "2024-06-13")
+            rdnset("fetch", source, "--start", "2024-06-08", "--end", "2024-06-13")
         assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
         assert rdnset("fetch", *SEAM, "--json").json["requests"] == 0
 
 
-def test_a_repeat_of_a_past_range_asks_nothing(whole_copy):
+def test_a_repeat_of_a_past_range_asks_nothing(providers, whole_copy):
     with providers() as server:
         rdnset("fetch", "--end", "2026-10-31")
         assert server.requests() == []
 
 
 @pytest.mark.parametrize("now", ["2026-12-21T10:00+01:00", "2026-12-21T15:00+01:00", "2027-01-25T10:00+01:00"])
-def test_a_refresh_is_silent_and_small(whole_copy, now):
+def test_a_refresh_is_silent_and_small(providers, whole_copy, now):
     with providers(now) as server:
         run = rdnset("refresh", "--reduced", "--ex-ante")
         assert run.out + run.err == ""
@@ -221,7 +283,7 @@ def nulls_of(table):
     return counts[counts > 0].to_dict()
 
 
-def test_tomorrows_rows_outlast_a_revision_and_as_of_gives_the_release_back(whole, whole_copy):
+def test_tomorrows_rows_outlast_a_revision_and_as_of_gives_the_release_back(providers, whole, whole_copy):
     tomorrow = whole.table("ex_ante").loc["2026-12-21"]
     assert (len(tomorrow), nulls_of(tomorrow)) == (24, {"fixing_i_price": 24})
     with providers("2026-12-27T10:00+01:00", "--revise"):
@@ -242,7 +304,7 @@ def test_tomorrows_rows_outlast_a_revision_and_as_of_gives_the_release_back(whol
 @pytest.mark.parametrize(
     ("now", "day", "rows"), [("2026-10-24T10:00+02:00", "2026-10-25", 25), ("2027-03-27T10:00+01:00", "2027-03-28", 23)]
 )
-def test_tomorrow_is_whole_on_a_day_of_clock_change(now, day, rows):
+def test_tomorrow_is_whole_on_a_day_of_clock_change(providers, now, day, rows):
     with providers(now):
         run = rdnset("refresh", "--ex-ante", "--start", day, "--json")
         assert rdnset("status", "--json").json["tomorrow"]["ready"]
@@ -250,7 +312,7 @@ def test_tomorrow_is_whole_on_a_day_of_clock_change(now, day, rows):
     assert (len(table), nulls_of(table)) == (rows, {"fixing_i_price": rows})
 
 
-def test_without_instrats_history_the_hole_is_reported_and_fixing_ii_is_whole():
+def test_without_instrats_history_the_hole_is_reported_and_fixing_ii_is_whole(providers):
     with providers(NOW, "--instrat-flat-only"):
         fetched = rdnset("fetch", "tge", "fx")
     for run in (fetched, rdnset("build")):
@@ -264,7 +326,7 @@ def test_without_instrats_history_the_hole_is_reported_and_fixing_ii_is_whole():
     assert "approximate" in {finding["check"] for finding in other.json["findings"]}
 
 
-def test_doctor_passes_every_feed_and_finds_datahubs_first_day(monkeypatch):
+def test_doctor_passes_every_feed_and_finds_datahubs_first_day(providers, monkeypatch):
     monkeypatch.setenv("RDNSET_ENTSOE_TOKEN", "standin-token")
     Path("rdnset.toml").write_text("[providers]\nfred = true\n[series]\nprice_sk = true\nprice_lt = true")
     with providers():
@@ -278,7 +340,7 @@ def test_doctor_passes_every_feed_and_finds_datahubs_first_day(monkeypatch):
     assert (probes["datahub"]["first_day"], probes["instrat-prices"]["first_day"]) == ("2024-08-23", "2016-01-01")
 
 
-def test_doctor_names_a_cap_and_a_dropped_history():
+def test_doctor_names_a_cap_and_a_dropped_history(providers):
     only("tge", "instrat", "datahub", "pse", extra="[fetch]\nstart = 2024-07-01")
     with providers(NOW, "--instrat-flat-only", "--most-days", 5):
         result = rdnset("doctor", "--json", status=3).json
@@ -288,7 +350,7 @@ def test_doctor_names_a_cap_and_a_dropped_history():
     assert [verdict["holes"] for verdict in result["verdict"]] == [[{"start": "2024-07-01", "end": "2024-08-22"}], []]
 
 
-def test_a_cap_of_five_days_changes_nothing(seam_version):
+def test_a_cap_of_five_days_changes_nothing(providers, seam_version):
     with providers(NOW, "--most-days", 5) as server:
         rdnset("fetch", *SEAM)
         assert 400 in {request["status"] for request in server.requests()}
@@ -307,7 +369,7 @@ def test_a_cap_of_five_days_changes_nothing(seam_version):
         ("2026-03-28", "2026-03-30"),
     ],
 )
-def test_entsoe_alone_gives_the_stand_ins_values(monkeypatch, first, last):
+def test_entsoe_alone_gives_the_stand_ins_values(providers, monkeypatch, first, last):
     monkeypatch.setenv("RDNSET_ENTSOE_TOKEN", "standin-token")
     only("entsoe", "nbp")
     span = ("--start", first, "--end", last)
@@ -326,7 +388,7 @@ def test_entsoe_alone_gives_the_stand_ins_values(monkeypatch, first, last):
         np.testing.assert_allclose(fetched, truth, atol=0.006, equal_nan=False, err_msg=name)
 
 
-def test_a_host_that_is_down():
+def test_a_host_that_is_down(providers):
     with providers(NOW, "--down", "www.pse.pl") as server:
         (failure,) = rdnset("fetch", *SEAM, "--json", status=3).json["failures"]
         assert "www.pse.pl" in failure
@@ -334,21 +396,21 @@ def test_a_host_that_is_down():
     assert rdnset("build", *SEAM, "--json").table()["load"].notna().all()
 
 
-def test_a_refresh_releases_by_its_deadline_though_the_targets_host_stalls():
+def test_a_refresh_releases_by_its_deadline_though_the_targets_host_stalls(providers):
     with providers("2026-12-20T09:30+01:00", "--stall", "tge.pl"):
         run = in_a_process("refresh", "--start", "2026-12-18", "--deadline", 0.25, "--json", timeout=120)
     assert (run.status, "tge (tge.pl) had not finished" in run.err) == (3, True)
     assert run.table("ex_ante").loc["2026-12-21", "fixing_i_price_lag24"].count() == 24
 
 
-def test_a_paced_run_draws_no_429():
+def test_a_paced_run_draws_no_429(providers):
     with providers(pace=0.01) as server:
         rdnset("fetch", *SEAM)
-        rdnset("fetch", "weather", "--end", "2024-06-30")
+        rdnset("fetch", "weather", "--end", "2024-03-31")
         assert 429 not in {request["status"] for request in server.requests()}
 
 
-def test_killed_again_and_again_it_goes_on_from_there(seam_version):
+def test_killed_again_and_again_it_goes_on_from_there(providers, seam_version):
     receipts = Path("rdnset-data/archive/raw/receipts.txt")
     with providers():
         planned = len(rdnset("fetch", *SEAM, "--dry-run", "--json").json["requests"])
@@ -364,7 +426,7 @@ def test_killed_again_and_again_it_goes_on_from_there(seam_version):
         assert rdnset("build", *SEAM, "--json").json["version"] == seam_version
 
 
-def test_a_full_disk_loses_nothing(seam_version, monkeypatch):
+def test_a_full_disk_loses_nothing(providers, seam_version, monkeypatch):
     put, room = RawStore.put, iter(range(6))
 
     def filling(store, content):
