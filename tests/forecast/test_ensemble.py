@@ -10,7 +10,7 @@ from rdnset.forecast import why
 from rdnset.forecast.day_ahead import problem_for, with_stored_forecasts
 from rdnset.forecast.forecast_store import StoredForecast
 from rdnset.forecast.inputs import with_late_history
-from rdnset.forecast.models import boosting, fits, registry, running, trees
+from rdnset.forecast.models import fits, registry, running, trees
 from rdnset.forecast.models.task import unwatched
 from rdnset.forecast.prediction import predict, quietly
 from rdnset.forecast.source import Source
@@ -18,11 +18,6 @@ from study_support import day, forecasts, market, run, windy_market
 
 SPANS = "2021-02-01:2021-04-30", "2021-05-01:2021-05-20"
 LEVELS = (0.1, 0.9)
-
-
-@pytest.fixture(autouse=True)
-def _fewer_trees(monkeypatch):
-    monkeypatch.setattr(boosting, "_ROUNDS", 60)
 
 
 def with_input(panel, name, values, group):

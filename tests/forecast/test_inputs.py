@@ -108,6 +108,6 @@ def test_no_feature_of_the_market_sees_past_the_cut_off():
         inputs = panel.inputs.assign(**{name: more[name] for name in names})
         one = replace(panel, target="fixing_ii_price", inputs=inputs, groups=groups)
         other = scrambled(one, one.grid.day >= day("2021-05-01"), one.grid.day > day("2021-05-01"))
-        made = [run(each, ["ensemble"], TRAIN, "2021-05-01:2021-05-02").best.forecast.values for each in (one, other)]
+        made = [forecasts(run(each, ["ensemble"], TRAIN, "2021-05-01:2021-05-02"))["ensemble"] for each in (one, other)]
         np.testing.assert_allclose(made[0][:24], made[1][:24], 1e-9)
         assert not np.allclose(made[0][24:], made[1][24:])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rdnset.forecast.models import boosting, registry
+from rdnset.forecast.models import registry
 from study_support import day, demo_panel, forecasts, run, scrambled
 from tiny_networks import shrink
 
@@ -27,11 +27,6 @@ def assert_no_leak(panel, name, first, last, **options):
     np.testing.assert_allclose(forecasts(one)[name][early], forecasts(two)[name][early], 1e-9)
     if name != "naive-week":
         assert not np.allclose(forecasts(one)[name][~early], forecasts(two)[name][~early])
-
-
-@pytest.fixture(autouse=True)
-def _fewer_trees(monkeypatch):
-    monkeypatch.setattr(boosting, "_ROUNDS", 30)
 
 
 @pytest.mark.parametrize("name", registry.MODELS)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rdnset.basics.errors import RdnsetError
-from rdnset.forecast.models import baselines, boosting
+from rdnset.forecast.models import baselines
 from rdnset.forecast.models.fits import fittings
 from rdnset.forecast.models.task import Forecast, Options, Task
 from rdnset.research.models import creeping
@@ -15,11 +15,6 @@ from study_support import day, demo_panel, forecasts, market, run, scrambled
 FITTED = ["linear", "ridge", "mlp", "prophet", "lear", "arx", "boosting", "ensemble"]
 BASELINES = ["naive-day", "naive-week", "creeping-trend", "holt", "winters", "sarima"]
 MODELS = [*BASELINES, *FITTED]
-
-
-@pytest.fixture(autouse=True)
-def _fewer_trees(monkeypatch):
-    monkeypatch.setattr(boosting, "_ROUNDS", 60)
 
 
 @pytest.mark.slow
