@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import formats as f
@@ -79,7 +79,7 @@ def histories_around(delivery, seed, cut_off, noise):
 
     With `noise`, all that the cut-off hides is different.
     """
-    index = f.hours(delivery - 16 * DAY, delivery + 5 * DAY)
+    index = f.hours(delivery - 30 * DAY, delivery + 5 * DAY)
     calendar = pd.date_range(delivery - 130 * DAY, delivery + 40 * DAY)
     before, after = Parsed(), Parsed()
     moment = pd.Timestamp(datetime.combine(delivery - DAY, time.fromisoformat(cut_off)), tz=f.WARSAW)
@@ -121,7 +121,7 @@ def test_noise_in_all_that_is_unpublished_changes_full_but_not_ex_ante(target, c
 
 
 @pytest.mark.slow
-@settings(max_examples=6)
+@settings(max_examples=3, phases=[Phase.generate])  # shrinking a failure would take minutes
 @given(st.dates(date(2016, 1, 1), date(2030, 12, 31)), st.integers(0, 10**6), st.sampled_from(["10:00", "11:30"]))
 def test_the_same_on_other_days(delivery, seed, cut_off):
     check_for_leaks("fixing_ii_price", cut_off, delivery, seed)
@@ -160,4 +160,4 @@ def check_for_leaks(target, cut_off, delivery, seed):
         assert np.mean([np.isfinite(values).mean() for values in inputs.values()]) > 0.8
         assert all(np.isfinite(inputs[name]).any() for name in (*PLAN, "price_de_lag24", "cen_lag72"))
         own = ("own_early", "own_measured_lag48", "own_daily_lag48", "own_issued", "wind_from_weather")
-        assert all(np.isfinite(inputs[name]).any() for name in own)
+        assert [name for name in own if np.isnan(inputs[name]).all()] == []

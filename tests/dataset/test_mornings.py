@@ -14,9 +14,10 @@ from fetch_support import MIRROR, nbp
 from rdnset.archive.history import Ask, History
 from rdnset.archive.index import Entry
 from rdnset.catalog.columns import FLAG_NAMES
-from rdnset.catalog.marks import IN_TIME, MARKS_DTYPE
-from rdnset.catalog.series import SERIES
+from rdnset.catalog.marks import IN_TIME, MARKS_DTYPE, RESTRICTED
+from rdnset.catalog.series import CITIES, SERIES
 from rdnset.clock.timegrid import Grid, day_number
+from rdnset.dataset.provenance import provenance
 from rdnset.dataset.readiness import readiness
 from rdnset.dataset.tables import Shape, assemble
 from rdnset.sources.common.tracks import Parsed, Track
@@ -110,6 +111,39 @@ def test_a_gap_in_one_fixing_follows_the_other():
         (at("09:00"), reply("fixing_ii_price", 19, 19, [320] * 6 + [0] * 18)),
     )["ex_ante"]
     assert cell(table, "fixing_i_price_lag24") == (0, "derived_from_filled")
+
+
+@pytest.mark.parametrize(("last_day", "is_restricted"), [(20, False), (17, True)])
+def test_a_series_that_follows_a_restricted_guide_in_a_gap_is_restricted(last_day, is_restricted):
+    history = history_of(
+        (at("09:00", day=22), reply("wind", 1, last_day, 3000)),
+        (at("09:00", day=22), reply("wind_forecast_late", 1, 20, 2900, RESTRICTED)),
+    )
+    dataset = assemble(history, ROWS, Shape("fixing_i_price", ex_ante_last=ROWS.last))
+    assert ("wind" in provenance(dataset).restricted) == is_restricted
+
+
+def wind_of(first, last, factor=400):
+    """Four cities' forecasts of wind speed, and the late forecast of output."""
+    speed = np.random.default_rng(0).uniform(3, 12, 31 * 24)[(first - 1) * 24 :]
+    replies = [reply(f"wind_speed_forecast_{city}", first, last, speed) for city in CITIES]
+    replies.append(reply("wind_forecast_late", first, min(last, 19), factor * speed))
+    return Parsed(tracks={key: track for each in replies for key, track in each.tracks.items()})
+
+
+def test_a_revision_of_the_rows_that_an_estimate_learnt_from_does_not_move_it():
+    morning = (at("09:00"), wind_of(3, 20))
+    before = tables(morning)["ex_ante"]
+    after = tables(morning, (at("09:00", day=21), wind_of(3, 12, factor=600)))["ex_ante"]
+    assert cell(before, "wind_from_weather")[0] > 0
+    assert cell(after, "wind_from_weather") == cell(before, "wind_from_weather")
+    assert after.as_it_stood.all()
+
+
+def test_a_row_is_rebuilt_once_its_estimate_learns_from_days_that_came_afterwards():
+    morning = (at("09:00"), wind_of(6, 20))
+    assert tables(morning)["ex_ante"].as_it_stood.all()
+    assert not tables(morning, (at("09:00", day=21), wind_of(1, 5)))["ex_ante"].as_it_stood.any()
 
 
 def test_weather_is_a_forecast_until_it_is_fetched_after_its_hour():

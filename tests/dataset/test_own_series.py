@@ -83,6 +83,19 @@ def test_a_correction_under_the_same_time_of_issue_leaves_the_mornings_row(clock
     assert list(run.table("ex_ante_flags")["vintage"].iloc[[0, -1]]) == ["rebuilt", "as_it_stood"]
 
 
+@pytest.mark.parametrize("step", ["hour", "day"])
+def test_a_revision_of_a_series_with_a_declared_time_leaves_the_mornings_row(clock, step):
+    declare(known="D-1 08:00", step=step)
+    times = ["2026-01-19"] if step == "day" else f.hours("2026-01-19", "2026-01-19").astype(str)
+    for moment, value in (("09:30", 10), ("15:00", 20)):
+        clock(f"2026-01-18T{moment}+01:00")
+        Path("farm.csv").write_bytes(f.csv({"start": times, "farm": value}))
+        rdnset("import", "--own", "farm.csv")
+    run = build()
+    row = run.table("ex_ante_flags").loc["2026-01-19 12:00"]
+    assert (noon(run, "ex_ante", "farm", day=19), row["vintage"]) == (10, "as_it_stood")
+
+
 @pytest.mark.parametrize(
     ("known", "column", "expected"),
     [("D-1 10:00", "farm", 17), ("D-1 10:01", "farm_lag24", 16), ("D+1 06:00", "farm_lag48", 15)],

@@ -1,5 +1,6 @@
 """A series that `import` doubts is not used until one of the two commands that it gives has been run."""
 
+import json
 import shlex
 from pathlib import Path
 
@@ -92,14 +93,63 @@ def test_the_provider_may_come_after_the_file():
     assert used().empty
 
 
-def test_quarters_that_are_one_off():
-    quarters = f.hours("2023-06-12", "2023-06-13", "15min")
-    sawtooth = np.repeat(PRICES[:48], 4) + np.repeat(RANDOM.uniform(-90, 90, 48), 4) * np.tile([1, 0, 0, -1], 48)
-    import_provider()
-    doubt = doubted(prices((quarters + pd.Timedelta(minutes=15)).astype(str), sawtooth), "--own")
+@pytest.mark.parametrize("provider_comes_first", [True, False])
+def test_quarters_that_are_one_off(provider_comes_first, clock):
+    """Prices leap within each hour, so the hourly means alone do not show the shift."""
+    clock("2026-07-01T08:00Z")
+    hours, quarters = f.hours("2026-06-15", "2026-06-16"), f.hours("2026-06-15", "2026-06-16", "15min")
+    sawtooth = np.repeat(PRICES[:48], 4) + np.repeat(RANDOM.uniform(-280, 280, 48), 4) * np.tile([1, 0, 0, -1], 48)
+    content = prices((quarters + pd.Timedelta(minutes=15)).astype(str), sawtooth)
+    if not provider_comes_first:
+        Path("my file.csv").write_bytes(content)
+        rdnset("import", "--own", "my file.csv")
+    import_provider(hours[:24])
+    assert used().empty
+    doubt = doubted(content, "--own")
     assert used().empty
     run_command(doubt["read_again"])
     np.testing.assert_allclose(used(), PRICES[:48])
+
+
+@pytest.mark.parametrize("offset", ["Z", "+01:00"])
+def test_an_offset_that_the_given_zone_contradicts(offset):
+    doubt = doubted(prices(f.wall(HOURS).strftime(f"%Y-%m-%dT%H:%M{offset}")), "--own", "--timezone", f.WARSAW)
+    assert used().empty
+    run_command(doubt["read_again"])
+    assert used().to_dict() == dict(zip(HOURS, PRICES, strict=False))
+
+
+@pytest.mark.parametrize(
+    "hours", [HOURS, pd.date_range("2023-03-25", periods=72, freq="h", tz="UTC")], ids=["Warsaw's days", "spring"]
+)
+def test_an_offset_that_the_file_bears_out_goes_before_the_given_zone(hours):
+    Path("own.csv").write_bytes(prices(hours.astype(str)))
+    rdnset("import", "--own", "own.csv", "--timezone", f.WARSAW)
+    assert used().to_dict() == dict(zip(hours, PRICES, strict=False))
+
+
+def test_a_doubt_in_a_providers_saved_json():
+    times = f.wall(f.hours("2023-03-26", "2023-03-26")).strftime("%Y-%m-%dT%H:%M")
+    reply = {
+        "latitude": 52.23,
+        "longitude": 21.01,
+        "utc_offset_seconds": 0,
+        "hourly_units": {"time": "iso8601", "temperature_2m": "°C"},
+        "hourly": {"time": list(times), "temperature_2m": list(PRICES[: len(times)] / 100)},
+    }
+    assert "may be false" in doubted(json.dumps(reply).encode())["reason"]
+    assert used("temp_waw", "open-meteo").empty
+
+
+def test_unrelated_prices_at_another_level_are_not_said_to_be_shifted():
+    import_provider()
+    assert "moved" not in doubted(prices(HOURS.astype(str), 2 * PRICES[::-1]), "--own")["reason"]
+
+
+def test_a_sum_of_events_may_rest():
+    Path("outages.csv").write_text("from,to,MW\n2023-06-14T10:00Z,2023-06-18T13:00Z,200\n")
+    rdnset("import", "outages.csv", "--column", "MW=outage_forecast", "--events", "from,to")
+    assert used("outage_forecast").value_counts().to_dict() == {200: 99, 0: 21}
 
 
 def test_one_day_on_which_the_provider_is_off_does_not_cost_the_file():

@@ -48,12 +48,13 @@ def test_own_values_fill_holes_unless_they_are_preferred(provider):
 
 
 @pytest.mark.parametrize(
-    ("day", "prices", "warns"),
+    ("day", "prices", "is_doubted"),
     [("2026-06-10", range(96), True), ("2026-06-11", range(96), False), ("2026-06-10", np.repeat(range(24), 4), False)],
 )
-def test_quarters_from_before_an_auction_had_any_are_warned_of(day, prices, warns):
+def test_quarters_from_before_an_auction_had_any_are_doubted(day, prices, is_doubted):
     write_own(prices, pd.date_range(day, periods=96, freq="15min", tz="Europe/Warsaw"))
-    assert ("fixing_i_price was still hourly" in rdnset("import", "--own", "own.csv").err) == warns
+    run = rdnset("import", "--own", "own.csv", status=3 if is_doubted else 0)
+    assert ("fixing_i_price was still hourly" in run.err) == is_doubted
 
 
 def test_the_options_are_stored_with_the_file():
@@ -97,7 +98,7 @@ def test_quarters_under_the_wrong_side_of_their_labels():
     Path("pse.csv").write_bytes(f.pse_old_load(HOURS, load))
     ends = f.hours("2023-06-12", "2023-06-18", "15min") + pd.Timedelta(minutes=15)
     Path("own.csv").write_bytes(f.csv({"t": ends.astype(str), "load": np.repeat(load, 4)}))
-    assert "moved by 15 minutes" in rdnset("import", "--own", "pse.csv", "own.csv", status=3).err
+    assert "moved 15 minutes earlier" in rdnset("import", "--own", "pse.csv", "own.csv", status=3).err
 
 
 def test_euros_are_compared_by_their_own_values(provider):

@@ -20,6 +20,12 @@ def cut_off_for(delivery: Days, cut_off: str) -> UtcSeconds:
     return np.asarray(timegrid.at_clock(delivery - 1, clock.hour) * 3600 + clock.minute * 60)
 
 
+def first_delivery_after(known: UtcSeconds, cut_off: str) -> Days:
+    """The first day whose bidders have what was known at that time."""
+    tomorrow = timegrid.day_of(np.asarray(known // 3600)) + 1
+    return np.asarray(tomorrow + (known > cut_off_for(tomorrow, cut_off)))
+
+
 @dataclass(frozen=True)
 class Schedule:
     published: str

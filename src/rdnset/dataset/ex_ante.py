@@ -11,7 +11,7 @@ from rdnset.dataset.calendar import calendar_column, peak_hour
 from rdnset.dataset.cells import Cells, derived, flagged, is_published, total
 from rdnset.dataset.features import in_pln
 from rdnset.dataset.inputs import Inputs
-from rdnset.dataset.lookup import Lookup
+from rdnset.dataset.lookup import LearningLookup, Lookup
 from rdnset.dataset.merge import extent
 from rdnset.dataset.quarters import by_the_hour
 
@@ -59,7 +59,7 @@ def _from_weather(column: Column, lookup: Lookup, grid: Grid) -> Cells:
     if first_held <= grid.last:
         days = Grid(max(grid.first, first_held), grid.last)
         wide = days.widened(output_from_weather.LEAD_IN_DAYS, 0)
-        past = Lookup(Inputs(lookup.hours.inputs.history, wide), lookup.hours.cut_off)
+        past = LearningLookup(Inputs(lookup.hours.inputs.history, wide), lookup.hours.cut_off)
 
         def published(name: str, days_before: int) -> Floats:
             seen = past.at(name, wide.days_before(days_before), wide.day)
@@ -75,6 +75,9 @@ def _from_weather(column: Column, lookup: Lookup, grid: Grid) -> Cells:
         )
         estimated = derived(value, *(city.flag for city in weather))[wide.rows_of(days)]
         cells.value[-len(days) :], cells.flag[-len(days) :] = estimated.value, estimated.flag
+        has_estimate = np.logical_or.reduceat(~np.isnan(value), wide.day_starts)
+        learnt_afterwards = past.hours.learnt_afterwards(output_from_weather.LEAD_IN_DAYS)
+        lookup.hours.note_rebuilt(wide.days[has_estimate & learnt_afterwards])
     return cells if grid.step == HOUR else by_the_hour(cells)
 
 

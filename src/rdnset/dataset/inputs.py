@@ -31,6 +31,7 @@ class Inputs:
         self._daily_grid = days.widened(_DAILY_MARGIN, _DAILY_MARGIN)
         self._merged: dict[str, Merged] = {}
         self._filled: dict[str, Cells] = {}
+        self.guided: set[str] = set()  # the series with a gap that followed their guide, here or in a Lookup
 
     def merged(self, name: str) -> Merged:
         if name not in self._merged:
@@ -55,6 +56,10 @@ class Inputs:
             (series, slot) for series, slots in drawn_on for slot in slots[~np.isnan(self.read(series, slots))].tolist()
         ]
 
+    def note_guided(self, name: str, cells: Cells) -> None:
+        if (cells.flag == Flag.RELATED).any():
+            self.guided.add(name)
+
     def _by_hour(self, days: Cells) -> Cells:
         return days[self.grid.day_index + _DAILY_MARGIN - _HOURLY_MARGIN]
 
@@ -69,6 +74,7 @@ class Inputs:
         if SERIES[name].daily:
             return self._by_hour(fill.fill_daily(cells, SERIES[name].fill))
         cells = fill.fill_hourly(cells, SERIES[name], self.grid.start, self.read)
+        self.note_guided(name, cells)
         if name == "solar":
             others_known = ~np.isnan(self.filled("hard_coal").value)
             unreported = np.isnan(cells.value) & others_known & (self.grid.day < timegrid.day_number(SOLAR_FROM))

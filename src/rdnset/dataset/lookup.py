@@ -18,7 +18,7 @@ from rdnset.dataset.gaps import LONGEST_HOURS, NO_SLOT, SHORT_HOURS, Estimate, G
 from rdnset.dataset.inputs import Inputs, QuarterInputs
 from rdnset.dataset.merge import Chosen, days_of, extent
 from rdnset.dataset.quarters import in_quarters
-from rdnset.dataset.versions import KnownVersions
+from rdnset.dataset.versions import FirstVersions, KnownVersions
 
 OnRead = Callable[[str, Slots, Rows], None]  # is told the series, slots and entries of the values that were found
 
@@ -88,6 +88,7 @@ class Lookup:
         if len(rows):
             found = self._estimate(self._gaps(name, slots[rows], delivery[rows]), held, delivery[rows])
             cells.value[rows], cells.flag[rows] = found.cells.value, found.cells.flag
+            self.hours.inputs.note_guided(name, found.cells)
             if not np.isnan(found.cells.value).all():
                 self._tell(found.behind, delivery[rows])
         return cells
@@ -119,6 +120,16 @@ def _reach(series: Series) -> int:
     if not series.is_own:
         return LONGEST_HOURS
     return fill.CARRY_DAYS * (1 if series.daily else 24)
+
+
+class LearningLookup(Lookup):
+    """For a column that learns from earlier rows."""
+
+    hours: FirstVersions
+
+    def __init__(self, inputs: Inputs, cut_off: str) -> None:
+        super().__init__(inputs, cut_off)
+        self.hours = FirstVersions(inputs, cut_off)
 
 
 class QuarterLookup(Lookup):

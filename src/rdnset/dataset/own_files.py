@@ -17,9 +17,10 @@ from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
 from rdnset.clock import timegrid
-from rdnset.clock.timegrid import HOUR
+from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import Slots
-from rdnset.dataset.merge import layers
+from rdnset.dataset.merge import IN_EUROS, layers, trading_day_rate
+from rdnset.sources.common.tracks import Key, Parsed, Track
 
 ROUNDING = 0.001  # of the usual size of a value
 _LEAST_OVERLAP = 6  # fewer values can fit by chance
@@ -74,8 +75,53 @@ def disagreeing_files(history: History) -> Iterator[FileDoubt]:
         best, rows = best_of(list(theirs.values())), rows[rows.marks & ACCEPTED == 0]
         for entry in np.unique(rows.entry).tolist():
             ours = rows[rows.entry == entry].newest()
-            if fit := better_fit(SERIES[name], Values(ours.slot, ours.value), best, provider):
+            if fit := _fit_of_entry(history, entry, (name, provider), Values(ours.slot, ours.value), best):
                 yield FileDoubt(name, provider, entry, fit.doubted, f"{history.entries[entry].origin}: {fit}")
+
+
+def _fit_of_entry(history: History, entry: int, key: Key, ours: Values, theirs: Values) -> Fit | None:
+    """Only a file that differs from the providers is read again, for its quarter-hours."""
+    name, provider = key
+    other = values_at(theirs, ours.slot)
+    if not _differ(ours.value, other):
+        return None
+    if history.observations and not SERIES[name].daily:
+        parsed = history.observations(history.entries[entry])
+        for given_as in (name, IN_EUROS.get(name, "")):
+            if fit := fit_of_quarters(history, parsed, (given_as, provider), theirs):
+                return fit
+    return better_fit(SERIES[name], ours, theirs, provider)
+
+
+def _differ(these: Floats, those: Floats) -> bool:
+    return bool((np.abs(these - those) > ROUNDING * np.abs(those)).any())
+
+
+def fit_of_quarters(history: History, parsed: Parsed, key: Key, hours: Values) -> Fit | None:
+    """Whether a file's quarter-hours, moved by one, give the providers' hours. Its hourly means may hide that."""
+    if key not in parsed.quarters or key not in parsed.tracks:
+        return None
+    quarters = in_series_unit(history, key[0], parsed.quarters[key].newest(), QUARTER)
+    plain, earlier, later = (_difference_of_hours(quarters, shift, hours) for shift in (0, -1, 1))
+    if not (np.isfinite(plain) and min(earlier, later) < _BETTER * plain):
+        return None
+    shift = f"15 minutes {'earlier' if earlier < later else 'later'}"
+    return Fit(shift, None, min(earlier, later), np.asarray(np.unique(quarters.slot // 4)))
+
+
+def _difference_of_hours(quarters: Values, shift: int, hours: Values) -> float:
+    slot, index, counts = np.unique((quarters.slot + shift) // 4, return_inverse=True, return_counts=True)
+    difference = np.abs(np.bincount(index, quarters.value) / 4 - values_at(hours, slot))[counts == 4]
+    shared = difference[~np.isnan(difference)]
+    return round(float(shared.mean()), 6) if len(shared) >= _LEAST_OVERLAP else np.inf
+
+
+def in_series_unit(history: History, name: str, track: Track, step: int) -> Values:
+    """Euros are compared once they are PLN."""
+    if not SERIES[name].euros_of:
+        return Values(track.slot, track.value)
+    in_pln = track.value * trading_day_rate(history, timegrid.day_of_slot(track.slot, step))
+    return Values(track.slot[~np.isnan(in_pln)], in_pln[~np.isnan(in_pln)].round(2))
 
 
 def providers_values(history: History, name: str) -> dict[str, Values]:
@@ -101,7 +147,7 @@ def better_fit(series: Series, ours: Values, theirs: Values, provider: str) -> F
     """The reading that mends the most days. Among equals the simplest wins, since the simplest come first."""
     other = values_at(theirs, ours.slot)
     plain = np.abs(ours.value - other)
-    if not (plain > ROUNDING * np.abs(other)).any():
+    if not _differ(ours.value, other):
         return None
     block = _blocks(series, ours.slot, ~np.isnan(other))
     differs = (_mean(block, plain) > ROUNDING * _mean(block, np.abs(other)))[block]
@@ -109,6 +155,8 @@ def better_fit(series: Series, ours: Values, theirs: Values, provider: str) -> F
     for words, moved in _readings(series, ours.slot, theirs):
         for factor in dict.fromkeys((None, _factor(ours.value[differs], moved[differs]))):
             left = np.abs(ours.value * (factor or 1) - moved)
+            if words and factor and not _is_halved(np.abs(ours.value * factor - other), left):
+                continue  # the factor does the work, and the shift fits by chance
             is_off = _is_mended(series, block, plain, left, words, factor) & (_mean(block, differs.astype(float)) > 0)
             score = (int(is_off.sum()), -round(float(np.nansum(left[is_off[block]])), 4))
             if is_off.any() and score > best_score:
@@ -127,6 +175,11 @@ def better_fit(series: Series, ours: Values, theirs: Values, provider: str) -> F
     else:
         return None  # the provider's values go first on those few days
     return Fit(words, factor, float(np.nanmean(left[is_off[block]])), np.asarray(doubted))
+
+
+def _is_halved(before: Floats, after: Floats) -> bool:
+    is_shared = ~np.isnan(before + after)
+    return bool(after[is_shared].sum() < _BETTER * before[is_shared].sum())
 
 
 def _blocks(series: Series, slots: Slots, is_shared: Mask) -> Counts:

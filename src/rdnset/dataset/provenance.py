@@ -8,6 +8,7 @@ import numpy as np
 from rdnset.basics.arrays import Flags, Marks, Mask, Rows, joined_runs
 from rdnset.catalog.columns import Flag
 from rdnset.catalog.corrections import CORRECTIONS
+from rdnset.catalog.filling import fill_rule
 from rdnset.catalog.marks import RESTRICTED
 from rdnset.catalog.providers import PROVIDERS
 from rdnset.catalog.series import SERIES, USERS_COPIES, all_series
@@ -92,6 +93,12 @@ def _inputs_with(dataset: Dataset, name: str) -> list[Inputs]:
 
 
 def _is_restricted(dataset: Dataset, name: str) -> bool:
+    """A gap that follows a guide all but copies it, so the guide's terms then hold too."""
+    guide = fill_rule(SERIES[name]).guide if name in dataset.inputs.guided else None
+    return any(_has_restricted_values(dataset, each) for each in (name, guide) if each)
+
+
+def _has_restricted_values(dataset: Dataset, name: str) -> bool:
     """A licence comes with each reply. `ex_ante` may hold any version, so one restricted reply is enough."""
     for inputs in _inputs_with(dataset, name):
         start, count = slots_of(name, inputs.days.widened(_LONGEST_LAG_DAYS, 0))

@@ -9,7 +9,7 @@ from rdnset.archive.history import History
 from rdnset.basics.arrays import Mask, SharedArrays
 from rdnset.catalog.columns import FLAG_TABLES, IN_QUARTERS, Column, columns_of, hourly_twin, own_in_time, own_newest
 from rdnset.catalog.own import own_series
-from rdnset.catalog.schedules import FIRST_CUT_OFF, cut_off_for
+from rdnset.catalog.schedules import FIRST_CUT_OFF, first_delivery_after
 from rdnset.catalog.series import SERIES, USERS_COPIES
 from rdnset.clock import issues, timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER, Grid
@@ -125,8 +125,7 @@ def _nearest_lag(history: History, name: str, cut_off: str) -> int:
     for versions in layers(history, name).values() if SERIES[name].schedule.is_issued else ():
         issued = issues.stored(versions.issued, len(versions)).astype(np.int64) * 60
         known = np.where(issued == issues.NOT_ISSUED, history.arrivals[versions.entry], issued)
-        day = timegrid.day_of(np.asarray(known // 3600))
-        first_delivery = day + 1 + (known > cut_off_for(day + 1, cut_off))
+        first_delivery = first_delivery_after(np.asarray(known), cut_off)
         lags.append(int((first_delivery - days_of(name, versions.slot)).min()))
     lag = min(lags, default=0)
     return lag if 0 < lag <= _LONGEST_LAG_DAYS else 0

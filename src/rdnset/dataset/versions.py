@@ -8,7 +8,7 @@ import numpy as np
 
 from rdnset.archive.history import Versions
 from rdnset.basics.arrays import Counts, Mask, Rows, rows_where, starts_of_groups, take
-from rdnset.catalog.schedules import cut_off_for
+from rdnset.catalog.schedules import cut_off_for, first_delivery_after
 from rdnset.catalog.series import SERIES
 from rdnset.clock import issues, timegrid
 from rdnset.clock.timetypes import DayNumber, Days, Slots, UtcSeconds
@@ -87,6 +87,10 @@ class KnownVersions:
     def held_in_time(self) -> tuple[list[DayNumber], list[DayNumber]]:
         """Delivery days with some input, and with every input, from a version that was archived by the cut-off."""
         return sorted(self._days_in_time), sorted(self._days_in_time - self._days_afterwards)
+
+    def note_rebuilt(self, delivery: Days) -> None:
+        """These rows rest on something that was archived after their cut-off."""
+        self._days_afterwards.update(delivery.tolist())
 
     def was_in_time(self, chosen: Chosen, delivery: Days) -> Mask:
         """Whether each chosen version had been archived by its cut-off."""
@@ -181,6 +185,52 @@ class KnownVersions:
         if not len(self._archived_at):
             return 10**6
         return int(timegrid.day_of(int(self._archived_at[0]) // 3600)) + 1
+
+
+class FirstVersions(KnownVersions):
+    """A row from before the archive would follow each revision, and move all later rows that learn from it.
+
+    So here a value that came after its own cut-off stays as it stood at the first cut-off after it came.
+    """
+
+    def __init__(self, inputs: Inputs, cut_off: str) -> None:
+        super().__init__(inputs, cut_off)
+        self._last_arrival = np.zeros(len(inputs.days.days), np.int64)  # of all that was read for each delivery day
+
+    def choose(self, name: str, slots: Slots, delivery: Days) -> Chosen:
+        chosen = super().choose(name, slots, delivery)
+        late = rows_where((chosen.rank >= 0) & ~self.was_in_time(chosen, delivery))
+        if len(late):
+            self._prefer_first_versions(name, chosen, late, slots[late])
+        found = chosen.rank >= 0
+        day = delivery[found] - self.inputs.days.first
+        np.maximum.at(self._last_arrival, day, self._archived_at[chosen.entry[found]])
+        return chosen
+
+    def learnt_afterwards(self, window_days: int) -> Mask:
+        """For each delivery day, whether anything that was read for it, or in the window before it, came too late."""
+        padded = np.concatenate([np.zeros(window_days, np.int64), self._last_arrival])
+        latest = np.lib.stride_tricks.sliding_window_view(padded, window_days + 1).max(axis=1)
+        return np.asarray(latest > cut_off_for(self.inputs.days.days, self.cut_off))
+
+    def _prefer_first_versions(self, name: str, chosen: Chosen, rows: Rows, slots: Slots) -> None:
+        nearby = {rank: every.between(slots.min(), slots.max() + 1) for rank, every in self._layers(name).plain.items()}
+        nearby = {rank: versions for rank, versions in nearby.items() if versions}
+        arrival = self._archived_at[chosen.entry[rows]]
+        first_arrival = arrival
+        for versions in nearby.values():
+            first = np.asarray(versions.slot.searchsorted(slots))
+            came = take(self._archived_at[versions.entry], first, NEVER)
+            first_arrival = np.minimum(first_arrival, np.where(take(versions.slot, first, -1) == slots, came, NEVER))
+        is_revised = first_arrival < arrival
+        rows, slots, arrival = rows[is_revised], slots[is_revised], arrival[is_revised]
+        if not len(rows):
+            return
+        deadline = cut_off_for(first_delivery_after(np.asarray(first_arrival[is_revised]), self.cut_off), self.cut_off)
+        for rank, versions in reversed(nearby.items()):  # each overwrites the worse ones
+            found = issues.newest_by(versions.slot, self._archived_at[versions.entry], slots, deadline)
+            fits = (found >= 0) & (arrival > deadline)
+            chosen.put(rows[fits], rank, versions[found[fits]])
 
 
 def _distinct(numbers: Counts) -> list[int]:

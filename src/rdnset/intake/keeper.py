@@ -92,7 +92,9 @@ class Keeper:
     def history(self) -> History:
         """The archive's values, as they are or would be after the import."""
         history = self.archive.history(without=[*self.archive.unusable(), *self.would_withdraw])
-        return history.extended(self.would_add.values()) if self.would_add else history
+        if not self.would_add:
+            return history
+        return replace(history.extended(self.would_add.values()), observations=self._observations)
 
 
 def _replacement_note(earlier: Parsed, later: Parsed) -> str:

@@ -67,7 +67,7 @@ def _causes(
         names = [final for name in doubt.series if (final := SERIES[name].final_name) not in released]
         yield names, doubt.reason, _options_of(doubt, hints) if hints.own else {}, ""
     for name, fit in fits.items():
-        if name not in released and not (name in named and "minutes" in (fit.shift or "")):
+        if name not in released:
             first, last = map(timegrid.to_date, days_of(name, fit.doubted[[0, -1]]))
             yield [name], str(fit), _options_for(name, fit, hints), f"of {period(first, last)}"
     for name in dict.fromkeys(span.series for span in withheld if span.series not in named | fits.keys()):

@@ -16,7 +16,7 @@ from rdnset.clock import timegrid
 from rdnset.clock.timegrid import QUARTER, Grid
 from rdnset.sources.common.reading import Hints, Reading, Samples
 from rdnset.sources.formats import read_file
-from rdnset.sources.own.options import check_mappings, flag
+from rdnset.sources.own.options import as_typed, check_mappings
 from rdnset.sources.own.wanted import Wanted
 from rdnset.sources.unknown import UnknownTableError
 
@@ -84,7 +84,7 @@ def _content(path: Path) -> bytes:
 def _on_quarters(path: Path, reading: Reading, names: list[str], required: Sequence[str]) -> UserTable:
     for doubt in reading.doubts:
         if doubt.options:
-            other_way = " ".join(f"{flag(name)} {word}" for name, word in doubt.options.items())
+            other_way = " ".join(as_typed(Hints(**doubt.options)))
             raise ReadError(f"{doubt.reason}. Give {other_way}, or mend the file.")
     filled = [samples for samples in reading.samples if samples.series in names and not np.isnan(samples.raw).all()]
     if lacking := [name for name in required if name not in {samples.series for samples in filled}]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from rdnset.catalog import own
 from rdnset.checks.screened import judged
 from rdnset.checks.sources import clashes_with_earlier
 from rdnset.config.settings import Settings, data_folder
-from rdnset.intake.agreement import a_quarter_off, agreements
+from rdnset.intake.agreement import agreements
 from rdnset.intake.keeper import Keeper
 from rdnset.intake.parsed_file import ParsedFile, parse_file
 from rdnset.intake.results import FileResult
@@ -78,11 +78,7 @@ def import_found(
     with workers, lock, archive.index.in_batches():
         known_through = archive.entries[-1].id if archive.entries else 0
         keeper = Keeper(archive, dry_run=dry_run)
-        held = cache(keeper.history)
         for found, outcome in _read_ahead(workers, files, partial(parse_file, hints=hints, command=command)):
-            quarters = outcome.parsed.quarters if hints.own and isinstance(outcome, ParsedFile) else {}
-            if quarters and (names := ",".join(a_quarter_off(held(), quarters))):
-                outcome = parse_file(found, replace(hints, a_quarter_off=names), command)  # a build sees only hours
             result, entry = (outcome, None) if isinstance(outcome, FileResult) else keeper.keep(found, outcome)
             if entry and isinstance(outcome, ParsedFile) and (hints.own or outcome.doubts):
                 to_judge[len(results)] = replace(outcome, entry=entry), found.path

@@ -207,7 +207,6 @@ def _read_layout(sheet: Sheet, layout: Layout, header: Header, hints: Hints) -> 
     spelling = Spelling(decimal=hints.decimal, date_order=hints.date_order)
     table = sheet.table_under(header, spelling, caption=layout.caption, subheadings=layout.subheadings)
     reading = layout.read_table(table, hints)
-    reading.doubts += table.doubts
     if hints.own:
         reading.notes.append(f"it is {layout.name}, so the options for your own tables do not apply to it")
     return reading

@@ -55,7 +55,6 @@ class Hints:
     in_time: bool = False
     splice: bool = False
     accept: tuple[str, ...] = ()
-    a_quarter_off: str | None = None  # the series that `import` found to be so, with commas between
     own_series: str | None = None  # the declarations that the file was read with, from catalog.own.to_option
     first: date | None = None
     last: date | None = None

@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from rdnset.basics.arrays import Mask
+from rdnset.basics.arrays import Floats, Mask
 from rdnset.basics.errors import ReadError
 from rdnset.catalog.marks import DOUBTED_CLOCK
 from rdnset.clock import timegrid
-from rdnset.clock.timegrid import MINUTES_A_DAY
+from rdnset.clock.timegrid import HOUR, MINUTES_A_DAY, QUARTER
+from rdnset.clock.timetypes import WallMinutes
 from rdnset.sources.common.reading import Hints
 from rdnset.sources.labels import zone_clock
 from rdnset.sources.labels.placing import Labels
-from rdnset.sources.own.headings import opening
+from rdnset.sources.own.headings import column_named, opening
+from rdnset.sources.own.options import zone_of
 from rdnset.tabular.delimited import has_date
 from rdnset.tabular.doubt import Doubt
 from rdnset.tabular.table import Table
@@ -48,6 +50,36 @@ def compare_with_options(table: Table, column: int, hints: Hints) -> None:
     if side and side != taken_side and (hints.labels or has_offset(first_cell)) and not is_range:
         reason = f"the column {quoted(heading)} seems to name each interval's {side}, but was read as its {taken_side}"
         table.doubt(Doubt(reason, DOUBTED_CLOCK, {"labels": side}))
+
+
+def compare_offset_with_zone(table: Table, wall: WallMinutes, offset: Floats, hints: Hints) -> None:
+    """Doubt a table whose one offset from UTC is not that of --timezone, unless the table bears the offset out."""
+    if hints.timezone in (None, "UTC") or (offset != offset[0]).any() or _zone_is_for_times_of_issue(table, hints):
+        return
+    zone, claimed = zone_of(str(hints.timezone)), timedelta(minutes=offset[0])
+    ends = (datetime(1970, 1, 1) + timedelta(minutes=int(minute)) for minute in (wall.min(), wall.max()))
+    if all(zone.utcoffset(end) == claimed for end in ends) or _bears_offset_out(wall, int(offset[0])):
+        return
+    reason = (
+        f"its times say that they are UTC{f'{offset[0] / HOUR:+g}' if offset[0] else ''}, but --timezone says "
+        f"{hints.timezone}. If the file is right, leave that option out"
+    )
+    table.doubt(Doubt(reason, DOUBTED_CLOCK, {"ignore_offsets": True}))
+
+
+def _zone_is_for_times_of_issue(table: Table, hints: Hints) -> bool:
+    if not hints.issued_at:
+        return False
+    return not has_offset(str(table.columns[column_named(table, hints.issued_at, "--issued-at")][0]))
+
+
+def _bears_offset_out(wall: WallMinutes, offset: int) -> bool:
+    """True times may start with Warsaw's day and not with their own, or show the hour that Warsaw's clock skips."""
+    first = wall.min(keepdims=True)
+    in_warsaw = timegrid.to_wall(np.asarray(first - offset))
+    openings = (0, QUARTER, HOUR)  # a day's first label, as a start or as an end
+    starts_a_warsaw_day = in_warsaw[0] % MINUTES_A_DAY in openings and first[0] % MINUTES_A_DAY not in openings
+    return starts_a_warsaw_day or bool(timegrid.is_skipped(wall).any())
 
 
 def _named(text: str, words_by_name: dict[str, set[str]]) -> str | None:

@@ -12,6 +12,7 @@ import numpy as np
 from rdnset.basics import limits
 from rdnset.basics.arrays import Counts, Floats, Rows, starts_of_groups
 from rdnset.basics.errors import ReadError
+from rdnset.catalog.marks import ACCEPTED
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, MINUTES_A_DAY, QUARTER, WHOLE_DAY
 from rdnset.sources.common.reading import Hints, Samples
@@ -65,7 +66,7 @@ def summed(table: Table, when: list[int], columns: list[ValueColumn], hints: Hin
             column=heading,
             factor=column.conversion.factor,
             how="the sum of the events that cover it",
-            marks=marks_of(series, hints),
+            marks=marks_of(series, hints) | ACCEPTED,  # such a sum truly rests, leaps and repeats its days
             issued=np.asarray(events.issued[cause]) if hints.issued_at else None,
         )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rdnset.basics.arrays import Counts, Floats, starts_of_groups
-from rdnset.catalog.marks import ACCEPTED, DOUBTED_CLOCK, DOUBTED_FILE, DOUBTED_UNIT
+from rdnset.catalog.marks import ACCEPTED, DOUBTED_FILE, DOUBTED_UNIT
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.record import Series
 from rdnset.catalog.series import SERIES
@@ -101,10 +101,6 @@ def with_series(reading: Reading, doubts: list[Doubt]) -> list[Doubt]:
 
 def mark(reading: Reading, hints: Hints) -> None:
     """Mark each series that a doubt touches, unless the user has accepted it. Only the doubts that hold remain."""
-    if hints.a_quarter_off:
-        reason = "it would agree with the providers if it were moved by 15 minutes"
-        other_side = {"labels": "start" if hints.labels == "end" else "end"}
-        reading.doubts.append(Doubt(reason, DOUBTED_CLOCK, other_side, series=tuple(hints.a_quarter_off.split(","))))
     names = {samples.series for samples in reading.samples}
     accepted = {name for name in names if {name, SERIES[name].final_name} & set(hints.accept)}
     doubts = [

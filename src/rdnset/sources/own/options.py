@@ -72,7 +72,7 @@ def as_typed(hints: Hints) -> list[str]:
     words = [word for mapping in hints.columns for word in ("--column", str(mapping))]
     stored = hints.to_stored()
     for name in (field.name for field in fields(hints) if field.name in stored):
-        if name not in ("name", "columns", "accept", "own_series", "a_quarter_off"):
+        if name not in ("name", "columns", "accept", "own_series"):
             words += [flag(name)] if getattr(hints, name) is True else [flag(name), stored[name]]
     return [*words, *(word for name in hints.accept for word in ("--accept", name))]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rdnset.basics.arrays import Floats, Mask
 from rdnset.basics.errors import ReadError
-from rdnset.catalog.marks import IN_TIME, SPLICED
+from rdnset.catalog.marks import DOUBTED_NUMBERS, IN_TIME, SPLICED
 from rdnset.catalog.providers import OWN, OWN_PREFERRED
 from rdnset.catalog.record import Series
 from rdnset.clock import timegrid
@@ -16,6 +16,7 @@ from rdnset.sources.common.reading import Hints, Samples, start_of_days
 from rdnset.sources.common.spacing import coarser, is_monthly
 from rdnset.sources.own.times import Times
 from rdnset.sources.own.values import ValueColumn
+from rdnset.tabular.doubt import Doubt
 from rdnset.tabular.table import Table
 from rdnset.tabular.text import quoted
 
@@ -85,10 +86,11 @@ def _remark_on_quarters(table: Table, column: ValueColumn, start: UtcMinutes, ra
             f"which is the energy of each quarter. If they are MW, add --column HEADING={series.name}:MW"
         )
     if _has_quarters_too_early(series, start, raw):
-        table.warnings.append(
-            f"{quarters} differ within an hour before {series.quarters_from}, when "
-            f"{series.name} was still hourly, so only each hour's mean is used. Check that it is this series"
+        reason = (
+            f"{quarters} differ within an hour before {series.quarters_from}, when {series.name} was still hourly, "
+            "so they may be another series, or one label off"
         )
+        table.doubt(Doubt(reason, DOUBTED_NUMBERS, heading=table.names[column.index]))
 
 
 def _has_quarters_too_early(series: Series, start: UtcMinutes, values: Floats) -> bool:

@@ -146,11 +146,8 @@ def _from_offsets(
         return _from_wall_times(table, wall + hints.shift_days * MINUTES_A_DAY, column, values, local)
     if sign:
         table.doubt(Doubt(sign, DOUBTED_CLOCK, {"timezone": WARSAW.key}))
-    elif hints.timezone not in (None, "UTC") and not offset.any():
-        table.warnings.append(
-            f"its times say that they are UTC, so --timezone {hints.timezone} was not applied. "
-            "If that is false, add --ignore-offsets"
-        )
+    else:
+        doubts.compare_offset_with_zone(table, wall, offset, hints)
     instants: UtcMinutes = np.asarray(wall - offset.astype(np.int64))
     if not hints.shift_days:
         return _with_days(instants, are_ends=are_ends)
