@@ -77,7 +77,7 @@ def test_every_command_has_an_example_and_the_shared_options(name):
 
 
 def test_no_command_stands_in_a_block_that_is_not_run():
-    assert [call for text in blocks("text", PAGES) for call in calls(text)] == []
+    assert [call for text in blocks("(?:text|console|bash)", PAGES) for call in calls(text)] == []
 
 
 @pytest.mark.parametrize("group", [as_case(group) for group in OFFLINE if group])
@@ -93,7 +93,9 @@ def test_examples_run_on_the_demo(demo, group, request, clock):
         "2026-12-01T10:00+01:00": "2059-01-01",  # the demo's archive dates from today
     }
     for call in group:
-        if call[0] == "forecast":
+        if "supplier.csv" in call:
+            clock("2024-10-23T22:55+02:00")  # just before that file's last hour
+        elif call[0] == "forecast":
             clock("2024-11-09T10:00+01:00")  # the morning before the sample's last day
         stand_ins |= {word: request.getfixturevalue("postgres").url for word in call if word.startswith("postgresql:")}
         assert isinstance(rdnset(*(stand_ins.get(word, word) for word in call), "--json").json, dict)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from settlement_support import write_supplier_file
+from settlement_support import supplier
 from support import ROOT, rdnset
 
 TEXTS = {
@@ -23,7 +23,8 @@ def write_files_named_in(calls):
     for name in words.intersection(TEXTS):
         Path(name).write_text(TEXTS[name], "utf-8")
     if "supplier.csv" in words:
-        write_supplier_file(Path("supplier.csv"))
+        days = 23 if "--next" in words else 3
+        supplier("2024-10-01", days).assign(cro=400, cros=700, croz=250).to_csv("supplier.csv", index=False)
     if "customers.csv" in words:
         _write_hours("customers.csv", "load", "2023-01-01", "2023-04-01")
     if "--compare" in words:

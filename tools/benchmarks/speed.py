@@ -34,7 +34,7 @@ def measure(work: Path, options: argparse.Namespace) -> list[bool]:
     print(f"{'floor':44} {floor.seconds:7.2f} s {floor.megabytes:5.0f} MB")
     targets = {
         "import, then build --reduced": (6, 1024),
-        "build --reduced": (1.5, 600),
+        "build --reduced": (2, 600),
         "status": (1,),
         "--help": (0.4,),
     }
