@@ -6,6 +6,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -36,7 +37,8 @@ def test_one_record_is_fetched_imported_and_released(changed_rdnset):
     planned = changed_rdnset("fetch", "fx", "--dry-run").json["requests"]
     assert any("/rates/a/gbp/" in request["url"] for request in planned)
 
-    with_own(pd.Series(400.0, f.hours("2025-02-03", "2025-02-20")), "fixing_i_price")
+    hours = f.hours("2025-02-03", "2025-02-20")
+    with_own(pd.Series(np.random.default_rng(3).uniform(380, 420, len(hours)).round(2), hours), "fixing_i_price")
     shutil.rmtree("rdnset-data/cache")
     rows = [
         f"{day:%Y%m%d};4,05;4,2;{'5,04' if day.day < 12 else '5,1'}"
