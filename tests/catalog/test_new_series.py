@@ -40,14 +40,11 @@ def test_one_record_is_fetched_imported_and_released(changed_rdnset):
     hours = f.hours("2025-02-03", "2025-02-20")
     with_own(pd.Series(np.random.default_rng(3).uniform(380, 420, len(hours)).round(2), hours), "fixing_i_price")
     shutil.rmtree("rdnset-data/cache")
-    rows = [
-        f"{day:%Y%m%d};4,05;4,2;{'5,04' if day.day < 12 else '5,1'}"
-        for day in pd.date_range("2025-02-01", "2025-02-20")
-    ]
+    rows = [f"202502{day:02};4,0{day:02};4,2{day:02};5,{day:02}" for day in range(1, 21)]
     Path("nbp.csv").write_text("\n".join(["data;1USD;1EUR;1GBP", *rows, ""]))
     assert "pln_gbp" in changed_rdnset("import", "nbp.csv").json["files"][0]["series"]
 
     run = changed_rdnset("build", "--ex-ante")
-    assert run.table("extras").loc["2025-02-10 12:00", "pln_gbp"] == 5.04
-    assert list(run.table("ex_ante")["pln_gbp_last"].loc[["2025-02-13 12:00", "2025-02-14 12:00"]]) == [5.04, 5.1]
+    assert run.table("extras").loc["2025-02-10 12:00", "pln_gbp"] == 5.1
+    assert list(run.table("ex_ante")["pln_gbp_last"].loc[["2025-02-13 12:00", "2025-02-14 12:00"]]) == [5.11, 5.12]
     assert "PLN for one GBP" in json.dumps(json.loads((run.path / "datapackage.json").read_text())["resources"])
