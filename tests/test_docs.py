@@ -105,7 +105,7 @@ def test_examples_run_on_the_demo(demo, group, request, clock):
 @pytest.mark.slow
 @pytest.mark.parametrize("group", [as_case(group) for group in ONLINE])
 def test_examples_that_fetch_run_against_the_stand_in(providers, group):
-    start = "2026-09-01" if "forecast" in str(group) else "2026-12-10"
+    start = "2026-11-15" if "forecast" in str(group) else "2026-12-16"
     if group[0][0] != "init":
         shorten_the_history(Path("rdnset.toml"), start)
     for call in group:
@@ -126,7 +126,7 @@ def test_the_tutorial_leads_to_tomorrows_quarters(providers, postgres):
         for call in calls(text):
             run = rdnset(*call)
             if call[0] == "init":
-                shorten_the_history(Path("rdnset-data/rdnset.toml"), "2026-09-01")
+                shorten_the_history(Path("rdnset-data/rdnset.toml"), "2026-10-15")
             if call[0] == "status":
                 assert "ready" in run.out.lower()
                 assert "not ready" not in run.out.lower()

@@ -92,7 +92,7 @@ def forecast(
         float | None,
         typer.Option(metavar="LEVEL", help="Give the chance of a value above this. Default: 1000 PLN/MWh."),
     ] = None,
-    why: Annotated[bool, typer.Option("--why", help="Split each hour into a starting level and its causes.")] = False,
+    why: Annotated[bool, typer.Option("--why", help="Split each hour into a starting level and its parts.")] = False,
     score: Annotated[
         bool, typer.Option("--score", help="Make no forecast, but score those that were made before their auction.")
     ] = False,
