@@ -96,6 +96,11 @@ def _spread_rare_faults(runs: list[Conditions], dice: random.Random) -> None:
     for run in dice.sample(mornings, 2 * count):
         start = _unix(run.now.date() - 2 * DAY, dice.randint(8, 18))
         run.wrong += [(column, start, start + 3600, dice.choice([NO_NUMBER, 3.4e38])) for column in _ODD]
+    # A hole in the newest prices draws advice to fetch them again.
+    afternoons = [run for run in runs if run.now.time() == RUN_TIMES[1] and not (run.down or run.wrong)]
+    for run in dice.sample(afternoons, min(count, len(afternoons))):
+        start = _unix(run.now.date() + DAY, dice.randint(8, 18))
+        run.wrong.append((TARGET, start, start + 3600, None))
 
 
 def _wrong_values(now: datetime, dice: random.Random) -> list[Wrong]:

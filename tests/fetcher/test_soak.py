@@ -14,4 +14,4 @@ def test_two_weeks_across_a_clock_change_keep_every_promise(tmp_path):
     assert outcome.breaches == []
     assert outcome.mornings_checked >= 10
     assert min(outcome.kills, len(outcome.calm_requests)) >= 1
-    assert min(outcome.competing_fetches, len(outcome.stalled_seconds)) >= 1
+    assert min(outcome.competing_fetches, len(outcome.stalled_seconds), outcome.advice_checked) >= 1

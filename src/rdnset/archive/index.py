@@ -48,6 +48,16 @@ class Entry:
         return b"%08x %s" % (zlib.crc32(text), text)
 
 
+_read_before: dict[bytes, Entry] = {}  # by receipt: one command opens the index several times
+
+
+def _sound_entries(receipts: Iterable[bytes]) -> dict[bytes, Entry]:
+    distinct = dict.fromkeys(receipts)
+    new = [receipt for receipt in distinct if receipt not in _read_before and _is_sound(receipt)]
+    _read_before.update(zip(new, _from_receipts(new), strict=True))
+    return {receipt: _read_before[receipt] for receipt in distinct if receipt in _read_before}
+
+
 def _from_receipts(receipts: Iterable[bytes]) -> list[Entry]:
     records: list[dict[str, Any]] = json.loads(b"[%s]" % b",".join(receipt[9:] for receipt in receipts))
     for values in records:
@@ -66,8 +76,8 @@ class Index:
         self.database, self.receipts = database, receipts
         # In this order, a writer at work can only leave the database behind the receipts, which is no damage.
         rows, lines = self._read_database(), self._read_receipts()
-        sound_rows, sound_lines = (dict.fromkeys(filter(_is_sound, copy or [])) for copy in (rows, lines[:-1]))
-        self.entries = sorted(_from_receipts(sound_lines | sound_rows), key=lambda entry: entry.id)
+        sound_rows, sound_lines = _sound_entries(rows or []), _sound_entries(lines[:-1])
+        self.entries = sorted((sound_lines | sound_rows).values(), key=lambda entry: entry.id)
         self.lost = (self.entries[-1].id if self.entries else 0) - len(self.entries)
         self.damaged: list[Path] = []
         if (rows is None and (self.entries or self.database.exists())) or (rows and len(sound_rows) < len(rows)):

@@ -20,7 +20,9 @@ class Allowance:
 
     def recall(self, entries: Iterable[Entry], now: datetime) -> None:
         """Count what earlier runs have spent, as far as the archive shows it."""
-        longest = max((seconds for seconds, _ in self._host.allowances), default=0)
+        if not self._host.allowances:
+            return
+        longest = max(seconds for seconds, _ in self._host.allowances)
         for entry in entries:
             feed, age = FEEDS.get(entry.feed), (now - entry.time).total_seconds()
             if 0 <= age < longest and feed and feed.host == self._host and entry.first and entry.last:

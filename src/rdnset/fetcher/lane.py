@@ -26,14 +26,14 @@ class Lane:
         self.log = LaneLog(self.host)
         self.backlog = Backlog([each for each in requests if each.feed.host == self.host and run.is_wanted(each)])
         self._asked: list[Request] = []
+        self._ready_since: float | None = None  # from when a fallback could have been planned
+        betters = {feed.name: run.scope.preferred_feeds(feed) for feed in feeds}
         self._waits_for = {
-            Round(feed.name, for_tomorrow): {
-                Round(other.name, for_tomorrow) for other in run.scope.preferred_feeds(feed)
-            }
+            Round(feed.name, for_tomorrow): {Round(other.name, for_tomorrow) for other in betters[feed.name]}
             for feed in feeds
             for for_tomorrow in (True, False)
         }
-        run.unplanned |= {each for each, betters in self._waits_for.items() if betters}
+        run.unplanned |= {each for each, awaited in self._waits_for.items() if awaited}
         self._requester = Requester(run.client, self.host, run.now, in_a_hurry=run.scope.unattended)
         self._requester.allowance.recall(run.archive.entries, run.now)
         self._servers: dict[str, Health] = defaultdict(Health)
@@ -83,7 +83,7 @@ class Lane:
                     return request
                 if not self.backlog.requests and self.run.unplanned.isdisjoint(self._waits_for):
                     return None
-                self.run.changed.wait()
+                self.run.changed.wait(None if self._ready_since is None else self.run.limits.gathering / 4)
         raise Stopped
 
     def _possible_now(self) -> list[Request]:
@@ -100,8 +100,10 @@ class Lane:
         """Whether any fallback had its turn."""
         unplanned = self.run.unplanned & self._waits_for.keys()
         ready = {each for each in unplanned if self._waits_for[each].isdisjoint(self.run.busy)}
-        if not ready:
+        self._ready_since = (self._ready_since or time.monotonic()) if ready else None
+        if self._ready_since is None or self.run.is_gathering(self._ready_since):
             return False
+        self._ready_since, self.run.entries_planned_on = None, len(self.run.archive.entries)
         planner = self.run.planner()
         for feed in self.feeds:
             if any(each.feed == feed.name for each in ready):

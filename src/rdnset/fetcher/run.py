@@ -57,6 +57,7 @@ class Run:
     backlogs: list[Backlog] = field(default_factory=list)
     unplanned: set[Round] = field(default_factory=set)  # those that fallbacks have yet to plan
     busy: set[Round] = field(default_factory=set)  # those that may still bring something
+    entries_planned_on: int = 0  # how many the archive had when a fallback was last planned
     changed: threading.Condition = field(default_factory=threading.Condition)
     crashes: list[BaseException] = field(default_factory=list)
 
@@ -74,6 +75,11 @@ class Run:
         """The pending requests whose replies are worth waiting for."""
         stuck = self.stuck_addresses()
         return [request for request in self.pending() if request.address not in stuck]
+
+    def is_gathering(self, since: float) -> bool:
+        """A plan on new entries judges the whole history anew, so it waits a moment for replies that are to come."""
+        has_news = len(self.archive.entries) != self.entries_planned_on
+        return has_news and time.monotonic() < since + self.limits.gathering and bool(self.expected())
 
     def take_stock(self) -> None:
         """Work out once who is busy, and wake the threads that wait for a change."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 _PATIENCE_SECONDS = 60
+_GATHERING_SECONDS = 2
 _HISTORY_SECONDS = 240  # so that a run at 09:30 has its table long before the cut-off
 
 
@@ -22,6 +23,11 @@ class TimeLimits:
     def patience(self) -> float:
         """After so many seconds without an answer from a server, those who stand in for it wait no longer."""
         return min(_PATIENCE_SECONDS, (self.deadline - self.began) / 4)
+
+    @property
+    def gathering(self) -> float:
+        """For so many seconds, a fallback whose turn has come waits for other hosts' replies."""
+        return min(_GATHERING_SECONDS, self.patience / 4)
 
     @property
     def history_until(self) -> float:
