@@ -97,7 +97,8 @@ def _spread_rare_faults(runs: list[Conditions], dice: random.Random) -> None:
         start = _unix(run.now.date() - 2 * DAY, dice.randint(8, 18))
         run.wrong += [(column, start, start + 3600, dice.choice([NO_NUMBER, 3.4e38])) for column in _ODD]
     # A hole in the newest prices draws advice to fetch them again.
-    afternoons = [run for run in runs if run.now.time() == RUN_TIMES[1] and not (run.down or run.wrong)]
+    spared = [run for run in runs if not run.down and all(column != TARGET for column, *_ in run.wrong)]
+    afternoons = [run for run in spared if run.now.time() == RUN_TIMES[1]]
     for run in dice.sample(afternoons, min(count, len(afternoons))):
         start = _unix(run.now.date() + DAY, dice.randint(8, 18))
         run.wrong.append((TARGET, start, start + 3600, None))
