@@ -21,13 +21,11 @@ ZERO_DAY = 1 << 23
 NO_TRADE = 1 << 24
 BY_USER = 1 << 25
 NO_OUTPUT = 1 << 26
-ODD_CELL = 1 << 27  # the cell held no number, and its value here is 0
 FUTURE = 1 << 28
 DOUBTED_FILE = 1 << 29
 WITHHELD = 1 << 15  # by a check, which gives its own reason
 SET_ASIDE_REASONS = {
     BY_USER: "set aside in rdnset.toml",
-    ODD_CELL: "no number",
     FUTURE: "dated later than it could be known",
     ZERO_DAY: "a placeholder in a day of zero prices",
     NO_OUTPUT: "a placeholder in a day without any output",
