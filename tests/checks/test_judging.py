@@ -8,6 +8,7 @@ import pytest
 
 from planting import flat, late, on_days, planted, revised, spans, times, with_provider
 from rdnset.archive.store import Archive
+from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
 from rdnset.checks.registry import CHECKS
 from rdnset.checks.screened import judged
@@ -38,6 +39,11 @@ FAULTS = {
     "load three hours late": ("load", WEEK, late(3), "shift"),
     "load and its forecast three hours late": ("load load_forecast", WEEK, late(3), "shift"),
     "one fixing two hours early": ("fixing_i_price", WEEK, late(-2), "shift"),
+    "radiation an hour late": ("solar_radiation_waw", WEEK, late(1), "shift"),
+    "tomorrow's wind plan three hours late": ("wind_forecast", LAST_FORECAST, late(3), "shift"),
+    "a week of one fixing a day late": ("fixing_i_price", WEEK, late(24), "copy"),
+    "a week of load a day late": ("load", WEEK, late(24), "copy"),
+    "a week of load forecasts from the week before": ("load_forecast", WEEK, late(7 * 24), "copy"),
     "radiation in local time": ("solar_radiation_krk", WEEK, late(2), "shift"),
     "a copied day of load": ("load", DAY, late(24), "copy"),
     "a temperature stuck": ("temp_waw", DAY, flat(20), "frozen"),
@@ -138,6 +144,19 @@ def test_a_row_of_nines_is_a_placeholder(true):
         planted(true, "price_de", *DAY, lambda values: np.where(np.arange(len(values)) % 24, values, -999))
     )
     assert [(span.check, len(span.slots)) for span in screened.withheld] == [("placeholder", 1)]
+
+
+def test_both_fixings_in_euros_after_a_dear_day_are_withheld_by_their_break_at_midnight(true):
+    dear = planted(true, PRICES, "2024-08-20", DAY[0], times(1.8))
+    screened = judged(planted(dear, PRICES, *DAY, times(1 / 4.3)))
+    assert spans(screened) == {("scale", name, *DAY) for name in PRICES.split()}
+
+
+def test_a_day_that_the_range_cuts_through_goes_whole(true):
+    rows = true.versions["load", "pse"]
+    middle = np.median(rows.value[on_days("load", rows, *DAY)])
+    screened = judged(planted(true, "load", *DAY, times(SERIES["load"].valid[0] / middle)))
+    assert not on_days("load", screened.versions["load", "pse"], *DAY).any()
 
 
 def test_the_possible_values_among_impossible_ones_go_too(true):

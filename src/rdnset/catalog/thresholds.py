@@ -32,10 +32,13 @@ class Thresholds:
     least_without_surplus: float | None = None  # the same for a day of prices of which none is near zero
     step: float | None = None  # the factor between one week's level and the next's
     jump: float | None = None  # the factor between one hour and the next
+    midnight: float | None = None  # the factor, or degrees, across midnight beyond which a break adds to other doubt
+    among_cities: Bounds | None = None  # a day's level over that of the middle one of the other cities
     providers_apart: float = 2.0  # the factor between two providers' levels
     negative: float | None = None  # how far below zero most of a day's prices can lie
     rhythm: float | None = None  # the evidence that shows a shift against its own usual day; see checks/shifts.py
     together: float | None = None  # the same against all its witnesses at once, which is far less noisy
+    seam: float | None = 10.5  # the same where some hours come twice; see checks/seams.py
     is_dark_at_night: bool = False  # it is exactly zero from sunset to sunrise
     solar_noon: tuple[float, float] | None = None  # the longitude, and the evidence that shows a shift against the sun
     follows_calendar: bool = False  # its level falls on days off, as load does
@@ -48,6 +51,7 @@ class Kinship:
     ratio: float = 1.0  # the first's usual level over the second's
     day: Bounds | None = None  # a day's ratio over that; for temperatures, the first less the second
     month: Bounds | None = None  # the same for a month's median day
+    days_a_month: int = 29  # fewer are enough for a close pair
     shift: float | None = None  # the evidence that shows a shift between the two
     shift_of_days: float | None = None  # the same for a shift of whole days
     is_twin: bool = False  # both tell the same thing in the same unit
@@ -66,6 +70,7 @@ _PRICE = Thresholds(
     usual=(1 / 10, 4.2),
     least_without_surplus=0.33,
     step=2.9,
+    midnight=1.5,
     providers_apart=1.3,
     negative=60,
     rhythm=2,
@@ -79,22 +84,24 @@ _FOREIGN_PRICE = replace(
     usual=(1 / 60, 6),
     negative=None,
     step=None,
+    midnight=2.4,
     together=1,
     least_without_surplus=None,
 )
-_NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14), together=1.3)
+_NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14), together=1.3, midnight=None)
 _LOAD = Thresholds(
     stuck=10, usual=(0.66, 1.36), step=1.5, jump=1.42, providers_apart=1.25, rhythm=0.6, follows_calendar=True
 )
 _LARGE_FLOW = Thresholds(stuck=12, floor=50, possible=(3, 5_000), usual=(1 / 40, 8))
-_SMALL_FLOW = Thresholds(floor=50, least_month=1)  # a direct-current link rests at its limit, or at zero, for days
+# A direct-current link rests at its limit, or at zero, for days.
+_SMALL_FLOW = Thresholds(floor=50, least_month=1, seam=None)
 _LOSS = Thresholds(stuck=36, zeros=6, floor=200, possible=(200, 25_000), usual=_within(3), step=3.3, jump=4)
 _COAL = Thresholds(stuck=8, possible=(300, 25_000), usual=(1 / 6, 2.5), step=3.3, jump=3, rhythm=2, together=1)
-_SMALL_FUEL = Thresholds(floor=20, step=8, may_repeat=True)
-_WIND = Thresholds(stuck=12, zeros=3, floor=50, possible=(20, 30_000), least_month=200, jump=15)
-_SUN = Thresholds(stuck=18, zeros=22, floor=100, possible=(10, 25_000), solar_noon=(_CENTRE_LONGITUDE, 2))
-_FUEL_PRICE = Thresholds(stuck=7, usual=(1 / 3, 2.5), step=3)
-_RATE = Thresholds(stuck=7, usual=_within(1.15), step=1.25)
+_SMALL_FUEL = Thresholds(floor=20, step=8, may_repeat=True, seam=None)
+_WIND = Thresholds(stuck=12, zeros=3, floor=50, possible=(20, 30_000), least_month=200, jump=15, midnight=2)
+_SUN = Thresholds(stuck=18, zeros=22, floor=100, possible=(10, 25_000), solar_noon=(_CENTRE_LONGITUDE, 0.3))
+_FUEL_PRICE = Thresholds(stuck=4, usual=(1 / 3, 2.5), step=3)
+_RATE = Thresholds(stuck=4, usual=_within(1.15), step=1.25)
 _BALANCING_PRICE = Thresholds(stuck=20, zeros=22, floor=50, possible=(5, 20_000), least_month=70, usual=(1 / 60, 15))
 
 _BY_GROUP = {
@@ -103,7 +110,7 @@ _BY_GROUP = {
     "load": _LOAD,
     "load forecast": replace(_LOAD, may_be_reused=True),
     "flows": _SMALL_FLOW,
-    "generation": Thresholds(floor=200, may_repeat=True),
+    "generation": Thresholds(floor=200, may_repeat=True, seam=None),
     "fuels": _FUEL_PRICE,
     "fx": _RATE,
     "balancing": _BALANCING_PRICE,
@@ -127,7 +134,7 @@ _BY_NAME = {
     "oil": _SMALL_FUEL,
     "biomass": _SMALL_FUEL,  # its few plants have stood still for weeks
     "wind": _WIND,
-    "solar": _SUN,
+    "solar": replace(_SUN, solar_noon=(_CENTRE_LONGITUDE, 1.2)),
     "wind_forecast": replace(_WIND, stuck=20),
     "wind_forecast_late": replace(_WIND, stuck=20),
     "solar_forecast": _SUN,
@@ -135,16 +142,28 @@ _BY_NAME = {
     "outage_forecast": replace(_LOSS, usual=_within(4), jump=None),
     "capacity_surplus_forecast": Thresholds(stuck=12, zeros=12, floor=500, possible=(50, 60_000)),
     "imbalance_volume": Thresholds(stuck=8, zeros=8, floor=20, possible=(3, 20_000), usual=_within(20)),
-    "coal_price": Thresholds(usual=_within(2.7), step=3),
+    "brent_usd": replace(_FUEL_PRICE, stuck=6),
+    "coal_price": Thresholds(stuck=6, usual=_within(2.7), step=3),
 }
 _WEATHER = {
-    "temp": Thresholds(stuck=14, zeros=14, usual=(-26, 18), rhythm=2.7, together=1.3),
-    "wind_speed": Thresholds(stuck=10, zeros=6, floor=0.5, possible=(0.3, 25), usual=(1 / 8, 4.6), step=4.5),
-    "cloud_cover": Thresholds(stuck=16, floor=0.2, grain=0.25),
+    "temp": Thresholds(
+        stuck=14, zeros=14, usual=(-26, 18), midnight=3, among_cities=(-12, 12), rhythm=2.7, together=1.3, seam=13.5
+    ),
+    "wind_speed": Thresholds(
+        stuck=10,
+        zeros=6,
+        floor=0.5,
+        possible=(0.3, 25),
+        usual=(1 / 8, 4.6),
+        step=4.5,
+        midnight=1.7,
+        among_cities=(1 / 7, 3.4),
+    ),
+    "cloud_cover": Thresholds(stuck=16, zeros=240, floor=0.2, grain=0.25, seam=None),
     "solar_radiation": Thresholds(stuck=10, zeros=22, floor=10, possible=(1, 450), is_dark_at_night=True),
 }
 # Nothing is known of a user's own series, so only a slip of about a thousandfold counts. See checks/repeats.py too.
-_OWN = Thresholds(stuck=24, zeros=24, usual=(1 / 400, 200), providers_apart=200)
+_OWN = Thresholds(stuck=24, zeros=24, usual=(1 / 400, 200), providers_apart=200, seam=None)
 
 
 @cache
@@ -153,7 +172,7 @@ def _of_weather() -> dict[str, Thresholds]:
     for code, city in CITIES.items():
         for kind, thresholds in _WEATHER.items():
             if kind == "solar_radiation":
-                thresholds = replace(thresholds, solar_noon=(city.longitude, 3.3))
+                thresholds = replace(thresholds, solar_noon=(city.longitude, 0.2))
             found[f"{kind}_{code}"] = found[f"{kind}_forecast_{code}"] = thresholds
     return found
 
@@ -169,31 +188,31 @@ def has_known_habits(series: Series) -> bool:
 
 
 def _market_pairs() -> Iterator[tuple[str, str, Kinship]]:
-    yield *TARGETS, Kinship(day=_within(2.8), shift=1.2, shift_of_days=3.5, is_twin=True)
-    across_the_border = Kinship(ratio=4.8, day=(1 / 5, 13), month=(1 / 2.8, 3.2), shift=2.7, shift_of_days=8)
+    yield *TARGETS, Kinship(day=_within(2.8), shift=1.2, shift_of_days=2.6, is_twin=True)
+    across_the_border = Kinship(ratio=4.8, day=(1 / 5, 13), month=(1 / 2.8, 3.2), shift=2.7, shift_of_days=9)
     for target in TARGETS:
         yield target, "price_de", replace(across_the_border, shift=5)
         yield target, "price_cz", across_the_border
-    yield "price_de", "price_cz", Kinship(day=(1 / 25, 2.4), shift=2.4, shift_of_days=8, is_twin=True)
-    yield "price_sk", "price_cz", Kinship(day=(1 / 3, 12), shift=2.1, shift_of_days=5, is_twin=True)
+    yield "price_de", "price_cz", Kinship(day=(1 / 25, 2.4), shift=2.4, shift_of_days=4.5, is_twin=True)
+    yield "price_sk", "price_cz", Kinship(day=(1 / 3, 12), shift=2.1, shift_of_days=3.8, is_twin=True)
     yield "price_se4", "price_de", Kinship(day=(1 / 100, 5), month=(1 / 30, 2.5), shift=3)
     yield "price_se4", "price_lt", Kinship(day=(1 / 100, 5), month=(1 / 30, 2), shift=3)
 
 
 def _grid_pairs() -> Iterator[tuple[str, str, Kinship]]:
-    yield "load", "load_forecast", Kinship(day=_within(1.2), shift=0.6, shift_of_days=1, is_twin=True)
+    yield "load", "load_forecast", Kinship(day=_within(1.2), shift=0.6, shift_of_days=3.8, is_twin=True)
     for load in ("load", "load_forecast"):
         for follower in (*TARGETS, "hard_coal", "lignite"):
             yield load, follower, Kinship(shift=2, shift_of_days=10)
-    with_forecast = Kinship(day=_within(4), month=_within(2.5), shift=2, shift_of_days=4, is_twin=True)
-    for output in ("wind", "solar"):
+    with_forecast = Kinship(day=_within(4), month=_within(2.3), days_a_month=7, shift=2, is_twin=True)
+    for output, shift_of_days in (("wind", 2.8), ("solar", 8)):  # one sunny day is much like the next
         for first, second in combinations((output, f"{output}_forecast", f"{output}_forecast_late"), 2):
-            yield first, second, with_forecast
+            yield first, second, replace(with_forecast, shift_of_days=shift_of_days)
 
 
 def _weather_pairs() -> Iterator[tuple[str, str, Kinship]]:
     between_cities = {
-        "temp": Kinship(day=(-16, 16), month=(-7, 7), shift=3),
+        "temp": Kinship(day=(-16, 16), month=(-7, 7), shift=3, shift_of_days=16),
         "wind_speed": Kinship(day=_within(7), month=_within(2.1)),
         "cloud_cover": Kinship(month=_within(5)),
         "solar_radiation": Kinship(day=_within(12), month=_within(3)),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rdnset.basics.arrays import Floats, Rows
-from rdnset.checks.day_table import DayTable, filled_with_zeros, is_whole, row_sums
+from rdnset.checks.day_table import Array, DayTable, filled_with_zeros, is_whole, known_hours, row_sums
 from rdnset.checks.votes import Testimony
 from rdnset.checks.windows import best_run_through
 from rdnset.clock import timegrid
@@ -12,9 +12,9 @@ from rdnset.clock.timetypes import Days
 _DEGREES_AN_HOUR = 15
 _MIDDLES = np.arange(24, dtype=np.float32) + 0.5
 _LATITUDE = np.radians(52)
-_ALLOWED_HOURS = 0.6  # what lies beyond is summed over a run of days, since clouds move one day's middle by up to two
+_ALLOWED_HOURS = 0.55  # what lies beyond is summed over a run of days
 _TWILIGHT_HOURS = 1.2  # half an hour's length, and the country's breadth
-_MOST_OFF_DAYLIGHT = 0.8  # hours; whole hours place the middle of daylight to within half of one
+_NOISE_AT_NIGHT = 0.01  # of a day's peak
 _MOST_IN_THE_DARK = 0.015  # of a day's total
 
 
@@ -25,13 +25,10 @@ def testimony(table: DayTable, longitude: float, enough: float) -> Testimony:
     from_noon = _MIDDLES - noon[:, None].astype(np.float32)
     hourly = table.get(filled_with_zeros)
     total = np.where(table.get(is_whole), row_sums(hourly), np.nan)
-    late = row_sums(hourly * from_noon) / total
+    light = _light(table)
+    late = row_sums(light * from_noon) / np.where((total > 0) & (table.get(known_hours) == 24), row_sums(light), np.nan)
     is_dark = np.abs(from_noon) > _half_day_hours(table.day)[:, None] + _TWILIGHT_HOURS
     is_shifted = (row_sums(hourly * is_dark) > _MOST_IN_THE_DARK * total) & (np.abs(late) > _ALLOWED_HOURS)
-    if table.thresholds.is_dark_at_night:
-        is_lit = hourly > 0
-        middle_of_daylight = (is_lit.argmax(axis=1) + 24 - is_lit[:, ::-1].argmax(axis=1)) / 2
-        is_shifted |= (np.abs(middle_of_daylight - noon) > _MOST_OFF_DAYLIGHT) & (total > 0) & (hourly[:, 0] == 0)
     is_shifted |= (best_run_through(np.nan_to_num(np.stack([late, -late])) - _ALLOWED_HOURS) > enough).any(axis=0)
 
     def reason(rows: Rows) -> str:
@@ -39,6 +36,15 @@ def testimony(table: DayTable, longitude: float, enough: float) -> Testimony:
         return f"it runs {max(abs(hours), 1):.0f} h {'late' if hours > 0 else 'early'} against the sun"
 
     return Testimony(np.where(is_shifted, 2, np.minimum(np.abs(late) / 2, 0.5)), reason)
+
+
+def _light(table: DayTable) -> Array:
+    """A high root of the values, so that dawn and dusk place the middle of the day, and clouds hardly move it."""
+    hourly = table.get(filled_with_zeros)
+    if table.thresholds.is_dark_at_night:
+        return np.asarray(np.sqrt(np.sqrt(np.sqrt(hourly.clip(min=0)))))
+    above_noise = hourly - _NOISE_AT_NIGHT * hourly.max(axis=1, keepdims=True)
+    return np.asarray(np.sqrt(np.sqrt(above_noise.clip(min=0))))
 
 
 def _half_day_hours(days: Days) -> Floats:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from types import MethodType
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from rdnset.clock.timetypes import Days
 from rdnset.dataset.merge import trading_day_rate
 
 Feature = Callable[[DayTable], Array]
-_ROUGH_PLN_A_EURO = 4.3  # good enough to judge by, where the day's own rate is missing
+ROUGH_PLN_A_EURO = 4.3  # good enough to judge by, where the day's own rate is missing
 
 
 class Evidence:
@@ -34,7 +35,11 @@ class Evidence:
             self._by_series[table.series.name].append(table)
 
     def _euro_rate(self, days: Days) -> Array:
-        return np.nan_to_num(trading_day_rate(self.history, days), nan=_ROUGH_PLN_A_EURO)
+        return np.nan_to_num(trading_day_rate(self.history, days), nan=ROUGH_PLN_A_EURO)
+
+    def bound(self, feature: Callable[["Evidence", DayTable], Array]) -> Feature:
+        """A feature that needs other tables too, in the form that `DayTable.get` works out only once."""
+        return MethodType(feature, self)
 
     def of(self, name: str) -> list[DayTable]:
         """The tables of a series, best provider first."""

@@ -17,6 +17,7 @@ _LONGEST_JUMP_HOURS = 48  # what lasts longer is judged by its days
 _NEARBY_DAYS = 7
 _STAND_FOR_NOTHING = (-99_999, -9_999, -999, 999, 9_999, 99_999)
 _FAR_OFF = 3  # times the largest other value of the day
+_ALIKE = 1.6
 _MOST_DAYS_A_WEEK, _LEAST_VALUES_A_DAY = 3, 3
 
 
@@ -97,12 +98,20 @@ def crowded_with_impossible(evidence: Evidence) -> Iterator[Doubt]:
         possible = np.count_nonzero(np.nan_to_num(table.published[is_touched]), axis=1)
         outnumbered = touched[counts[days.searchsorted(touched)] >= 2 * possible + _LEAST_VALUES_A_DAY]
         days = days[counts >= _LEAST_VALUES_A_DAY]
+        straddling = [
+            each for each in np.intersect1d(days, touched) if _is_alike(table, each, aside.value[day == each])
+        ]
         firsts = np.flatnonzero(days[_MOST_DAYS_A_WEEK:] - days[:-_MOST_DAYS_A_WEEK] < 7)
         crowded = days[(firsts[:, None] + np.arange(_MOST_DAYS_A_WEEK + 1)).ravel()]
         entry = evidence.history.versions[table.key].entry[table.version]
-        for rows in table.spans(np.isin(table.day, np.append(crowded, outnumbered))):
+        for rows in table.spans(np.isin(table.day, [*crowded, *outnumbered, *straddling])):
             came_with_them = np.isin(entry[rows], aside.entry[np.isin(day, table.day[rows])])
             yield table.doubt(rows, "the same days hold many impossible values, as in a wrong unit", came_with_them)
+
+
+def _is_alike(table: DayTable, day: int, impossible: Array) -> bool:
+    """Whether a day's possible values are much like its impossible ones, so that the bound merely cuts through it."""
+    return bool(1 / _ALIKE < np.nanmedian(table.published[table.day == day]) / np.median(impossible) < _ALIKE)
 
 
 def outvoted(evidence: Evidence) -> Iterator[Doubt]:

@@ -1,11 +1,13 @@
 """The check `scale`: days whose level looks like another unit."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rdnset.basics.arrays import Mask, Rows, runs
-from rdnset.catalog.thresholds import Bounds, has_known_habits, kin_of
+from rdnset.catalog.series import SERIES
+from rdnset.catalog.thresholds import Bounds, Kinship, has_known_habits, kin_of
 from rdnset.checks.day_table import Array, DayTable, Doubt, filled_with_zeros, is_whole, known_hours, row_sums
 from rdnset.checks.evidence import Evidence, on_days
 from rdnset.checks.votes import Testimony, blame, confirmed_days
@@ -84,12 +86,24 @@ def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
     for name, kinship, is_first in kin_of(table.series.name):
         if (kin := evidence.of(name)) and (kinship.day or kinship.month):
             gap = own - on_days(table.day, kin, level)
-            strength = _strength_of_pair(
-                table, (gap if is_first else -gap) - np.log(kinship.ratio), kinship.day, kinship.month
-            )
+            own_side = kinship if is_first else _mirrored(table, kinship)
+            strength = _strength_of_pair(table, gap - np.log(own_side.ratio), own_side)
             yield _testimony(table, gap, strength, f"that of {name}", kin)
+    if thresholds.among_cities:
+        yield from _against_other_cities(evidence, table, thresholds.among_cities)
     if thresholds.usual or thresholds.step:
         yield _against_its_past(evidence, table)
+
+
+def _mirrored(table: DayTable, kinship: Kinship) -> Kinship:
+    """As the second of the pair sees it."""
+
+    def mirror(bounds: Bounds | None) -> Bounds | None:
+        if bounds is None:
+            return None
+        return (-bounds[1], -bounds[0]) if _is_temperature(table) else (1 / bounds[1], 1 / bounds[0])
+
+    return replace(kinship, ratio=1 / kinship.ratio, day=mirror(kinship.day), month=mirror(kinship.month))
 
 
 def _testimony(table: DayTable, gap: Array, strength: Array, called: str, tables: Sequence[DayTable] = ()) -> Testimony:
@@ -102,29 +116,64 @@ def _testimony(table: DayTable, gap: Array, strength: Array, called: str, tables
     return Testimony(strength, reason, tables)
 
 
-def _strength(table: DayTable, gap: Array, bounds: Bounds, *, as_a_month: bool = False) -> Array:
+def _strength(table: DayTable, gap: Array, bounds: Bounds, *, over_days: int = 1) -> Array:
     """0 with no gap, and 1 on either bound."""
     low, high = bounds if _is_temperature(table) else np.log(bounds)
 
     def strength_of(gaps: Array) -> Array:
         return np.asarray(np.maximum(gaps / high, gaps / low))
 
-    strength = strength_of(gap)
+    strength = strength_of(gap if over_days > 1 else _with_breaks(table, gap))
     if not (is_off := strength >= 1).any():
         return strength
-    if as_a_month:
-        if np.count_nonzero(is_off) < _MONTH // 4:
+    if over_days > 1:
+        if np.count_nonzero(is_off) < over_days // 4:
             return np.minimum(strength, 0.99)
-        is_off = strength_of(median_around(gap, _MONTH, _MONTH // 2)) >= 1
+        is_off = strength_of(median_around(gap, over_days, (over_days + 1) // 2)) >= 1
         strength = np.minimum(strength, 0.99)
     return np.where(_whole_runs(strength > _NEARLY, is_off), np.maximum(strength, 1), strength)
 
 
-def _strength_of_pair(table: DayTable, gap: Array, day: Bounds | None, month: Bounds | None) -> Array:
+def _breaks(table: DayTable) -> Array:
+    """For each day, how far one of its ends stands above the hour beside it, and how far below, beyond the usual."""
+    ends = table.values[:, [0, -1]]
+    allowed = table.thresholds.midnight or np.inf
+    if not _is_temperature(table):
+        ends, allowed = np.log(np.where(ends > 0, ends, np.nan) + table.thresholds.floor), np.log(allowed)
+    before, after = table.rows_on(table.day - 1), table.rows_on(table.day + 1)
+    opening = np.where(before < 0, 0, ends[:, 0] - ends[before, 1])
+    closing = np.where(after < 0, 0, ends[:, 1] - ends[after, 0])
+    most, least = np.fmax(opening, closing) - allowed, np.fmin(opening, closing) + allowed
+    return np.stack([np.fmax(most, 0), np.fmin(least, 0)], axis=1)
+
+
+def _with_breaks(table: DayTable, gap: Array) -> Array:
+    """A true change of level comes over hours, and another unit at the stroke of midnight. That counts up to double."""
+    if not table.thresholds.midnight:
+        return gap
+    up, down = table.get(_breaks).T
+    return np.asarray(gap + gap.clip(0 if table.series.is_auction_price else down, up))  # a surplus does come at once
+
+
+def _against_other_cities(evidence: Evidence, table: DayTable, bounds: Bounds) -> Iterator[Testimony]:
+    """Their middle one is steadier than any single city, and stays right when one of them is wrong."""
+    kin = [evidence.of(name) for name, _, _ in kin_of(table.series.name) if _is_elsewhere(table, name)]
+    if len(kin) == 3 and all(kin):
+        a, b, c = (on_days(table.day, tables, level) for tables in kin)
+        gap = table.get(level) - np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
+        yield _testimony(table, gap, _strength(table, gap, bounds), "that of the other cities")
+
+
+def _is_elsewhere(table: DayTable, name: str) -> bool:
+    return SERIES[name].city != table.series.city
+
+
+def _strength_of_pair(table: DayTable, gap: Array, kinship: Kinship) -> Array:
+    day, month = kinship.day, kinship.month
     by_day = _strength(table, gap, day) if day else np.full(len(gap), np.nan)
     if month is None:
         return by_day
-    by_month = _strength(table, gap, month, as_a_month=True)
+    by_month = _strength(table, gap, month, over_days=kinship.days_a_month)
     return np.where(by_month >= 1, np.fmax(by_day, 1), by_day if day else by_month)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from rdnset.checks import balance, day_shifts, files, hours, levels, repeats, shifts, signs
+from rdnset.checks import balance, currency, day_shifts, files, hours, levels, repeats, seams, shifts, signs
 from rdnset.checks.day_table import Doubt
 from rdnset.checks.evidence import Evidence
 
@@ -25,10 +25,16 @@ _IN_ORDER = (
     Check("file", "withholds", (files.doubted_files,)),
     Check("frozen", "withholds", (repeats.frozen,)),
     Check("placeholder", "withholds", (hours.placeholders,)),
-    Check("copy", "withholds", (repeats.copies,)),
+    Check("copy", "withholds", (seams.repeated_days, repeats.copies)),
     Check("sign", "withholds", (signs.wrong_signs,)),
-    Check("scale", "withholds", (levels.impossible_levels, levels.unlikely_levels, hours.jumps)),
-    Check("shift", "withholds", (shifts.shifts_of_nature, shifts.shifts_of_the_market, day_shifts.shifts_of_days)),
+    Check(
+        "scale", "withholds", (levels.impossible_levels, currency.turns_to_euros, levels.unlikely_levels, hours.jumps)
+    ),
+    Check(
+        "shift",
+        "withholds",
+        (seams.repeated_hours, shifts.shifts_of_nature, shifts.shifts_of_the_market, day_shifts.shifts_of_days),
+    ),
     Check("outvoted", "withholds", (hours.outvoted,)),
     Check("balance", "withholds", (balance.imbalance,)),
     Check("stale", "fails"),

@@ -14,9 +14,11 @@ from rdnset.dataset.calendar import is_day_off
 
 _COPY_WITHIN_DAYS = 120
 _LEAST_DISTINCT_VALUES = 8  # a winter's day has so many of sunshine
+_LEAST_DISTINCT_GRAINS = 4
 _LEAST_COPIED_HOURS = 18
 _WEIGHTS = np.sqrt(np.arange(2, 26))  # unequal days all but never have the same weighted sum
 _GOOD_FORECAST = 0.06  # the most mean error of a sound load forecast, over the load
+_REUSED_WITHIN_DAYS, _MOST_DAYS_OF_A_PLAN = 4, 3
 _NEARLY_HIGHEST = 0.85
 _RARE = 0.02
 
@@ -67,10 +69,13 @@ def copies(evidence: Evidence) -> Iterator[Doubt]:
             continue  # a tariff, or a standard profile
         is_copy = np.zeros(len(table.day), bool)
         original = np.zeros(len(table.day), int)
+        equal = _counts_of_equal(table, pairs)
         for earlier, later in pairs:
-            for row in _copies_among(evidence, table, earlier, later):
+            is_plain = equal[later] > 2 and table.day[later] == table.day[earlier] + 1
+            for row in [later] if is_plain else _copies_among(evidence, table, earlier, later):
                 is_copy[row], original[row] = True, table.day[earlier if row == later else later]
         is_reused = _is_sound_reuse(evidence, table) if table.thresholds.may_be_reused else np.zeros_like(is_copy)
+        is_reused &= ~is_copy | ((table.day - original <= _REUSED_WITHIN_DAYS) & (equal <= _MOST_DAYS_OF_A_PLAN))
         for rows in table.spans(is_copy & ~is_reused):
             yield table.doubt(rows, f"it has the same 24 values as {timegrid.to_date(original[rows[0]])}")
         is_settled = is_reused.copy()
@@ -78,10 +83,19 @@ def copies(evidence: Evidence) -> Iterator[Doubt]:
         yield from _copied_hours(table, is_settled)
 
 
+def _counts_of_equal(table: DayTable, pairs: list[tuple[int, int]]) -> Array:
+    """For each row, how many nearby days have its values."""
+    first = np.arange(len(table.day))
+    for earlier, later in pairs:
+        first[later] = first[earlier]
+    return np.asarray(np.bincount(first)[first])
+
+
 def _equal_days(table: DayTable) -> Iterator[tuple[int, int]]:
     """The rows of each two nearby days with the same values, the earlier first."""
     sums = row_sums(table.published * _WEIGHTS)
-    sums[row_sums(np.abs(np.diff(table.published, axis=1))) == 0] = np.nan  # flat days are many, and no copies
+    level = np.flatnonzero(table.published[:, 0] == table.published[:, 12])
+    sums[level[np.ptp(table.published[level], axis=1) == 0]] = np.nan  # flat days are many, and no copies
     if not (np.diff(np.sort(sums)) == 0).any():
         return
     order = np.lexsort((table.day, sums))
@@ -91,14 +105,16 @@ def _equal_days(table: DayTable) -> Iterator[tuple[int, int]]:
             at -= 1  # past other states of the same day
         earlier = order[at]
         is_near = 0 < table.day[later] - table.day[earlier] <= _COPY_WITHIN_DAYS
-        if is_near and _is_varied(table, table.published[later]):
+        if is_near and is_varied(table, table.published[later]):
             yield int(earlier), int(later)
 
 
-def _is_varied(table: DayTable, hourly: Array) -> bool:
+def is_varied(table: DayTable, hourly: Array) -> bool:
     """Two overcast days are equal by nature."""
     grain = table.thresholds.grain
-    return len(set((hourly // grain if grain else hourly).tolist())) >= _LEAST_DISTINCT_VALUES
+    if grain:
+        return len(set((hourly // grain).tolist())) >= _LEAST_DISTINCT_GRAINS
+    return len(set(hourly.tolist())) >= _LEAST_DISTINCT_VALUES
 
 
 def _copies_among(evidence: Evidence, table: DayTable, earlier: int, later: int) -> list[int]:
@@ -108,8 +124,10 @@ def _copies_among(evidence: Evidence, table: DayTable, earlier: int, later: int)
     witnesses += [evidence.of(name) for name, kinship, _ in kin_of(table.series.name) if kinship.is_twin]
     for tables in filter(None, witnesses) if not table.thresholds.may_be_reused else ():
         misfit = np.nanstd(on_days(table.day[rows], tables, values) - table.values[rows], axis=1)
-        if misfit.max() > 2 * misfit.min():
-            return [int(rows[misfit.argmax()])]
+        if misfit[1] > 2 * misfit[0]:
+            return [later]
+        if misfit[0] > 2 * misfit[1]:  # a copy is seldom the earlier day, so it takes more to clear the later one
+            return [earlier] if misfit[0] > 4 * misfit[1] else [earlier, later]
     entry = evidence.history.versions[table.key].entry[table.version[rows, -1]]
     if table.day[later] == table.day[earlier] + 1 or entry[1] != entry[0] or table.thresholds.may_be_reused:
         return [later]
@@ -118,7 +136,7 @@ def _copies_among(evidence: Evidence, table: DayTable, earlier: int, later: int)
 
 
 def _is_sound_reuse(evidence: Evidence, table: DayTable) -> Mask:
-    """About once a year, PSE's planners give one working day the forecast of the working day before.
+    """About once a year, PSE's planners give one working day the forecast of one just before.
 
     That cannot be told from a fault until the load has been measured. So one that came before its day stays withheld,
     as it was on that morning.
@@ -144,5 +162,5 @@ def _copied_hours(table: DayTable, is_settled: Mask) -> Iterator[Doubt]:
     for start, end in zip(starts[is_long], ends[is_long], strict=True):
         cells = np.arange(start, end) + 24
         cells = cells[~is_settled[cells // 24]]
-        if len(cells) >= _LEAST_COPIED_HOURS and _is_varied(table, flat[cells]):
+        if len(cells) >= _LEAST_COPIED_HOURS and is_varied(table, flat[cells]):
             yield Doubt(table, cells, f"{len(cells)} hours have the same values as on the day before")

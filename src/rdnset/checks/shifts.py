@@ -6,7 +6,6 @@ lag, summed over a run of days. So one day is enough against a close witness, an
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from rdnset.checks import daylight
 from rdnset.checks.day_table import Array, DayTable, Doubt, is_whole
 from rdnset.checks.evidence import Evidence, Feature, on_days, values
 from rdnset.checks.votes import Testimony, blame
-from rdnset.checks.windows import best_run_through
+from rdnset.checks.windows import best_run_through, pooled
 from rdnset.clock import timegrid
 from rdnset.dataset.calendar import is_day_off
 
@@ -106,7 +105,15 @@ def _usual_shape(evidence: Evidence, table: DayTable) -> Array:
 
 
 def fit_with_usual_day(evidence: Evidence, table: DayTable) -> Array:
-    return _products(table.get(_shape), _usual_shape(evidence, table))
+    return _products(table.get(_shape), table.get(evidence.bound(_usual_shape)))
+
+
+def gains_at(evidence: Evidence, table: DayTable, witnesses: Sequence[DayTable], rows: Rows, lag: int) -> Array:
+    """The evidence that each of these rows runs so many hours late, from these witnesses and its usual day."""
+    shapes = [on_days(table.day[rows], [witness], _shape) for witness in witnesses]
+    shapes.append(table.get(evidence.bound(_usual_shape))[rows])
+    fits = np.array([products_by_lag(table.get(_shape)[rows], shape)[[0, lag]] for shape in shapes])
+    return pooled(np.log((1 + _NOISE - fits[:, 0]) / (1 + _NOISE - fits[:, 1])))
 
 
 def shifts_of_nature(evidence: Evidence) -> Iterator[Doubt]:
@@ -119,7 +126,7 @@ def shifts_of_the_market(evidence: Evidence) -> Iterator[Doubt]:
 
 
 def _shifts(evidence: Evidence, *, of_nature: bool) -> Iterator[Doubt]:
-    residual_shape = partial(_residual_shape, evidence)
+    residual_shape = evidence.bound(_residual_shape)
 
     def hear(evidence: Evidence, table: DayTable) -> Iterable[Testimony]:
         is_of_nature = bool(table.series.city) or table.series.name.startswith(("wind", "solar"))
@@ -143,7 +150,7 @@ def _hear(evidence: Evidence, table: DayTable, residual_shape: Feature) -> Itera
             fits.append(products_by_lag(own, theirs))
             yield _testimony(table, fits[-1], kinship.shift, name, kin)
     if thresholds.rhythm:
-        fits.append(products_by_lag(table.get(_shape), _usual_shape(evidence, table)))
+        fits.append(products_by_lag(table.get(_shape), table.get(evidence.bound(_usual_shape))))
         yield _testimony(table, fits[-1], thresholds.rhythm, "its usual day")
     if thresholds.together and len(fits) >= _LEAST_TOGETHER:
         yield _testimony(table, _mean_fit(fits), thresholds.together, "the series that it moves with")

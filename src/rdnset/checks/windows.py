@@ -40,6 +40,11 @@ def best_run_through(evidence: Array) -> Array:
     return found[..., :-1]
 
 
+def pooled(evidence: Array) -> Array:
+    """Of several witnesses, one in each row. They err alike, so four count as two."""
+    return np.asarray(np.nansum(evidence, axis=0) / np.sqrt(np.count_nonzero(~np.isnan(evidence), axis=0).clip(min=1)))
+
+
 def _best_run_ending_at(evidence: Array) -> Array:
     total = np.cumsum(evidence, axis=-1, dtype=np.float64)
     return np.asarray(total - np.minimum.accumulate(total - evidence, axis=-1))
