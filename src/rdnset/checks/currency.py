@@ -18,6 +18,7 @@ from rdnset.clock.timetypes import Days
 
 _NEIGHBOURS = ("price_de", "price_cz")
 _AT_MIDNIGHT = 1.45  # the factor between two true hours, on all but a few nights
+_BACK_TO_PLN = 2  # a rise at midnight, or over the first day, that ends the span
 _LEAST_EVENING_PRICE = 60  # the ratios of smaller prices say nothing
 _FALL = 0.45  # a day's mean size over that of the last day in PLN
 _FALL_BEYOND_NEIGHBOURS = 0.6  # that over the same ratio of theirs
@@ -56,8 +57,8 @@ def _last_hour(table: DayTable) -> Array:
 def _stays_low(evidence: Evidence, table: DayTable, rows: Rows) -> Mask:
     days = table.day[rows]
     fall = table.get(size)[rows] / on_days(days[:1] - 1, evidence.of(table.series.name), size)
-    is_low = (fall < _FALL) & (days - days[0] == np.arange(len(days)))
-    is_low[1:] &= ~(table.values[rows[1:], 0] > ROUGH_PLN_A_EURO / _AT_MIDNIGHT * table.values[rows[:-1], -1])
+    is_low = (fall < min(_FALL, _BACK_TO_PLN * fall[0])) & (days - days[0] == np.arange(len(days)))
+    is_low[1:] &= ~(table.values[rows[1:], 0] > _BACK_TO_PLN * table.values[rows[:-1], -1])
     for tables in filter(None, map(evidence.of, _NEIGHBOURS)):
         theirs = on_days(np.array([days[0] - 1, days[0]]), tables, size)
         is_low[0] &= not fall[0] > _FALL_BEYOND_NEIGHBOURS * theirs[1] / theirs[0]
