@@ -29,7 +29,7 @@ pytestmark = [pytest.mark.shared, pytest.mark.slow]
 NOW = "2026-12-20T10:00+01:00"
 FIRST_DAY = os.environ.get("RDNSET_TEST_FIRST_DAY", "2026-10-20")
 EVERY_TABLE = ("--reduced", "--ex-ante", "--quarters")
-SEAM = ("--start", "2024-06-08", "--end", "2024-06-18")
+SEAM = ("--start", "2024-06-08", "--end", "2024-06-21")
 PIECES = {
     "newest": (),
     "seam": SEAM,
@@ -253,7 +253,7 @@ def test_faults_change_nothing(providers, seam_version):
 
 def test_pieces_equal_one_fetch(providers, seam_version):
     with providers():
-        rdnset("fetch", "--start", "2024-06-14", "--end", "2024-06-18", "--quick")
+        rdnset("fetch", "--start", "2024-06-14", "--end", "2024-06-21", "--quick")
         for source in ("fx", "pse", "weather", "tge", "generation", "fuels", "neighbours"):
             rdnset("fetch", source, "--start", "2024-06-08", "--end", "2024-06-13")
         assert rdnset("build", *SEAM, "--json").json["version"] == seam_version

@@ -64,7 +64,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Build an hourly dataset for forecasting prices on Poland's day-ahead electricity market."""
+    """Build hourly and quarter-hourly tables for forecasting prices on Poland's day-ahead electricity market."""
 
 
 def _shared_options_last(arguments: list[str]) -> list[str]:

@@ -25,7 +25,7 @@ def doctor(
     data_dir: DataDir = None,
     as_json: Json = False,
 ) -> None:
-    """Try every feed live, and say which years a fetch would give. It takes about a quarter of an hour."""
+    """Try every feed live, and say which days a fetch would give. It takes about a quarter of an hour."""
     from rdnset.config.settings import load_settings
     from rdnset.jobs.diagnosing import examine
 

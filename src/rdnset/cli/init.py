@@ -39,7 +39,8 @@ def init(
     crontab, units = schedule.crontab(done.jobs), dict(schedule.systemd_units(done.jobs))
     timers = " ".join(name for name in units if name.endswith(".timer"))
     paragraphs = [
-        f"# Wrote {done.path}. Run `rdnset refresh` now, and then schedule it in one of two ways.",
+        f"# Wrote {done.path}. Run `rdnset doctor` and `rdnset refresh --quick` now.",
+        "# Then schedule the refresh in one of two ways.",
         "# With cron, add these lines by `crontab -e`. Debian's and Ubuntu's cron ignore CRON_TZ,\n"
         f"# so there the machine must keep Warsaw time.\n{crontab}",
         f"# With systemd, in any time zone, save these files and run\n# systemctl enable --now {timers}",

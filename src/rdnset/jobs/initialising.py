@@ -33,7 +33,7 @@ quarters = {quarters}
 forecast = {forecast}
 # After so many minutes of fetching, a run releases what it has.
 deadline = {deadline}
-# Leave out the slow history before June 2024, which otherwise comes in over many runs.
+# Leave out PSE's old site, and all but the newest 30 days of ECMWF's forecasts and the neighbours' prices.
 quick = false
 
 # Each release that passes goes here: to folders, to s3://bucket/path, or to postgresql://host/database.
