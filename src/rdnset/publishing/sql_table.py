@@ -6,14 +6,14 @@ from typing import Any
 
 import psycopg
 import pyarrow as pa
-import pyarrow.csv
+from psycopg.copy import QueuedLibpqWriter
 from psycopg.sql import SQL, Composable, Identifier, Literal
 
 from rdnset.basics.errors import RdnsetError
+from rdnset.publishing import binary_copy
 
 _MARK = "Written by rdnset."  # starts the comment of each table that is ours
 _LONGEST_NAME_BYTES = 63  # PostgreSQL would cut a longer name short in silence
-_ROWS_AT_A_TIME = 2048
 _INCOMING = Identifier("pg_temp", "rdnset_incoming")
 
 
@@ -126,13 +126,12 @@ class SqlTable:
         return written
 
     def _copy(self, rows: pa.Table, into: Identifier) -> None:
-        """Arrow writes each number so that it reads back exactly, and quotes all text, so only a null is empty."""
-        options = pyarrow.csv.WriteOptions(include_header=False)
-        with self.connection.cursor().copy(SQL("COPY {} FROM STDIN (FORMAT csv)").format(into)) as copy:
-            for batch in rows.to_batches(_ROWS_AT_A_TIME):
-                text = pa.BufferOutputStream()
-                pyarrow.csv.write_csv(batch, text, options)
-                copy.write(memoryview(text.getvalue()))
+        """The table was made in this transaction, so FREEZE can spare its first reader the rewriting of every page."""
+        cursor = self.connection.cursor()
+        statement = SQL("COPY {} FROM STDIN (FORMAT binary, FREEZE)").format(into)
+        with cursor.copy(statement, writer=QueuedLibpqWriter(cursor)) as copy:  # it sends while we encode
+            for piece in binary_copy.pieces(rows):
+                copy.write(piece)
 
 
 def _each(pattern: str, names: Iterable[str], between: str = ", ") -> Composable:
@@ -140,16 +139,4 @@ def _each(pattern: str, names: Iterable[str], between: str = ", ") -> Composable
 
 
 def _definition(field: pa.Field) -> Composable:
-    return SQL("{} {}").format(Identifier(field.name), SQL(_sql_type(field.type)))
-
-
-def _sql_type(kind: pa.DataType) -> str:
-    if pa.types.is_timestamp(kind):
-        return "timestamptz" if kind.tz else "timestamp"
-    if pa.types.is_date(kind):
-        return "date"
-    if pa.types.is_floating(kind):
-        return "double precision"
-    if pa.types.is_integer(kind):
-        return "integer"
-    return "boolean" if pa.types.is_boolean(kind) else "text"
+    return SQL("{} {}").format(Identifier(field.name), SQL(binary_copy.sql_type(field.type)))
