@@ -109,10 +109,10 @@ def test_examples_that_fetch_run_against_the_stand_in(providers, group):
     if group[0][0] != "init":
         shorten_the_history(Path("rdnset.toml"), start)
     for call in group:
-        run = rdnset(*(word.replace("s3://", "memory://") for word in call), "--json")
-        assert "error" not in run.json
+        run = rdnset(*(word.replace("s3://", "memory://") for word in call))
+        assert "error:" not in run.err
         if call[0] == "init":
-            shorten_the_history(run.path, start)
+            shorten_the_history(next(Path().glob("*/rdnset.toml")), start)
 
 
 @pytest.mark.shared

@@ -4,7 +4,7 @@ from mypy import api as mypy
 from support import ROOT
 
 MIX_UPS = """
-from rdnset import timegrid
+from rdnset.clock import timegrid
 
 grid = timegrid.Grid(20_000, 20_001)
 timegrid.at_clock(grid.day, grid.clock)
