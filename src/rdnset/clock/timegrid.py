@@ -16,7 +16,6 @@ from rdnset.basics.arrays import Counts, Mask, Rows, joined_runs
 from rdnset.basics.errors import UsageError
 from rdnset.clock.timetypes import (
     ClockHours,
-    ClockMinutes,
     DayNumber,
     Days,
     Months,
@@ -94,10 +93,6 @@ def check_range(first: date, last: date) -> None:
         raise UsageError(f"The range starts on {first}, after its end on {last}. Check --start and --end.")
     if (last - first).days > limits.RANGE_YEARS * 366:
         raise UsageError(f"{first} to {last} is over {limits.RANGE_YEARS} years. Narrow it with --start and --end.")
-
-
-def in_calendar(days: Days) -> Mask:
-    return (days >= day_number(limits.FIRST_DAY)) & (days <= day_number(limits.LAST_DAY))
 
 
 _TABLE_START = day_number(limits.FIRST_SETTLED_DAY) - 400
@@ -219,26 +214,6 @@ def to_wall(minutes: UtcMinutes) -> WallMinutes:
     skipped = (length == 23) & (elapsed >= _CHANGING_HOUR * HOUR)
     repeated = (length == 25) & (elapsed >= (_CHANGING_HOUR + 1) * HOUR)
     return days * MINUTES_A_DAY + elapsed + HOUR * skipped - HOUR * repeated
-
-
-def from_hour_number(days: Days, number: Counts, marked: Mask) -> UtcMinutes:
-    """The starts of PSE's hours 1 to 24. Spring's second is called 2 or 3. Autumn runs 1, 2, 2A (`marked`), 3."""
-    second_pass = (hours_in(days) == 25) & (number == _CHANGING_HOUR + 1)
-    hours = at_clock(days, number - 1) + (marked | second_pass)
-    return np.asarray(hours * HOUR)
-
-
-def from_period_end(days: Days, end: ClockMinutes, marked: Mask) -> UtcMinutes:
-    """The instant at which one of PSE's periods ends.
-
-    The first pass of autumn's repeated hour ends at 03:00, and the second runs from 02a:15 to 03a:00 (`marked`).
-    The last period before spring's change ends at 02:00.
-    """
-    length = hours_in(days)
-    change_ends = (_CHANGING_HOUR + 1) * HOUR
-    later = (length == 25) & (marked | (end > change_ends))
-    earlier = (length == 23) & (end >= change_ends)
-    return np.asarray(midnight(days) * HOUR + end + HOUR * later - HOUR * earlier)
 
 
 @dataclass(frozen=True)
