@@ -167,6 +167,38 @@ def test_refusals(words):
         hourly(REFUSALS[words])
 
 
+@pytest.mark.parametrize("odd", ["b.d.", "", "0", "99", "3.4e38"])
+@pytest.mark.parametrize(
+    ("curve", "after", "expected"), [("A01", 3, {0: 10, 2: 30}), ("A03", 4, {0: 10, 3: 30, 4: 30})]
+)
+def test_an_odd_position_costs_only_the_intervals_that_it_may_stand_for(odd, curve, after, expected):
+    page = document("A44", price({1: 10, odd: 20, after: 30}, hours=5, curve=curve))
+    assert hourly(page) == {"fixing_ii_price_eur": expected}
+    assert "1 Point had no usable time" in entsoe_xml.read_pages(None, [page], Hints()).warnings[0]
+
+
+@pytest.mark.parametrize("positions", [range(24), range(2, 26), range(1, 26), [0, 3, 9], [2, 9, 25], [3, "x", 1]])
+def test_positions_that_may_count_from_another_start_are_refused(positions):
+    with pytest.raises(ReadError, match="is not one of its Period's 24"):
+        hourly(document("A44", price(dict.fromkeys(positions, 10), hours=24, curve="A03")))
+
+
+@pytest.mark.parametrize("odd", [b"b.d.", b"0001-01-01T00:00Z", b"2025-01-20T02:37Z", b"2025-01-21T02:00Z"])
+def test_an_odd_start_costs_only_its_period(odd):
+    periods = [price({1: hour}, start=f"2025-01-20T0{hour}:00Z", hours=1) for hour in (0, 2, 4)]
+    page = document("A44", *periods).replace(b"2025-01-20T02:00Z", odd)
+    assert hourly(page) == {"fixing_ii_price_eur": {0: 0, 4: 4}}
+    assert "TimeSeries 2" in entsoe_xml.read_pages(None, [page], Hints()).warnings[0]
+
+
+def test_a_sum_that_may_lack_a_point_with_an_odd_time_is_a_gap():
+    onshore = fuel("B19", {1: 100, 2: 200, 3: 300}, hours=3)
+    offshore = fuel("B18", {1: 1, "x": 2, 3: 3}, hours=3)
+    assert hourly(document("A69", onshore, offshore, process="A01")) == {"wind_forecast_late": {0: 101, 2: 303}}
+    offshore = fuel("B18", {1: 1, 2: 2, 3: 3}, hours=3).replace("2025-01-20T00:00Z", "x")
+    assert hourly(document("A69", onshore, offshore, process="A01")) == {}
+
+
 @pytest.mark.parametrize("odd", ["3.4e38", "b.d.", "NaN"])
 def test_an_odd_point_costs_only_the_intervals_that_it_stands_for(odd):
     page = document("A44", price({1: 10, 2: odd, 4: 40}, hours=4, curve="A03"))

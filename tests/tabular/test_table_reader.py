@@ -87,8 +87,8 @@ def test_number_spellings(cell, value):
     [
         ("2021-02-16;about 61", "row 3, column 'DCOILBRENTEU': 'about 61' is not a number"),
         ("2021-02-16;6 1", "row 3.*not a number"),
-        ("2021-02-30;61", "row 3.*not a date"),
-        ("Tuesday;61", "row 3.*not a date"),
+        ("2021-02-30;61\n2021-02-31;61", "row 3.*not a date"),
+        ("Tuesday;61\nWednesday;61", "row 3.*not a date"),
         ("2021-02-16", "row 3 has 1 cell under"),
         ("2021-02-16;61;25", "row 3 has 3 cells"),
         ('2021-02-16;"61', "broken"),

@@ -59,8 +59,8 @@ def test_tge_volume_in_quarters_is_their_mean_and_comments_are_not_read():
         (lambda page: page.replace(b"Fixing II<", b"Fixing I<"), "headings"),
         (lambda page: page.replace(b"jednolity [PLN", b"jednolity [EUR"), "headings"),
         (lambda page: page.replace(b"2026-10-13", b"2026-10-25"), "has 25 in order"),
-        (lambda page: page.replace(b"13_H05", b"14_H05"), "another day"),
-        (lambda page: page.replace(b"_Q00:15", b"_Q00:30"), "out of order"),
+        (lambda page: page.replace(b"13_H0", b"14_H0"), "another day"),
+        (lambda page: page.replace(b":15", b":30"), "out of order"),
         (lambda page: page[: len(page) // 2], "breaks off"),
     ],
 )

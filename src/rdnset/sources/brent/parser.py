@@ -1,11 +1,13 @@
 """The spot price of Brent: FRED's CSV, and EIA's workbook, which has the same numbers."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 
 from rdnset.basics.errors import GarbledError
 from rdnset.clock.timegrid import WHOLE_DAY
 from rdnset.sources.common.layout import Layout
+from rdnset.sources.common.odd_times import drop_odd_times
 from rdnset.sources.common.reading import Hints, Reading, start_of_days
 from rdnset.sources.common.spacing import coarser
 from rdnset.tabular.sheets import Sheet
@@ -13,13 +15,16 @@ from rdnset.tabular.table import Table, day_on_clock
 from rdnset.tabular.text import key_of
 
 _FRED, _EIA = "dcoilbrenteu", "europebrentspotpricefobdollarsperbarrel"
+_FIRST_DAY = date(1987, 1, 1)  # the prices reach back before our calendar
 _EIA_PERIODS = {"weekof": "weekly", "week": "weekly", "month": "monthly", "year": "yearly"}
 _FRED_PERIODS = {"wcoilbrenteu": "weekly", "mcoilbrenteu": "monthly", "acoilbrenteu": "yearly"}
 _PERIODS = _EIA_PERIODS | _FRED_PERIODS | {f"weekly{_EIA}": "weekly"}
 
 
 def _prices(provider: str, pattern: str, table: Table, when: int, hints: Hints) -> Reading:
-    wall, _ = table.stamps(when)  # not `table.days`: they reach back to 1987, before our calendar
+    table.first_day = _FIRST_DAY
+    drop_odd_times(table, when)
+    wall, _ = table.stamps(when)  # not `table.days`, which takes them for Warsaw's times
     reading = Reading()
     reading.add("brent_usd", provider, table, table.need(pattern), start_of_days(day_on_clock(wall)), WHOLE_DAY)
     return reading
@@ -30,10 +35,17 @@ FRED = Layout(
     dated_by="observationdate|date",
     signature=(_FRED,),
     read=partial(_prices, "fred", _FRED),
+    drops_odd_times=True,
 )
 LAYOUTS = (
     FRED,
-    Layout(name="EIA's Brent prices", dated_by="date|day", signature=(_EIA,), read=partial(_prices, "eia", _EIA)),
+    Layout(
+        name="EIA's Brent prices",
+        dated_by="date|day",
+        signature=(_EIA,),
+        read=partial(_prices, "eia", _EIA),
+        drops_odd_times=True,
+    ),
 )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from rdnset.basics.errors import GarbledError, ReadError
+from rdnset.sources.common.odd_times import drop_only_annotations
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.common.replies import reply_text
 from rdnset.tabular.delimited import RaggedError
@@ -24,13 +25,17 @@ class Layout:
     read: Callable[[Table, int, Hints], Reading]  # takes the table and its date column
     caption: str | None = None  # a last heading that has no column under it
     subheadings: str | None = None  # the cells of a second row of headings
+    drops_odd_times: bool = False  # `read` does, so it also gets the few rows of data that have no date
 
     def fits(self, keys: Sequence[str]) -> bool:
         return all(any(re.fullmatch(p, key) for key in keys) for p in (self.dated_by, *self.signature))
 
     def read_table(self, table: Table, hints: Hints) -> Reading:
         when = self._date_column(table)
-        table.drop_annotations(when)
+        if self.drops_odd_times:
+            drop_only_annotations(table, when)
+        else:
+            table.drop_annotations(when)
         reading = self.read(table, when, hints) if len(table) else Reading()
         reading.format = self.name
         reading.notes += table.notes

@@ -11,6 +11,7 @@ from rdnset.basics.wording import counted
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import UtcHours, UtcMinutes
+from rdnset.sources.common import odd_times
 from rdnset.sources.common.reading import Hints, Reading, Samples, part_of
 from rdnset.sources.entsoe import areas
 from rdnset.sources.entsoe.document import ACKNOWLEDGEMENT, SEQUENCE, Curve, read_document
@@ -42,12 +43,14 @@ def read_pages(process: str | None, pages: Sequence[bytes], hints: Hints) -> Rea
             reading.warnings.append(
                 f"{counted(len(odd), 'value')} left out for being no number, from Point {odd[0]} on"
             )
+        if untimed := [where for curve in document.curves for where in curve.odd_times]:
+            reading.warnings.append(odd_times.warning(len(untimed), "Point", untimed[0]))
 
     fields = documents[0].fields
     stated = fields.get("process.processType", process)
     if process and stated != process:
         raise ReadError(f"its processType is {quoted(stated)}, though {process} was asked for.")
-    curves = [curve for document in documents for curve in document.curves if len(curve.start)]
+    curves = [curve for document in documents for curve in document.curves if len(curve.start) or curve.odd_times]
     match fields.get("type"), stated:
         case "A44", _:
             _take_prices(curves, reading)
@@ -180,7 +183,9 @@ def _summed(series: str, terms: _Terms, required: Sequence[str]) -> list[Samples
     """The terms of a sum on common intervals, and only where every required term has a value.
 
     One term may come in hours and another in quarters. In such an hour, the hourly value stands in each quarter.
+    A term that lost a Point to an odd time is required too, since that Point may belong wherever the term is lacking.
     """
+    required = [*required, *(name for name, curves in terms.items() if any(curve.odd_times for curve in curves))]
     split_hours = _hours_with_quarters([curve for curves in terms.values() for curve in curves])
     aligned = {name: _aligned(curves, split_hours) for name, curves in terms.items()}
     required_starts = [_starts(aligned[name]) for name in required]

@@ -11,10 +11,11 @@ import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
 from rdnset.basics import limits
-from rdnset.basics.arrays import Floats, Mask, Rows, previous_true
+from rdnset.basics.arrays import Counts, Floats, Mask, Rows, previous_true
 from rdnset.basics.errors import GarbledError, ReadError
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import UtcMinutes
+from rdnset.sources.common import odd_times
 from rdnset.tabular.text import quoted
 
 SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
@@ -27,6 +28,10 @@ _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _CHANGED = "The format may have changed."
 
 
+class _OddPeriodError(ReadError):
+    """The times of a Period's Points are not certain. Those of other Periods may be."""
+
+
 @dataclass(frozen=True)
 class Curve:
     """One Period of a TimeSeries. Intervals that have no Point are left out."""
@@ -36,6 +41,7 @@ class Curve:
     minutes: int  # a quarter or an hour
     value: Floats
     row: Rows  # the number in the document of the Point that gave each value
+    odd_times: tuple[str, ...] = ()  # for each Point that was left out for its time: what is odd, and where
 
     def only(self, kept: Mask) -> "Curve":
         return replace(self, start=self.start[kept], value=self.value[kept], row=self.row[kept])
@@ -63,6 +69,7 @@ def read_document(content: bytes) -> Document:
     root = _parse(content)
     curves = []
     points_before, intervals = 0, 0
+    odd_periods: list[str] = []
     for number, series in enumerate(root.findall("TimeSeries"), 1):
         fields = dict(_leaves(series))
         periods = series.findall("Period")
@@ -71,6 +78,10 @@ def read_document(content: bytes) -> Document:
             may_be_cut = len(period.findall("Point")) == _CUT_AT_POINTS or (is_at_the_cut and period is periods[-1])
             try:
                 curve, length = _curve(period, fields, points_before, may_be_cut=may_be_cut)
+            except _OddPeriodError as error:
+                odd_periods.append(f"TimeSeries {number}: {error}")
+                where = f"the Period in TimeSeries {number} ({str(error).removesuffix(f'. {_CHANGED}')})"
+                curve, length = _lost_curve(fields, (where,) * len(period.findall("Point"))), 0
             except ReadError as error:
                 raise ReadError(f"TimeSeries {number}: {error}") from None
             intervals += length
@@ -78,6 +89,8 @@ def read_document(content: bytes) -> Document:
                 raise ReadError(f"it has over {limits.JSON_VALUES:,} intervals. Take a shorter range of days.")
             points_before += len(period.findall("Point"))
             curves.append(curve)
+    if odd_periods and not odd_times.are_few(len(odd_periods), len(curves)):
+        raise ReadError(odd_periods[0])
     odd_points = sorted({int(row) for curve in curves for row in curve.row[np.isnan(curve.value)]})
     if len(odd_points) > max(points_before / 2, 1):
         raise ReadError(f"most of its Points hold no number, from Point {odd_points[0]} on. {_CHANGED}")
@@ -117,20 +130,48 @@ def _minute(period: Element, end: str) -> int:
     except ValueError:
         moment = None
     if moment is None or moment.tzinfo is None or moment.timestamp() % 60:
-        raise ReadError(f"its {end} {quoted(text)} is not a time like 2025-09-28T22:00Z. {_CHANGED}")
+        raise _OddPeriodError(f"its {end} {quoted(text)} is not a time like 2025-09-28T22:00Z. {_CHANGED}")
     if not limits.FIRST_DAY < moment.date() < limits.LAST_DAY:
-        raise ReadError(f"its {end} {quoted(text)} is outside {limits.FIRST_DAY} to {limits.LAST_DAY}. {_CHANGED}")
+        raise _OddPeriodError(
+            f"its {end} {quoted(text)} is outside {limits.FIRST_DAY} to {limits.LAST_DAY}. {_CHANGED}"
+        )
     return int(moment.timestamp()) // 60
 
 
-def _point(point: Element, count: int) -> tuple[int, float]:
-    """A Point's index in its Period, and its value, which is NaN if it is no number."""
-    position = point.findtext("position", "").strip()
-    if not (re.fullmatch(r"[0-9]{1,7}", position) and 1 <= int(position) <= count):
-        raise ReadError(f"the position {quoted(position)} is not one of its Period's {count}. {_CHANGED}")
+def _lost_curve(fields: dict[str, str], odd: tuple[str, ...]) -> Curve:
+    nothing = np.asarray([], int)
+    return Curve(fields=fields, start=nothing, minutes=HOUR, value=np.zeros(0), row=nothing, odd_times=odd)
+
+
+def _positions(texts: list[str], count: int) -> tuple[Counts, Mask]:
+    """Each Point's position, which is 0 if it is odd, and the intervals that the odd ones may stand for.
+
+    An odd Point must have a free place between its neighbours. Otherwise they may all be counted from another start.
+    """
+    numbers = np.array([int(text) if re.fullmatch(r"[0-9]{1,7}", text) else -1 for text in texts], int)
+    is_odd = (numbers < 1) | (numbers > count)
+    sound = numbers[~is_odd]
+    distinct, repeats = np.unique(sound, return_counts=True)
+    if (repeats > 1).any():
+        raise _OddPeriodError(f"the position {distinct[repeats.argmax()]} comes twice in one Period. {_CHANGED}")
+    is_unknown = np.zeros(count, bool)
+    may_drop = odd_times.are_few(int(is_odd.sum()), len(texts)) and np.array_equal(sound, distinct)
+    neighbours, sound_before = [0, *sound.tolist(), count + 1], np.cumsum(~is_odd)
+    for point in np.flatnonzero(is_odd):
+        before, after = neighbours[sound_before[point]], neighbours[sound_before[point] + 1]
+        # Where positions are skipped, a free place proves nothing about a number just outside the Period.
+        is_just_outside = (before == 0 or after > count) and 0 <= numbers[point] <= 2 * count
+        if not may_drop or after - before == 1 or (is_just_outside and len(texts) != count):
+            raise _OddPeriodError(f"the position {quoted(texts[point])} is not one of its Period's {count}. {_CHANGED}")
+        is_unknown[before : after - 1] = True
+    return np.where(is_odd, 0, numbers), is_unknown
+
+
+def _value(point: Element) -> float:
+    """NaN if it is no number."""
     text = (point.findtext("quantity") or point.findtext("price.amount") or "").strip()
     value = float(text) if _NUMBER.fullmatch(text) else math.nan
-    return int(position) - 1, value if abs(value) < 1e15 else math.nan
+    return value if abs(value) < 1e15 else math.nan
 
 
 def _curve(period: Element, fields: dict[str, str], points_before: int, *, may_be_cut: bool) -> tuple[Curve, int]:
@@ -143,24 +184,31 @@ def _curve(period: Element, fields: dict[str, str], points_before: int, *, may_b
         raise ReadError(f"its curveType {quoted(curve_type)} is unknown. {_CHANGED}")
     step, first, end = _RESOLUTIONS[resolution], _minute(period, "start"), _minute(period, "end")
     if end <= first or first % step or end % step:
-        raise ReadError(f"its Period does not span whole steps of {step} minutes. {_CHANGED}")
+        raise _OddPeriodError(f"its Period does not span whole steps of {step} minutes. {_CHANGED}")
 
     count = (end - first) // step
     value, row = np.full(count, np.nan), np.zeros(count, int)
-    for number, point in enumerate(period.findall("Point"), points_before + 1):
-        index, amount = _point(point, count)
-        if row[index]:
-            raise ReadError(f"the position {index + 1} comes twice in one Period. {_CHANGED}")
-        value[index], row[index] = amount, number
+    points = period.findall("Point")
+    texts = [point.findtext("position", "").strip() for point in points]
+    positions, is_unknown = _positions(texts, count)
+    odd = []
+    for number, (point, text, position) in enumerate(zip(points, texts, positions, strict=True), points_before + 1):
+        if position:
+            value[position - 1], row[position - 1] = _value(point), number
+        else:
+            odd.append(f"the position {quoted(text)} of Point {number}")
     if curve_type == _CHANGES_ONLY:  # a value holds until the next Point, or else to the Period's end
         source = np.maximum(previous_true(row > 0), 0)
         if may_be_cut:
             last_point = source[-1]
             source[last_point:] = np.arange(last_point, count)  # what follows may have been cut off, so it stays empty
         value, row = value[source], row[source]
+    row[is_unknown] = 0
 
     minutes = HOUR if step == HOUR else QUARTER  # half an hour becomes two quarters
     value, row = np.repeat(value, step // minutes), np.repeat(row, step // minutes)
     start = np.arange(first, end, minutes)
-    curve = Curve(fields=fields, start=np.asarray(start), minutes=minutes, value=value, row=np.asarray(row))
+    curve = Curve(
+        fields=fields, start=np.asarray(start), minutes=minutes, value=value, row=np.asarray(row), odd_times=tuple(odd)
+    )
     return curve.only(row > 0), len(start)

@@ -2,7 +2,6 @@
 
 from rdnset.clock.timegrid import HOUR, QUARTER
 from rdnset.clock.timetypes import UtcMinutes
-from rdnset.sources.common.layout import Layout
 from rdnset.sources.common.reading import Hints, Reading
 from rdnset.sources.pse import api, old_site
 from rdnset.tabular.table import Table
@@ -24,7 +23,7 @@ def _read_old_prices(table: Table, when: int, hints: Hints) -> Reading:
 
 
 PRICE_COST = api.Entity(name="price-cost", fields=("cen_cost", "imb_energy"), take=_take_price_cost)
-OLD_PRICES = Layout(
+OLD_PRICES = old_site.hourly_layout(
     name="PSE's hourly balancing prices", dated_by="data", signature=("godzina", "cros"), read=_read_old_prices
 )
 LAYOUTS = (OLD_PRICES,)

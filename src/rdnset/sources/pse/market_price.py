@@ -28,7 +28,7 @@ def _read_quarters(table: Table, when: int, hints: Hints) -> Reading:
 
 REPORT = api.Entity(name="rce-pln", fields=("rce_pln",), take=_take_reply)
 LAYOUTS = (
-    Layout(name="PSE's hourly RCE", dated_by=old_site.DAY, signature=(old_site.HOUR_NUMBER, _PRICE), read=_read_hours),
+    old_site.hourly_layout(name="PSE's hourly RCE", signature=(old_site.HOUR_NUMBER, _PRICE), read=_read_hours),
     Layout(
         name="PSE's portal export of RCE", dated_by=portal.DAY, signature=(portal.PERIOD, _PRICE), read=_read_quarters
     ),

@@ -3,18 +3,15 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from rdnset.basics import limits
 from rdnset.basics.errors import GarbledError, ReadError
 from rdnset.basics.text import decode
-from rdnset.clock import timegrid
-from rdnset.clock.timegrid import HOUR, QUARTER
-from rdnset.clock.timetypes import Durations, UtcMinutes
 from rdnset.sources.common.reading import Hints, Reading
-from rdnset.tabular.table import Table, from_values
-from rdnset.tabular.text import key_of, plain, quoted
+from rdnset.sources.tge.labels import intervals
+from rdnset.tabular.table import from_values
+from rdnset.tabular.text import key_of, plain
 
 _CELLS = {  # series: the cell, and the keys of the two headings above it
     "fixing_i_price": (2, "fixingi", "kursplnmwh"),
@@ -71,34 +68,3 @@ def _check_headings(results: LexborNode) -> None:
     )
     if not fits:
         raise ReadError("the headings of TGE's table have changed, so its cells cannot be trusted. Upgrade rdnset.")
-
-
-def intervals(table: Table, hints: Hints) -> tuple[UtcMinutes, Durations]:
-    """Hours are placed by their position from midnight, each followed by its quarters.
-
-    The table's first column holds labels like 2026-10-13_H01, and its second their lengths in minutes.
-    """
-    when, name = table.split(0, r"^(?P<day>\d{4}-\d\d-\d\d)_(?P<name>H\d\d[a-z]?|Q\d\d[a-z]?:\d\d)$", "is not a label")
-    days = table.days(when)
-    table.refuse(days != days[0], 0, "is of another day than the rows above", "Save it again.")
-    shown = timegrid.to_date(days[0])
-    if hints.first and shown != hints.first:
-        raise ReadError(f"the page shows delivery on {shown}, not on {hints.first}. TGE keeps about two months.")
-    is_hour = table.is_label(name, "h.*")
-    table.refuse(
-        is_hour != table.is_label(1, r"60([.,]0*)?|6[.,]0*e\+?0?1"), 1, "does not fit the row's label", "Save it again."
-    )
-    labels = [label for label in table.columns[name].to_pylist() if label.startswith("H")]
-    expected = int(timegrid.hours_in(days[0]))
-    if len(labels) != expected or labels != sorted(set(labels)) or not is_hour[0]:
-        raise ReadError(
-            f"it has {len(labels)} hours, {quoted(' '.join(labels))}, but {shown} has {expected} in order. "
-            "Save it with all instruments shown."
-        )
-    hour = np.cumsum(is_hour) - 1
-    row_of_hour = np.flatnonzero(is_hour)[hour]
-    quarter = np.arange(len(table)) - row_of_hour - 1
-    ends = np.select([table.is_label(name, f"q.*:{end}") for end in ("15", "30", "45", "00")], [0, 1, 2, 3], 9)
-    table.refuse(~is_hour & (ends != quarter), 0, "is out of order", "Save it again, unsorted.")
-    start = (timegrid.midnight(days[0]) + hour) * HOUR + np.maximum(quarter, 0) * QUARTER
-    return start, np.where(is_hour, HOUR, QUARTER)

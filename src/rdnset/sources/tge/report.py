@@ -12,8 +12,9 @@ import pyarrow as pa
 
 from rdnset.basics.errors import ReadError
 from rdnset.clock.timegrid import HOUR
+from rdnset.sources.common.odd_times import drop_only_annotations
 from rdnset.sources.common.reading import Hints, Reading
-from rdnset.sources.tge import page
+from rdnset.sources.tge.labels import intervals
 from rdnset.tabular.number_columns import Spelling
 from rdnset.tabular.sheets import Cells, Sheet
 from rdnset.tabular.table import Table
@@ -78,10 +79,10 @@ def _find_columns(headings: list[list[str]]) -> dict[str, int]:
 
 
 def _read(table: Table, hints: Hints) -> Reading:
-    table.drop_annotations(0)
+    drop_only_annotations(table, 0)
     if not len(table):
         raise ReadError("TGE's report has no rows of results. Download it again after the auctions.")
-    start, minutes = page.intervals(table, hints)
+    start, minutes = intervals(table, hints)
     reading = Reading(format=FORMAT, notes=table.notes, warnings=table.warnings)
     for auction in ("fixing_i", "fixing_ii"):
         both = Reading()
