@@ -31,6 +31,19 @@ def test_a_withheld_version_is_listed_but_gives_no_value(market):
     assert (rows["value"].count(), list(rows["withheld_value"])) == (0, list(load))
 
 
+@pytest.mark.parametrize("names", [("load", "--vintages", "wind"), ("load,wind,LOAD",)])
+def test_several_series_share_one_file(demo, names):
+    rows = exported(*names, "--start", "2024-10-28", "--end", "2024-10-28", "--data-dir", demo.path.parent.parent)
+    assert rows["series"].tolist() == ["load"] * 24 + ["wind"] * 24
+
+
+def test_no_other_repeated_choice_of_export_is_passed_over(demo):
+    call = ("export", "--release", demo.path, "--json")
+    columns = pd.read_csv(rdnset(*call, "--columns", "load", "--columns", "wind").path).columns
+    assert list(columns[-2:]) == ["load", "wind"]
+    assert "once for each" in rdnset(*call, "--table", "full", "--table", "reduced", status=2).err
+
+
 def test_a_daily_series_and_quarter_hours(demo):
     where = ("--start", "2024-10-28", "--end", "2024-10-28", "--data-dir", demo.path.parent.parent)
     assert exported("gas_price", *where)["timestamp"].tolist() == ["2024-10-27T23:00:00Z"]

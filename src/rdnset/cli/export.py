@@ -26,15 +26,20 @@ def _output(given: Path | None, what: str, synthetic: bool) -> Path:
     return (given / name if given.is_dir() else given) if given else Path(name)
 
 
-def _column_names(text: str | None) -> list[str] | None:
+def _names(given: list[str], option: str) -> list[str]:
+    """From an option that may be repeated, each time with one name or several."""
+    names = " ".join(given).replace(",", " ").split()
+    if not names:
+        raise UsageError(f"{option} names no column. Give names with commas between them, like load,wind.")
+    return list(dict.fromkeys(names))
+
+
+def _column_names(given: list[str] | None) -> list[str] | None:
     from rdnset.release.export import LOCAL_COLUMNS
 
-    if text is None:
+    if not given:
         return None
-    names = text.replace(",", " ").split()
-    if not names:
-        raise UsageError("--columns names no column. Give names with commas between them, like load,wind.")
-    return [name for name in names if name not in LOCAL_COLUMNS]  # every export has these
+    return [name for name in _names(given, "--columns") if name not in LOCAL_COLUMNS]  # every export has these
 
 
 def _notes(release: "Release", table: str, selection: "Selection", frame: "pd.DataFrame") -> Iterator[str]:
@@ -58,9 +63,10 @@ def _notes(release: "Release", table: str, selection: "Selection", frame: "pd.Da
     )
 )
 def export(
-    table: Annotated[
-        str, typer.Option(metavar="NAME", help="Like full, reduced, ex_ante, flags or full_15min.")
-    ] = "full",
+    tables: Annotated[
+        list[str] | None,
+        typer.Option("--table", metavar="NAME", help="Like reduced, ex_ante, flags or full_15min. Default: full."),
+    ] = None,
     form: Annotated[
         str | None, typer.Option("--format", metavar="FORMAT", help="csv, xlsx, or csv-pl for a Polish spreadsheet.")
     ] = None,
@@ -68,13 +74,13 @@ def export(
     start: Start = None,
     end: End = None,
     columns: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Only these columns, beside those of time.")
+        list[str] | None, typer.Option(metavar="A,B", help="Only these columns, beside those of time.")
     ] = None,
     open_only: Annotated[
         bool, typer.Option("--open-only", help="Leave out the columns that may not be passed on.")
     ] = False,
     vintages: Annotated[
-        str | None, typer.Option(metavar="SERIES", help="Every version of a series, with the time when it came.")
+        list[str] | None, typer.Option(metavar="A,B", help="Every version of these series, with the time when it came.")
     ] = None,
     quarters: Annotated[bool, typer.Option("--quarters", help="With --vintages: by quarter-hours.")] = False,
     prepared: Annotated[
@@ -94,7 +100,9 @@ def export(
     from rdnset.release import export as job
     from rdnset.release.selection import Selection
 
-    table = table_name(table)
+    table, *other_tables = dict.fromkeys(map(table_name, tables or ["full"]))
+    if other_tables:
+        raise UsageError("--table was given more than once, but a file holds one table. Run export once for each.")
     selection = Selection(day(start, "--start"), day(end, "--end"), _column_names(columns), open_only)
     if prepared and selection != Selection():
         raise UsageError("--prepared chooses its own rows and columns. Drop --start, --end, --columns and --open-only.")
@@ -106,10 +114,10 @@ def export(
         raise UsageError(f"--format is {form}, but --output ends in .{by_name}. Change one of them.")
     if not prepared and (period or train or test or target):
         raise UsageError("--period, --train, --test and --target go with --prepared. Add it.")
-    if vintages is not None:
+    if vintages:
         if prepared or columns or table != "full" or release_name != "latest":
             raise UsageError("--vintages reads the archive. Drop --table, --columns, --prepared and --release.")
-        _export_vintages(vintages, selection, quarters, output, form, data_dir, as_json)
+        _export_vintages(_names(vintages, "--vintages"), selection, quarters, output, form, data_dir, as_json)
         return
     if quarters:
         raise UsageError("--quarters goes with --vintages. For a table of quarter-hours, use --table full_15min.")
@@ -136,7 +144,7 @@ def export(
 
 
 def _export_vintages(
-    name: str,
+    names: list[str],
     selection: "Selection",
     quarters: bool,
     output: Path | None,
@@ -144,19 +152,23 @@ def _export_vintages(
     data_dir: Path | None,
     as_json: bool,
 ) -> None:
+    import pandas as pd
+
     from rdnset.archive.store import Archive
     from rdnset.clock.timegrid import HOUR, QUARTER
     from rdnset.config.settings import load_settings
     from rdnset.release.vintages import series_named, vintages, write_vintages
 
     settings = load_settings(data_dir)
-    series = series_named(name)
-    frame = vintages(settings, series, selection, QUARTER if quarters else HOUR)
+    chosen = {series.name: series for series in map(series_named, names)}
+    step = QUARTER if quarters else HOUR
+    frame = pd.concat([vintages(settings, series, selection, step) for series in chosen.values()])
     synthetic = Archive(settings.data_dir).is_synthetic
-    stem = f"vintages-{series.name}{'_15min' * quarters}{'-open' * selection.open_only}"
+    what = next(iter(chosen)) if len(chosen) == 1 else f"{len(chosen)}-series"
+    stem = f"vintages-{what}{'_15min' * quarters}{'-open' * selection.open_only}"
     path = _output(output, f"{stem}.{form.removesuffix('-pl')}", synthetic).absolute()
     write_vintages(frame, path, form, synthetic=synthetic)
-    finish(as_json, {"series": series.name, "rows": len(frame), "path": path, "files": [path]}, str(path))
+    finish(as_json, {"series": ",".join(chosen), "rows": len(frame), "path": path, "files": [path]}, str(path))
 
 
 @app.command(epilog=example("rdnset report --output report.html"))
