@@ -80,6 +80,20 @@ def test_stored_own_tables_and_rules_keep_their_meaning(refreshed_folder):
     assert tomorrow["wind_forecast"].tolist() == list(range(1000, 1024))
 
 
+@pytest.mark.parametrize("unit", ["MW", "kW"])
+def test_stored_series_of_ones_own_are_read_under_todays_declaration(unit):
+    """For the hours h from 10 to 12 UTC, the farm's issues say 100 + h and later 200 + h, and the plant h.5 MW."""
+    shutil.copytree(f.FIXTURES / "data-folder-v1-synthetic-own-series", "rdnset-data")
+    settings = Path("rdnset-data/rdnset.toml")
+    if unit == "kW":
+        declared = settings.read_text().replace('"MW"\nknown = "D+1', '"kW"\nknown = "D+1')
+        settings.write_text(declared.replace("500]", "500000]"))
+    rows = pd.read_csv(rdnset("export", "--vintages", "farm_forecast,plant_load", "--json").path)
+    farm, plant = (values.tolist() for _, values in rows.groupby("series")["value"])
+    assert farm == [110, 210, 111, 211, 112, 212]
+    assert plant == {"MW": [10.5, 11.5, 12.5], "kW": [10_500, 11_500, 12_500]}[unit]
+
+
 def test_a_later_refresh_remembers_what_a_stored_one_said(refreshed_folder, monkeypatch):
     monkeypatch.setenv("RDNSET_MIRROR", "http://127.0.0.1:9")  # every provider is off, so nothing is asked
     run = rdnset("refresh", "--json")
