@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from rdnset.basics.arrays import Flags, Floats, Mask, Rows, constant
+from rdnset.basics.arrays import Flags, Floats, Mask, Rows
 from rdnset.catalog.columns import Flag
 
 
@@ -33,21 +33,26 @@ class Cells:
 
 def is_published(flags: Flags) -> Mask:
     """True where a provider gave the value, and rdnset did not fill it in."""
-    return np.asarray(flags < Flag.INTERPOLATED)
+    return np.asarray(flags < Flag.INTERPOLATED.value)  # beside a plain int, numpy does not widen the array
 
 
 def flagged(value: Floats, flag: Flags | int = Flag.OBSERVED) -> Cells:
-    flags: Flags = constant(len(value), Flag.MISSING, np.int8)
-    np.copyto(flags, flag, casting="unsafe", where=~np.isnan(value))
+    flags: Flags = np.broadcast_to(flag, len(value)).astype(np.int8)
+    flags[np.isnan(value)] = Flag.MISSING
     return Cells(value, flags)
 
 
 def derived(value: Floats, *flags: Flags) -> Cells:
     """A value computed from cells with these flags."""
     worst = reduce(np.maximum, flags)
-    return flagged(value, np.where(is_published(worst), worst, np.int8(Flag.DERIVED_FROM_FILLED)))
+    flag = worst.copy()
+    flag[~is_published(worst)] = Flag.DERIVED_FROM_FILLED
+    return flagged(value, flag)
 
 
 def total(terms: list[Floats]) -> Floats:
     """Added one by one, so that the last bit is the same on every processor."""
-    return reduce(np.add, terms)
+    result = terms[0].copy()
+    for term in terms[1:]:
+        result += term
+    return result

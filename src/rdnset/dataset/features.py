@@ -53,7 +53,7 @@ def _clean_share(fuels: dict[str, Cells]) -> Cells:
     output, flags = {}, []
     for name, cells in fuels.items():
         output[name] = np.nan_to_num(cells.value) if SERIES[name].optional else cells.value
-        flags.append(np.where(cells.flag == Flag.MISSING, np.int8(Flag.OBSERVED), cells.flag))
+        flags.append(np.where(cells.flag == Flag.MISSING.value, np.int8(Flag.OBSERVED), cells.flag))
     everything = total(list(output.values()))
     non_emissive = total([output[name] for name in _NON_EMISSIVE])
     share = 100 * non_emissive / np.where(everything > 0, everything, np.nan)

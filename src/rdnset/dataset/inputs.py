@@ -57,7 +57,7 @@ class Inputs:
         ]
 
     def note_guided(self, name: str, cells: Cells) -> None:
-        if (cells.flag == Flag.RELATED).any():
+        if (cells.flag == Flag.RELATED.value).any():
             self.guided.add(name)
 
     def _by_hour(self, days: Cells) -> Cells:
@@ -89,7 +89,8 @@ class QuarterInputs(Inputs):
     def __init__(self, history: History, days: Grid, hourly: Inputs) -> None:
         super().__init__(history, days, saves_memory=True)
         self.hourly = hourly
-        self._hours = hourly.grid.rows_of(Grid(self.grid.first, self.grid.last))
+        self._hourly_grid = Grid(self.grid.first, self.grid.last)
+        self._hours = hourly.grid.rows_of(self._hourly_grid)
 
     def unfilled(self, name: str) -> Cells:
         hours = self.hourly.unfilled(name)
@@ -101,5 +102,5 @@ class QuarterInputs(Inputs):
         return self._from_hours(name, self.hourly.filled(name))
 
     def _from_hours(self, name: str, hours: Cells) -> Cells:
-        origin = self.hourly.merged(name)[self._hours]
+        origin = merge(self.hourly.history, name, self._hourly_grid)
         return in_quarters(SERIES[name], hours[self._hours], origin, self.merged(name))

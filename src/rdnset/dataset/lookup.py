@@ -16,8 +16,8 @@ from rdnset.dataset import fill
 from rdnset.dataset.cells import Cells, flagged
 from rdnset.dataset.gaps import LONGEST_HOURS, NO_SLOT, SHORT_HOURS, Estimate, Gaps, estimate
 from rdnset.dataset.inputs import Inputs, QuarterInputs
-from rdnset.dataset.merge import Chosen, days_of, extent
-from rdnset.dataset.quarters import in_quarters
+from rdnset.dataset.merge import Chosen, days_of, extent, layers
+from rdnset.dataset.quarters import in_all_four, in_quarters
 from rdnset.dataset.versions import FirstVersions, KnownVersions
 
 OnRead = Callable[[str, Slots, Rows], None]  # is told the series, slots and entries of the values that were found
@@ -30,6 +30,8 @@ class Lookup:
 
     def at(self, name: str, slots: Slots, delivery: Days) -> Cells:
         """The series at these hours, for bidders on `delivery`. Gaps are filled from what they knew."""
+        if name != "solar" and not layers(self.hours.inputs.history, name):
+            return flagged(np.full(len(slots), np.nan))
         return self._filled(name, slots, delivery, self._read(name, slots, delivery).cells())
 
     def on_days(self, name: str, days: Days, delivery: Days) -> Cells:
@@ -77,12 +79,11 @@ class Lookup:
         if series.fill == "zero":
             first_day = (extent(self.hours.inputs.history, name) or (math.inf,))[0]
             cells.put(rows[days_of(name, slots[rows]) >= first_day], 0.0, Flag.NOT_REPORTED)
-        held = self.hours.held(name)
-        if series.fill in ("zero", "none") or not len(held):
+        if series.fill in ("zero", "none") or not len(held := self.hours.held(name)):
             return cells
 
-        reach = _reach(series)
-        rows = rows[(slots[rows] > held[0]) & (slots[rows] <= held[-1] + reach)]
+        reach, empty = _reach(series), slots[rows]
+        rows = rows[(empty > held[0]) & (empty <= held[-1] + reach)]
         rows = rows[slots[rows] - held[held.searchsorted(slots[rows]) - 1] <= reach]
         rows = rows[days_of(name, slots[rows]) <= self._last_day(series, delivery[rows])]
         if len(rows):
@@ -143,6 +144,6 @@ class QuarterLookup(Lookup):
         origin = self._read(name, hours, delivery_of_hours)
         cells = self._filled(name, hours, delivery_of_hours, origin.cells().copy())
         quarters = self.quarters.choose(name, slots, delivery)
-        quarters_in_time = self.quarters.was_in_time(quarters, delivery).reshape(-1, 4).all(axis=1)
+        quarters_in_time = in_all_four(self.quarters.was_in_time(quarters, delivery))
         came_late = self.hours.was_in_time(origin, delivery_of_hours) & ~quarters_in_time
         return in_quarters(SERIES[name], cells, origin, quarters, came_late=came_late)

@@ -32,7 +32,7 @@ class Chosen:
     def cells(self) -> Cells:
         return flagged(self.value, flags_of(self.marks))
 
-    def put(self, rows: Rows | Mask, rank: int, versions: Versions) -> None:
+    def put(self, rows: Rows | Mask | slice, rank: int, versions: Versions) -> None:
         self.value[rows] = versions.value
         self.marks[rows] = versions.marks
         self.rank[rows] = rank
@@ -41,11 +41,9 @@ class Chosen:
     def clear(self, rows: Rows | Mask) -> None:
         self.value[rows], self.rank[rows] = np.nan, -1
 
-    def __getitem__(self, rows: slice) -> "Chosen":
-        return Chosen(self.value[rows], self.marks[rows], self.rank[rows], self.entry[rows])
-
     def at(self, rows: Rows) -> "Chosen":
         """A row outside the arrays gives a gap."""
+        rows = rows.astype(np.intp, copy=False)  # once here, not once for each array
         chosen = Chosen(*(array.take(rows, mode="clip") for array in (self.value, self.marks, self.rank, self.entry)))
         chosen.clear((rows < 0) | (rows >= len(self.value)))
         return chosen
@@ -60,8 +58,10 @@ class Merged(Chosen):
 
 def flags_of(marks: Marks) -> Flags:
     flags: Flags = constant(len(marks), Flag.OBSERVED, np.int8)
-    flags[marks & (CORRECTED | CLAMPED) != 0] = Flag.CORRECTED
-    flags[marks & AHEAD != 0] = Flag.FORECAST
+    present = np.bitwise_or.reduce(marks)
+    for mark, flag in ((CORRECTED | CLAMPED, Flag.CORRECTED), (AHEAD, Flag.FORECAST)):
+        if present & mark:
+            flags[marks & mark != 0] = flag
     return flags
 
 
@@ -143,8 +143,17 @@ def merge_layers(ranked: dict[int, Versions], start: Slot, count: int) -> Merged
     )
     for rank, versions in reversed(ranked.items()):  # each overwrites the worse ones
         newest = versions.between(start, start + count).newest()
-        merged.put(np.asarray(newest.slot.astype(np.intp) - start), rank, newest)
+        merged.put(_places(newest.slot, start, count), rank, newest)
     return merged
+
+
+def _places(slots: Slots, start: Slot, count: int) -> Mask | slice:
+    """Where distinct, rising slots lie among `count` from `start` on. numpy copies whole runs through either."""
+    if len(slots) and slots[-1] - slots[0] == len(slots) - 1:
+        return slice(slots[0] - start, slots[-1] - start + 1)
+    is_held = np.zeros(count, bool)
+    is_held[np.subtract(slots, start, dtype=np.intp)] = True
+    return is_held
 
 
 def days_of(name: str, slots: Slots, step: int = HOUR) -> Days:

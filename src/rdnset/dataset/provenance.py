@@ -63,11 +63,14 @@ def provenance(dataset: Dataset) -> Provenance:
     for name in series_used(dataset):
         spans[name] = []
         for source in _inputs_with(dataset, name):
-            ranks, entries = _suppliers(source, name)
             credited = {span["provider"] for span in spans[name]}
-            for rank in layers(source.history, name):
+            others = [rank for rank in layers(source.history, name) if SERIES[name].ranking[rank] not in credited]
+            if not others:
+                continue
+            ranks, entries = _suppliers(source, name)
+            for rank in others:
                 provider, is_supplied = SERIES[name].ranking[rank], ranks == rank
-                if is_supplied.any() and provider not in credited:
+                if is_supplied.any():
                     entries_used[provider][entries[is_supplied]] = True
                     spans[name] += _stretches(name, provider, is_supplied, source.days)
 
@@ -139,7 +142,7 @@ def coverage(dataset: Dataset) -> list[dict[str, Any]]:
     for group, flags in groups.items():
         cells = sum(len(flag) for flag in flags.values())
         published = sum(int(np.count_nonzero(is_published(flag))) for flag in flags.values())
-        missing = sum(int(np.count_nonzero(flag == Flag.MISSING)) for flag in flags.values())
+        missing = sum(int(np.count_nonzero(flag == Flag.MISSING.value)) for flag in flags.values())
         filled = cells - published - missing
         rows.append(
             {"group": group, "columns": len(flags), "published": published, "filled": filled, "missing": missing}

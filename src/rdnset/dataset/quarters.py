@@ -7,7 +7,7 @@ from rdnset.catalog.columns import Flag
 from rdnset.catalog.marks import CONVERTED
 from rdnset.catalog.providers import OWN_PREFERRED
 from rdnset.catalog.record import Series
-from rdnset.dataset.cells import Cells, is_published
+from rdnset.dataset.cells import Cells, is_published, total
 from rdnset.dataset.merge import Chosen
 
 ROUNDING = 0.011  # providers round an hourly price and its quarters to two decimals, each on its own
@@ -17,6 +17,11 @@ def by_the_hour(hours: Cells) -> Cells:
     """Each hour's value in all four of its quarters."""
     flag = np.where(is_published(hours.flag), np.int8(Flag.HOURLY), hours.flag)
     return Cells(hours.value, flag).repeated(4)
+
+
+def in_all_four(quarters: Mask) -> Mask:
+    """For each hour, whether all its quarters are True. numpy's `all` is slow along so short an axis."""
+    return quarters[::4] & quarters[1::4] & quarters[2::4] & quarters[3::4]
 
 
 def in_quarters(
@@ -41,8 +46,8 @@ def _belong_together(series: Series, hours: Chosen, quarters: Chosen, came_late:
 
     They may come from a lesser provider, or from a reply that a later one has corrected by the hour.
     """
-    mean = quarters.value.reshape(-1, 4).mean(axis=1)
-    is_same_provider = (quarters.rank.reshape(-1, 4) == hours.rank[:, None]).all(axis=1)
+    mean = total([quarters.value[place::4] for place in range(4)]) / 4
+    is_same_provider = in_all_four(quarters.rank == np.repeat(hours.rank, 4))
     is_converted = (hours.marks | quarters.marks[::4]) & CONVERTED != 0
     is_users_choice = hours.rank == series.ranking.index(OWN_PREFERRED)
     must_be_equal = (is_same_provider & ~is_converted) | (is_users_choice & ~is_same_provider) | came_late

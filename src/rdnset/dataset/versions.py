@@ -41,7 +41,6 @@ class _Layers:
 class KnownVersions:
     def __init__(self, inputs: Inputs, cut_off: str) -> None:
         self.inputs, self.cut_off = inputs, cut_off
-        self._mornings = Mornings(inputs.history.asks)
         self._split: dict[str, _Layers] = {}
         self._merged: dict[str, Merged] = {}
         self._days_in_time: set[DayNumber] = set()
@@ -94,7 +93,7 @@ class KnownVersions:
 
     def was_in_time(self, chosen: Chosen, delivery: Days) -> Mask:
         """Whether each chosen version had been archived by its cut-off."""
-        is_in_time = chosen.rank >= 0
+        is_in_time = (chosen.rank >= 0) & (delivery >= self._first_watched_day)
         archived_at = self._archived_at[chosen.entry[is_in_time]]
         is_in_time[is_in_time] = archived_at <= cut_off_for(delivery[is_in_time], self.cut_off)
         return is_in_time
@@ -174,6 +173,10 @@ class KnownVersions:
             settle(rank, versions, first_after, deadline)
         came_late = ~is_settled & (asked != NEVER) & ~is_vouched_for(chosen.marks[rows], self.cut_off)
         chosen.clear(rows[came_late])
+
+    @cached_property
+    def _mornings(self) -> Mornings:
+        return Mornings(self.inputs.history.asks)
 
     @property
     def _archived_at(self) -> UtcSeconds:

@@ -18,6 +18,7 @@ from rdnset.dataset.provenance import Provenance, coverage
 from rdnset.dataset.readiness import Readiness
 from rdnset.dataset.tables import Dataset, Table
 
+Files = Mapping[str, dict[str, Any]]  # by table, the `file_entry` of its Parquet file
 RELEASE_VERSION = 1
 FILE_NAME = "datapackage.json"
 VINTAGE_MEANING = (
@@ -75,8 +76,10 @@ def version_of(dataset: Dataset, facts: dict[str, Any]) -> str:
     """From the values themselves, not from Parquet's bytes, which change with pyarrow's version."""
 
     def digest(array: Any) -> bytes:
-        canonical = np.where(np.isnan(array), np.nan, array) if array.dtype.kind == "f" else array  # NaN has many forms
-        return hashlib.sha256(np.ascontiguousarray(canonical, canonical.dtype.newbyteorder("<")).data).digest()
+        canonical = array.astype(array.dtype.newbyteorder("<"), order="C")
+        if array.dtype.kind == "f":
+            canonical[np.isnan(canonical)] = np.nan  # NaN has many forms
+        return hashlib.sha256(canonical.data).digest()
 
     arrays: dict[tuple[str, str], Any] = {}
     for name, table in dataset.tables.items():
@@ -114,9 +117,9 @@ def field_of(column: Column, providers: Mapping[str, Sequence[str]], restricted:
     }
 
 
-def _resource(path: Path, name: str, **details: Any) -> dict[str, Any]:
+def file_entry(path: Path) -> dict[str, Any]:
     """The size is not under `bytes`, since Frictionless's validator cannot count them in Parquet and would object."""
-    return {"name": name, "path": path.name, "size": path.stat().st_size, "hash": file_hash(path)} | details
+    return {"path": path.name, "size": path.stat().st_size, "hash": file_hash(path)}
 
 
 def _key_fields(table: str) -> list[dict[str, Any]]:
@@ -127,10 +130,10 @@ def _key_fields(table: str) -> list[dict[str, Any]]:
     ]
 
 
-def _table_resource(folder: Path, name: str, fields: list[dict[str, Any]]) -> dict[str, Any]:
+def _table_resource(files: Files, name: str, fields: list[dict[str, Any]]) -> dict[str, Any]:
     schema = {"fields": _key_fields(name) + fields, "primaryKey": ["timestamp"]}
     details = {"type": "table", "format": "parquet", "mediatype": "application/vnd.apache.parquet", "schema": schema}
-    return _resource(folder / f"{name}.parquet", name, **details)
+    return {"name": name} | files[name] | details
 
 
 def _flag_fields(table: Table) -> list[dict[str, Any]]:
@@ -144,8 +147,7 @@ def _flag_fields(table: Table) -> list[dict[str, Any]]:
     return fields
 
 
-def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any], origin: Provenance) -> dict[str, Any]:
-    """The package for the Parquet files in `folder`."""
+def describe(files: Files, version: str, dataset: Dataset, facts: dict[str, Any], origin: Provenance) -> dict[str, Any]:
     providers = {name: PROVIDERS[name] for name in origin.retrieved}
     suppliers = {name: [span["provider"] for span in spans] for name, spans in origin.spans.items()}
     title = "Hourly data for forecasting prices on Poland's day-ahead market"
@@ -163,17 +165,17 @@ def describe(folder: Path, version: str, dataset: Dataset, facts: dict[str, Any]
         ],
         "resources": [
             *(
-                _table_resource(folder, name, [field_of(c, suppliers, origin.restricted) for c in t.columns])
+                _table_resource(files, name, [field_of(c, suppliers, origin.restricted) for c in t.columns])
                 for name, t in dataset.tables.items()
             ),
-            *(_table_resource(folder, name, _flag_fields(table)) for name, table in dataset.flagged.items()),
+            *(_table_resource(files, name, _flag_fields(table)) for name, table in dataset.flagged.items()),
         ],
         "rdnset": facts,
     }
 
 
 def with_card(package: dict[str, Any], card: Path) -> dict[str, Any]:
-    resource = _resource(card, "readme", format="md", mediatype="text/markdown", encoding="utf-8")
+    resource = {"name": "readme", **file_entry(card), "format": "md", "mediatype": "text/markdown", "encoding": "utf-8"}
     return package | {"resources": [*package["resources"], resource]}
 
 

@@ -61,7 +61,9 @@ def _words(codes: Flags, words: Sequence[str]) -> pa.Array:
 def flags_table(table: Table, footer: dict[str, Any]) -> pa.Table:
     words = stored_flag_names(table.step)
     code_of_flag = np.array([words.index(name) if name in words else -1 for name in FLAG_NAMES], np.int8)
-    arrays = {name: _words(code_of_flag.take(cells.flag), words) for name, cells in table.cells.items()}
+    distinct = {id(cells.flag): cells.flag for cells in table.cells.values()}  # many columns share their flags
+    encoded = {key: _words(code_of_flag.take(flags), words) for key, flags in distinct.items()}
+    arrays = {name: encoded[id(cells.flag)] for name, cells in table.cells.items()}
     if table.as_it_stood is not None:
         arrays[VINTAGE] = _words(table.as_it_stood.astype(np.int8), VINTAGES)
     columns = [(pa.field(name, _FLAG_TYPE, nullable=False), array) for name, array in arrays.items()]

@@ -14,6 +14,8 @@ from rdnset.release import descriptor, parquet
 from rdnset.release.card import data_card
 from rdnset.release.reader import Release
 
+_BUFFER_BYTES = 2**20  # Arrow hands over each small page by itself
+
 
 def write_release(
     path: Path, dataset: Dataset, facts: dict[str, Any], origin: Provenance, failing: Sequence[Finding] = ()
@@ -24,22 +26,26 @@ def write_release(
     try:
         footer = {"version": path.name, "target": dataset.target, "synthetic": facts["synthetic"]}
 
-        def write_table(name: str) -> None:
+        def write_table(name: str) -> dict[str, Any]:
             if name in dataset.tables:
                 table = parquet.values_table(dataset.tables[name], footer | {"table": name})
             else:
                 table = parquet.flags_table(dataset.flagged[name], footer | {"table": name})
-            with (scratch / f"{name}.parquet").open("wb") as file:
+            written = scratch / f"{name}.parquet"
+            with written.open("wb", buffering=_BUFFER_BYTES) as file:
                 parquet.write(table, file)
+            sync(written)
+            return descriptor.file_entry(written)
 
+        names = [*dataset.tables, *dataset.flagged]
         with ThreadPoolExecutor(2) as pool:
-            list(pool.map(write_table, [*dataset.tables, *dataset.flagged]))
-        package = descriptor.describe(scratch, path.name, dataset, facts, origin)
+            files = dict(zip(names, pool.map(write_table, names), strict=True))
+        package = descriptor.describe(files, path.name, dataset, facts, origin)
         card = scratch / "README.md"
         card.write_bytes(data_card(package, {name: table.columns for name, table in dataset.tables.items()}).encode())
         (scratch / descriptor.FILE_NAME).write_bytes(descriptor.sealed(descriptor.with_card(package, card), failing))
-        for file in scratch.iterdir():
-            sync(file)
+        for finished in (card, scratch / descriptor.FILE_NAME, scratch):
+            sync(finished)
         if path.exists():
             path.rename(damaged)
         scratch.rename(path)
