@@ -122,7 +122,7 @@ def _read_ahead(
     waiting: deque[tuple[unpack.Found, Future[_Outcome]]] = deque()
     try:
         for found in files:
-            waiting.append((found, workers.submit(parse, found)))
+            waiting.append((found, workers.submit(parse, replace(found, gzipped=b""))))
             while len(waiting) > _MOST_WAITING or sum(len(f.content) for f, _ in waiting) > limits.FILE_BYTES // 4:
                 oldest, outcome = waiting.popleft()
                 yield oldest, outcome.result()

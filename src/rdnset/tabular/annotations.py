@@ -41,10 +41,10 @@ def may_be_stray(texts: pa.Array) -> Mask:
 
 def have_text(columns: list[pa.Array], among: Mask) -> Mask:
     """Which of these rows are not blank."""
-    has_text = np.zeros(len(among), bool)
-    for cells in columns:
-        trimmed = pc.utf8_trim_whitespace(cells.filter(pa.array(among)))
-        has_text[among] |= pc.binary_length(trimmed).to_numpy() > 0
+    has_text, rows = np.zeros(len(among), bool), rows_where(among)
+    for cells in columns if len(rows) else ():
+        trimmed = pc.utf8_trim_whitespace(cells.take(rows))
+        has_text[rows] |= pc.binary_length(trimmed).to_numpy() > 0
     return has_text
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -52,7 +53,8 @@ def kind_of(text: str) -> Kind | None:
 
 def read(table: Table, column: int) -> ClockLabels:
     index, texts = table.labels(column)
-    kind, value, second_pass, length, offset = np.array([_label(text) for text in texts], float)[index].T
+    distinct = np.array([_label(text) for text in texts], float)
+    kind, value, second_pass, length, offset = distinct.T.take(index, axis=1)
     if (kind < 0).any() and dates.was_a_number(texts[index[(kind < 0).argmax()]]):
         cause = "is a date, not an hour. A spreadsheet makes one out of a range like 1-2"
         table.refuse(kind < 0, column, cause, "Go back to the file as it was before, or check --time.")
@@ -84,6 +86,7 @@ def split_dated_ranges(table: Table, column: int) -> tuple[int, Counts] | None:
     return starts, lengths
 
 
+@lru_cache(maxsize=1024)
 def _label(text: str) -> _Label:
     if _SCIENTIFIC.fullmatch(text):
         text = f"{float(text.replace(',', '.')):g}"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -16,6 +17,18 @@ from rdnset.tabular.doubt import Doubt
 from rdnset.tabular.text import key_of, quoted
 
 MEND = "Mend or delete that row, or download the file again."
+
+
+def as_strings(cells: pa.Array) -> pa.Array:
+    """Most columns are text without nulls already, and each call to Arrow has its cost."""
+    if cells.type != pa.string():
+        cells = cells.cast(pa.string())
+    return cells.fill_null("") if cells.null_count else cells
+
+
+@lru_cache(maxsize=1024)  # most files of one import share a few headers
+def _matching(pattern: str, names: tuple[str, ...]) -> tuple[int, ...]:
+    return tuple(n for n, name in enumerate(names) if re.fullmatch(pattern, key_of(name)))
 
 
 @dataclass
@@ -37,7 +50,7 @@ class NamedColumns:
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose key is `pattern`. They count as known from here on."""
-        found = [n for n, name in enumerate(self.names) if re.fullmatch(pattern, key_of(name))]
+        found = list(_matching(pattern, tuple(self.names)))
         self._used.update(found)
         return found
 
@@ -103,8 +116,7 @@ class NamedColumns:
 
     def _distinct(self, column: int) -> tuple[Rows, pa.Array]:
         if column not in self._encoded:
-            cells = self.columns[column].cast(pa.string())
-            encoded = (cells.fill_null("") if cells.null_count else cells).dictionary_encode()
+            encoded = as_strings(self.columns[column]).dictionary_encode()
             self._encoded[column] = encoded.indices.to_numpy(), pc.ascii_trim(encoded.dictionary, ' \t"')
         return self._encoded[column]
 

@@ -117,11 +117,12 @@ def columns_of(
 def _regular(text: str, separator: str, width: int, row_count: int) -> list[pa.Array] | None:
     """The fast road, for rows that are all as wide as the header."""
     names = [str(n) for n in range(width)]
+    quote = '"' if '"' in text else False  # Arrow is quicker when it need not look for one
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(text.encode()),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(delimiter=separator, quote_char=quote, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:

@@ -1,6 +1,7 @@
 """Cells to numbers, whichever marks they use for decimals and thousands."""
 
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,7 @@ import pyarrow.compute as pc
 
 from rdnset.basics.arrays import Floats, Mask
 
-_MISSING = ["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none"]
+_LEAST_WITH_DIGITS = np.array([1, 1, 10, 100])  # by the number of digits
 _MANY = 4  # cells, which are then no chance
 
 
@@ -29,11 +30,11 @@ class Spellings:
     comma: Floats
     missing: Mask
 
-    @property
+    @cached_property
     def unreadable(self) -> Mask:
         return ~self.missing & ~np.isfinite(self.point) & ~np.isfinite(self.comma)
 
-    @property
+    @cached_property
     def ambiguous(self) -> Mask:
         """Cells like 1,234 that are a number either way."""
         return np.asarray(np.isfinite(self.point) & np.isfinite(self.comma) & (self.point != self.comma))
@@ -73,33 +74,36 @@ class Spellings:
         return np.where(np.isfinite(first), first, second)
 
 
+@cache  # not a constant, since Arrow imports pandas for its first array
+def _missing_words() -> pa.Array:
+    return pa.array(["", "-", ".", "nan", "n/a", "n/e", "na", "null", "none"], pa.string())
+
+
 def spellings(cells: pa.Array) -> Spellings:
-    cells = pc.ascii_lower(cells)
-    missing = pc.is_in(cells, pa.array(_MISSING))
     present = bytes(cells.buffers()[2] or b"")  # a step for a sign that no cell has is skipped
-    return _plain_spellings(cells, missing, present) or _any_spellings(cells, missing, present)
+    return _plain_spellings(cells, present) or _any_spellings(pc.ascii_lower(cells), present)
 
 
-def _plain_spellings(cells: pa.Array, missing: pa.Array, present: bytes) -> Spellings | None:
+def _plain_spellings(cells: pa.Array, present: bytes) -> Spellings | None:
     """The fast road, for cells that have only digits, a minus in front, and at most one mark of a single kind."""
     signs = set(present.translate(None, b"0123456789-").decode("latin-1"))
     if signs not in (set(), {"."}, {","}):
         return None
     sign = next(iter(signs), ".")
-    numbers = cells.filter(pc.invert(missing))
+    is_missing = pc.is_in(cells, _missing_words()).to_numpy(zero_copy_only=False)
+    numbers = cells.filter(pa.array(~is_missing)) if is_missing.any() else cells
     try:
-        values = pc.replace_substring(numbers, sign, ".").cast(pa.float64()).to_numpy()
+        values = (numbers if sign == "." else pc.replace_substring(numbers, sign, ".")).cast(pa.float64()).to_numpy()
     except pa.ArrowInvalid:
         return None
 
     # The mark can also be one of thousands if three digits follow it, and one to three without a leading 0 precede it.
     place, length = pc.find_substring(numbers, sign).to_numpy(), pc.binary_length(numbers).to_numpy()
     digits_before = place - np.signbit(values)
-    has_leading_zero = np.abs(values) < 10.0 ** (digits_before.clip(1, 3) - 1)
+    has_leading_zero = np.abs(values) < _LEAST_WITH_DIGITS.take(digits_before, mode="clip")
     can_be_thousands = (length - place == 4) & (digits_before >= 1) & (digits_before <= 3) & ~has_leading_zero
     in_thousands = np.round(np.where(can_be_thousands, values, np.nan) * 1000)
 
-    is_missing = missing.to_numpy(zero_copy_only=False)
     as_decimal, as_thousands = np.full((2, len(cells)), np.nan)
     as_decimal[~is_missing] = values
     as_thousands[~is_missing] = np.where(place < 0, values, in_thousands)
@@ -108,7 +112,8 @@ def _plain_spellings(cells: pa.Array, missing: pa.Array, present: bytes) -> Spel
     return Spellings(point=as_thousands, comma=as_decimal, missing=is_missing)
 
 
-def _any_spellings(cells: pa.Array, missing: pa.Array, present: bytes) -> Spellings:
+def _any_spellings(cells: pa.Array, present: bytes) -> Spellings:
+    missing = pc.is_in(cells, _missing_words())
     has_trailing_minus = pc.any(pc.and_not(pc.ends_with(cells, "-"), missing)).as_py()
     if b")" in present or has_trailing_minus:
         cells = pc.replace_substring_regex(cells, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")  # as accountants write them

@@ -15,7 +15,7 @@ from rdnset.basics.wording import some
 from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Days, UtcMinutes, WallMinutes
 from rdnset.tabular import annotations, dates, swapped_dates
-from rdnset.tabular.columns import MEND
+from rdnset.tabular.columns import MEND, as_strings
 from rdnset.tabular.number_columns import NumberColumns
 from rdnset.tabular.text import quoted
 
@@ -37,7 +37,7 @@ class Table(NumberColumns):
         is_number = annotations.may_be_stray(texts)[index]
         if is_dated.all() and not is_number.any():
             return
-        columns = [cells.cast(pa.string()).fill_null("") for cells in self.columns]
+        columns = [as_strings(cells) for cells in self.columns]
         is_dated &= ~is_number | annotations.have_text([*columns[:column], *columns[column + 1 :]], is_number)
         named = [cells for n, cells in enumerate(columns) if n == column or not annotations.is_index(self.names[n])]
         has_text = annotations.have_text(named, ~is_dated)
