@@ -50,7 +50,7 @@ def test_every_feed_is_listed_and_each_address_keeps_its_summary(web):
     }
 
 
-def test_the_table_tells_the_results_apart_in_one_grid_of_80_columns(web, monkeypatch):
+def test_problems_come_first_and_the_other_feeds_are_only_counted(web, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     only("nbp", "fred", "tge")
     web(
@@ -59,12 +59,20 @@ def test_the_table_tells_the_results_apart_in_one_grid_of_80_columns(web, monkey
     )
     web("fred", httpx.ConnectError("refused"))
     web("tge.pl", lambda request: HTML)
-    header, *rows = rdnset("doctor", status=3).out.partition("\n\n")[0].splitlines()
-    results = {row.split()[0]: row[header.index("result") : header.index("back to")].strip() for row in rows}
-    assert set(results) == set(FEEDS)
-    expected = {"nbp-usd": "ok", "nbp-eur": "PROBLEM", "tge": "PROBLEM", "fred": "NO REPLY", "eia": "off"}
-    assert expected.items() <= results.items()
-    assert max(map(len, rows)) <= 80
+    text = rdnset("doctor", status=3).out
+    first, feeds, _ = text.split("\n\n")
+    assert first.startswith("problem: ")
+    assert set(re.findall(r"^problem: \S+ \((.*?)\)", first, re.MULTILINE)) == {"nbp-eur", "tge", "fred"}
+    assert "Working: 1 of 4 feeds. Switched off: instrat," in feeds
+    assert "nbp-usd" not in text and "entsoe-load" not in text
+    assert max(map(len, text.splitlines())) <= 80
+
+
+def test_feeds_that_share_a_problem_share_a_line(web):
+    only("nbp", extra=RECENT)
+    web("api.nbp.pl", httpx.ConnectError("refused"))
+    (line,) = [line for line in rdnset("doctor", status=3).out.splitlines() if "api.nbp.pl" in line]
+    assert line.startswith("problem: api.nbp.pl (nbp-usd, nbp-eur): ")
 
 
 def stopped_before(day, request):

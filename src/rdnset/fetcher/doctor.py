@@ -65,12 +65,12 @@ def _summary(probes: list[Probe]) -> dict[str, Any]:
     }
 
 
-def probe_all(settings: Settings, transcript: Transcript | None, on_probe: Callable[[Probe], None]) -> list[Probe]:
+def probe_all(settings: Settings, transcript: Transcript | None, on_done: Callable[[Host], None]) -> list[Probe]:
     now, hosts = timegrid.now(), dict.fromkeys(feed.host for feed in FEEDS.values())
     client = Client(settings, transcript.record) if transcript else Client(settings)
     with closing(client), ThreadPoolExecutor(len(hosts)) as pool:
         try:
-            lanes = pool.map(lambda host: _probe_host(host, client, settings, now, on_probe), hosts)
+            lanes = pool.map(lambda host: _probe_host(host, client, settings, now, on_done), hosts)
             return [probe for lane in lanes for probe in lane]
         finally:
             client.stop.set()  # after Ctrl-C, the other lanes end too
@@ -96,7 +96,7 @@ def _probe_host(
     client: Client,
     settings: Settings,
     now: datetime,
-    on_probe: Callable[[Probe], None],
+    on_done: Callable[[Host], None],
 ) -> list[Probe]:
     requester = Requester(client, host, now, in_a_hurry=True)
     since = settings.fetch_start or FIRST_DAY
@@ -114,6 +114,7 @@ def _probe_host(
             probe = Prober(requester=requester, feed=feed, since=since, now=now).probe(probe)
             if client.has_completed_chain(host):
                 probe.notes.append(_COMPLETED_CHAIN)
-            on_probe(probe)
         probes.append(probe)
+    if not all(probe.is_off for probe in probes):
+        on_done(host)
     return probes

@@ -36,7 +36,8 @@ def examine(settings: Settings, save_to: Path | None = None, say: Callable[[str]
     if save_to:
         refuse_stored(save_to)
     transcript = Transcript(save_to, secrets=(settings.open_meteo_key, settings.entsoe_token)) if save_to else None
-    probes = probe_all(settings, transcript, on_probe=lambda probe: say(f"probed {probe.feed}"))
+    say("probing the providers, which takes about a quarter of an hour")
+    probes = probe_all(settings, transcript, on_done=lambda host: say(f"probed {host.name}"))
 
     today = timegrid.local_date(timegrid.now())
     first = min(settings.fetch_start or FIRST_DAY, today)
