@@ -1,6 +1,8 @@
+from pathlib import Path
+
 import pytest
 
-from support import rdnset
+from support import ROOT, rdnset
 
 
 @pytest.fixture
@@ -28,3 +30,17 @@ def test_a_group_takes_one_line_and_made_up_data_get_no_advice_to_fetch(folder):
 def test_the_demo_gives_no_advice_to_fetch(demo):
     assert "hole" in demo.err
     assert "rdnset fetch" not in demo.err
+
+
+def neighbours(folder, *options):
+    lines = rdnset("status", *options, "--data-dir", folder).out.splitlines()
+    return [" ".join(line.split()) for line in lines if line.startswith(("neighbours ", "price_sk "))]
+
+
+def test_a_series_that_is_switched_off_does_not_count_as_absent(tmp_path):
+    folder = tmp_path / "data"
+    rdnset("import", *(ROOT / "sample_data").glob("*instrat-prices*"), "--data-dir", folder)
+    assert neighbours(folder) == ["neighbours 0/3 none"]  # Slovakia and Lithuania are off by default
+    assert neighbours(folder, "--series") == ["price_sk off"]
+    Path("rdnset.toml").write_text("[providers]\nenergy-charts = false\n")  # and ENTSO-E has no token
+    assert neighbours(folder) == ["neighbours switched off"]

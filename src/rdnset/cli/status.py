@@ -39,12 +39,17 @@ def _group_row(name: str, group: list["SeriesStatus"]) -> tuple[object, ...]:
 
     held = [series for series in group if series.values]
     main = [series for series in held if not SERIES[series.name].optional] or held
-    count = f"{len(held)}/{len(group)}"
+    off = sum(series.is_off and not series.values for series in group)
+    if off == len(group):
+        return name, None, None, None, None, "switched off"
+    count = f"{len(held)}/{len(group) - off}"
     if not main:
         return name, count, None, None, None, "none"
     remarks = ["stale"] if any(series.stale for series in main) else []
     if set_aside := sum(series.set_aside for series in group):
         remarks.append(f"{set_aside} withheld")
+    if off:
+        remarks.append(f"{off} switched off")
     coverage = min((series.coverage for series in main if series.coverage is not None), default=None)
     last_days = [series.end for series in main if series.end]
     through = max(last_days) if any(SERIES[series.name].until for series in main) else min(last_days)
@@ -66,13 +71,19 @@ def _by_group(state: "Status") -> str:
     return grid(("group", "series", "from", "through", "coverage", ""), rows)
 
 
+def _remark(series: "SeriesStatus") -> str:
+    if series.stale:
+        return "stale"
+    if series.is_off:
+        return "off"
+    return "" if series.values else "none"
+
+
 def _by_series(state: "Status") -> str:
     rows = []
     for series in state.series:
-        remark = "stale" if series.stale else "" if series.values else "none"
-        rows.append(
-            (series.name, series.start, series.end, _percent(series.coverage), remark, " ".join(series.providers))
-        )
+        days = series.start, series.end
+        rows.append((series.name, *days, _percent(series.coverage), _remark(series), " ".join(series.providers)))
     return grid(("series", "from", "through", "coverage", "", "providers"), rows)
 
 

@@ -1,7 +1,7 @@
 """`status`: what the archive covers, how old it is, and whether tomorrow can be forecast."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
@@ -41,6 +41,7 @@ class SeriesStatus:
     stale: bool = False
     group: str = ""
     set_aside: int = 0
+    is_off: bool = False  # no fetch asks for it, since the settings switch it off, or all of its providers
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,11 @@ def status(settings: Settings, target: str | None = None, cut_off: str | None = 
         data_dir=settings.data_dir,
         synthetic=archive.is_synthetic,
         entries=len(history.entries),
-        series=[_series_status(history, s, withheld[s.name], now) for s in all_series().values() if not s.euros_of],
+        series=[
+            replace(_series_status(history, series, withheld[series.name], now), is_off=_is_off(series, settings))
+            for series in all_series().values()
+            if not series.euros_of
+        ],
         tomorrow=tomorrow,
         due_day=tomorrow if tomorrow.ready or _is_tomorrow_due(daily.last_run, options.cut_off, now) else today,
         latest=store.pointed_at(LATEST),
@@ -115,6 +120,11 @@ def _releases(store: ReleaseStore) -> list[ReleaseStatus]:
         else:
             releases.append(ReleaseStatus(version))
     return releases
+
+
+def _is_off(series: Series, settings: Settings) -> bool:
+    has_no_provider_on = bool(series.providers) and settings.providers_off.issuperset(series.providers)
+    return series.name in settings.series_off or has_no_provider_on
 
 
 def _series_status(history: History, series: Series, set_aside: int, now: datetime) -> SeriesStatus:
