@@ -111,7 +111,9 @@ def test_only_the_last_forecast_before_each_auction_is_scored(demo, clock):
     week, naive = ((price - price.shift(hours)).abs()["2024-10-15":"2024-10-16"].mean() for hours in (168, 24))
     (result,) = found["results"]
     assert (result["mae"], result["naive_mae"], result["rmae"]) == pytest.approx((week, naive, week / naive))
-    assert "Made after their auction: 1." in rdnset("forecast", "--score").out
+    text = " ".join(rdnset("forecast", "--score").out.split())
+    assert "Made after their auction: 1. Those never count" in text
+    assert "Still without an outcome: 1. The release has no fixing_i_price for 2024-11-10. Run `rdnset refresh`" in text
 
 
 def test_an_edited_forecast_is_left_out_by_name(clock):

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rdnset.basics.arrays import Floats
+from rdnset.basics.wording import some
 from rdnset.catalog.columns import step_of
 from rdnset.catalog.schedules import SECOND_CUT_OFF
 from rdnset.catalog.series import TARGETS
@@ -98,6 +99,7 @@ class TrackRecord:
     superseded: int = 0
     pending: int = 0
     other_data: int = 0
+    why_pending: list[str] = field(default_factory=list)  # where no note says it
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
@@ -211,4 +213,18 @@ def track_record(release: Release, stored: list[StoredForecast], load_file: Load
         if len(frame):
             found.results.append(_score(line, frame, _beside_fixing_i(release, line, grid, frame)))
             found.pending -= frame["day"].nunique()
+        unscored = sorted(by_day.keys() - set(frame["day"]))
+        if unscored and (why := _why_pending(line, unscored, grid, outcomes)) not in found.why_pending:
+            found.why_pending.append(why)
     return found
+
+
+def _why_pending(line: Line, days: list[str], grid: Grid, outcomes: Floats) -> str:
+    source = line.load_file or "The release"
+    has_outcome = set(grid.day[np.isfinite(outcomes)].tolist())
+    lacking = [day for day in days if day_number(date.fromisoformat(day)) not in has_outcome]
+    if not lacking:
+        return f"{source} has no earlier day from which to make the naive forecast for {some(days)}."
+    if line.load_file:
+        return f"{source} has no values for {some(lacking)}. Score again once it has them."
+    return f"{source} has no {line.target} for {some(lacking)}. Run `rdnset refresh` once it is published."

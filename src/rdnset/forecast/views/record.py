@@ -12,14 +12,15 @@ from rdnset.release.page import Section
 
 def record_lead(found: TrackRecord) -> str:
     scored = sum(len(result.by_day) for result in found.results)
-    reasons = {
-        "Made after their auction": found.after_auction,
-        "Replaced by a later one before the auction": found.superseded,
-        "Still without an outcome": found.pending,
-        "Made from " + ("real" if found.synthetic else "synthetic") + " data, unlike this release": found.other_data,
-    }
+    other_kind = "real" if found.synthetic else "synthetic"
+    reasons = (
+        ("Made after their auction", found.after_auction, "Those never count, since the outcome could be known."),
+        ("Replaced by a later one before the auction", found.superseded, ""),
+        ("Still without an outcome", found.pending, " ".join(found.why_pending)),
+        (f"Made from {other_kind} data, unlike this release", found.other_data, ""),
+    )
     sentences = [f"Scored {scored:,} of {counted(found.stored, 'stored forecast')} against release {found.version}."]
-    sentences += [f"{reason}: {count:,}." for reason, count in reasons.items() if count]
+    sentences += [f"{reason}: {count:,}. {why}".rstrip() for reason, count, why in reasons if count]
     if not found.stored:
         sentences.append("Run `rdnset forecast` before an auction, and score it after the next build.")
     return " ".join(sentences)
