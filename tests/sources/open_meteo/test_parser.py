@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 import formats as f
@@ -35,6 +37,21 @@ def test_weather_without_its_first_block(hints, series, hour):
     parsed = f.parse(WEATHER, **hints)
     assert f.values(parsed) == {series: {f"2021-02-03T{hour}": 1.5}}
     assert "no first block" in parsed.notes[0]
+
+
+@pytest.mark.parametrize("offset", [0, 1, 2])
+def test_sunshine_shows_that_weather_without_its_first_block_is_not_in_utc(offset):
+    """In April, Warsaw's sun stands highest at 10:36 UTC. Radiation is labelled by the end of its hour."""
+    ends = pd.date_range("2021-04-14", periods=5 * 24, freq="h")
+    sunshine = (700 * np.cos((ends.hour - 0.5 - 10.6) * np.pi / 14)).to_numpy().clip(min=0).round()
+    sunshine[abs(ends.hour - 11.1) > 7] = 0
+    table = f.csv({"time": f.iso(ends + pd.Timedelta(hours=offset)), "shortwave_radiation (W/m²)": sunshine})
+    hints = {"city": "waw"}
+    if offset:
+        with pytest.raises(ReadError, match=rf"--timezone \+0{offset}:00"):
+            f.parse(table, **hints)
+        hints["timezone"] = f"+0{offset}:00"
+    assert f.values(f.parse(table, **hints))["solar_radiation_waw"]["2021-04-15T10"] == 700
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from rdnset.sources.common.reading import Hints, Reading, Samples
 from rdnset.sources.common.replies import records
 from rdnset.sources.common.spacing import OtherTableError, coarser
 from rdnset.sources.labels import offset_times
+from rdnset.sources.open_meteo import sun
 from rdnset.tabular.table import Table, from_values
 from rdnset.tabular.text import key_of, quoted
 
@@ -166,6 +167,9 @@ def _csv(table: Table, when: int, hints: Hints) -> Reading:
         city, zone = _city_named(hints), hints.timezone or "UTC"
         reading.notes.append(f"it has no first block, so it was taken as {CITIES[city].name}, with labels in {zone}")
         reading.samples += _samples(table, _starts_in(zone, table, when), city)
+        for samples in reading.samples:
+            if samples.series == f"solar_radiation_{city}" and not hints.timezone:
+                sun.require_utc(samples, CITIES[city].longitude)
     return reading
 
 
