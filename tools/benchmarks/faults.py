@@ -18,7 +18,7 @@ from rdnset.archive.history import History, Versions
 from rdnset.archive.store import Archive
 from rdnset.catalog.columns import columns_of
 from rdnset.catalog.series import CITIES, SERIES, WEATHER
-from rdnset.catalog.thresholds import balance_terms, kin_of
+from rdnset.catalog.thresholds import RESIDUAL_LOAD, balance_terms, guides_of, kin_of, thresholds_of
 from rdnset.checks.screened import judged
 from rdnset.clock import timegrid
 from rdnset.sources.common.plausibility import clamped
@@ -100,7 +100,10 @@ def as_played(history: History, name: str) -> History:
     roles = {PLAYED_BY[part]: part for part in parts}
     needed = {name, "pln_eur", *(kin for kin, _, _ in kin_of(name))}
     needed |= {kin for each in needed for kin, _, _ in kin_of(each)}
-    if "load" in needed or SERIES[name].group in ("flows", "generation"):
+    needed = needed.union(*guides_of(name))
+    if SERIES[name].city or thresholds_of(SERIES[name]).by_weather:
+        needed |= {each for each, series in SERIES.items() if series.city}
+    if needed & {"load", RESIDUAL_LOAD} or SERIES[name].group == "generation":
         needed |= {"load", "load_forecast", "solar_forecast_late", "wind_forecast_late"}.union(*balance_terms())
     versions = {}
     for (series, provider), rows in history.versions.items():

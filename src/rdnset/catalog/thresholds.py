@@ -13,6 +13,9 @@ from rdnset.catalog.record import Series
 from rdnset.catalog.series import CITIES, TARGETS, in_group
 
 Bounds = tuple[float, float]
+Names = tuple[str, ...]
+LOADS = ("load", "load_forecast")
+RESIDUAL_LOAD = "the load less wind and sun"
 _CENTRE_LONGITUDE = 19.0
 
 
@@ -22,6 +25,7 @@ class Thresholds:
 
     stuck: int | None = None  # how many equal values in a row, other than zeros or nearly its highest, cannot be real
     zeros: int | None = None  # the same for zeros
+    rests_on_whole_numbers: bool = False  # whether those never count as stuck
     may_repeat: bool = False  # whether one day may equal another
     grain: float = 0.0  # values closer than this do not tell two days apart
     may_be_reused: bool = False  # a planner may reuse yesterday's figures, which the outcome must then bear out
@@ -34,11 +38,14 @@ class Thresholds:
     jump: float | None = None  # the factor between one hour and the next
     midnight: float | None = None  # the factor, or degrees, across midnight beyond which a break adds to other doubt
     among_cities: Bounds | None = None  # a day's level over that of the middle one of the other cities
+    by_weather: str = ""  # "wind" or "solar", if the weather tells its level
     providers_apart: float = 2.0  # the factor between two providers' levels
     negative: float | None = None  # how far below zero most of a day's prices can lie
     rhythm: float | None = None  # the evidence that shows a shift against its own usual day; see checks/shifts.py
-    together: float | None = None  # the same against all its witnesses at once, which is far less noisy
+    expected: tuple[float, float] | None = None  # the same against all its guides, and against the far ones
+    negated: tuple[float, float] | None = None  # the same two for a wrong sign; see checks/expected.py
     seam: float | None = 10.5  # the same where some hours come twice; see checks/seams.py
+    shortest_seam: int = 2  # in hours. One equal hour is common, and only a clear shape adds enough to it
     is_dark_at_night: bool = False  # it is exactly zero from sunset to sunrise
     solar_noon: tuple[float, float] | None = None  # the longitude, and the evidence that shows a shift against the sun
     follows_calendar: bool = False  # its level falls on days off, as load does
@@ -73,8 +80,8 @@ _PRICE = Thresholds(
     midnight=1.5,
     providers_apart=1.3,
     negative=60,
-    rhythm=2,
-    together=0.65,
+    expected=(0.4, 1.25),
+    shortest_seam=1,
 )
 _FOREIGN_PRICE = replace(
     _PRICE,
@@ -85,24 +92,54 @@ _FOREIGN_PRICE = replace(
     negative=None,
     step=None,
     midnight=2.4,
-    together=1,
+    expected=(0.85, 1.1),
     least_without_surplus=None,
 )
-_NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14), together=1.3, midnight=None)
+_NORTHERN_PRICE = replace(_FOREIGN_PRICE, usual=(1 / 60, 14), midnight=None)
 _LOAD = Thresholds(
-    stuck=10, usual=(0.66, 1.36), step=1.5, jump=1.42, providers_apart=1.25, rhythm=0.6, follows_calendar=True
+    stuck=10,
+    usual=(0.66, 1.36),
+    step=1.5,
+    jump=1.42,
+    providers_apart=1.25,
+    rhythm=0.6,
+    expected=(0.2, 0.4),
+    shortest_seam=1,
+    follows_calendar=True,
 )
-_LARGE_FLOW = Thresholds(stuck=12, floor=50, possible=(3, 5_000), usual=(1 / 40, 8))
+_FLOW = Thresholds(floor=50, expected=(0.85, 1.15), negated=(0.75, 0.95))
+_LARGE_FLOW = replace(_FLOW, shortest_seam=1, stuck=12, possible=(3, 5_000), usual=(1 / 40, 8))
 # A direct-current link rests at its limit, or at zero, for days.
-_SMALL_FLOW = Thresholds(floor=50, least_month=1, seam=None)
+_SMALL_FLOW = replace(_FLOW, stuck=22, rests_on_whole_numbers=True, least_month=1, seam=None)
 _LOSS = Thresholds(stuck=36, zeros=6, floor=200, possible=(200, 25_000), usual=_within(3), step=3.3, jump=4)
-_COAL = Thresholds(stuck=8, possible=(300, 25_000), usual=(1 / 6, 2.5), step=3.3, jump=3, rhythm=2, together=1)
+_COAL = Thresholds(
+    stuck=8, possible=(300, 25_000), usual=(1 / 6, 2.5), step=3.3, jump=3, expected=(0.8, 0.8), shortest_seam=1
+)
 _SMALL_FUEL = Thresholds(floor=20, step=8, may_repeat=True, seam=None)
-_WIND = Thresholds(stuck=12, zeros=3, floor=50, possible=(20, 30_000), least_month=200, jump=15, midnight=2)
-_SUN = Thresholds(stuck=18, zeros=22, floor=100, possible=(10, 25_000), solar_noon=(_CENTRE_LONGITUDE, 0.3))
+_WIND = Thresholds(
+    stuck=12,
+    zeros=3,
+    floor=50,
+    possible=(20, 30_000),
+    least_month=200,
+    jump=15,
+    midnight=2,
+    expected=(1.05, 3),
+    by_weather="wind",
+)
+_SUN = Thresholds(
+    stuck=18,
+    zeros=22,
+    floor=100,
+    possible=(10, 25_000),
+    solar_noon=(_CENTRE_LONGITUDE, 0.3),
+    by_weather="solar",
+)
 _FUEL_PRICE = Thresholds(stuck=4, usual=(1 / 3, 2.5), step=3)
 _RATE = Thresholds(stuck=4, usual=_within(1.15), step=1.25)
-_BALANCING_PRICE = Thresholds(stuck=20, zeros=22, floor=50, possible=(5, 20_000), least_month=70, usual=(1 / 60, 15))
+_BALANCING_PRICE = Thresholds(
+    stuck=20, zeros=22, floor=50, possible=(5, 20_000), least_month=70, usual=(1 / 60, 15), expected=(1.1, 1.1)
+)
 
 _BY_GROUP = {
     "prices": _PRICE,
@@ -116,13 +153,14 @@ _BY_GROUP = {
     "balancing": _BALANCING_PRICE,
 }
 _BY_NAME = {
-    "fixing_i_price": replace(_PRICE, together=0.45),
+    "fixing_i_price": replace(_PRICE, expected=(0.4, 0.8)),
     "fixing_i_volume": Thresholds(stuck=8, zeros=6, floor=50, possible=(200, 20_000), usual=_within(3), step=3.3),
     "fixing_ii_volume": Thresholds(stuck=20, floor=50, possible=(20, 20_000)),
     "net_import_de": _LARGE_FLOW,
-    "net_import_cz": replace(_LARGE_FLOW, zeros=12),
-    "net_import_ua": replace(_SMALL_FLOW, stuck=22),
-    "net_import_sk": _LARGE_FLOW,
+    "net_import_cz": replace(_LARGE_FLOW, zeros=12, expected=(0.65, 1.15)),
+    "net_import_se": replace(_SMALL_FLOW, negated=(1, 1.1)),
+    "net_import_sk": replace(_LARGE_FLOW, expected=(0.7, 1.15)),
+    "price_de": replace(_FOREIGN_PRICE, expected=(0.6, 1.5)),
     "price_se4": _NORTHERN_PRICE,
     "price_lt": _NORTHERN_PRICE,
     "power_loss": _LOSS,
@@ -147,7 +185,15 @@ _BY_NAME = {
 }
 _WEATHER = {
     "temp": Thresholds(
-        stuck=14, zeros=14, usual=(-26, 18), midnight=3, among_cities=(-12, 12), rhythm=2.7, together=1.3, seam=13.5
+        stuck=14,
+        zeros=14,
+        usual=(-26, 18),
+        midnight=3,
+        among_cities=(-12, 12),
+        expected=(1.3, 1.45),
+        negated=(1, 1.35),
+        seam=13.5,
+        shortest_seam=1,
     ),
     "wind_speed": Thresholds(
         stuck=10,
@@ -201,7 +247,7 @@ def _market_pairs() -> Iterator[tuple[str, str, Kinship]]:
 
 def _grid_pairs() -> Iterator[tuple[str, str, Kinship]]:
     yield "load", "load_forecast", Kinship(day=_within(1.2), shift=0.6, shift_of_days=3.8, is_twin=True)
-    for load in ("load", "load_forecast"):
+    for load in LOADS:
         for follower in (*TARGETS, "hard_coal", "lignite"):
             yield load, follower, Kinship(shift=2, shift_of_days=10)
     with_forecast = Kinship(day=_within(4), month=_within(2.3), days_a_month=7, shift=2, is_twin=True)
@@ -244,6 +290,38 @@ def kin_of(name: str) -> tuple[tuple[str, Kinship, bool], ...]:
         for first, second, kinship in _pairs()
         if name in (first, second)
     )
+
+
+@cache
+def _guides() -> dict[str, tuple[Names, Names]]:
+    neighbours, flows = in_group("neighbours", optional=True), in_group("flows")
+    found: dict[str, tuple[Names, Names]] = {}
+    for family, far in (
+        (TARGETS, (*neighbours, RESIDUAL_LOAD, "load_forecast")),
+        (neighbours, (*TARGETS, RESIDUAL_LOAD)),
+        (flows, (RESIDUAL_LOAD, "fixing_i_price", "price_de", "price_se4")),
+        (LOADS, ()),
+        (("hard_coal", "lignite"), (RESIDUAL_LOAD, "load", "fixing_i_price")),
+        (("cros", "cen"), (*TARGETS, RESIDUAL_LOAD)),
+        (("fixing_i_volume",), (RESIDUAL_LOAD, "load_forecast", "wind_forecast_late", "solar_forecast_late")),
+    ):
+        found |= {name: (_without(name, family), far) for name in family}
+    winds = ("wind", "wind_forecast", "wind_forecast_late")
+    for kind in ("", "_forecast"):
+        temperatures = tuple(f"temp{kind}_{city}" for city in CITIES)
+        for name, city in zip(temperatures, CITIES, strict=True):
+            found[name] = (*_without(name, temperatures), f"solar_radiation{kind}_{city}"), ()
+    speeds = tuple(f"wind_speed{kind}_{city}" for kind in ("", "_forecast") for city in CITIES)
+    return found | {name: (_without(name, winds), speeds) for name in winds}
+
+
+def _without(name: str, names: Names) -> Names:
+    return tuple(each for each in names if each != name)
+
+
+def guides_of(name: str) -> tuple[Names, Names]:
+    """The series from which its shape is expected: the *near* ones, which may share its faults, and the *far* ones."""
+    return _guides().get(name, ((), ()))
 
 
 def balance_terms() -> tuple[tuple[str, ...], tuple[str, ...]]:

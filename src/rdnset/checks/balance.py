@@ -9,7 +9,7 @@ from rdnset.catalog.series import SERIES, SOLAR_FROM
 from rdnset.catalog.thresholds import balance_terms
 from rdnset.checks.day_table import Array, Doubt
 from rdnset.checks.evidence import Evidence, on_days, values
-from rdnset.checks.shifts import products_by_lag, spectrum_of_changes
+from rdnset.checks.shapes import changes, products_by_lag, spectrum
 from rdnset.checks.windows import best_run_through, median_around
 from rdnset.clock import timegrid
 from rdnset.clock.timetypes import Days
@@ -80,11 +80,12 @@ def _in_level(evidence: Evidence, days: Days, terms: dict[str, Array], suspects:
 def _by_the_hour(evidence: Evidence, days: Days, terms: dict[str, Array], suspects: list[Suspects]) -> Iterator[Doubt]:
     """The suspect is the one that, moved or negated, would leave the smoothest remainder."""
     supply = sum(hourly for name, hourly in terms.items() if name != "load")
-    remainder = spectrum_of_changes(_USUAL * terms["load"] - supply)
+    remainder = spectrum(changes(_USUAL * terms["load"] - supply))
     roughness = products_by_lag(remainder, remainder)[0]
     weights = []
     for names in suspects:
-        term = spectrum_of_changes(np.asarray(sum(terms[name] * (-_USUAL if name == "load" else 1) for name in names)))
+        total = np.asarray(sum(terms[name] * (-_USUAL if name == "load" else 1) for name in names))
+        term = spectrum(changes(total))
         with_remainder, with_itself = products_by_lag(term, remainder), products_by_lag(term, term)
         if_moved = roughness + 2 * (with_remainder[0] - with_remainder[_LAGS] + with_itself[0] - with_itself[_LAGS])
         if_negated = roughness + 4 * (with_remainder[0] + with_itself[0])

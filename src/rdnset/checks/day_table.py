@@ -75,14 +75,8 @@ class DayTable:
         return Doubt(self, cells[np.broadcast_to(hours, cells.shape)], reason)
 
     def drop(self, is_withheld: Mask) -> None:
-        """Take versions out, so that later checks neither judge them nor rely on them."""
-        if not is_withheld.any():
-            return
         is_gone = is_withheld[self.version] & (self.version >= 0)
         self.version[is_gone], self.published[is_gone], self.values[is_gone] = -1, np.nan, np.nan
-        self.forget()
-
-    def forget(self) -> None:
         self._memo.clear()
 
 

@@ -1,22 +1,24 @@
 """All that a check may look at: every provider's series, before they are merged."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from types import MethodType
+from typing import Any, TypeVar
 
 import numpy as np
 
 from rdnset.archive.history import History
 from rdnset.basics.arrays import Mask
 from rdnset.catalog.series import SERIES
-from rdnset.checks.day_table import Array, DayTable, day_table
+from rdnset.checks.day_table import Array, DayTable, Doubt, day_table
 from rdnset.clock import timegrid
 from rdnset.clock.timegrid import Grid
 from rdnset.clock.timetypes import Days
 from rdnset.dataset.merge import trading_day_rate
 
 Feature = Callable[[DayTable], Array]
+Judge = Callable[["Evidence"], Iterable[Doubt]]
+T = TypeVar("T")
 ROUGH_PLN_A_EURO = 4.3  # good enough to judge by, where the day's own rate is missing
 
 
@@ -26,6 +28,8 @@ class Evidence:
         ends = [rows.slot[[0, -1]] for (name, _), rows in history.versions.items() if not SERIES[name].daily]
         days = timegrid.day_of(np.concatenate(ends)) if ends else np.zeros(1, int)
         grid = Grid(int(days.min()), int(days.max()))
+        self.days = grid.days  # from the first to the last of any hourly series
+        self._memo: dict[object, Any] = {}
         self.tables = [
             day_table(history, key, grid, self._euro_rate if SERIES[key[0]].euros_of else None)
             for key in history.versions
@@ -37,9 +41,27 @@ class Evidence:
     def _euro_rate(self, days: Days) -> Array:
         return np.nan_to_num(trading_day_rate(self.history, days), nan=ROUGH_PLN_A_EURO)
 
-    def bound(self, feature: Callable[["Evidence", DayTable], Array]) -> Feature:
-        """A feature that needs other tables too, in the form that `DayTable.get` works out only once."""
-        return MethodType(feature, self)
+    def get(self, feature: Callable[..., T], *names: str) -> T:
+        """`feature(evidence, *names)`, worked out once until more is withheld."""
+        if (feature, names) not in self._memo:
+            self._memo[feature, names] = feature(self, *names)
+        found: T = self._memo[feature, names]
+        return found
+
+    def on(self, table: DayTable, feature: Callable[..., Array], *names: str) -> Array:
+        """Of a feature with a row for each of `days`, the rows of that table's days."""
+        return self.get(feature, *names).take(table.day - self.days[0], axis=0)
+
+    def hourly(self, *names: str) -> Array:
+        """For each of `days`, the values of the first of these series that has the whole day. NaN without one."""
+        tables = [table for name in names for table in self.of(name)]
+        return on_days(self.days, tables, values) if tables else np.full((len(self.days), 24), np.nan, np.float32)
+
+    def drop(self, table: DayTable, is_withheld: Mask) -> None:
+        """Take versions out, so that later checks neither judge them nor rely on them."""
+        if is_withheld.any():
+            table.drop(is_withheld)
+            self._memo.clear()
 
     def of(self, name: str) -> list[DayTable]:
         """The tables of a series, best provider first."""

@@ -1,16 +1,13 @@
-"""Checks that find wrong hours within a day: jumps, placeholders, and prices that other providers outvote."""
+"""Checks that find wrong hours within a day: jumps, placeholders, and the company of impossible values."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 
-from rdnset.basics.arrays import joined_runs
 from rdnset.catalog.marks import OUT_OF_RANGE
-from rdnset.catalog.providers import OWN_PREFERRED
 from rdnset.catalog.thresholds import has_known_habits
 from rdnset.checks.day_table import Array, DayTable, Doubt
-from rdnset.checks.evidence import Evidence, agree, on_days, values
+from rdnset.checks.evidence import Evidence
 from rdnset.clock import timegrid
 
 _LONGEST_JUMP_HOURS = 48  # what lasts longer is judged by its days
@@ -112,22 +109,3 @@ def crowded_with_impossible(evidence: Evidence) -> Iterator[Doubt]:
 def _is_alike(table: DayTable, day: int, impossible: Array) -> bool:
     """Whether a day's possible values are much like its impossible ones, so that the bound merely cuts through it."""
     return bool(1 / _ALIKE < np.nanmedian(table.published[table.day == day]) / np.median(impossible) < _ALIKE)
-
-
-def outvoted(evidence: Evidence) -> Iterator[Doubt]:
-    """An auction has one result, so where two providers agree on it, a third that differs is wrong."""
-    for table in evidence.tables:
-        if not table.series.is_auction_price or table.provider == OWN_PREFERRED:
-            continue
-        tolerance, rivals = table.series.tolerance, list(evidence.rivals(table))
-        is_wrong = np.zeros(table.values.shape, bool)
-        for (first, first_has), (second, second_has) in combinations(rivals, 2):
-            rows = np.flatnonzero(first_has & second_has & (first.provider != second.provider))
-            these, those = (on_days(table.day[rows], [other], values) for other in (first, second))
-            is_wrong[rows] |= agree(these, those, tolerance) & (table.version[rows] >= 0)
-        if is_wrong.any():
-            cells = (is_wrong & ~evidence.is_confirmed(table)).ravel()
-            for start, end in joined_runs(cells, 24):
-                yield Doubt(
-                    table, start + np.flatnonzero(cells[start:end]), "two other providers agree on another price"
-                )

@@ -8,6 +8,7 @@ import numpy as np
 from rdnset.basics.arrays import Mask, Rows, runs
 from rdnset.catalog.series import SERIES
 from rdnset.catalog.thresholds import Bounds, Kinship, has_known_habits, kin_of
+from rdnset.checks import weather
 from rdnset.checks.day_table import Array, DayTable, Doubt, filled_with_zeros, is_whole, known_hours, row_sums
 from rdnset.checks.evidence import Evidence, on_days
 from rdnset.checks.votes import Testimony, blame, confirmed_days
@@ -17,6 +18,8 @@ from rdnset.clock.timetypes import Days
 from rdnset.dataset.calendar import is_holiday
 
 _WEEK, _MONTH, _LEAST_DAYS = 7, 29, 4
+_SEASON, _LEAST_DAYS_OF_WEATHER, _USUAL_GAP_TO_WEATHER = 75, 14, 0.18
+_BY_THE_WEATHER = (1 / 2.9, 2.9)  # a plan's level over what the weather implies
 _LONGEST_HOLE_DAYS = 31  # across which a step is still looked for
 _BY_WEEKDAY = np.log([1, 1, 1, 1, 1, 0.9, 0.81])  # load against a working day's; a holiday counts as a Sunday
 _NEARLY = 0.7  # a day that is this far off goes with a doubted day beside it
@@ -72,8 +75,13 @@ def impossible_levels(evidence: Evidence) -> Iterator[Doubt]:
             yield table.doubt(rows, reason, ~confirmed_days(evidence, table, rows))
 
 
+def unlikely_weather(evidence: Evidence) -> Iterator[Doubt]:
+    """It is judged first, since wind and sun are held against it."""
+    return blame(evidence, lambda _, table: _hear(evidence, table) if table.series.city else ())
+
+
 def unlikely_levels(evidence: Evidence) -> Iterator[Doubt]:
-    return blame(evidence, _hear)
+    return blame(evidence, lambda _, table: () if table.series.city else _hear(evidence, table))
 
 
 def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
@@ -91,6 +99,8 @@ def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
             yield _testimony(table, gap, strength, f"that of {name}", kin)
     if thresholds.among_cities:
         yield from _against_other_cities(evidence, table, thresholds.among_cities)
+    if thresholds.by_weather:
+        yield _against_the_weather(evidence, table, thresholds.by_weather)
     if thresholds.usual or thresholds.step:
         yield _against_its_past(evidence, table)
 
@@ -116,14 +126,14 @@ def _testimony(table: DayTable, gap: Array, strength: Array, called: str, tables
     return Testimony(strength, reason, tables)
 
 
-def _strength(table: DayTable, gap: Array, bounds: Bounds, *, over_days: int = 1) -> Array:
+def _strength(table: DayTable, gap: Array, bounds: Bounds, *, over_days: int = 1, with_breaks: bool = True) -> Array:
     """0 with no gap, and 1 on either bound."""
     low, high = bounds if _is_temperature(table) else np.log(bounds)
 
     def strength_of(gaps: Array) -> Array:
         return np.asarray(np.maximum(gaps / high, gaps / low))
 
-    strength = strength_of(gap if over_days > 1 else _with_breaks(table, gap))
+    strength = strength_of(_with_breaks(table, gap) if with_breaks and over_days == 1 else gap)
     if not (is_off := strength >= 1).any():
         return strength
     if over_days > 1:
@@ -162,6 +172,22 @@ def _against_other_cities(evidence: Evidence, table: DayTable, bounds: Bounds) -
         a, b, c = (on_days(table.day, tables, level) for tables in kin)
         gap = table.get(level) - np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
         yield _testimony(table, gap, _strength(table, gap, bounds), "that of the other cities")
+
+
+def _against_the_weather(evidence: Evidence, table: DayTable, source: str) -> Testimony:
+    """The capacity is learnt from the months around each day, and the weather is heard only where it fits them well.
+
+    Ice and snow cut the real output to a quarter, so the weather casts no doubt of its own on what was measured.
+    """
+    implied = evidence.get(weather.output_level, source)
+    gaps = on_days(evidence.days, evidence.of(table.series.name), level) - implied
+    capacity = median_around(gaps, _SEASON, _LEAST_DAYS_OF_WEATHER)
+    fits_well = median_around(np.abs(gaps - capacity), _SEASON, _LEAST_DAYS_OF_WEATHER) < _USUAL_GAP_TO_WEATHER
+    gap = table.get(level) - np.where(fits_well, implied + capacity, np.nan)[table.day - evidence.days[0]]
+    strength = _strength(table, gap, _BY_THE_WEATHER, with_breaks=False)
+    if table.series.group == "generation":
+        strength = np.minimum(strength, 0.95)
+    return _testimony(table, gap, strength, "what the weather implies")
 
 
 def _is_elsewhere(table: DayTable, name: str) -> bool:

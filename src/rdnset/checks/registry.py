@@ -1,14 +1,24 @@
 """Every check, registered once. Its name is what findings and `[[accept]]` call it by, so never rename one."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from rdnset.checks import balance, currency, day_shifts, files, hours, levels, repeats, seams, shifts, signs
-from rdnset.checks.day_table import Doubt
-from rdnset.checks.evidence import Evidence
-
-Judge = Callable[[Evidence], Iterable[Doubt]]
+from rdnset.checks import (
+    balance,
+    currency,
+    day_shifts,
+    files,
+    hours,
+    levels,
+    repeats,
+    rivals,
+    seams,
+    shifts,
+    signs,
+    weather,
+)
+from rdnset.checks.clocks import with_companions
+from rdnset.checks.evidence import Judge
 
 
 @dataclass(frozen=True)
@@ -24,18 +34,31 @@ _IN_ORDER = (
     Check("range", "withholds", (hours.crowded_with_impossible,)),
     Check("file", "withholds", (files.doubted_files,)),
     Check("frozen", "withholds", (repeats.frozen,)),
-    Check("placeholder", "withholds", (hours.placeholders,)),
+    Check("placeholder", "withholds", (hours.placeholders, weather.cloudless_dull_days)),
     Check("copy", "withholds", (seams.repeated_days, repeats.copies)),
-    Check("sign", "withholds", (signs.wrong_signs,)),
+    Check("sign", "withholds", (signs.wrong_signs, signs.upside_down)),
     Check(
-        "scale", "withholds", (levels.impossible_levels, currency.turns_to_euros, levels.unlikely_levels, hours.jumps)
+        "scale",
+        "withholds",
+        (
+            levels.impossible_levels,
+            currency.turns_to_euros,
+            levels.unlikely_weather,
+            levels.unlikely_levels,
+            hours.jumps,
+        ),
     ),
     Check(
         "shift",
         "withholds",
-        (seams.repeated_hours, shifts.shifts_of_nature, shifts.shifts_of_the_market, day_shifts.shifts_of_days),
+        (
+            with_companions(seams.repeated_hours),
+            with_companions(shifts.shifts_of_nature),
+            with_companions(shifts.shifts_of_the_market),
+            day_shifts.shifts_of_days,
+        ),
     ),
-    Check("outvoted", "withholds", (hours.outvoted,)),
+    Check("outvoted", "withholds", (rivals.outvoted, rivals.contradicted)),
     Check("balance", "withholds", (balance.imbalance,)),
     Check("stale", "fails"),
     Check("coverage", "fails"),

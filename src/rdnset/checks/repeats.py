@@ -31,9 +31,7 @@ def frozen(evidence: Evidence) -> Iterator[Doubt]:
         flat = table.published.ravel()
         firsts, lasts = runs(flat[1:] == flat[:-1])
         is_stuck = lasts - firsts + 1 >= np.where(flat[firsts] == 0, limits[1], limits[0])
-        is_stuck &= (
-            flat[firsts] < _NEARLY_HIGHEST * table.series.valid[1]
-        )  # an overcast sky, or a plant at its capacity
+        is_stuck &= ~_is_at_its_limit(table, flat[firsts])
         if table.series.since == SOLAR_FROM:  # before it was reported, zeros are all that a provider can give
             is_stuck &= table.day[firsts // 24] >= timegrid.day_number(SOLAR_FROM)
         found = [np.arange(first, last + 1) for first, last in zip(firsts[is_stuck], lasts[is_stuck], strict=True)]
@@ -42,6 +40,13 @@ def frozen(evidence: Evidence) -> Iterator[Doubt]:
             for cells in found:
                 length = f"{len(cells):,} {'days' if table.series.daily else 'hours'}"
                 yield Doubt(table, cells, f"it stays at {flat[cells[0]]:g} for {length}")
+
+
+def _is_at_its_limit(table: DayTable, levels: Array) -> Mask:
+    """An overcast sky rests, and so does a plant at its capacity, or a link that is scheduled in whole MW."""
+    if table.thresholds.rests_on_whole_numbers:
+        return np.asarray(levels % 1 == 0)
+    return np.asarray(levels >= _NEARLY_HIGHEST * table.series.valid[1])
 
 
 def _follow_each_other(table: DayTable, cells: Array) -> bool:

@@ -81,8 +81,7 @@ def _seams(evidence: Evidence, table: DayTable) -> Iterator[tuple[int, int, floa
     evenings = table.published[:, -_LONGEST_LAG:].take(table.rows_on(table.day - 1), axis=0)
     mornings = table.published[:, :1]
     candidates = rows_where(((evenings == mornings) & (mornings != 0)).any(axis=1))
-    shortest = 1 if table.thresholds.rhythm else 2  # one equal hour is common, and only a clear rhythm adds enough
-    for lag in range(shortest, _LONGEST_LAG + 1) if len(candidates) else ():
+    for lag in range(table.thresholds.shortest_seam, _LONGEST_LAG + 1) if len(candidates) else ():
         rows = _repeating(table, candidates, lag)
         rows = rows[_tell_something(table.published[rows, :lag])]
         if lag == 1 and len(rows):  # most are chance, which its usual day shows at little cost

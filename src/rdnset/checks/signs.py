@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rdnset.basics.arrays import Rows
 from rdnset.catalog.marks import POSITIVE_EXPORT
+from rdnset.checks import expected
 from rdnset.checks.day_table import Array, DayTable, Doubt, is_whole
 from rdnset.checks.evidence import Evidence
 from rdnset.checks.levels import TYPICAL_HOUR
-from rdnset.checks.shifts import fit_with_usual_day
-from rdnset.checks.votes import confirmed_days
+from rdnset.checks.votes import Testimony, blame, confirmed_days, strength_of_gains
 
-_UPSIDE_DOWN = -0.25  # the correlation with the usual day's shape
+_UPSIDE_DOWN = 0.3  # the evidence from its shape that is enough for a price that is mostly negative
 
 
 def wrong_signs(evidence: Evidence) -> Iterator[Doubt]:
@@ -30,6 +31,22 @@ def _positive_exports(evidence: Evidence, table: DayTable) -> Iterator[Doubt]:
             yield table.doubt(rows, "exports have the sign of imports", hours[rows])
 
 
+def upside_down(evidence: Evidence) -> Iterator[Doubt]:
+    """Flows and temperatures take either sign, so only the shape of their days tells."""
+    return blame(evidence, _hear)
+
+
+def _hear(evidence: Evidence, table: DayTable) -> Iterator[Testimony]:
+    if limits := table.thresholds.negated:
+        for gains, enough, tables in expected.gains_by_guides(evidence, table, limits):
+            yield Testimony(strength_of_gains(gains[-1:], enough), lambda _: "its days run upside down", tables)
+
+
+def _gain_if_negated(evidence: Evidence, table: DayTable, rows: Rows) -> float:
+    shapes = evidence.get(expected.expected, table.series.name).by_far
+    return float(np.nanmean(expected.gains(evidence, table, shapes, rows)[-1]))
+
+
 def _typical_price(table: DayTable) -> Array:
     return np.where(table.get(is_whole), np.sort(table.values, axis=1)[:, TYPICAL_HOUR], np.nan)
 
@@ -39,6 +56,6 @@ def _negated_prices(evidence: Evidence, table: DayTable) -> Iterator[Doubt]:
     typical, thresholds = table.get(_typical_price), table.thresholds
     for rows in table.spans(typical < -thresholds.floor):
         is_too_deep = np.median(typical[rows]) < -(thresholds.negative or np.inf)
-        if len(rows) >= 3 or is_too_deep or np.nanmean(fit_with_usual_day(evidence, table)[rows]) < _UPSIDE_DOWN:
+        if len(rows) >= 3 or is_too_deep or _gain_if_negated(evidence, table, rows) > _UPSIDE_DOWN:
             reason = f"most hours lie below {np.median(typical[rows]):.0f} {table.series.unit}, as if negated"
             yield table.doubt(rows, reason, ~confirmed_days(evidence, table, rows))

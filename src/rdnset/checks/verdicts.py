@@ -53,9 +53,7 @@ def verdicts_on(history: History, accepted: Sequence[Acceptance]) -> list[Verdic
                 for verdict in _less_accepted(Verdict(check, table.key, rows, doubt.reason), versions, accepted):
                     verdicts.append(verdict)
                     is_withheld[verdict.rows] = not verdict.accepted
-            table.drop(is_withheld)
-    for table in evidence.tables:
-        table.forget()  # what it has worked out refers back to it, and would keep it in memory
+            evidence.drop(table, is_withheld)
     return verdicts
 
 

@@ -9,11 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rdnset.basics.arrays import Rows
+from rdnset.basics.arrays import Rows, runs
 from rdnset.checks.day_table import Array, DayTable, Doubt
 from rdnset.checks.evidence import Evidence, on_days
+from rdnset.checks.windows import best_run_through
 
 _TOO_CLOSE_TO_CALL = 0.3  # of a vote
+_DAILY_TOLL = 0.2  # taken off each day's evidence, so that chance does not add up
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,20 @@ class Testimony:
         """From -1, in favour, to 1, against. A yardstick that is far off counts up to double."""
         vote = np.clip(2 * self.strength - 1, -1, 1 if self.tables else 2)
         return np.where(np.isnan(vote), 0, vote)
+
+
+def strength_of_gains(gains: Array, enough: float) -> Array:
+    """`gains` has a row for each way of mending the days. One of them must gain enough over a run of days."""
+
+    def is_enough(gains: Array) -> Array:
+        return best_run_through(np.where(np.isnan(gains), 0, gains) - _DAILY_TOLL) > enough
+
+    best_gain = np.fmax.reduce(gains)
+    strength = np.clip((best_gain + 1) / 2, 0, 0.95)
+    # No single mend can gain more than each day's best one, which saves most of the work.
+    for start, end in zip(*runs(is_enough(best_gain)), strict=True):
+        strength[start:end][is_enough(gains[:, start:end]).any(axis=0)] = 2
+    return np.asarray(strength)
 
 
 def blame(evidence: Evidence, hear: Callable[[Evidence, DayTable], Iterable[Testimony]]) -> Iterator[Doubt]:

@@ -23,6 +23,12 @@ def median_around(values: Array, length: int, least: int) -> Array:
     return found
 
 
+def highest_around(values: Array, length: int) -> Array:
+    """For each place, the highest known one of the `length` values around it."""
+    padded = np.pad(values, length // 2, constant_values=np.nan)
+    return np.asarray(np.fmax.reduce(sliding_window_view(padded, length), axis=1))
+
+
 def best_run_through(evidence: Array) -> Array:
     """Along the last axis, the sum of the run that holds each place, or 0 outside any.
 

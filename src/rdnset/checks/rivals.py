@@ -1,0 +1,83 @@
+"""The check `outvoted`: hours on which the providers of a series differ, and a third tells which of them is wrong."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from rdnset.basics.arrays import Mask, joined_runs
+from rdnset.catalog.providers import OWN, OWN_PREFERRED
+from rdnset.catalog.thresholds import kin_of
+from rdnset.checks.day_table import Array, DayTable, Doubt, row_sums
+from rdnset.checks.evidence import Evidence, agree, on_days, values
+
+_FAR_APART = 0.2  # of the larger value, or of the day's mean size if that is more
+_CLEARLY = 2.5  # times as far from the third as the other is
+
+
+def outvoted(evidence: Evidence) -> Iterator[Doubt]:
+    """An auction has one result, so where two providers agree on it, a third that differs is wrong."""
+    for table in evidence.tables:
+        if not table.series.is_auction_price or table.provider == OWN_PREFERRED:
+            continue
+        tolerance, rivals = table.series.tolerance, list(evidence.rivals(table))
+        is_wrong = np.zeros(table.values.shape, bool)
+        for (first, first_has), (second, second_has) in combinations(rivals, 2):
+            rows = np.flatnonzero(first_has & second_has & (first.provider != second.provider))
+            these, those = (on_days(table.day[rows], [other], values) for other in (first, second))
+            is_wrong[rows] |= agree(these, those, tolerance) & (table.version[rows] >= 0)
+        if is_wrong.any():
+            is_wrong &= ~evidence.is_confirmed(table)
+            yield from _doubts(table, is_wrong, "two other providers agree on another price")
+
+
+def contradicted(evidence: Evidence) -> Iterator[Doubt]:
+    """Two providers that lie far apart cannot both be right. Unless a third clears one of them, both are doubted.
+
+    That holds for an auction's price. Other series are measured in several ways, and a user's table is no authority,
+    so there the third must speak against a value.
+    """
+    for table in evidence.tables:
+        if table.series.daily or table.provider == OWN_PREFERRED:
+            continue
+        for other, is_shared in evidence.rivals(table):
+            theirs = on_days(np.where(is_shared, table.day, -1), [other], values)
+            is_apart = _far_apart(table, theirs)
+            if not is_apart.any():
+                continue
+            is_apart &= ~evidence.is_confirmed(table)
+            third = _third(evidence, table, np.where(is_apart, np.nan, table.values))
+            own_gap, their_gap = (
+                row_sums(np.where(is_apart, np.abs(each - third), 0)) for each in (table.values, theirs)
+            )
+            is_doubted = ~(their_gap > _CLEARLY * own_gap)
+            if other.provider in (OWN, OWN_PREFERRED) or not table.series.is_auction_price:
+                is_doubted = own_gap > _CLEARLY * their_gap
+            reason = f"it lies far from {other.provider}'s, and nothing bears it out"
+            yield from _doubts(table, is_apart & is_doubted[:, None], reason)
+
+
+def _far_apart(table: DayTable, theirs: Array) -> Mask:
+    gap = np.abs(table.values - theirs)
+    is_apart = gap > table.series.tolerance
+    rows = np.flatnonzero(is_apart.any(axis=1))
+    sizes = np.maximum(np.abs(table.values[rows]), np.abs(theirs[rows]))
+    is_apart[rows] &= gap[rows] > _FAR_APART * np.maximum(sizes, np.nanmean(sizes, axis=1, keepdims=True))
+    return np.asarray(is_apart)
+
+
+def _third(evidence: Evidence, table: DayTable, agreed: Array) -> Array:
+    """A series that tells the same thing. Without one, a line through the hours on which the providers agree."""
+    twins = [name for name, kinship, _ in kin_of(table.series.name) if kinship.is_twin]
+    twin = evidence.hourly(*twins)[table.day - evidence.days[0]]
+    known = np.flatnonzero(~np.isnan(agreed))
+    if not len(known):
+        return twin
+    line = np.interp(np.arange(agreed.size), known, agreed.ravel()[known]).reshape(agreed.shape)
+    return np.where(np.isnan(twin), line, twin)
+
+
+def _doubts(table: DayTable, is_wrong: Mask, reason: str) -> Iterator[Doubt]:
+    cells = is_wrong.ravel()
+    for start, end in joined_runs(cells, 24):
+        yield Doubt(table, start + np.flatnonzero(cells[start:end]), reason)
