@@ -12,24 +12,31 @@ from rdnset.checks import expected
 from rdnset.checks.day_table import Array, DayTable, Doubt
 from rdnset.checks.evidence import Evidence, Judge
 from rdnset.checks.votes import confirmed_days
+from rdnset.clock.timetypes import Days
 
 _ENOUGH = 0.25  # the evidence of all the others together, as in checks/shifts.py
+_LEAST_OTHER_DAYS = 20  # fewer may be stray days of the same file, on which its shift did not show
 
 
 def with_companions(judge: Judge) -> Judge:
     """The same judge of shifts, which also doubts the *companions*: the series that came with a shifted one."""
 
     def judge_files(evidence: Evidence) -> Iterator[Doubt]:
-        for doubt in list(judge(evidence)):
-            yield doubt
-            yield from _shifted_companions(evidence, doubt.table, np.unique(doubt.cells // 24))
+        doubts = list(judge(evidence))
+        yield from doubts
+        for table in dict.fromkeys(doubt.table for doubt in doubts):
+            cells = np.concatenate([doubt.cells for doubt in doubts if doubt.table is table])
+            rows = np.unique(cells // 24)
+            entries = _entries(evidence, table)[rows]
+            for entry in np.unique(entries):
+                yield from _shifted_companions(evidence, table, rows[entries == entry], entry)
 
     return judge_files
 
 
-def _shifted_companions(evidence: Evidence, table: DayTable, rows: Rows) -> Iterator[Doubt]:
+def _shifted_companions(evidence: Evidence, table: DayTable, rows: Rows, entry: int) -> Iterator[Doubt]:
     """Where no other days show how their day usually runs, nothing clears them."""
-    companions = dict(_companions(evidence, table, rows))
+    companions = dict(_companions(evidence, table, table.day[rows], entry))
     if not companions:
         return
     gains = np.hstack([_gains(evidence, other, theirs) for other, theirs in companions.items()])
@@ -42,24 +49,24 @@ def _shifted_companions(evidence: Evidence, table: DayTable, rows: Rows) -> Iter
                 yield other.doubt(span, reason, ~confirmed_days(evidence, other, span))
 
 
-def _companions(evidence: Evidence, table: DayTable, rows: Rows) -> Iterator[tuple[DayTable, Rows]]:
-    arrivals = _day_and_entry(evidence, table)[rows]
+def _companions(evidence: Evidence, table: DayTable, days: Days, entry: int) -> Iterator[tuple[DayTable, Rows]]:
     for other in evidence.tables:
         if other is not table and other.provider == table.provider and not other.series.daily:
-            theirs = np.flatnonzero(np.isin(_day_and_entry(evidence, other), arrivals[arrivals >= 0]))
-            if len(theirs):
-                yield other, theirs
+            rows = np.flatnonzero(_entries(evidence, other) == entry)
+            if len(rows := rows[np.isin(other.day[rows], days)]):
+                yield other, rows
 
 
-def _day_and_entry(evidence: Evidence, table: DayTable) -> Array:
-    """One number for each row, from its day and the entry that brought its noon. It is -1 for a gap."""
-    noon = table.version[:, 12]
-    entry = evidence.history.versions[table.key].entry[noon]
-    return np.where(noon >= 0, (table.day.astype(np.int64) << 32) + entry, -1)
+def _entries(evidence: Evidence, table: DayTable) -> Array:
+    """For each row, the entry that brought its last value, or -1."""
+    last = table.version.max(axis=1)
+    return np.where(last >= 0, evidence.history.versions[table.key].entry[last], -1)
 
 
 def _gains(evidence: Evidence, table: DayTable, rows: Rows) -> Array:
     """For each lag, against the usual day as the days outside these rows show it."""
     shapes = evidence.get(expected.merged_shape, table.series.name).copy()
     shapes[table.day[rows] - evidence.days[0]] = np.nan
+    if np.count_nonzero(~np.isnan(shapes[:, 0])) < min(len(rows), _LEAST_OTHER_DAYS):
+        shapes[:] = np.nan
     return expected.gains(evidence, table, expected.usual_shape(shapes, evidence.days), rows)[:-1]

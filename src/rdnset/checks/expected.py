@@ -106,7 +106,7 @@ def _spectrum(table: DayTable) -> Array:
     return spectrum(table.get(_shape))
 
 
-def usual_shape(shapes: Array, days: Days, reach: int = _USUAL_DAYS) -> Array:
+def usual_shape(shapes: Array, days: Days) -> Array:
     """The mean shape of the nearest other days of the same kind, working or off."""
     is_known, is_off = ~np.isnan(shapes[:, 0]), is_day_off(days)
     usual = np.full_like(shapes, np.nan)
@@ -115,7 +115,7 @@ def usual_shape(shapes: Array, days: Days, reach: int = _USUAL_DAYS) -> Array:
         if len(alike) > 2:
             total = np.cumsum(np.insert(shapes[alike], 0, 0, axis=0), axis=0)
             place, is_own = alike.searchsorted(rows), is_known[rows]
-            first, end = (place - reach).clip(min=0), (place + is_own + reach).clip(max=len(alike))
+            first, end = (place - _USUAL_DAYS).clip(min=0), (place + is_own + _USUAL_DAYS).clip(max=len(alike))
             others = total[end] - total[first] - np.where(is_own[:, None], shapes[rows], np.float32(0))
             usual[rows] = others / (end - first - is_own)[:, None]
     return usual

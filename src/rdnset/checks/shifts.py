@@ -11,10 +11,10 @@ import numpy as np
 
 from rdnset.basics.arrays import Rows
 from rdnset.catalog.thresholds import LOADS, kin_of
-from rdnset.checks import daylight, expected
+from rdnset.checks import daylight, expected, mornings
 from rdnset.checks.day_table import Array, DayTable, Doubt
 from rdnset.checks.evidence import Evidence, on_days
-from rdnset.checks.shapes import HOUR_LAGS, changes, products_by_lag, shape, shape_of, smoothness, spectrum, unit_rows
+from rdnset.checks.shapes import HOUR_LAGS, products_by_lag, shape, shape_of, smoothness
 from rdnset.checks.votes import Testimony, blame, strength_of_gains
 from rdnset.checks.windows import pooled
 
@@ -22,7 +22,6 @@ _NOISE = 0.03  # a misfit that is as good as none
 _LEAST_FIT = 0.5  # a day that fits at no lag has another shape, and is not shifted
 _ZIGZAG, _LEAST_FIT_OF_A_ZIGZAG = -0.1, 0.85
 _BETWEEN_PROVIDERS = 1.0
-_DAYS_OF_A_SEASON = 45  # of the same kind, on either side
 
 
 def shifts_of_nature(evidence: Evidence) -> Iterator[Doubt]:
@@ -35,11 +34,13 @@ def shifts_of_the_market(evidence: Evidence) -> Iterator[Doubt]:
 
 
 def gains_at(evidence: Evidence, table: DayTable, witnesses: Sequence[DayTable], rows: Rows, lag: int) -> Array:
-    """The evidence that each of these rows runs so many hours late, from these witnesses and its usual day."""
-    shapes = [on_days(table.day[rows], [witness], shape) for witness in witnesses]
-    shapes.append(_usual_day(evidence, table)[rows])
-    fits = np.array([products_by_lag(table.get(shape)[rows], theirs)[[0, lag]] for theirs in shapes])
-    return pooled(np.log((1 + _NOISE - fits[:, 0]) / (1 + _NOISE - fits[:, 1])))
+    """The evidence that each of these rows runs so many hours late, from these witnesses and its far guides."""
+    usual = evidence.get(expected.expected, table.series.name).by_far
+    gains = [expected.gains(evidence, table, usual, rows)[lag % 24 - 1]]
+    for witness in witnesses:
+        fit = products_by_lag(table.get(shape)[rows], on_days(table.day[rows], [witness], shape))
+        gains.append(np.log((1 + _NOISE - fit[0]) / (1 + _NOISE - fit[lag])))
+    return pooled(np.array(gains))
 
 
 def _is_of_nature(table: DayTable) -> bool:
@@ -56,8 +57,8 @@ def _hear(evidence: Evidence, table: DayTable) -> Iterable[Testimony]:
     for name, kinship, _ in kin_of(table.series.name):
         if (kin := evidence.of(name)) and kinship.shift:
             yield _testimony(table, _fit_with_kin(evidence, table, name), kinship.shift, name, kin)
-    if thresholds.rhythm:
-        yield _testimony(table, products_by_lag(own, _usual_day(evidence, table)), thresholds.rhythm, "its usual day")
+    if table.series.name in LOADS:
+        yield _from_gains(mornings.gains(table), mornings.ENOUGH, "the morning's rise of load", ())
     if thresholds.expected:
         for gains, enough, tables in expected.gains_by_guides(evidence, table, thresholds.expected):
             yield _from_gains(gains[:-1], enough, "the series that it moves with", tables)
@@ -78,15 +79,6 @@ def _fit_with_kin(evidence: Evidence, table: DayTable, name: str) -> Array:
 
 def _residual_shape(evidence: Evidence, name: str) -> Array:
     return shape_of(evidence.hourly(name) - evidence.get(expected.wind_and_sun))
-
-
-def _usual_day(evidence: Evidence, table: DayTable) -> Array:
-    return evidence.on(table, _usual_shape, table.series.name)
-
-
-def _usual_shape(evidence: Evidence, name: str) -> Array:
-    shapes = unit_rows(changes(evidence.hourly(name)))
-    return spectrum(unit_rows(expected.usual_shape(shapes, evidence.days, _DAYS_OF_A_SEASON)))
 
 
 def _least_fit(table: DayTable) -> Array:
