@@ -1,7 +1,8 @@
 """Faults of each kind, planted in the real history and in the newest day of every series that `ex_ante` reads.
 
-A fault counts as withheld when nine in ten of the values that it changed are. Each is judged in process, on the
-weeks around it and the series that bear on it. `--rounds` is the number of faults of each series, kind and place.
+A fault counts as withheld when nine in ten of the values that it changed are, and as large when its mean error exceeds
+the series' mean change from one day to the next. Each is judged in process, on the weeks around it and the series that
+bear on it. `--rounds` is the number of faults of each series, kind and place.
 """
 
 import argparse
@@ -10,6 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,6 +53,13 @@ PLAYED_BY = {
 }
 
 
+class Trial(NamedTuple):
+    is_withheld: bool
+    is_large: bool
+    true_lost: int
+    true_values: int
+
+
 def measure(work: Path, options: argparse.Namespace) -> list[bool]:
     history = real_history(options.folder or work / "data")
     random = np.random.default_rng(options.seed)
@@ -63,11 +72,11 @@ def measure(work: Path, options: argparse.Namespace) -> list[bool]:
             continue
         for kind in KINDS:
             for place in PLACES:
-                for is_withheld, true_lost, true_values in trials(cast, name, kind, place, options.rounds, random):
-                    for key in ((kind, place), (kind, SERIES[name].group), "all"):
+                for trial in trials(cast, name, kind, place, options.rounds, random):
+                    for key in ((kind, place), (kind, SERIES[name].group), "all", *["large"] * trial.is_large):
                         planted[key] += 1
-                        caught[key] += is_withheld
-                    beside.update(lost=true_lost, all=true_values)
+                        caught[key] += trial.is_withheld
+                    beside.update(lost=trial.true_lost, all=trial.true_values)
 
     print(f"{'share withheld':18}", *(f"{kind:>11}" for kind in KINDS))
     for row in (*PLACES, *dict.fromkeys(SERIES[name].group for name in names)):
@@ -75,6 +84,7 @@ def measure(work: Path, options: argparse.Namespace) -> list[bool]:
         print(f"{row:18}", *(f"{share:>11}" for share in shares))
     share = caught["all"] / planted["all"]
     print(f"{share:.1%} of {planted['all']:,} faults were withheld (aim: {LEAST_WITHHELD:.0%})")
+    print(f"{caught['large'] / planted['large']:.1%} of the {planted['large']:,} large ones were")
 
     losses = {
         "in the whole history": lost_in(history),
@@ -115,7 +125,7 @@ def as_played(history: History, name: str) -> History:
 
 def trials(
     history: History, name: str, kind: str, place: str, rounds: int, random: np.random.Generator
-) -> Iterator[tuple[bool, int, int]]:
+) -> Iterator[Trial]:
     series = SERIES[name]
     key = max((key for key in history.versions if key[0] == name), key=lambda key: len(history.versions[key]))
     rows = history.versions[key]
@@ -145,7 +155,16 @@ def trials(
         withheld = aside[key].slot if key in aside else np.zeros(0, int)
         in_fault = int(np.isin(withheld, rows.slot[is_faulty]).sum())
         is_withheld = np.isin(rows.slot[is_changed], withheld).mean() >= 0.9
-        yield bool(is_withheld), count(aside) - in_fault, count(seen.versions) - int(is_faulty.sum())
+        is_near = (days >= first - reach) & (days <= last)
+        is_large = np.abs(values - rows.value)[is_faulty].mean() > daily_change(rows.value[is_near], series.daily)
+        yield Trial(
+            bool(is_withheld), bool(is_large), count(aside) - in_fault, count(seen.versions) - int(is_faulty.sum())
+        )
+
+
+def daily_change(true: np.ndarray, is_daily: bool) -> float:
+    a_day = 1 if is_daily else 24
+    return float(np.abs(true[a_day:] - true[:-a_day]).mean())
 
 
 def wrong_values(

@@ -15,6 +15,7 @@ from rdnset.checks.votes import confirmed_days
 from rdnset.clock.timetypes import Days
 
 _ENOUGH = 0.25  # the evidence of all the others together, as in checks/shifts.py
+_MOSTLY = 2 / 3
 _LEAST_OTHER_DAYS = 20  # fewer may be stray days of the same file, on which its shift did not show
 
 
@@ -28,10 +29,24 @@ def with_companions(judge: Judge) -> Judge:
             cells = np.concatenate([doubt.cells for doubt in doubts if doubt.table is table])
             rows = np.unique(cells // 24)
             entries = _entries(evidence, table)[rows]
-            for entry in np.unique(entries):
-                yield from _shifted_companions(evidence, table, rows[entries == entry], entry)
+            for entry in np.unique(entries[entries >= 0]).tolist():
+                yield from _with_the_same_clock(evidence, table, rows[entries == entry], entry)
 
     return judge_files
+
+
+def _with_the_same_clock(evidence: Evidence, table: DayTable, shifted: Rows, entry: int) -> Iterator[Doubt]:
+    """A reply may go wrong on some days, but an imported file that is mostly shifted is so throughout."""
+    whole = np.flatnonzero(_entries(evidence, table) == entry)
+    if evidence.history.entries[entry].kind == "import" and len(shifted) > _MOSTLY * len(whole):
+        yield from _doubts(evidence, table, np.setdiff1d(whole, shifted), "most other days of its file are shifted")
+        shifted = whole
+    yield from _shifted_companions(evidence, table, shifted, entry)
+
+
+def _doubts(evidence: Evidence, table: DayTable, rows: Rows, reason: str) -> Iterator[Doubt]:
+    for span in table.spans(np.isin(np.arange(len(table.day)), rows)):
+        yield table.doubt(span, reason, ~confirmed_days(evidence, table, span))
 
 
 def _shifted_companions(evidence: Evidence, table: DayTable, rows: Rows, entry: int) -> Iterator[Doubt]:
@@ -45,8 +60,7 @@ def _shifted_companions(evidence: Evidence, table: DayTable, rows: Rows, entry: 
     if total[lag] > _ENOUGH or np.isnan(gains).all():
         reason = f"it came with {table.series.name}, and seems to share its wrong clock"
         for other, theirs in companions.items():
-            for span in other.spans(np.isin(np.arange(len(other.day)), theirs)):
-                yield other.doubt(span, reason, ~confirmed_days(evidence, other, span))
+            yield from _doubts(evidence, other, theirs, reason)
 
 
 def _companions(evidence: Evidence, table: DayTable, days: Days, entry: int) -> Iterator[tuple[DayTable, Rows]]:

@@ -11,7 +11,7 @@ from rdnset.catalog.thresholds import kin_of
 from rdnset.checks.day_table import Array, DayTable, Doubt, row_sums
 from rdnset.checks.evidence import Evidence, agree, on_days, values
 
-_FAR_APART = 0.2  # of the larger value, or of the day's mean size if that is more
+_FAR_APART = 0.15  # of the larger value, or of the day's mean size if that is more
 _CLEARLY = 2.5  # times as far from the third as the other is
 
 
@@ -32,29 +32,32 @@ def outvoted(evidence: Evidence) -> Iterator[Doubt]:
 
 
 def contradicted(evidence: Evidence) -> Iterator[Doubt]:
-    """Two providers that lie far apart cannot both be right. Unless a third clears one of them, both are doubted.
+    """Two providers that lie far apart cannot both be right, so the one that is further from a third is doubted.
 
-    That holds for an auction's price. Other series are measured in several ways, and a user's table is no authority,
-    so there the third must speak against a value.
+    Of an auction's price both are, unless the third clears one. That does not hold for other series, which are measured
+    in several ways, nor against a user's table, which is no authority.
     """
     for table in evidence.tables:
-        if table.series.daily or table.provider == OWN_PREFERRED:
-            continue
-        for other, is_shared in evidence.rivals(table):
-            theirs = on_days(np.where(is_shared, table.day, -1), [other], values)
-            is_apart = _far_apart(table, theirs)
-            if not is_apart.any():
-                continue
-            is_apart &= ~evidence.is_confirmed(table)
-            third = _third(evidence, table, np.where(is_apart, np.nan, table.values))
-            own_gap, their_gap = (
-                row_sums(np.where(is_apart, np.abs(each - third), 0)) for each in (table.values, theirs)
-            )
-            is_doubted = ~(their_gap > _CLEARLY * own_gap)
-            if other.provider in (OWN, OWN_PREFERRED) or not table.series.is_auction_price:
-                is_doubted = own_gap > _CLEARLY * their_gap
-            reason = f"it lies far from {other.provider}'s, and nothing bears it out"
-            yield from _doubts(table, is_apart & is_doubted[:, None], reason)
+        if not table.series.daily and table.provider != OWN_PREFERRED:
+            for other, is_shared in evidence.rivals(table):
+                theirs = on_days(np.where(is_shared, table.day, -1), [other], values)
+                if (is_far := _far_apart(table, theirs)).any():
+                    is_wrong = _wrong_hours(evidence, table, other, theirs) & is_far.any(axis=1, keepdims=True)
+                    yield from _doubts(
+                        table, is_wrong, f"it lies far from {other.provider}'s, and nothing bears it out"
+                    )
+
+
+def _wrong_hours(evidence: Evidence, table: DayTable, other: DayTable, theirs: Array) -> Mask:
+    differs = ~agree(table.values, theirs, table.series.tolerance) & ~np.isnan(table.values + theirs)
+    third = _third(evidence, table, np.where(differs, np.nan, table.values))
+    own_gap = row_sums(np.where(differs, np.abs(table.values - third), 0))
+    their_gap = row_sums(np.where(differs, np.abs(theirs - third), 0))
+    if table.series.is_auction_price and other.provider not in (OWN, OWN_PREFERRED):
+        is_doubted = ~(their_gap > _CLEARLY * own_gap)
+    else:
+        is_doubted = own_gap > _CLEARLY * their_gap
+    return np.asarray(differs & is_doubted[:, None] & ~evidence.is_confirmed(table))
 
 
 def _far_apart(table: DayTable, theirs: Array) -> Mask:
