@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rdnset.basics.arrays import Rows
+from rdnset.basics.arrays import Rows, rows_where
 from rdnset.checks import expected
 from rdnset.checks.day_table import Array, DayTable, Doubt
 from rdnset.checks.evidence import Evidence, Judge
@@ -37,7 +37,7 @@ def with_companions(judge: Judge) -> Judge:
 
 def _with_the_same_clock(evidence: Evidence, table: DayTable, shifted: Rows, entry: int) -> Iterator[Doubt]:
     """A reply may go wrong on some days, but an imported file that is mostly shifted is so throughout."""
-    whole = np.flatnonzero(_entries(evidence, table) == entry)
+    whole = rows_where(_entries(evidence, table) == entry)
     if evidence.history.entries[entry].kind == "import" and len(shifted) > _MOSTLY * len(whole):
         yield from _doubts(evidence, table, np.setdiff1d(whole, shifted), "most other days of its file are shifted")
         shifted = whole
@@ -66,7 +66,7 @@ def _shifted_companions(evidence: Evidence, table: DayTable, rows: Rows, entry: 
 def _companions(evidence: Evidence, table: DayTable, days: Days, entry: int) -> Iterator[tuple[DayTable, Rows]]:
     for other in evidence.tables:
         if other is not table and other.provider == table.provider and not other.series.daily:
-            rows = np.flatnonzero(_entries(evidence, other) == entry)
+            rows = rows_where(_entries(evidence, other) == entry)
             if len(rows := rows[np.isin(other.day[rows], days)]):
                 yield other, rows
 

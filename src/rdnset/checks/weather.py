@@ -36,7 +36,7 @@ def cloudless_dull_days(evidence: Evidence) -> Iterator[Doubt]:
 
 
 def _zeros_without_sun(evidence: Evidence, cloud: DayTable, radiation: list[DayTable]) -> Iterator[Doubt]:
-    is_cloudless = ~cloud.values.any(axis=1)
+    is_cloudless = np.asarray(~cloud.values.any(axis=1))
     if radiation and is_cloudless.any():
         sunshine = on_days(evidence.days, radiation, values).mean(axis=1)
         is_dull = (sunshine < _DULL * highest_around(sunshine, _FORTNIGHT))[cloud.day - evidence.days[0]]
