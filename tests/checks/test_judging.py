@@ -49,7 +49,12 @@ FAULTS = {
     "a temperature stuck": ("temp_waw", DAY, flat(20), "frozen"),
     "a temperature in Fahrenheit": ("temp_ksz", ("2024-11-05",) * 2, lambda values: values + 24, "scale"),
     "biomass in GW": ("biomass", MONTH, times(0.001), "scale"),
-    "a doubled and negated flow": ("net_import_de", WEEK, times(-2), "balance"),
+    "a doubled and negated flow": ("net_import_cz", WEEK, times(-2), "balance"),
+    "a negated flow": ("net_import_de", ("2024-08-19", "2024-08-24"), times(-1), "sign"),
+    "a negated temperature": ("temp_waw", ("2024-11-04", "2024-11-06"), times(-1), "sign"),
+    "a link stuck on a measured value": ("net_import_se", WEEK, flat(431.27), "frozen"),
+    "no cloud on a dull day": ("cloud_cover_waw", ("2024-10-20",) * 2, flat(0), "placeholder"),
+    "a plan for sun at a quarter": ("solar_forecast", DAY, times(0.25), "scale"),
     "flows an hour late": (FLOWS, MONTH, late(1), "balance"),
 }
 
@@ -114,6 +119,47 @@ def test_of_two_providers_the_one_that_the_other_fixing_contradicts_is_withheld(
     for provider in ("tge", "instrat"):
         two = planted(with_provider(true, "fixing_i_price", "tge"), "fixing_i_price", *DAY, late(2), provider)
         assert [span.provider for span in judged(two).withheld] == [provider]
+
+
+@pytest.mark.parametrize(("name", "other", "factor"), [("fixing_i_price", "tge", 3), ("load", "entsoe", 1.25)])
+def test_of_two_providers_far_apart_in_one_hour_the_one_that_a_third_contradicts_is_withheld(true, name, other, factor):
+    def spike(values):
+        return np.where(np.arange(len(values)) % 24 == 12, values * factor, values)
+
+    two = with_provider(true, name, other)
+    for provider in (provider for series, provider in two.versions if series == name):
+        withheld = judged(planted(two, name, *DAY, spike, provider)).withheld
+        assert [(span.check, span.provider, len(span.slots)) for span in withheld] == [("outvoted", provider, 1)]
+
+
+@pytest.mark.parametrize("factor", [4, 0.25])
+def test_with_nothing_measured_the_weather_shows_the_level_of_a_plan(true, factor):
+    kept = {key: rows for key, rows in true.versions.items() if SERIES[key[0]].city or key[0] == "wind_forecast"}
+    screened = judged(planted(replace(true, versions=kept), "wind_forecast", *LAST_FORECAST, times(factor)))
+    assert spans(screened) == {("scale", "wind_forecast", *LAST_FORECAST)}
+
+
+def test_a_series_in_which_no_shift_shows_goes_with_the_others_of_its_file(true):
+    names = {"temp_waw", "wind_speed_waw", "cloud_cover_waw", "solar_radiation_waw"}
+    withheld = spans(judged(planted(true, " ".join(names), *WEEK, late(2))))
+    assert withheld >= {("shift", name, *WEEK) for name in names}
+    assert {SERIES[name].city for _, name, _, _ in withheld} == {"waw"}
+
+
+def test_a_file_that_is_mostly_shifted_goes_whole(true):
+    screened = judged(planted(true, "solar_radiation_waw", ALWAYS[0], "2024-10-15", late(2)))
+    assert ("solar_radiation_waw", "open-meteo") not in screened.versions
+
+
+@pytest.mark.parametrize("hours", [0, 1, -1, 2])
+def test_a_lone_load_on_the_wrong_clock_from_end_to_end_is_shown_by_its_mornings(true, hours):
+    key, june = ("load", "pse"), ("2024-06-03", "2024-06-07")
+    rows = true.versions[key][on_days("load", true.versions[key], *june)]
+    working_day = [151, 145, 142, 142, 144, 152, 179, 197, 206, 208, 207, 209]  # in 100 MW, from 00:00
+    working_day += [209, 208, 204, 202, 200, 199, 200, 203, 204, 197, 181, 165]
+    load = np.outer([100, 101, 102, 103, 99], working_day).ravel().astype(float)
+    screened = judged(replace(true, versions={key: replace(rows, value=np.roll(load, hours))}))
+    assert spans(screened) == ({("shift", "load", *june)} if hours else set())
 
 
 @pytest.mark.parametrize("hours", [9, 24])
@@ -203,7 +249,7 @@ def test_every_registered_check_is_in_the_manual_and_has_its_severity(check):
 
 
 def test_every_check_that_judges_has_a_case():
-    elsewhere = {"outvoted", "placeholder", "range", "file"}  # in tests of their own, here and in test_checks.py
+    elsewhere = {"outvoted", "range", "file"}  # in tests of their own, here and in test_checks.py
     assert {name for name, check in CHECKS.items() if check.judges} == {case[3] for case in FAULTS.values()} | elsewhere
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import formats as f
 from rdnset.basics.errors import ReadError
+from rdnset.catalog.marks import DOUBTED_FILE
 from rdnset.sources.common.reading import Hints
 from rdnset.sources.common.tracks import to_tracks
 from rdnset.sources.feeds import FEEDS, read_reply
@@ -52,6 +53,15 @@ def test_pses_old_site(row, column, odd):
     for parsed in (reply("pse-old-load", table), f.parse(table)):
         assert f.values(parsed)["load"] == without(expected, row)
         assert str(row + 2) in " ".join(parsed.warnings + parsed.notes)
+
+
+def test_a_reply_whose_autumn_day_counts_24_hours_has_only_that_day_doubted():
+    days = ("2021-10-30", AUTUMN, "2021-11-01")
+    rows = [f"{day};{hour};{15_000 + hour}" for day in days for hour in range(1, 25)]
+    table = "\n".join(["Data;Godzina;Krajowe zapotrzebowanie na moc", *rows, ""]).encode()
+    (load,) = read_reply(FEEDS["pse-old-load"], [table], Hints()).samples
+    day_of_row = pd.to_datetime(load.start, unit="m", utc=True).tz_convert("Europe/Warsaw").strftime("%Y-%m-%d")
+    assert list(load.marks & DOUBTED_FILE != 0) == list(day_of_row == AUTUMN)
 
 
 def test_hours_that_count_from_0_are_not_taken_for_a_few_odd_ones():
