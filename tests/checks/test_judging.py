@@ -12,6 +12,7 @@ from rdnset.catalog.series import SERIES
 from rdnset.checks.findings import Finding
 from rdnset.checks.registry import CHECKS
 from rdnset.checks.screened import judged
+from rdnset.clock import timegrid
 from rdnset.config.rules import Acceptance
 from support import ROOT
 
@@ -183,6 +184,17 @@ def test_an_autumn_day_that_starts_with_a_zero_is_withheld_with_all_its_25_hours
 def test_of_two_equal_days_in_one_file_both_go_where_no_witness_tells_the_copy(true):
     screened = judged(planted(true, "power_loss", *DAY, late(14 * 24)))
     assert spans(screened) == {("copy", "power_loss", day, day) for day in ("2024-08-07", DAY[0])}
+
+
+@pytest.mark.parametrize("day", ["2024-03-31", "2024-04-01", "2024-10-27", "2024-10-28"])
+def test_a_copy_of_the_24_hours_before_is_withheld_whole_although_the_clocks_changed(true, day):
+    key = ("power_loss", "pse")
+    first = timegrid.midnight(timegrid.day_number(date.fromisoformat(day)) - 5)
+    rows = true.versions[key][:240]
+    rows = replace(rows, slot=rows.slot - rows.slot[0] + first, value=np.random.default_rng(1).uniform(900, 999, 240))
+    copied = planted(replace(true, versions={key: rows}), key[0], day, day, late(24))
+    screened = judged(planted(copied, key[0], day, day, late(24)))  # once more, for a 25th hour
+    assert screened.set_aside[key].slot.tolist() == rows.slot[on_days(key[0], rows, day, day)].tolist()
 
 
 def test_a_row_of_nines_is_a_placeholder(true):

@@ -10,6 +10,7 @@ from rdnset.catalog.thresholds import has_known_habits, kin_of
 from rdnset.checks.day_table import Array, DayTable, Doubt, row_sums
 from rdnset.checks.evidence import Evidence, on_days, values
 from rdnset.clock import timegrid
+from rdnset.clock.timetypes import Days
 from rdnset.dataset.calendar import is_day_off
 
 _COPY_WITHIN_DAYS = 120
@@ -159,7 +160,7 @@ def _is_sound_reuse(evidence: Evidence, table: DayTable) -> Mask:
 def _copied_hours(table: DayTable, is_settled: Mask) -> Iterator[Doubt]:
     """A copy of the day before that does not start at Warsaw's midnight."""
     flat = table.published[: table.newest].ravel()
-    starts, ends = runs(flat[24:] == flat[:-24])
+    starts, ends = runs(_is_as_a_day_before(flat, table.day[: table.newest])[24:])
     is_long = ends - starts >= _LEAST_COPIED_HOURS
     if is_long.any():
         changes = np.cumsum(np.diff(flat, prepend=0) != 0)
@@ -169,3 +170,17 @@ def _copied_hours(table: DayTable, is_settled: Mask) -> Iterator[Doubt]:
         cells = cells[~is_settled[cells // 24]]
         if len(cells) >= _LEAST_COPIED_HOURS and is_varied(table, flat[cells]):
             yield Doubt(table, cells, f"{len(cells)} hours have the same values as on the day before")
+
+
+def _is_as_a_day_before(flat: Array, days: Days) -> Mask:
+    """By the clock or, for a day after the clocks have changed, by 24 true hours."""
+    is_same = np.zeros(len(flat), bool)
+    is_same[24:] = flat[24:] == flat[:-24]
+    lengths = timegrid.hours_in(days)
+    for row in np.flatnonzero(lengths[1:] != 24) + 1:
+        is_spring = lengths[row] == 23
+        cells = np.arange(row * 24 + 2, min(row * 24 + 27, len(flat)))
+        is_same[cells] |= flat[cells] == flat[cells - (25 if is_spring else 23)]
+        unmatched = row * 24 + (2 if is_spring else 26)  # the skipped 02:00, or the one a day after the repeated one
+        is_same[unmatched : unmatched + 1] |= is_same[min(unmatched, len(flat)) - 1]
+    return is_same
