@@ -177,7 +177,7 @@ def _is_as_a_day_before(flat: Array, days: Days) -> Mask:
     is_same = np.zeros(len(flat), bool)
     is_same[24:] = flat[24:] == flat[:-24]
     lengths = timegrid.hours_in(days)
-    for row in np.flatnonzero(lengths[1:] != 24) + 1:
+    for row in (np.flatnonzero(lengths[1:] != 24) + 1).tolist():
         is_spring = lengths[row] == 23
         cells = np.arange(row * 24 + 2, min(row * 24 + 27, len(flat)))
         is_same[cells] |= flat[cells] == flat[cells - (25 if is_spring else 23)]
