@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import date
 from pathlib import Path
 
 import httpx
@@ -10,6 +11,7 @@ import pytest
 
 import formats as f
 from fetch_support import HTML, datahub, days_of, length_of, nbp, only, tge
+from rdnset.fetcher.verdict import Period, Verdict
 from rdnset.sources.feeds import FEEDS
 from support import rdnset
 
@@ -227,3 +229,9 @@ def test_the_saved_report_has_requests_and_replies_but_no_secret(web, monkeypatc
     assert exchanges["fred.stlouisfed.org"]["error"] == "refused"
     assert json.loads(exchanges["api.nbp.pl"]["body"])["code"] == "EUR"
     assert "--save" in rdnset("doctor", "--save", "absent/report.json", status=2).err
+
+
+def test_the_short_days_that_are_named_and_the_rest_add_up():
+    short = [Period(date(2025, 5, 1), date(2025, 5, 2)), Period(date(2025, 5, 10), date(2025, 5, 14))]
+    said = str(Verdict("fixing_i_price", fetchable=[], holes=[], short_days=short))
+    assert "some hours of 7 days (2025-05-01, 2025-05-02, 2025-05-10 and 4 more)" in said

@@ -5,6 +5,7 @@ import duckdb
 import pandas as pd
 import pytest
 
+from rdnset.publishing.forecasts import meanings
 from rdnset.publishing.publish import publish_forecasts
 from rdnset.release.reader import Release
 from support import rdnset
@@ -37,6 +38,8 @@ def test_the_newest_forecast_in_four_forms_and_the_history_with_its_outcomes(dem
         assert pd.Timestamp(frame["issued_at"][0]).tz_localize(None) == pd.Timestamp("2024-11-09 11:00")
         facts = frame[["target", "model", "release", "too_late"]].drop_duplicates().to_numpy().tolist()
         assert facts == [["fixing_i_price", "naive-day", demo.json["version"], True]]
+    dictionary = pd.read_excel("out/forecasts/latest.xlsx", "dictionary", engine="openpyxl")
+    assert list(dictionary["column"]) == list(latest.columns)
     assert "2024-11-10" in Path("out/forecasts/latest.html").read_text("utf-8")
 
     history = "SELECT count(*), count(actual), too_late FROM 'out/forecasts/history.parquet' GROUP BY too_late"
@@ -74,3 +77,16 @@ def test_a_history_of_format_1_is_carried_on(demo, forecast_folder):
     publish_forecasts(Release.open(demo.path), "out", forecast_folder)
     history = pd.read_parquet("out/forecasts/history.parquet")
     assert (len(history), str(history["delivery_date"][0])) == (24 + 196, "2024-10-01")
+
+
+@pytest.mark.parametrize(
+    ("column", "meaning"),
+    [
+        ("q05", "PLN/MWh. The outcome should lie below this 5 % of the time."),
+        ("q97_5", "PLN/MWh. The outcome should lie below this 97.5 % of the time."),
+        ("p_above_1000", "The probability of an outcome above 1000 PLN/MWh."),
+        ("p_above_minus_20_5", "The probability of an outcome above -20.5 PLN/MWh."),
+    ],
+)
+def test_a_column_that_an_option_adds_is_explained_too(column, meaning):
+    assert meanings(pd.DataFrame({"unit": ["PLN/MWh"], column: [0.5]}))[column] == meaning

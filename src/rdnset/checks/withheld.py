@@ -83,7 +83,7 @@ class Withheld:
     def _advice(self) -> str:
         if not self.released_by:
             return "The next fetch asks for it again."
-        return f"If that is right, accept the check `{self.released_by}` for it in rdnset.toml."
+        return f"If the values are true, [[accept]] the check `{self.released_by}` for them in rdnset.toml."
 
 
 @dataclass(frozen=True)

@@ -241,7 +241,7 @@ def publish(
         raise last_error
     for warning in dict.fromkeys(warning for each in done for warning in each.warnings):
         say(f"warning: {warning}")
-    say(f"note: {len(release.restricted)} columns may not leave your organisation. The release's README lists them.")
+    say(f"note: keep {len(release.restricted)} of the published columns in your organisation. Their README says which.")
     result = vars(done[0]) | {"locations": [each.location for each in done], "errors": list(map(str, errors))}
     finish(as_json, result, result["locations"], Exit.PARTIAL if errors else Exit.DONE)
 

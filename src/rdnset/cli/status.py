@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 _MOST_RELEASES = 5
+_ONLY_IN_TIME = "in ex_ante only if it came in time"
 
 
 def _daily_lines(daily: "DailyStatus") -> Iterator[str]:
@@ -50,6 +51,8 @@ def _group_row(name: str, group: list["SeriesStatus"]) -> tuple[object, ...]:
         remarks.append(f"{set_aside} withheld")
     if off:
         remarks.append(f"{off} switched off")
+    if all(SERIES[series.name].schedule.is_overwritten for series in main):
+        remarks.append(_ONLY_IN_TIME)
     coverage = min((series.coverage for series in main if series.coverage is not None), default=None)
     last_days = [series.end for series in main if series.end]
     through = max(last_days) if any(SERIES[series.name].until for series in main) else min(last_days)

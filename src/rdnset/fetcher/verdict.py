@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -39,8 +39,8 @@ class Verdict:
         given = f"{self.target}: a fetch would give {_listed(self.fetchable) or 'nothing'}"
         lacking = [_listed(self.holes)] if self.holes else []
         if self.short_days:
-            days = counted(sum(period.days for period in self.short_days), "day")
-            lacking.append(f"some hours of {days} ({_listed(self.short_days)})")
+            days = [str(period.start + timedelta(day)) for period in self.short_days for day in range(period.days)]
+            lacking.append(f"some hours of {counted(len(days), 'day')} ({some(days, _MOST_NAMED)})")
         return f"{given}. It would lack {', and '.join(lacking)}." if lacking else f"{given}, which leaves no hole."
 
     @property

@@ -68,6 +68,11 @@ def probabilities(panel: Panel, quantiles: Quantiles, above: float | None) -> di
     return {name: values.round(3) for name, values in columns.items()}
 
 
+def number_in(column: str, prefix: str) -> str:
+    """`q97_5` holds 97.5, and `p_above_minus_20` holds -20."""
+    return column.removeprefix(prefix).replace("minus_", "-").replace("_", ".")
+
+
 def means(problem: Problem, forecasts: Floats, levels: tuple[float, ...]) -> dict[str, Any]:
     """The base and the peak of the problem's last day. `forecasts` has a value or NaN for each row of its panel."""
     panel, restlessness = problem.panel, scale_of(problem.task.panel)[:, 0]

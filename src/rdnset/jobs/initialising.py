@@ -47,6 +47,14 @@ quick = false
 # [entsoe]
 # token = "..."
 
+# Values that a check withheld, but that you know to be true. docs/quality.md has the details.
+# [[accept]]
+# check = "frozen"
+# column = "wind"
+# start = 2025-03-01
+# end = 2025-03-02
+# reason = "PSE confirmed both days"
+
 # A series of your own, such as a bought forecast. docs/ex-ante.md has the details.
 # [own.farm_forecast]
 # unit = "MW"

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from rdnset.basics.errors import RdnsetError
 from rdnset.forecast.handover import KEY, Handover
+from rdnset.forecast.outlook import ABOVE, number_in
 from rdnset.publishing.places import Place, not_ours, put
 from rdnset.release import sheets
 from rdnset.release.export import about
@@ -26,6 +27,7 @@ _MEANINGS = {
     "utc_offset": "How many hours local_time is ahead of UTC",
     "minutes": "The length of the period",
     "target": "The series that is forecast",
+    "unit": "The target's unit",
     "model": "The model that made the forecast",
     "release": "The release that it was made from",
     "issued_at": "When it was made, UTC",
@@ -33,8 +35,6 @@ _MEANINGS = {
     "synthetic": "Whether it was made from made-up data",
     "cut_off": "It uses what was known at this Warsaw time on the day before delivery",
     "forecast": "{unit}. The forecast",
-    "q10": "{unit}. The outcome should lie below this one time in ten",
-    "q90": "{unit}. The outcome should lie above this one time in ten",
     "p_negative": "The probability of a negative price",
     "actual": "{unit}. The outcome, once it is published",
 }
@@ -42,7 +42,15 @@ _MEANINGS = {
 
 def meanings(frame: pd.DataFrame) -> dict[str, str]:
     unit = frame["unit"].iloc[-1]
-    return {name: f"{meaning.format(unit=unit)}." for name, meaning in _MEANINGS.items() if name in frame}
+    return {name: f"{_meaning(name).format(unit=unit)}." for name in frame.columns}
+
+
+def _meaning(column: str) -> str:
+    if column in _MEANINGS:
+        return _MEANINGS[column]
+    if column.startswith(ABOVE):
+        return f"The probability of an outcome above {number_in(column, ABOVE)} {{unit}}"
+    return f"{{unit}}. The outcome should lie below this {number_in(column, 'q').removeprefix('0')} % of the time"
 
 
 def put_forecasts(place: Place, release: Release, forecasts: Handover) -> list[str]:

@@ -85,7 +85,7 @@ def _point_in_time(facts: dict[str, Any]) -> list[str]:
     if since:
         versions = (
             f"From delivery day {since}, it holds the version of a value that was fetched before the cut-off, wherever "
-            f"the archive has one; on {counted(whole, 'day')} that is so for every input. Elsewhere it holds {revised}."
+            f"the archive has one. It has one of every input on {counted(whole, 'day')}. Elsewhere it holds {revised}."
         )
     else:
         versions = f"None of its values was fetched before its cut-off, so it holds {revised}."

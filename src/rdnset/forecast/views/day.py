@@ -12,7 +12,7 @@ from rdnset.clock.timegrid import WARSAW
 from rdnset.forecast.forecast_file import quantile_column
 from rdnset.forecast.forecast_store import Record, StoredForecast
 from rdnset.forecast.origin import SYNTHETIC
-from rdnset.forecast.outlook import ABOVE, NEGATIVE, frame_of
+from rdnset.forecast.outlook import ABOVE, NEGATIVE, frame_of, number_in
 from rdnset.forecast.views import summary
 from rdnset.forecast.views.common import chart, legend_above, number, remarks
 from rdnset.forecast.views.summary import clock_labels, digits_for, local
@@ -28,8 +28,8 @@ def lead(record: Record) -> str:
     target = f"The load in {record.load_file}" if record.load_file else record.target
     return (
         f"{target} ({record.unit}) on {datetime.fromisoformat(record.day):%A %Y-%m-%d}, by {record.model}. "
-        f"Made on {made_at:%Y-%m-%d at %H:%M} from {record.table} of release {record.version}, "
-        f"with what was known at {record.cut_off} on the day before delivery."
+        f"Made on {made_at:%Y-%m-%d at %H:%M} from {record.table} of release {record.version}. "
+        f"The cut-off for its inputs is {record.cut_off} on the day before delivery."
     )
 
 
@@ -52,7 +52,7 @@ def day_table(record: Record, frame: pd.DataFrame, drawing_width: int = 0) -> Se
     digits = digits_for(frame)
     columns = {"time": labels, **{name: [number(value, digits) for value in frame[name]] for name in names}}
     for name in frame.columns[frame.columns.str.startswith((NEGATIVE, ABOVE))]:
-        heading = "<0" if name == NEGATIVE else ">" + name.removeprefix(ABOVE).replace("minus_", "-").replace("_", ".")
+        heading = "<0" if name == NEGATIVE else ">" + number_in(name, ABOVE)
         columns[heading] = [f"{share:.0%}" for share in frame[name]]
     if drawing_width:
         columns["q10 ─●─ q90"] = _bands(frame, drawing_width)
