@@ -111,10 +111,20 @@ def test_euros_are_compared_by_their_own_values(provider):
 
 
 def test_values_that_merely_differ_get_no_advice(provider):
-    write_own(PRICES + np.random.default_rng(2).normal(0, 40, len(HOURS)))
+    write_own(PRICES + np.random.default_rng(2).normal(0, 5, len(HOURS)))
     remarks = rdnset("import", "--own", "own.csv").err
     assert "would agree" not in remarks
     assert "warning: own.csv: fixing_i_price agrees" in remarks
+
+
+def test_prices_far_from_the_providers_fill_its_hole_only_once_accepted(provider):
+    prices = (PRICES + np.random.default_rng(2).normal(0, 40, len(HOURS))).round(2)
+    write_own(prices)
+    assert "would agree" not in rdnset("import", "--own", "own.csv", status=3).err
+    assert rdnset("explain", "fixing_i_price", "2023-06-14T13:00", "--json").json["value"] is None
+    rdnset("import", "--own", "own.csv", "--accept", "fixing_i_price")
+    assert origin("2023-06-14T13:00") == ("own", prices[AT_NOON + 1])
+    assert origin(NOON) == ("instrat", PRICES[AT_NOON])
 
 
 def test_a_dry_run_stores_nothing_but_compares(provider):

@@ -11,11 +11,11 @@ from support import ROOT, rdnset
 
 
 def test_it_is_exported_with_its_description_and_is_restricted(releases):
-    call = ("export", "--release", releases.second.path, "--table", "extras", "--start", "2024-10-28", "--json")
-    book = openpyxl.load_workbook(rdnset(*call, "--format", "xlsx").path)
+    call = ("export", "--release", releases.second.path, "--start", "2024-10-28", "--json")
+    book = openpyxl.load_workbook(rdnset(*call, "--table", "extras", "--format", "xlsx").path)
     name, unit, meaning, *_, restricted = next(row for row in book["dictionary"] if row[0].value == "farm")
     assert (unit.value[:3], unit.data_type, meaning.value[:10], restricted.value) == ("=MW", "s", "<b>Our</b>", "yes")
-    assert list(pd.read_csv(rdnset(*call).path)[name.value].dropna()) == list(range(24))
+    assert list(pd.read_csv(rdnset(*call, "--table", "extras").path)[name.value].dropna()) == list(range(24))
     for table in ("extras", "ex_ante", "ex_ante_flags"):
         assert "farm" not in rdnset(*call, "--table", table, "--open-only").path.read_text()
 

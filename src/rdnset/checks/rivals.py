@@ -35,28 +35,30 @@ def contradicted(evidence: Evidence) -> Iterator[Doubt]:
     """Two providers that lie far apart cannot both be right, so the one that is further from a third is doubted.
 
     Of an auction's price both are, unless the third clears one. That does not hold for other series, which are measured
-    in several ways, nor against a user's table, which is no authority.
+    in several ways. A user's table is no witness against a provider. Nor is a user's forecast judged, since it may well
+    differ, and to keep whichever proved better would be hindsight.
     """
     for table in evidence.tables:
-        if not table.series.daily and table.provider != OWN_PREFERRED:
-            for other, is_shared in evidence.rivals(table):
+        is_users_forecast = table.provider == OWN and table.series.schedule.is_forecast
+        if table.series.daily or table.provider == OWN_PREFERRED or is_users_forecast:
+            continue
+        for other, is_shared in evidence.rivals(table):
+            if other.provider not in (OWN, OWN_PREFERRED):
                 theirs = on_days(np.where(is_shared, table.day, -1), [other], values)
                 if (is_far := _far_apart(table, theirs)).any():
-                    is_wrong = _wrong_hours(evidence, table, other, theirs) & is_far.any(axis=1, keepdims=True)
+                    is_wrong = _wrong_hours(evidence, table, theirs) & is_far.any(axis=1, keepdims=True)
                     yield from _doubts(
                         table, is_wrong, f"it lies far from {other.provider}'s, and nothing bears it out"
                     )
 
 
-def _wrong_hours(evidence: Evidence, table: DayTable, other: DayTable, theirs: Array) -> Mask:
+def _wrong_hours(evidence: Evidence, table: DayTable, theirs: Array) -> Mask:
     differs = ~agree(table.values, theirs, table.series.tolerance) & ~np.isnan(table.values + theirs)
     third = _third(evidence, table, np.where(differs, np.nan, table.values))
     own_gap = row_sums(np.where(differs, np.abs(table.values - third), 0))
     their_gap = row_sums(np.where(differs, np.abs(theirs - third), 0))
-    if table.series.is_auction_price and other.provider not in (OWN, OWN_PREFERRED):
-        is_doubted = ~(their_gap > _CLEARLY * own_gap)
-    else:
-        is_doubted = own_gap > _CLEARLY * their_gap
+    is_cleared, is_contradicted = their_gap > _CLEARLY * own_gap, own_gap > _CLEARLY * their_gap
+    is_doubted = ~is_cleared if table.series.is_auction_price else is_contradicted
     return np.asarray(differs & is_doubted[:, None] & ~evidence.is_confirmed(table))
 
 
