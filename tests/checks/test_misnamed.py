@@ -34,7 +34,7 @@ def without(history, name, days):
 
 
 def rougher(share):
-    return lambda values: values * np.random.default_rng(1).uniform(1 - share, 1 + share, len(values))
+    return lambda values: values * (1 + share * np.sin(np.arange(len(values)) / 5))
 
 
 def withheld(history):
