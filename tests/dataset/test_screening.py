@@ -236,7 +236,7 @@ def test_a_plan_of_no_wind_at_all_does_not_reach_ex_ante(clock):
 
 def test_a_spike_in_one_fixing_is_no_change_of_unit():
     take_prices(wavy(400).mask(HOURS == NOON, 24_000))
-    with_own(wavy(400), "fixing_ii_price")
+    with_own(wavy(405), "fixing_ii_price")
     assert cell(build(), "fixing_i_price") == (24_000, "observed")
 
 
