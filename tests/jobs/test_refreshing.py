@@ -122,6 +122,22 @@ def test_tomorrows_load_forecast_is_missed_once_it_is_due(clock, time, status):
     assert len(api.load("ex_ante", version="daily", start="2026-01-21")) == 24
 
 
+@pytest.mark.parametrize(("hole", "column"), [("2026-01-14", "week"), ("2026-01-20", "day")])
+def test_a_hole_in_earlier_days_does_not_make_tomorrows_input_overdue(clock, hole, column):
+    switch_on("pse")
+    prices()
+    grid_data("2026-01-19")
+    with_own(series(19_000, FIRST, "2026-01-21").drop(f.hours(hole, hole)), "load_forecast")
+    rdnset("refresh", status=None)
+    clock("2026-01-20T10:05+01:00")
+    assert rdnset("refresh").err == ""
+    assert rdnset("status", "--check").out.endswith("is current.\n")
+    tomorrow = api.load("ex_ante", version="daily", start="2026-01-21")
+    assert tomorrow["load_forecast"].notna().all()
+    assert tomorrow[f"load_forecast_change_{column}"].isna().all()
+    assert gauges()["tomorrow_ready"] == "0"
+
+
 def fetches(monkeypatch, urgent, history=None):
     monkeypatch.setattr(fetching, "fetch_for_release", lambda *_: urgent)
     monkeypatch.setattr(fetching, "fetch_history", lambda *_: history())

@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from rdnset.archive.history import History
 from rdnset.basics.wording import some
 from rdnset.catalog.columns import Column, columns_of
-from rdnset.catalog.schedules import LOAD_FORECAST, SAME_DAY_DUE_AT, SECOND_CUT_OFF
+from rdnset.catalog.schedules import FIRST_CUT_OFF, LOAD_FORECAST, SAME_DAY_DUE_AT, SECOND_CUT_OFF
 from rdnset.catalog.series import SERIES, TARGETS
 from rdnset.checks import freshness
 from rdnset.checks.findings import Finding
@@ -22,8 +22,17 @@ def _is_needed(column: Column, options: BuildOptions) -> bool:
 
 
 def due_inputs(columns: Iterable[Column], settings: Settings, options: BuildOptions, now: datetime) -> list[Column]:
-    """Of these inputs for tomorrow, those that should have come."""
-    return [column for column in columns if _is_needed(column, options) and _is_due(column, settings, now)]
+    """Of these lacking inputs for tomorrow, those of a series whose newest values should have come.
+
+    A hole further back was told when it was new, and tomorrow does not wait for it.
+    """
+    due = [column for column in columns if _is_needed(column, options) and _is_due(column, settings, now)]
+    late = {name for column in due for name in column.inputs if _reads_no_older_day(column, name)}
+    return [column for column in due if late.intersection(column.inputs)]
+
+
+def _reads_no_older_day(column: Column, name: str) -> bool:
+    return column.span <= SERIES[name].schedule.lag_at(FIRST_CUT_OFF)
 
 
 def missing_line(day: date, missing: Sequence[Column]) -> str:
@@ -31,7 +40,8 @@ def missing_line(day: date, missing: Sequence[Column]) -> str:
     return (
         f"Inputs for {day} are due but have not come: {some(list(series), 12)}. "
         f"Null in ex_ante, or filled from earlier days: {some([column.name for column in missing], 12)}. "
-        "Run `rdnset refresh` again later; `rdnset doctor` shows what the providers answer."
+        "Run `rdnset refresh` again later; `rdnset doctor` shows what the providers answer, "
+        "and `rdnset check` what came but was withheld."
     )
 
 
