@@ -4,7 +4,7 @@ It holds rdnset to these promises, and judges them from the releases' files alon
 
 - Tomorrow's rows are in `daily` on every morning on which the target is current.
 - They come by the deadline, although a host stalls or a `fetch` is at work.
-- They have the load forecast whenever PSE offered it, whatever odd cell lay beside it.
+- They have the load forecast whenever PSE offered a new one, whatever odd cell lay beside it.
 - No release holds an impossible value, or a row past tomorrow.
 - Once the faults have ended, the runs fall silent, and `full` equals that of a clean fetch.
 - Every `rdnset fetch` command that is given as advice would send a request.
@@ -26,16 +26,18 @@ from datetime import date, datetime
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 import pandas as pd
 
 from rdnset.cli import main
 from soak_faults import DAY, RUN_TIMES, TARGET, WARSAW, Conditions, draw
-from standin import StandIn, serving
+from standin import SHARED, StandIn, serving
 
 CALM_DAYS = 6  # every recent day is asked for again within so many
 MOST_REQUESTS = 40
 _SILENT_RUNS = 6
 _HISTORY_DAYS = 20
+_REPLAYED_AFTER_SECONDS = 364 * 24 * 3600  # past the end of its table, the stand-in goes back so far
 _PSE = "api.raporty.pse.pl"
 STALL_DEADLINE_SECONDS = 6  # a stalled run lasts so long
 # TGE shows two months, so a clean fetch takes older volumes from DataHub. That gives each hour's own value, whereas the
@@ -180,8 +182,18 @@ def _lacks_tomorrow(release: Path, morning: Conditions) -> Iterator[str]:
         yield "tomorrow's rows are not in daily"
     is_hit = any(column == "load_forecast" for column, *_ in morning.wrong)
     was_offered = not (is_hit or morning.faults or _PSE in (*morning.down, *morning.stall))
-    if was_offered and rows["load_forecast"].isna().any():
+    if was_offered and rows["load_forecast"].isna().any() and not _repeats_the_day_before(start):
         yield "tomorrow's load forecast is not in daily"
+
+
+def _repeats_the_day_before(midnight: pd.Timestamp) -> bool:
+    """PSE reuses a load forecast about once a year. The stand-in replays such days, and rdnset withholds them."""
+    served = pd.read_csv(SHARED / "standin" / "hours.csv.gz", index_col=0)["load_forecast"]
+    hours = int(midnight.timestamp()) + 3600 * np.arange(-24, 24)
+    while hours[-1] > served.index[-1]:
+        hours[hours > served.index[-1]] -= _REPLAYED_AFTER_SECONDS
+    before, day = served[hours].to_numpy().reshape(2, 24)
+    return bool((before == day).all())
 
 
 def _impossible_values(release: Path, tomorrow: date) -> Iterator[str]:
