@@ -3,11 +3,12 @@
 import argparse
 import shutil
 import statistics
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from itertools import product
 from pathlib import Path
 
-from benchmarks.timing import medians, new_release, rdnset, verdict
-from soak_faults import draw
+from benchmarks.timing import RDNSET, medians, new_release, rdnset, run, verdict
+from soak_faults import RUN_TIMES, WARSAW
 from standin import serving
 
 MOST_REQUESTS = 40
@@ -41,10 +42,11 @@ def measure(work: Path, options: argparse.Namespace) -> list[bool]:
     with serving(f"{first}T15:00+01:00") as server:
         rdnset(folder, "fetch", env=server.environment)
         shutil.copytree(folder, work / "before")
-        for run_time in draw(first + timedelta(days=1), faulty_days=0, calm_days=options.days, seed=0):
-            server.steer(run_time.now)
+        for count, clock in product(range(1, options.days + 1), RUN_TIMES):
+            server.steer(datetime.combine(first + timedelta(days=count), clock, WARSAW))
             asked_before = len(server.requests())
-            rdnset(folder, "refresh", "--reduced", env=server.environment)
+            # The stand-in replays Easter's load on an ordinary day. That is withheld, and the status is 3.
+            run([*RDNSET, "refresh", "--reduced", "--data-dir", folder], server.environment, statuses=(0, 3))
             counts.append(len(server.requests()) - asked_before)
             rdnset(folder, "prune", "--keep", 1)
     costs = medians({name: lambda name=name: new_release(work / name) for name in ("before", "after")}, options.rounds)
