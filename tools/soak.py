@@ -31,13 +31,13 @@ import pandas as pd
 
 from rdnset.cli import main
 from soak_faults import DAY, RUN_TIMES, TARGET, WARSAW, Conditions, draw
-from standin import SHARED, StandIn, serving
+from standin import StandIn, serving
+from standin_truth import true_hours
 
 CALM_DAYS = 6  # every recent day is asked for again within so many
 MOST_REQUESTS = 40
 _SILENT_RUNS = 6
 _HISTORY_DAYS = 20
-_REPLAYED_AFTER_SECONDS = 364 * 24 * 3600  # past the end of its table, the stand-in goes back so far
 _PSE = "api.raporty.pse.pl"
 STALL_DEADLINE_SECONDS = 6  # a stalled run lasts so long
 # TGE shows two months, so a clean fetch takes older volumes from DataHub. That gives each hour's own value, whereas the
@@ -188,11 +188,8 @@ def _lacks_tomorrow(release: Path, morning: Conditions) -> Iterator[str]:
 
 def _repeats_the_day_before(midnight: pd.Timestamp) -> bool:
     """PSE reuses a load forecast about once a year. The stand-in replays such days, and rdnset withholds them."""
-    served = pd.read_csv(SHARED / "standin" / "hours.csv.gz", index_col=0)["load_forecast"]
     hours = int(midnight.timestamp()) + 3600 * np.arange(-24, 24)
-    while hours[-1] > served.index[-1]:
-        hours[hours > served.index[-1]] -= _REPLAYED_AFTER_SECONDS
-    before, day = served[hours].to_numpy().reshape(2, 24)
+    before, day = true_hours(hours)["load_forecast"].to_numpy().reshape(2, 24)
     return bool((before == day).all())
 
 

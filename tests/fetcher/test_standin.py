@@ -23,6 +23,7 @@ import formats as f
 from fetch_support import only, versions
 from rdnset.archive.raw import RawStore
 from standin import SHARED, serving
+from standin_truth import true_hours
 from support import command, in_a_process, rdnset
 
 pytestmark = [pytest.mark.shared, pytest.mark.slow]
@@ -100,12 +101,8 @@ def seam_version(built):
 
 
 def expected_values(index):
-    table = pd.read_csv(SHARED / "standin/hours.csv.gz", index_col="unix")
-
     def at(hours):
-        unix = f.hour_numbers(hours) * 3600
-        years_past = np.maximum(-((table.index[-1] - unix) // (364 * 86400)), 0)
-        return table.loc[unix - years_past * 364 * 86400].set_axis(index)
+        return true_hours(f.hour_numbers(hours) * 3600).set_axis(index)
 
     now, next_hour = at(index), at(index + pd.Timedelta(hours=1))
     days = pd.read_csv(SHARED / "standin/days.csv.gz", index_col="day").loc[index.strftime("%Y-%m-%d")].set_axis(index)
